@@ -1,0 +1,1 @@
+"""Aggregates, events, cells, units and formulas. No I/O."""

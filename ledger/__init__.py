@@ -1,0 +1,1 @@
+"""The event store: commands, transactions and read tables."""

@@ -1,0 +1,1 @@
+"""Results, recalculations, effects, traces and checks: pure functions of events."""
