@@ -1,0 +1,76 @@
+"""A cell is a number, notation keys, or unknown."""
+
+from collections.abc import Iterable
+from math import fsum
+from typing import Any, NamedTuple
+
+KEYS = ("C", "FX", "IE", "NA", "NE", "NO", "NR")
+
+
+class Unknown(NamedTuple):
+    """A figure that cannot be had, with the inputs or categories that it lacks."""
+
+    missing: frozenset[str] = frozenset()
+    absent: bool = False
+    """True where a table merely lacks the cell, false where somebody declared it unknown."""
+
+
+Cell = float | str | Unknown
+"""Keys are a string, sorted and joined by commas, as `NE,NO`. Numbers are always finite floats."""
+
+UNKNOWN = Unknown()
+
+
+def lacking(*names: str) -> Unknown:
+    """Return an unknown cell that names what it lacks."""
+    return Unknown(frozenset(names))
+
+
+def join_keys(keys: Iterable[str]) -> str:
+    """Return the union of keys, or of lists of keys, in its one spelling."""
+    return ",".join(sorted({key for text in keys for key in text.split(",")}))
+
+
+def join_unknown(cells: Iterable[Unknown]) -> Unknown:
+    """Return one unknown cell that lacks all that these lack."""
+    parts = set(cells)
+    return Unknown(frozenset().union(*(p.missing for p in parts)), all(p.absent for p in parts))
+
+
+def add(cells: Iterable[Cell]) -> Cell:
+    """Add at least one cell. Unknown spreads; keys are skipped unless there is nothing else."""
+    numbers: list[float] = []
+    keys: list[str] = []
+    unknown: list[Unknown] = []
+    for cell in cells:
+        if isinstance(cell, float):
+            numbers.append(cell)
+        elif isinstance(cell, str):
+            keys.append(cell)
+        else:
+            unknown.append(cell)
+    if unknown:
+        return join_unknown(unknown)
+    return fsum(numbers) if numbers else join_keys(keys)
+
+
+def scale(cell: Cell, factor: float) -> Cell:
+    """Multiply a number; keys and unknowns stay as they are."""
+    return cell * factor if isinstance(cell, float) else cell
+
+
+def amount(cell: Cell | None) -> float:
+    """Return what a known cell counts for in a difference: keys, and no cell at all, are zero."""
+    return cell if isinstance(cell, float) else 0.0
+
+
+def to_data(cell: Cell | None) -> Any:
+    """Encode a cell for JSON: a number, a string of keys, `{"missing": […]}`, or null for none."""
+    return {"missing": sorted(cell.missing)} if isinstance(cell, Unknown) else cell
+
+
+def from_data(data: Any) -> Cell:
+    """Decode what `to_data` made of a cell."""
+    if isinstance(data, dict):
+        return lacking(*data["missing"])
+    return data if isinstance(data, str) else float(data)

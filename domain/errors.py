@@ -1,0 +1,51 @@
+"""The errors that asfiled raises on purpose."""
+
+from collections.abc import Iterable
+
+
+class Refusal(Exception):
+    """Something was not done: where, why, and what to do about it. Nothing was stored."""
+
+    def __init__(self, cause: str, remedy: str = "", *, place: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.place = place
+
+    def at(self, place: str) -> "Refusal":
+        """Put an outer place, such as a file and line, before the place already named."""
+        self.place = ", ".join(part for part in (place, self.place) if part)
+        return self
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place else ""
+        return f"{where}{self.cause} {self.remedy}".strip()
+
+
+class NotFound(Refusal):
+    """A store, inventory, submission, category or revision is not there."""
+
+
+class Conflict(Refusal):
+    """The command contradicts what is recorded: a seal, a known id, or a newer state."""
+
+
+class StoreError(Refusal):
+    """The database could not be read or written."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return a remedy that offers the nearest known word, or else lists the known ones."""
+    from difflib import get_close_matches
+
+    by_folded = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7):
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    return f"Choose from: {listed(by_folded.values(), 15)}." if by_folded else ""
+
+
+def listed(words: Iterable[object], most: int = 6) -> str:
+    """Join words with commas, counting those past the first few."""
+    texts = [str(word) for word in words]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

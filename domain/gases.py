@@ -1,0 +1,92 @@
+"""The gases, their spellings, and the sets of global warming potentials."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from unicodedata import normalize
+
+from asfiled.domain.errors import Refusal, suggest
+
+GHG = "GHG"
+BASKETS = ("HFCs", "PFCs", "HFCs+PFCs", "other")
+"""Mixtures that exist only in CO2e."""
+
+_MAIN = ("CO2", "CH4", "N2O", "SF6", "NF3")
+_HFCS = "23 32 41 43-10mee 125 134 134a 143 143a 152 152a 161 227ea 236cb 236ea 236fa 245ca 245fa 365mfc"
+_PFCS = ("CF4", "C2F6", "C3F8", "C4F10", "c-C4F8", "C5F12", "C6F14", "C10F18")
+SPECIES = (*_MAIN, *(f"HFC-{name}" for name in _HFCS.split()), *_PFCS)
+"""Gases that have a mass of their own."""
+
+GASES = (*SPECIES[:3], *BASKETS[:3], *SPECIES[3:], BASKETS[3], GHG)
+"""Every gas, in the order of the reporting tables."""
+
+ELEMENTS = {"CO2": ("C", 44 / 12), "CH4": ("CH4-C", 16 / 12), "N2O": ("N2O-N", 44 / 28)}
+"""For a gas: the substance in which it may be weighed instead, and the factor from that to the gas."""
+
+GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
+Potentials = Mapping[str, float]
+
+gas_order = {gas: place for place, gas in enumerate(GASES)}.__getitem__
+
+
+def _folded(text: str) -> str:
+    return re.sub(r"[\s_-]", "", normalize("NFKC", text)).casefold()
+
+
+_SPELLINGS = {_folded(gas): gas for gas in GASES} | {
+    _folded(spelling): gas
+    for gas, spellings in {
+        "CO2": ("carbon dioxide", "二酸化炭素"),
+        "CH4": ("methane", "メタン"),
+        "N2O": ("nitrous oxide", "一酸化二窒素"),
+        "HFCs": ("HFC",),
+        "PFCs": ("PFC",),
+        "HFCs+PFCs": ("Unspecified mix of HFCs and PFCs",),
+        GHG: ("GHGs", "Aggregate GHGs"),
+    }.items()
+    for spelling in spellings
+}
+
+
+def find_gas(text: str) -> str | None:
+    """Return the gas that a spelling such as `ch₄` means, if any."""
+    return _SPELLINGS.get(_folded(text))
+
+
+@lru_cache(maxsize=256)
+def parse_gas(text: str) -> str:
+    """Return the gas that a spelling means, or refuse it."""
+    if gas := find_gas(text):
+        return gas
+    raise Refusal(f"'{text}' is not a gas that asfiled knows.", suggest(text, GASES))
+
+
+def in_co2e_only(gas: str) -> bool:
+    """Tell whether figures of this gas are kept in CO2e, having no mass of their own."""
+    return gas == GHG or gas in BASKETS
+
+
+def unit_of(gas: str) -> str:
+    """Return the unit in which figures of this gas are kept."""
+    return "kt CO2e" if in_co2e_only(gas) else f"kt {gas}"
+
+
+def potential(potentials: Potentials, gas: str) -> float | None:
+    """Return the factor from a kept figure to CO2e, or None if the set has none for the gas."""
+    return 1.0 if in_co2e_only(gas) else potentials.get(gas)
+
+
+def parse_gwp_set(text: str) -> str:
+    """Return the name of a GWP set, or refuse it."""
+    if (name := text.strip().upper()) in GWP_SETS:
+        return name
+    raise Refusal(f"'{text}' is not a GWP set.", f"Choose from: {', '.join(GWP_SETS)}.")
+
+
+def potentials_of(gwp_set: str) -> dict[str, float]:
+    """Look up a set's 100-year values. A submission records them, so that they never move."""
+    import globalwarmingpotentials
+
+    table = globalwarmingpotentials.data[f"{gwp_set}GWP100"]
+    names = {gas: gas.replace("-", "") for gas in SPECIES}
+    return {"CO2": 1.0} | {gas: float(table[name]) for gas, name in names.items() if name in table}

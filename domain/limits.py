@@ -1,0 +1,11 @@
+"""Sizes past which input is refused, each well above real use."""
+
+FIRST_YEAR = 1750
+LAST_YEAR = 2200
+
+FORMULA_LENGTH = 4_000
+FORMULA_DEPTH = 60
+DEPENDENCY_DEPTH = 60
+POWER = 100
+BROADCAST_CELLS = 5_000_000
+UNIT_LENGTH = 100

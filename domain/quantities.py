@@ -1,0 +1,169 @@
+"""Arrays of cells with a unit, which broadcast by dimension name."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asfiled.domain.cells import Cell, Unknown, lacking
+from asfiled.domain.errors import Refusal, listed
+from asfiled.domain.limits import BROADCAST_CELLS
+from asfiled.domain.tables import Labels, Table
+from asfiled.domain.units import ONE, Unit
+
+Values = NDArray[np.float64]
+Gaps = NDArray[np.object_]
+Axes = Mapping[str, Labels]
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """An input or the value of a formula.
+
+    The arrays have one axis for each of `axes`, then the years from `first`. The first and last
+    year stand for every year before and after, so a quantity with no year has an axis of one.
+    """
+
+    axes: Axes
+    first: int
+    values: Values
+    """NaN wherever the cell is not a number."""
+    gaps: Gaps
+    """There, the keys or the `Unknown`; elsewhere of no meaning."""
+    unit: Unit
+    fits_any: bool = False
+    """True if made from `value: unknown`: every cell is unknown, and further dimensions may exist."""
+
+    @classmethod
+    def number(cls, value: float, unit: Unit = ONE) -> "Quantity":
+        return cls({}, 0, np.array([value]), np.empty(1, object), unit)
+
+    @classmethod
+    def from_table(cls, table: Table, unit: Unit, name: str) -> "Quantity":
+        """Lay a table out. Cells that it lacks, or declares unknown, are missing under `name`."""
+        index = [dict.fromkeys(labels[n] for labels in table.rows) for n in range(len(table.dims))]
+        places = [{label: n for n, label in enumerate(labels)} for labels in index]
+        years = {year for row in table.rows.values() for year in row if year}
+        first, count = (min(years) - 1, max(years) - min(years) + 3) if years else (0, 1)
+        shape = check_size((*map(len, index), count))
+        values, gaps = np.full(shape, np.nan), filled(shape, Unknown(frozenset([name]), absent=True))
+        for labels, row in table.rows.items():
+            at = tuple(place[label] for place, label in zip(places, labels, strict=True))
+            row_values, row_gaps = values[at], gaps[at]
+            for year, cell in sorted(row.items(), key=lambda item: item[0] or 0):
+                where = slice(None) if year is None else slice(year - first, year - first + 1)
+                row_values[where] = cell if isinstance(cell, float) else np.nan
+                if not isinstance(cell, float):
+                    row_gaps[where].fill(cell if isinstance(cell, str) else lacking(name))
+        axes = {dim: tuple(labels) for dim, labels in zip(table.dims, index, strict=True)}
+        return cls(axes, first, values, gaps, unit, table.is_unknown)
+
+    @property
+    def years(self) -> range:
+        """The years on the last axis; empty if the quantity is the same in every year."""
+        count = self.values.shape[-1]
+        return range(self.first, self.first + count) if count > 1 else range(0)
+
+    def laid_out(self, axes: Axes, years: Sequence[int]) -> tuple[Values, Gaps]:
+        """Return the arrays ordered by these axes and years, with length 1 where this one lacks an axis."""
+        arrays: list[NDArray[Any]] = [self.values, self.gaps]
+        if self.years and years != self.years:
+            index = np.clip(np.array(years, int) - self.first, 0, len(self.years) - 1)
+            arrays = [array[..., index] for array in arrays]
+        if self.axes or axes:
+            own = list(self.axes)
+            for n, (dim, labels) in enumerate(self.axes.items()):
+                if labels != axes[dim]:
+                    place = {label: i for i, label in enumerate(labels)}
+                    arrays = [array.take([place[label] for label in axes[dim]], n) for array in arrays]
+            order = [*(own.index(dim) for dim in axes if dim in own), len(own)]
+            spread = tuple(slice(None) if dim in own else None for dim in axes)
+            arrays = [array.transpose(order)[spread] for array in arrays]
+        return arrays[0], arrays[1]
+
+    def scaled(self, factor: float, unit: Unit) -> "Quantity":
+        with np.errstate(over="ignore"):
+            values = self.values * factor
+        return replace(self, values=values, unit=unit).finite()
+
+    def finite(self) -> "Quantity":
+        """Make unknown whatever has overflowed."""
+        if not (over := np.isinf(self.values)).any():
+            return self
+        gaps = np.where(over, filled((1,), lacking("a finite result")), self.gaps)
+        return replace(self, values=np.where(over, np.nan, self.values), gaps=gaps)
+
+    def rows(self, years: Sequence[int]) -> Iterator[tuple[Labels, dict[int, Cell]]]:
+        """Yield the labels of each row with its cells for these years."""
+        at = [min(max(year - self.first, 0), self.values.shape[-1] - 1) for year in years]
+        for index in np.ndindex(self.values.shape[:-1]):
+            values, gaps = self.values[index].tolist(), self.gaps[index]
+            labels = tuple(axis[n] for axis, n in zip(self.axes.values(), index, strict=True))
+            cells = (values[n] + 0.0 if values[n] == values[n] else gaps[n] for n in at)
+            yield labels, dict(zip(years, cells, strict=True))
+
+
+def filled(shape: tuple[int, ...], gap: Cell | None) -> Gaps:
+    """Return an array of gaps that are all the same."""
+    gaps = np.empty(shape, object)
+    gaps.fill(gap)
+    return gaps
+
+
+def check_size(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Refuse an array too large to work on."""
+    if prod(shape) > BROADCAST_CELLS or len(shape) > 16:
+        raise Refusal(
+            f"This would make a table of {prod(shape):,} cells in {len(shape) - 1} dimensions; "
+            f"the limit is {BROADCAST_CELLS:,} cells in 15.",
+            "Sum over a dimension first, or check that the tables name their dimensions alike.",
+        )
+    return shape
+
+
+def common_axes(quantities: Sequence[Quantity]) -> tuple[dict[str, Labels], range]:
+    """Return the axes and years that cover all these, refusing labels that do not match."""
+    axes: dict[str, Labels] = {}
+    for quantity in quantities:
+        for dim, labels in quantity.axes.items():
+            known = axes.setdefault(dim, labels)
+            if known != labels and (odd := sorted(set(known) ^ set(labels))):
+                raise Refusal(
+                    f"The labels of '{dim}' do not match: only one of the tables has "
+                    f"{listed(repr(label) for label in odd)}.",
+                    "Spell them alike, add the missing rows (NO if there is nothing), or use pick().",
+                )
+    spans = [quantity.years for quantity in quantities if quantity.years]
+    years = range(min(s.start for s in spans), max(s.stop for s in spans)) if spans else range(0)
+    check_size((*map(len, axes.values()), len(years) or 1))
+    return axes, years
+
+
+def combine(
+    left: Quantity,
+    right: Quantity,
+    numbers: Callable[[Values, Values], Values],
+    others: Callable[[Cell, Cell], Cell],
+    unit: Unit,
+) -> Quantity:
+    """Work out two quantities cell by cell: `numbers` on whole arrays, `others` where that gives none."""
+    axes, years = common_axes([left, right])
+    (a, a_gaps), (b, b_gaps) = left.laid_out(axes, years), right.laid_out(axes, years)
+    with np.errstate(all="ignore"):
+        values = numbers(a, b)
+    gaps = np.empty(values.shape, object)
+    odd = np.nonzero(~np.isfinite(values) | np.isnan(a) | np.isnan(b))
+    if len(odd[0]):
+        a_cells, b_cells = _cells_at(a, a_gaps, odd), _cells_at(b, b_gaps, odd)
+        results = [others(x, y) for x, y in zip(a_cells, b_cells, strict=True)]
+        values[odd] = [cell if isinstance(cell, float) else np.nan for cell in results]
+        gaps[odd] = np.fromiter(results, object, len(results))
+    return Quantity(axes, years.start, values, gaps, unit, left.fits_any or right.fits_any)
+
+
+def _cells_at(values: Values, gaps: Gaps, index: tuple[NDArray[np.intp], ...]) -> list[Cell]:
+    at = tuple(places if size > 1 else places * 0 for places, size in zip(index, values.shape, strict=True))
+    return [v if v == v else gap for v, gap in zip(values[at].tolist(), gaps[at].tolist(), strict=True)]
