@@ -81,10 +81,15 @@ def references(node: Node) -> Iterator[Name | Ref]:
             yield from references(argument)
 
 
+def as_parsed(text: str) -> str:
+    """Return text as the parser sees it, labels included: full-width and typographic signs made plain."""
+    return normalize("NFKC", text).translate(_SIGNS)
+
+
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
-        plain = normalize("NFKC", text).translate(_SIGNS).rstrip()
+        plain = as_parsed(text).rstrip()
         found = ((m.lastgroup or "", m) for m in _TOKEN.finditer(plain))
         self.tokens = [(kind, m[kind], m.start(kind)) for kind, m in found] + [("end", "", len(plain))] * 2
         self.at = 0

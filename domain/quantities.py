@@ -84,6 +84,19 @@ class Quantity:
             arrays = [array.transpose(order)[spread] for array in arrays]
         return arrays[0], arrays[1]
 
+    def over(self, years: range) -> "Quantity":
+        """Return the quantity with exactly these years on its last axis."""
+        check_size((*self.values.shape[:-1], len(years)))
+        index = np.clip(np.array(years) - self.first, 0, self.values.shape[-1] - 1)
+        return replace(self, first=years.start, values=self.values[..., index], gaps=self.gaps[..., index])
+
+    def absent(self) -> NDArray[np.bool_]:
+        """Mark the cells that a table merely lacks."""
+        holes = np.isnan(self.values)
+        marks = np.zeros(holes.shape, bool)
+        marks[holes] = [isinstance(gap, Unknown) and gap.absent for gap in self.gaps[holes].tolist()]
+        return marks
+
     def scaled(self, factor: float, unit: Unit) -> "Quantity":
         with np.errstate(over="ignore"):
             values = self.values * factor
