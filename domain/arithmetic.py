@@ -47,9 +47,9 @@ def _power(base: Quantity, exponent: Quantity) -> Quantity:
     if not base.unit.dimensions:
         return combine(converted(base, ONE, ""), exponent, np.power, _multiply, ONE)
     power = float(exponent.values.flat[0])
-    if exponent.values.size > 1 or not power.is_integer():
+    if exponent.values.size > 1 or not power.is_integer() or abs(power) > 9:
         raise Refusal(
-            f"An amount in {base.unit} can only be raised to one whole number.",
+            f"An amount in {base.unit} can only be raised to one whole number, up to 9.",
             f"Divide it first by an input of 1 {base.unit}.",
         )
     unit, factor = ONE.times(base.unit, int(power))

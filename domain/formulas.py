@@ -172,7 +172,7 @@ class _Parser:
         self.expect(")")
         if function == "ref":
             return self.ref(args, options)
-        dims = _DIMENSION_ARGUMENTS.get(function, slice(0))
+        dims = _DIMENSION_ARGUMENTS.get(function.casefold(), slice(0))
         args[dims] = [Label(arg.name) if isinstance(arg, Name) else arg for arg in args[dims]]
         return Call(function, tuple(args), tuple(options.items()))
 

@@ -15,6 +15,7 @@ from asfiled.domain.gases import ELEMENTS
 from asfiled.domain.interpolation import interpolate
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
 from asfiled.domain.quantities import Quantity, filled
+from asfiled.domain.rothc_function import rothc
 from asfiled.domain.year_functions import lag, mean_over, splice, window_sum
 
 
@@ -44,6 +45,10 @@ FUNCTIONS: Mapping[str, tuple[Callable[..., Quantity], str]] = {
     "mean_over": (mean_over, "mean_over(x, first, last)"),
     "interpolate": (interpolate, 'interpolate(x, ends="unknown")'),
     "splice": (splice, "splice(a, year, b)"),
+    "rothc": (
+        rothc,
+        "rothc(temperature=, rain=, evaporation=, plant=, manure=, cover=, clay=, depth=, inert=)",
+    ),
 }
 """Each function, and how it is written."""
 
