@@ -69,6 +69,11 @@ def parse_formula(text: str) -> Node:
     return node
 
 
+def dimension_name(text: str) -> str:
+    """Return the one spelling of a dimension, so that a column headed `Land use` is `land_use`."""
+    return re.sub(r"[\s_-]+", "_", normalize("NFKC", text).strip().casefold())
+
+
 def references(node: Node) -> Iterator[Name | Ref]:
     """Yield the inputs and formulas that a formula reads, in the order written."""
     if isinstance(node, Name | Ref):
@@ -173,7 +178,7 @@ class _Parser:
         if function == "ref":
             return self.ref(args, options)
         dims = _DIMENSION_ARGUMENTS.get(function.casefold(), slice(0))
-        args[dims] = [Label(arg.name) if isinstance(arg, Name) else arg for arg in args[dims]]
+        args[dims] = [Label(dimension_name(a[0])) if isinstance(a, Name | Label) else a for a in args[dims]]
         return Call(function, tuple(args), tuple(options.items()))
 
     def ref(self, args: list[Node], options: dict[str, Node]) -> Ref:

@@ -14,13 +14,14 @@ FILE_BYTES = 100 << 20
 ARCHIVE_BYTES = 500 << 20
 ARCHIVE_DEPTH = 3
 IMPORT_FILES = 2_000
-WORKBOOK_BYTES = 200 << 20
+WORKBOOK_BYTES = 128 << 20
 """Unpacked."""
 WORKBOOK_PARTS = 5_000
 SHEET_CELLS = 5_000_000
 """Rows times columns, up to the last that hold anything."""
 SHEET_ROWS = 1_048_576
 ODS_ELEMENTS = 600_000
+TABLE_DIMENSIONS = 8
 INPUT_CELLS = 1_000_000
 """In the tables of one revision file, with ranges of years spelt out."""
 

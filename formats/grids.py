@@ -93,7 +93,7 @@ def _sheets(data: bytes) -> list[Sheet]:
 
     package = Package(data)
     if "xl/workbook.xml" in package.parts:
-        return xlsx.read_sheets(data, package)
+        return xlsx.read_sheets(package)
     if "content.xml" in package.parts:
         return ods.read_sheets(package)
     raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")

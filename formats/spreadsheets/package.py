@@ -1,5 +1,6 @@
 """The zip archive inside an xlsx or ods file."""
 
+from collections.abc import Iterable
 from copy import copy
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
@@ -37,3 +38,12 @@ class Package:
         if len(data) != declared.file_size:
             raise BadZipFile("a part is not of the size that it declares")
         return data
+
+    def repacked(self, names: Iterable[str]) -> BytesIO:
+        """Return a sound archive of these parts alone. Filed workbooks have headers that calamine rejects."""
+        packed = BytesIO()
+        with ZipFile(packed, "w") as archive:
+            for name in self.parts.keys() & set(names):
+                archive.writestr(self.parts[name].filename, self.read(name))
+        packed.seek(0)
+        return packed

@@ -7,7 +7,6 @@ percentages, and allocates a sheet's whole rectangle, so each sheet's XML is loo
 import re
 from collections.abc import Iterator
 from functools import partial
-from io import BytesIO
 from posixpath import normpath
 from xml.etree.ElementTree import Element, fromstring
 
@@ -28,6 +27,13 @@ from asfiled.formats.spreadsheets.content import (
 )
 from asfiled.formats.spreadsheets.package import Package
 
+_BOOK_PARTS = (
+    "_rels/.rels",
+    "xl/workbook.xml",
+    "xl/_rels/workbook.xml.rels",
+    "xl/sharedstrings.xml",
+    "xl/styles.xml",
+)
 _BUILT_IN_PERCENT = {"9", "10"}
 _CELL = rb'<c r="([A-Z]{1,3})([1-9][0-9]{0,6})"'
 _FILLED = re.compile(_CELL + rb"[^<>]*+(?<!/)>(?!</c>)")
@@ -35,8 +41,8 @@ _ERROR = re.compile(_CELL + rb'[^<>]*? t="e"[^<>]*+>(?:\s*<f[^<>]*+>(?:[^<]*+</f
 _NO_RESULT = re.compile(_CELL + rb"([^<>]*+)>\s*<f\b[^<>]*+>(?:[^<]*+</f>)?\s*(<v\s*/>|<v>\s*</v>)?\s*</c>")
 
 
-def read_sheets(data: bytes, package: Package) -> list[Sheet]:
-    book = _Book(data, package)
+def read_sheets(package: Package) -> list[Sheet]:
+    book = _Book(package)
     return [
         Sheet(sheet.name, sheet.visible != SheetVisibleEnum.Visible, partial(book.load, sheet.name))
         for sheet in book.values.sheets_metadata
@@ -45,7 +51,7 @@ def read_sheets(data: bytes, package: Package) -> list[Sheet]:
 
 
 class _Book:
-    def __init__(self, data: bytes, package: Package) -> None:
+    def __init__(self, package: Package) -> None:
         self.package = package
         self.paths = _sheet_paths(package)
         self.percent_styles = _percent_styles(package)
@@ -53,7 +59,7 @@ class _Book:
         claimed = re.findall(rb"uniqueCount\s*=\s*[\"']\+?([0-9]+)", self.strings)
         if self.strings.count(b"si>") > 2 * SHEET_CELLS or any(float(n) > SHEET_CELLS for n in claimed):
             raise Refusal(f"The workbook has over {SHEET_CELLS:,} texts.", "Save only the sheets needed.")
-        self.values = CalamineWorkbook.from_filelike(BytesIO(data))
+        self.values = CalamineWorkbook.from_filelike(package.repacked([*_BOOK_PARTS, *self.paths.values()]))
 
     def load(self, name: str) -> Content:
         xml = _regular(self.package.read(self.paths[name]))

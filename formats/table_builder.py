@@ -1,0 +1,49 @@
+"""A table put together cell by cell, from a file, from `values` or from `--set`."""
+
+from collections.abc import Iterable, Sequence
+
+from asfiled.domain.cells import Cell
+from asfiled.domain.errors import Refusal
+from asfiled.domain.formulas import NAME, dimension_name
+from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
+from asfiled.domain.tables import Labels, Table
+
+
+def read_dimension(text: str) -> str:
+    """Return a dimension's name as formulas spell it, or refuse it."""
+    if not NAME.fullmatch(name := dimension_name(text)):
+        raise Refusal(f"'{text}' cannot name a dimension.", "Use letters, digits and spaces, as `land use`.")
+    return name
+
+
+class TableBuilder:
+    """Labels that differ only in letter case are one label, spelt as it first was."""
+
+    def __init__(self, dims: tuple[str, ...]) -> None:
+        self.dims = dims
+        self._rows: dict[Labels, dict[int | None, Cell]] = {}
+        self._spellings: list[dict[str, str]] = [{} for _ in dims]
+        self._size = 0
+
+    def put(self, labels: Sequence[str], years: Iterable[int | None], cell: Cell) -> None:
+        """Set a cell for some years, or with None for every year. No cell may be set twice."""
+        spelt = zip(self._spellings, labels, strict=True)
+        row = self._rows.setdefault(tuple(known.setdefault(x.casefold(), x) for known, x in spelt), {})
+        for year in years:
+            if year in row:
+                which = ", ".join([*labels, str(year)] if year else labels) or "every year"
+                raise Refusal(f"There is already a value for {which}.", "Keep one of the two.")
+            row[year] = cell
+            self._size += 1
+        if self._size > INPUT_CELLS:
+            raise Refusal(f"The table has over {INPUT_CELLS:,} figures.", "Split it.")
+
+    def finish(self, place: str) -> Table:
+        if not self._rows:
+            raise Refusal("The table has no figures.", "Give at least one.", place=place)
+        if len(set(self.dims)) < len(self.dims):
+            raise Refusal("The table names a dimension twice.", "Name each once.", place=place)
+        if len(self.dims) > TABLE_DIMENSIONS:
+            cause = f"The table has over {TABLE_DIMENSIONS} dimensions."
+            raise Refusal(cause, "Check its label columns.", place=place)
+        return Table(self.dims, self._rows)
