@@ -5,9 +5,12 @@ from collections.abc import Iterator, Sequence
 from math import isclose
 from typing import NamedTuple
 
+from asfiled.domain.cells import amount
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.filings import FiledSeries, Filing
+from asfiled.domain.gases import GHG, Potentials, potential, potentials_of
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, prefixes
+from asfiled.domain.units import reported_factor
 from asfiled.formats.grids import Grid, address
 from asfiled.formats.implied_gwp import implied_gwp
 from asfiled.formats.sources import Source
@@ -55,7 +58,8 @@ def read_workbook(source: Source, grids: Sequence[Grid]) -> Filing | None:
         book.read(table, [sheet for sheet in sheets if sheet.table == table])
     if not book.series:
         raise Refusal("The workbook's tables hold no figures.", "Give a completed one.", place=source.name)
-    notes = [_UNREAD, *book.disagreements()]
+    gwp = implied_gwp(book.ratios())
+    notes = [_UNREAD, *book.disagreements(gwp)]
     if lacking := [table for table in _REPORTS if all(sheet.table != table for sheet in sheets)]:
         notes.append(f"The workbook lacks {listed(lacking, 7)}.")
     return Filing(
@@ -68,7 +72,7 @@ def read_workbook(source: Source, grids: Sequence[Grid]) -> Filing | None:
         party=stamp.party,
         party_name=stamp.party_name,
         submission=stamp.submission,
-        gwp=implied_gwp(book.ratios()),
+        gwp=gwp,
         passed_over=tuple(notes),
     )
 
@@ -83,13 +87,11 @@ def _table(text: str) -> str | None:
 
 
 def _sheets(grids: Sequence[Grid]) -> Iterator[_Sheet]:
-    """Titles decide. A sheet's name serves only to leave unopened the many that are plainly other tables."""
+    """Titles decide. Sheets' names serve only to leave unopened the many that are plainly other tables."""
+    named = {grid: _table(grid.name) for grid in grids}
+    as_issued = set(_TABLES) <= set(named.values())
     for grid in grids:
-        if (
-            _TABLE_NAME.match(grid.name)
-            and not _table(grid.name)
-            and not re.fullmatch(r"\D+[0-9]+", grid.name)
-        ):
+        if not named[grid] and (as_issued or re.match(r"(?i)table ?[0-9]+[.(s]", grid.name)):
             continue
         if (title := title_of(grid)) and (table := _table(title[1])):
             row, text = title
@@ -172,15 +174,28 @@ class _Book:
         if table == _EQUIVALENTS and one.category == WITH_LULUCF:
             self._equivalents[one.gas] = one
         first, second = kept.cells[self.year], one.cells[self.year]
-        if table in _REPORTS and kept.unit == one.unit and first != second:
-            numbers = [cell if isinstance(cell, float) else 0.0 for cell in (first, second)]
-            if not isclose(*numbers, rel_tol=1e-6, abs_tol=1e-9):
-                self._differing[f"{one.category} {one.gas} ({one.sheet}, {one.addresses[self.year]})"] = None
+        agree = isclose(amount(first), amount(second), rel_tol=1e-6, abs_tol=1e-9)
+        if table in _REPORTS and kept.unit == one.unit and not agree:
+            self._differing[f"{one.category} {one.gas} ({one.sheet}, {one.addresses[self.year]})"] = None
 
-    def disagreements(self) -> list[str]:
-        if not self._differing:
-            return []
-        return [f"These figures differ from the summary's, which were kept: {listed(self._differing)}."]
+    def disagreements(self, gwp: str | None) -> Iterator[str]:
+        """Say where the workbook contradicts itself."""
+        if self._differing:
+            yield f"These figures differ from the summary's, which were kept: {listed(self._differing)}."
+        if gwp and (codes := list(self._not_adding_up(potentials_of(gwp)))):
+            yield f"GHG is not the sum of the gases in {listed(codes)}; both were kept as filed."
+
+    def _not_adding_up(self, potentials: Potentials) -> Iterator[str]:
+        parts: dict[str, list[float]] = {}
+        for (code, gas), one in self.series.items():
+            if gas != GHG:
+                factor = reported_factor(one.unit, gas, potentials) * (potential(potentials, gas) or 0)
+                parts.setdefault(code, []).append(amount(one.cells[self.year]) * factor)
+        for code, amounts in parts.items():
+            if total := self.series.get((code, GHG)):
+                filed = amount(total.cells[self.year]) * reported_factor(total.unit, GHG, potentials)
+                if abs(filed - sum(amounts)) > 1e-4 * sum(map(abs, amounts)) + 1e-6:
+                    yield code
 
     def categories(self) -> Iterator[tuple[str, str]]:
         """Yield the categories that have figures, and those above them."""

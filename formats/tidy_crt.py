@@ -78,7 +78,7 @@ class _Table:
             years=years_of(series),
             categories=tuple(categories.values()),
             series=with_rounding(series),
-            party=party_code(party),
+            party=party.upper() if "iso" in self.columns else party_code(party),
             party_name=party_name(party),
             submission=self._submission(rows),
             gwp=self._gwp(group[0] for group in groups.values()),

@@ -76,6 +76,10 @@ class RowCoder:
                 raise refuse_older_guidelines()
             if re.match(SECTORS.get(code, "$^"), words) and code > self._numbered[:1]:
                 return self._accept(code, name, [""])
+        if (
+            code in ("3.A.1.a", "3.B.1.a") and words == "other"
+        ):  # A CRT's option B, under dairy cattle's code.
+            return self._accept(f"{code[:5]}.other", "Cattle, by the Party's own classes")
         if code and "." in code:
             return self._accept(standard_code(code), name, [""] * len(code.split(".")))
         if match := _MARKER.fullmatch(label):

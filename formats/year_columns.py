@@ -17,7 +17,7 @@ from asfiled.formats.unfccc_codes import folded
 HEADING_ROWS = 30
 """How far down a table's headings are looked for."""
 
-_NO_DATA = frozenset("-–—")
+_NO_DATA = ("-", "–", "—")
 """The data interface prints a dash where a Party gave nothing."""
 
 
@@ -96,9 +96,10 @@ class YearColumns:
             and row not in headings
         ]
         """The rows that have figures."""
-        self._reader = CellReader(
-            (grid.rows[row][column] for row in self.rows for column in self.columns.values()), grid
-        )
+        rows, columns = grid.rows, self.columns.values()
+        self._reader = CellReader([rows[row][column] for row in self.rows for column in columns], grid)
+        self._words: dict[Raw, Cell | None] = dict.fromkeys(_NO_DATA)
+        """The cells that are not numbers, which are few and repeat."""
 
     def _sort_column(self, column: int, raw: Raw, last_heading: int) -> None:
         words = heading_words(raw)
@@ -120,11 +121,15 @@ class YearColumns:
 
     def cells(self, row: int) -> dict[int, Cell]:
         """Return a row's figures by year, without the blanks."""
-        raws, read, cells = self.grid.rows[row], self._reader.read, {}
+        raws, read, words, cells = self.grid.rows[row], self._reader.read, self._words, {}
         column = 0
         try:
             for year, column in self.columns.items():
-                if (raw := raws[column]) not in _NO_DATA and (cell := read(raw)) is not None:
+                raw = raws[column]
+                cell = words[raw] if raw in words else read(raw)
+                if not isinstance(cell, float):
+                    words[raw] = cell
+                if cell is not None:
                     cells[year] = cell
         except Refusal as refusal:
             raise refusal.at(self.grid.place(row, column)) from None
