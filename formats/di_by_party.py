@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from asfiled.domain.errors import Refusal
 from asfiled.domain.filings import FiledCategory, FiledSeries, Filing
 from asfiled.domain.gases import GHG, parse_gas
+from asfiled.domain.naming import TOTALS
 from asfiled.formats.grids import Grid
 from asfiled.formats.implied_gwp import implied_gwp
 from asfiled.formats.parties import party_code, party_name
@@ -71,6 +72,9 @@ def _filing(
         code, category = places.get((parent, label)) or places.setdefault(
             (parent, label), _place(parent, label)
         )
+        if code.startswith(tuple(f"{total}." for total in TOTALS)):
+            cause = f"'{label}' stands under a national total, but has no sector's code."
+            raise Refusal(cause, "Write it as `1.  Energy`.", place=grid.place(row, columns["category"]))
         category = categories.setdefault(code, category)
         if _ID in columns:
             category.ids[f"unfccc-di:{_id_at(grid, row, columns[_ID])}"] = None

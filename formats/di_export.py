@@ -40,8 +40,10 @@ def read(source: Source, grid: Grid) -> list[Filing]:
     export = _Export(grid)
     parties: dict[str, list[int]] = {}
     for row in export.table.rows:
-        parties.setdefault(party_name(export.label(row, "party")), []).append(row)
-    return [export.filing(source, party, rows) for party, rows in parties.items()]
+        parties.setdefault(heading_words(export.label(row, "party")), []).append(row)
+    return [
+        export.filing(source, party_name(export.label(rows[0], "party")), rows) for rows in parties.values()
+    ]
 
 
 class _Export:
@@ -52,11 +54,6 @@ class _Export:
         above = (row for row in range(self.heading, -1, -1) if any(map(_is_year, grid.rows[row])))
         self.years_row = next(above, self.heading)
         self.table = YearColumns(grid, self.years_row, self.heading, self.columns.values())
-        if self.table.others:
-            cause = (
-                f"The export is also split by {', '.join(self.table.others.values()) or 'another column'}."
-            )
-            raise Refusal(cause, _AGAIN, place=grid.place(self.heading))
 
     def label(self, row: int, dimension: str) -> str:
         """Return what the row has in that column, or else the one value that the query asked for."""

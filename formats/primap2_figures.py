@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePath, PureWindowsPath
 from typing import NamedTuple
+from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.filings import FiledCategory, FiledSeries, Filing
@@ -26,6 +27,10 @@ from asfiled.formats.year_columns import (
     rows_by,
     years_of,
 )
+
+_HEADING = re.compile(r"([^\W\d][^(]*?) ?(?:\((.+)\))?")
+_BLANKS = ("NA", "NaN", "nan")
+"""The format has no notation keys, so NA is R's word for a blank."""
 
 _GASES = {entity.casefold(): gas for gas, entity in ENTITIES.items()}
 _TOTALS = {code: total for total, code in TOTAL_CODES.items()}
@@ -79,9 +84,8 @@ class _Table:
         self.columns: dict[str, int] = {}
         self.terminologies: dict[str, str] = {}
         for column, raw in enumerate(grid.rows[self.heading]):
-            if (
-                match := re.fullmatch(r"([^\W\d][^(]*?) ?(?:\((.+)\))?", without_footnotes(raw))
-            ) and not read_year(raw):
+            match = _HEADING.fullmatch(normalize("NFKC", without_footnotes(raw)))
+            if match and not read_year(raw):
                 name = match[1].casefold()
                 name = f"{name} {column}" if name in self.columns else name
                 self.columns[name], self.terminologies[name] = column, (match[2] or "").strip()
@@ -91,7 +95,7 @@ class _Table:
                 "Head that one as PRIMAP2 does, such as category (IPCC2006).",
                 place=grid.place(self.heading),
             )
-        self.years = YearColumns(grid, self.heading, self.heading, self.columns.values())
+        self.years = YearColumns(grid, self.heading, self.heading, self.columns.values(), _BLANKS)
         scheme = self.terminologies["category"].upper()
         self.scheme = None if scheme in (CRF, "CRT") else scheme
         self.ours = self.terminologies.get("scenario", "").casefold() == OURS

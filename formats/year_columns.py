@@ -72,10 +72,17 @@ class YearColumns:
     """The part of a table that has a column a year.
 
     `years_row` holds the years, and `last_heading` is the row after which the figures start. `labels` are
-    the columns that the caller reads itself.
+    the columns that the caller reads itself, and `blanks` what the file writes for no figure.
     """
 
-    def __init__(self, grid: Grid, years_row: int, last_heading: int, labels: Collection[int]) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        years_row: int,
+        last_heading: int,
+        labels: Collection[int],
+        blanks: Collection[str] = _NO_DATA,
+    ) -> None:
         self.grid = grid
         self.columns: dict[int, int] = {}
         self.base_year: int | None = None
@@ -98,7 +105,7 @@ class YearColumns:
         """The rows that have figures."""
         rows, columns = grid.rows, self.columns.values()
         self._reader = CellReader([rows[row][column] for row in self.rows for column in columns], grid)
-        self._words: dict[Raw, Cell | None] = dict.fromkeys(_NO_DATA)
+        self._words: dict[Raw, Cell | None] = dict.fromkeys(blanks)
         """The cells that are not numbers, which are few and repeat."""
 
     def _sort_column(self, column: int, raw: Raw, last_heading: int) -> None:
@@ -158,10 +165,10 @@ def years_of(series: Iterable[FiledSeries]) -> tuple[int, ...]:
 
 
 def rows_by(grid: Grid, rows: Iterable[int], column: int, what: str) -> Mapping[str, list[int]]:
-    """Group rows by one of their labels, whatever its letter case."""
+    """Group rows by one of their labels, whatever its letter case and punctuation."""
     spellings: dict[str, str] = {}
     groups: dict[str, list[int]] = {}
     for row in rows:
         label = label_at(grid, row, column, what)
-        groups.setdefault(spellings.setdefault(label.casefold(), label), []).append(row)
+        groups.setdefault(spellings.setdefault(heading_words(label), label), []).append(row)
     return groups

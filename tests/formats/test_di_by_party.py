@@ -104,6 +104,7 @@ def test_the_sum_of_f_gases_is_left_out_and_said_to_be():
     [
         ("1. Energy,1.B  Fugitive,CO2,kt,1,#REF!,1,1", "cell G2: .*#REF!"),
         ("1. Energy,1.B  Fugitive,CO3,kt,1,1,1,1", "cell D2: 'CO3' is not a gas"),
+        ("Total GHG emissions with LULUCF,Energy,CO2,kt,1,1,1,1", "cell C2: .*no sector's code"),
         ("1. Energy,1.B  Fugitive,CO2,,1,1,1,1", "cell E2: .*no unit"),
         ("1. Energy,1.B  Fugitive,CO2,kt,1,12", "cell I2: .*no category id"),
     ],

@@ -131,3 +131,8 @@ def test_a_gas_exported_in_co2e_is_not_read_back_as_its_mass(tmp_path):
 def test_an_export_to_a_missing_folder_is_refused(tmp_path):
     with pytest.raises(Refusal, match="cannot be written"):
         write([result("1", "CO2", 1990, 1.0)], tmp_path / "gone" / "out")
+
+
+def test_the_blanks_of_r_and_pandas_are_blanks():
+    filing = read("CO2,kt CO2 / yr,1,NA", "CO2,kt CO2 / yr,2,NaN", "CO2,kt CO2 / yr,3,1")
+    assert [one.category for one in filing.series] == ["3"]
