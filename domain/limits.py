@@ -18,7 +18,7 @@ WORKBOOK_BYTES = 128 << 20
 """Unpacked."""
 WORKBOOK_PARTS = 5_000
 SHEET_CELLS = 5_000_000
-"""Rows times columns, up to the last that hold anything."""
+"""Rows times columns, up to the last that hold anything, over all the sheets read."""
 SHEET_ROWS = 1_048_576
 ODS_ELEMENTS = 600_000
 TABLE_DIMENSIONS = 8

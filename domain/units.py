@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
-from math import prod
+from math import log10, prod
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -33,7 +33,7 @@ class Unit(NamedTuple):
 
     @property
     def size(self) -> float:
-        return prod(term.size**power for term, power in self.terms)
+        return prod(_raised(term.size, power) for term, power in self.terms)
 
     @property
     def dimensions(self) -> Dimensions:
@@ -77,6 +77,13 @@ def _tidy(factor: float) -> float:
     return float(f"{factor:.15g}")
 
 
+def _raised(size: float, power: int) -> float:
+    """Keep every size so far from overflow that products of them are safe."""
+    if abs(log10(size) * power) > 60:
+        raise Refusal("The unit is out of all proportion.", "Check its multiples and exponents.")
+    return size**power
+
+
 def _collect(parts: Iterable[tuple[str, int]]) -> Dimensions:
     total: Counter[str] = Counter()
     for name, power in parts:
@@ -95,7 +102,7 @@ def _multiply(left: Unit, right: Unit, exponent: int) -> tuple[Unit, float]:
             powers[like] += power
         if abs(power) > POWER or (like and abs(powers[like]) > 9):
             raise Refusal(f"The unit {term.text} is raised to too high a power.", "Check the exponents.")
-        factor *= (term.size / (like.size if like else 1.0)) ** power
+        factor *= _raised(term.size / (like.size if like else 1.0), power)
     return Unit(tuple((term, power) for term, power in powers.items() if power)), _tidy(factor)
 
 
@@ -118,8 +125,9 @@ def parse_unit(text: str, declared: frozenset[str] = frozenset()) -> Unit:
 
 
 def _clean(text: str) -> str:
-    text = re.sub(r"10[³⁶]", lambda m: "1000" if "³" in m[0] else "1000000", text)
-    text = normalize("NFKC", text).replace("−", "-")
+    text = re.sub(r"(?<=10)(?=[⁰¹²³⁴-⁹])", "^", text)
+    text = normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    text = re.sub(r"\(([^()/]+)\)\^?(-1)", r" \1\2", text)
     text = re.sub(r"(?i)CO2[\s_-]*(equivalents?|equiv\.?|eq\.?|e|換算)(?![a-z])", "CO2e", text)
     text = re.sub(r"(?i)\s+per\s+", "/", text)
     text = re.sub(r"(?i)\b(of|metric)\s+", "", text)
@@ -143,9 +151,11 @@ def _terms(group: str, text: str, declared: frozenset[str]) -> list[tuple[Term, 
             else:
                 size, dimensions = 1.0, ((SUBSTANCES.get(word, word), 1),)
             last, last_power = terms[-1] if terms else (None, 0)
-            if word not in MEASURES and last and last_power == 1 and last.dimensions and multiple == 1:
+            # In `kg-1 dm`, as in `kg dm-1`, the power is that of both words.
+            joins = last_power == 1 or (last and last.dimensions == (("mass", 1),) and power == 1)
+            if word not in MEASURES and last and last.dimensions and multiple == 1 and joins:
                 both = _collect((*last.dimensions, *dimensions))
-                terms[-1] = (Term(f"{last.text} {word}", last.size, both), power)
+                terms[-1] = (Term(f"{last.text} {word}", last.size, both), power * last_power)
             else:
                 name = word if multiple == 1 else f"{multiple:.0f} {word}"
                 terms.append((Term(name, size * multiple, dimensions), power if word == words[-1] else 1))
@@ -158,7 +168,7 @@ def _terms(group: str, text: str, declared: frozenset[str]) -> list[tuple[Term, 
 def _word(token: str, declared: frozenset[str]) -> str | None:
     if token in MEASURES or token in SUBSTANCES or token in declared:
         return token
-    return SPELLINGS.get(token.casefold())
+    return SPELLINGS.get(token.casefold()) or SPELLINGS.get(token.casefold().removesuffix("."))
 
 
 def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], int]:
@@ -183,7 +193,10 @@ def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], 
 
 def reported_factor(unit_text: str, gas: str, potentials: Potentials) -> float:
     """Return what turns a reported figure into the unit in which that gas is kept, or refuse the unit."""
-    unit = parse_unit(unit_text)
+    try:
+        unit = parse_unit(unit_text)
+    except Refusal as refusal:
+        raise Refusal(refusal.cause, f"Give it in {unit_of(gas)}, or another mass such as t.") from None
     readings: dict[str, float | None] = {unit_of(gas): 1.0}
     if not in_co2e_only(gas):
         readings |= {"kt": 1.0, "kt CO2e": 1 / potentials[gas] if gas in potentials else None}

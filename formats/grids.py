@@ -1,13 +1,22 @@
 """Any table file as grids of cells, just as they were saved. `typed_cells` says what they mean."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 
 from asfiled.domain.errors import Refusal
 from asfiled.formats.decoding import SHIFT_JIS, decode
 from asfiled.formats.sources import Source
-from asfiled.formats.spreadsheets.content import Content, Percent, Raw, Sheet, column_letters
+from asfiled.formats.spreadsheets.content import (
+    Area,
+    Content,
+    Percent,
+    Raw,
+    Sheet,
+    check_total,
+    column_letters,
+)
 from asfiled.formats.spreadsheets.delimited import split_text
 
 __all__ = ["Grid", "Percent", "Raw", "address", "column_letters", "read_grids"]
@@ -29,6 +38,7 @@ class Grid:
         self.japanese = japanese
         """True for text in Shift JIS, in which a comma is never a decimal mark."""
         self._load = sheet.load
+        self._blocks: dict[int, list[Area]] = {}
 
     @cached_property
     def _content(self) -> Content:
@@ -49,10 +59,13 @@ class Grid:
         """Return a cell, or the first cell of the merged block that covers it."""
         if (raw := self.rows[row][column]) != "":
             return raw
-        for (top, left), (bottom, right) in self._content.merged:
-            if top <= row <= bottom and left <= column <= right:
-                return self.rows[top][left]
-        return ""
+        if column not in self._blocks:
+            crossing = (area for area in self._content.merged if area[0][1] <= column <= area[1][1])
+            self._blocks[column] = sorted(crossing)
+        if not (above := bisect_right(self._blocks[column], row, key=lambda area: area[0][0])):
+            return ""
+        (top, left), (bottom, _) = self._blocks[column][above - 1]
+        return self.rows[top][left] if row <= bottom else ""
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Name the grid, a row or a cell for a message, as `area.xlsx, sheet Crops, cell C4`."""
@@ -71,7 +84,7 @@ def read_grids(source: Source) -> list[Grid]:
     """Read CSV and its like, xlsx, xls or ods, telling them apart by their content."""
     if source.data.startswith((_ZIP, _COMPOUND_FILE)):
         with _reading(source.name):
-            return [Grid(source.name, sheet) for sheet in _sheets(source.data)]
+            return [Grid(source.name, sheet) for sheet in _counted(_sheets(source.data))]
     try:
         text, encoding = decode(source.data)
         rows, separator = split_text(text)
@@ -97,6 +110,20 @@ def _sheets(data: bytes) -> list[Sheet]:
     if "content.xml" in package.parts:
         return ods.read_sheets(package)
     raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")
+
+
+def _counted(sheets: list[Sheet]) -> list[Sheet]:
+    """Hold the sheets that are read to one limit together."""
+    cells = 0
+
+    def load(sheet: Sheet) -> Content:
+        nonlocal cells
+        content = sheet.load()
+        cells += len(content.rows) * max(map(len, content.rows), default=0)
+        check_total(cells)
+        return content
+
+    return [sheet._replace(load=partial(load, sheet)) for sheet in sheets]
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from unicodedata import normalize
 
@@ -83,20 +83,25 @@ class Layout:
                 if heading != NOTE and seen.setdefault(heading, column) != column:
                     cause = f"'{text}' also heads column {column_letters(seen[heading])}."
                     raise Refusal(cause, "Keep one of the two columns.")
-        if self.years and (column := self.column(YEAR) or self.column(VALUE)):
+        if self.years and (long := [n for n, name in self.names.items() if name in (YEAR, VALUE)]):
             cause = "The table has a column a year, and also `year` or `value`."
-            raise self.refusal(self.top, column, cause, "Use one layout or the other.")
+            raise self.refusal(self.top, long[0], cause, "Use one layout or the other.")
 
     def body(self, figures: Sequence[int]) -> list[int]:
         """Return the rows with something in these columns, but for remarks and repeated headings."""
         rows, found = self.grid.rows, []
-        headless = [column for column in self.columns if column not in self.years | self.names]
+        headless = [
+            column for column in self.columns if column not in self.years and column not in self.names
+        ]
         heading = rows[self.top][self.columns.start : self.columns.stop]
         for n in range(self.top + 1, self.bottom):
             row = rows[n]
             cells = row[self.columns.start : self.columns.stop]
             first = next((cell for cell in cells if not _is_blank(cell)), None)
-            if first is None or cells == heading or (isinstance(first, str) and _REMARK.match(first.strip())):
+            if first is None or cells == heading:
+                continue
+            if isinstance(first, str) and _REMARK.match(first.strip()):
+                self._check_remark(n, figures)
                 continue
             if all(_is_blank(row[column]) for column in (*figures, *headless)):
                 self._check_split(n, first)
@@ -113,8 +118,15 @@ class Layout:
             found.append(n)
         return found
 
+    def _check_remark(self, row: int, figures: Sequence[int]) -> None:
+        """`Source: survey, 2020` spills a year into the next cell, but other figures may be meant."""
+        cells = [self.grid.rows[row][column] for column in figures]
+        if any(is_figure(raw) and not read_year(raw) for raw in cells):
+            cause = "The row starts like a note, but has figures."
+            raise self.refusal(row, None, cause, "Delete the row, or start its label differently.")
+
     def _check_split(self, row: int, first: Raw) -> None:
-        if isinstance(first, str) and re.search(r"[,;\t|，]\s*[-+]?[0-9.]+\s*$", first[-60:]):
+        if isinstance(first, str) and re.search(r"[,;\t|，][-+]?[0-9.]+\s*$", first[-60:]):
             cause = f"'{tidy(first)[:60]}' looks like a row of figures in one cell."
             raise self.refusal(row, None, cause, "Separate it as the other rows are, or start it with #.")
 
@@ -150,18 +162,46 @@ def find_layout(
         layout = Layout(grid, rows.start, top, rows.stop, columns, years, names)
         if not fits(layout) or _REMARK.match(tidy(next(iter(filled.values())))):
             continue
-        if title and (len(filled) <= len(title.years | title.names) or _has_figures(layout)):
+        if title and not _is_fuller(layout, title):
             return title
         if not _may_be_title(layout):
-            return layout
+            return _with_upper_headings(layout)
         title = layout
     return title
 
 
-def _has_figures(layout: Layout) -> bool:
-    return any(is_figure(layout.grid.rows[layout.top][column]) for column in layout.names)
-
-
 def _may_be_title(layout: Layout) -> bool:
-    """`Submission | 2021` reads like the heading of a table of one year."""
-    return len(layout.years) == 1 and len(layout.names) <= 1
+    """`Submission | 2021` reads like the heading of a table of one year, as `Values` does of a long one."""
+    return (
+        len(layout.years) + len(layout.names) <= 2 and len(layout.years) < 2 and layout.column(YEAR) is None
+    )
+
+
+def _is_fuller(layout: Layout, title: Layout) -> bool:
+    """Tell headings beneath a title from a row of figures, some of which pass for years."""
+    row, years = layout.grid.rows[layout.top], list(layout.years.values())
+    if any(is_figure(row[column]) for column in layout.names):
+        return False
+    above = title.years | title.names
+    if layout.column(VALUE) is not None and not years:
+        return True
+    if len(years) + len(layout.names) <= len(above):
+        return False
+    set_apart = len(above) == 1 or not any(map(tidy, layout.grid.rows[layout.top - 1]))
+    return (
+        set_apart
+        or ":" in tidy(layout.grid.rows[title.top][min(above)])
+        or (len(years) > 1 and years == sorted(set(years)))
+    )
+
+
+def _with_upper_headings(layout: Layout) -> Layout:
+    """Under a heading of two rows, the label columns may be named in the upper one."""
+    if not layout.years or layout.top == layout.first:
+        return layout
+    above = layout.grid.rows[layout.top - 1]
+    if sum(not _is_blank(above[column]) for column in layout.columns) < 2:
+        return layout
+    left = range(layout.columns.start, min(layout.years))
+    upper = {n: read_heading(above[n])[0] for n in left if not _is_blank(above[n]) and n not in layout.names}
+    return replace(layout, names=dict(sorted((upper | layout.names).items())))

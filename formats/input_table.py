@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from asfiled.domain.errors import Refusal, listed, suggest
+from asfiled.domain.limits import INPUT_CELLS
 from asfiled.domain.tables import Table
 from asfiled.domain.units import parse_unit
 from asfiled.formats.grids import read_grids
@@ -11,7 +12,7 @@ from asfiled.formats.headings import NOTE, UNIT, VALUE, YEAR, Layout, find_layou
 from asfiled.formats.sources import Source
 from asfiled.formats.spreadsheets.content import column_number
 from asfiled.formats.table_builder import TableBuilder, read_dimension
-from asfiled.formats.typed_cells import CellReader, read_label, tidy
+from asfiled.formats.typed_cells import CellReader, read_label, tidy, without_footnotes
 
 _LAYOUTS = "Give it label columns and then a column a year, or label columns, `year` and `value`."
 _TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?|sum|合計|総計|小計|計")
@@ -31,9 +32,13 @@ def read_table(
     _check_titles(layout)
     year, value = layout.column(YEAR), layout.column(VALUE)
     figures = list(layout.years) or [value or 0]
+    if (layout.bottom - layout.top - 1) * len(figures) > INPUT_CELLS:
+        raise Refusal(f"The table has over {INPUT_CELLS:,} figures.", "Split it.", place=layout.grid.place())
     body = layout.body(figures)
+    units_row = body.pop(0) if body and _holds_units(layout, body[0], figures) else None
     dims = _dimensions(layout, body)
-    _check_units(layout, body, unit)
+    _check_totals(layout, body, list(dims))
+    _check_units(layout, body, units_row, unit)
     rows = layout.grid.rows
     reader = CellReader((rows[n][c] for n in body for c in figures), layout.grid, decimal=decimal, unit=unit)
     table = TableBuilder(tuple(dims.values()))
@@ -46,7 +51,6 @@ def read_table(
                     table.put(labels, [layout.years.get(column, of_row)], cell)
             except Refusal as refusal:
                 raise refusal.at(layout.grid.place(n, column)) from None
-    _check_totals(layout, body, list(dims))
     return table.finish(layout.grid.place())
 
 
@@ -132,22 +136,38 @@ def _label(layout: Layout, row: int, column: int) -> str:
 
 def _check_totals(layout: Layout, body: Sequence[int], columns: Sequence[int]) -> None:
     for column in columns:
-        labels = {read_label(layout.grid.shown_at(n, column)): n for n in reversed(body)}
+        labels = {without_footnotes(layout.grid.shown_at(n, column)): n for n in reversed(body)}
         for label, n in labels.items():
             if len(labels) > 1 and _TOTAL.fullmatch(label):
                 cause = f"The row '{label}' would be counted again in a sum over {layout.names[column]}."
                 raise layout.refusal(n, column, cause, "Delete it, rename it, or leave it out with `range`.")
 
 
-def _check_units(layout: Layout, body: Sequence[int], declared: str | None) -> None:
-    """Where the table states its unit, in a column or as `value (kt)`, that must be the declared one."""
+def _holds_units(layout: Layout, row: int, figures: Sequence[int]) -> bool:
+    """Tell whether the row under the headings has no label, and words over the figures."""
+    cells = layout.grid.rows[row]
+    unlabelled = all(read_heading(cells[n])[0] in ("", UNIT, YEAR) for n in layout.names if n not in figures)
+    worded = all(re.fullmatch(r"-?|[^0-9#=].*", tidy(cells[n])) and not is_figure(cells[n]) for n in figures)
+    return (
+        row == layout.top + 1
+        and unlabelled
+        and worded
+        and len(layout.names) + len(layout.years) > len(figures)
+    )
+
+
+def _check_units(layout: Layout, body: Sequence[int], units_row: int | None, declared: str | None) -> None:
+    """A unit that the table states, in a row, a column or as `value (kt)`, must be the declared one."""
     stated: dict[str, tuple[int, int]] = {}
     if (column := layout.column(VALUE)) is not None:
         stated[read_heading(layout.grid.rows[layout.top][column])[1]] = layout.top, column
     if (column := layout.column(UNIT)) is not None:
         stated |= {tidy(layout.grid.shown_at(n, column)): (n, column) for n in reversed(body)}
+    if units_row is not None:
+        for n in layout.years or [layout.column(VALUE) or 0]:
+            stated[re.sub(r"^[(\[](.*)[)\]]$", r"\1", tidy(layout.grid.rows[units_row][n]))] = units_row, n
     for unit, (row, column) in stated.items():
-        if unit and not _same_unit(unit, declared):
+        if unit not in ("", "-") and not _same_unit(unit, declared):
             given = f"the input's unit is '{declared}'" if declared else "the input gives no unit"
             cause = f"The table is in '{unit}' here, but {given}."
             raise layout.refusal(

@@ -126,7 +126,8 @@ class _Figures:
     def _cells(
         self, layout: Layout, n: int, columns: Sequence[int], reader: CellReader
     ) -> list[tuple[int, Cell]]:
-        row, found = layout.grid.rows[n], []
+        row = layout.grid.rows[n]
+        found: list[tuple[int, Cell]] = []
         unknown = False
         for column in columns:
             try:

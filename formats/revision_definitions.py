@@ -56,7 +56,7 @@ def read_emitted_gas(text: str) -> str:
 
 def read_years(text: str) -> tuple[int, ...]:
     """Return the years of `1990-2007`, or the one of a heading such as `FY1990`."""
-    year = None if re.search("[0-9]-[0-9]", text) else read_year(text)
+    year = None if re.search("[-–－]", text) else read_year(text)
     return (year,) if year else parse_years(text)
 
 

@@ -139,13 +139,17 @@ def _inventory(node: Node) -> InventoryDeclaration:
 def _submission(node: Node) -> SubmissionDeclaration:
     fields = node.fields("the submission", ("id", "gwp", "years", "past", "partial"), ["id"])
     return SubmissionDeclaration(
-        id=fields["id"].read(parse_submission),
+        id=fields["id"].read(_submission_id),
         gwp=optional(fields, "gwp", lambda gwp: gwp.read(parse_gwp_set)),
         years=optional(fields, "years", _years) or None,
         past=optional(fields, "past", Node.flag),
         partial=optional(fields, "partial", Node.flag),
         place=node.place,
     )
+
+
+def _submission_id(text: str) -> str:
+    return parse_submission(text.removesuffix(".0"))
 
 
 def _category(node: Node) -> CategoryDeclaration:
@@ -210,7 +214,7 @@ def _revision(node: Node, reader: DefinitionReader) -> Revision:
     read_id = partial(Node.read, parse=partial(parse_id, of="a revision"))
     heading = Heading(
         id=read_id(fields["id"]),
-        submission=fields["submission"].read(parse_submission),
+        submission=fields["submission"].read(_submission_id),
         kinds=_kinds(fields["kind"]),
         reason=fields["reason"].words(),
         reference=words(fields, "reference"),

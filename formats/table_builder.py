@@ -17,7 +17,7 @@ def read_dimension(text: str) -> str:
 
 
 class TableBuilder:
-    """Labels that differ only in letter case are one label, spelt as it first was."""
+    """Labels that differ only in letter case or a last full stop are one label, spelt as it first was."""
 
     def __init__(self, dims: tuple[str, ...]) -> None:
         self.dims = dims
@@ -28,7 +28,9 @@ class TableBuilder:
     def put(self, labels: Sequence[str], years: Iterable[int | None], cell: Cell) -> None:
         """Set a cell for some years, or with None for every year. No cell may be set twice."""
         spelt = zip(self._spellings, labels, strict=True)
-        row = self._rows.setdefault(tuple(known.setdefault(x.casefold(), x) for known, x in spelt), {})
+        row = self._rows.setdefault(
+            tuple(known.setdefault(x.casefold().rstrip("."), x) for known, x in spelt), {}
+        )
         for year in years:
             if year in row:
                 which = ", ".join([*labels, str(year)] if year else labels) or "every year"

@@ -32,7 +32,7 @@ _ERAS = {"昭和": 1925, "s": 1925, "平成": 1988, "h": 1988, "令和": 2018, "
 _ERA = r"(?P<era>昭和|平成|令和|[shr])\.?(?P<count>[0-9]{1,2}|元)"
 _YEAR = re.compile(
     r"(?:fy|cy|y|x|yr|year|fiscalyear)?[._]?(?P<year>[0-9]{4})(?:[.,]0+)?"
-    r"(?:[/–-](?P<next>[0-9]{2}|[0-9]{4}))?(?:fy)?"
+    r"(?:(?:/|[–-](?![0-9]{4}))(?P<next>[0-9]{2}|[0-9]{4}))?(?:fy)?"
 )
 
 
@@ -90,8 +90,8 @@ def _year(text: str) -> int | None:
     if not (match := _YEAR.fullmatch(text)):
         return None
     year = int(match["year"])
-    if match["next"] and (match["next"] not in (str(year + 1), str(year + 1)[2:]) or "-" in text[-5:-4]):
-        return None  # `1990-1991` is two years, and `1990-05` a month.
+    if match["next"] not in (None, str(year + 1), str(year + 1)[2:]):
+        return None
     return year if FIRST_YEAR <= year <= LAST_YEAR else None
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.limits import YAML_BYTES
+from asfiled.domain.limits import YAML_BYTES, YAML_DEPTH
 from asfiled.formats.decoding import decode
 from asfiled.formats.nodes import Node, check_limits, put, storable
 from asfiled.formats.sources import Source
@@ -29,9 +29,15 @@ def read_documents(source: Source) -> list[Node]:
     except Refusal as refusal:
         refusal.remedy = "Save the revision file as UTF-8 text."
         raise refusal.at(source.name) from None
-    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" * 9 not in text else text
-    events = _json_events(text) if _is_json(text, source.name) else _yaml_events(text, source.name)
+    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    is_json = _is_json(text, source.name)
+    events = _json_events(text) if is_json else _yaml_events(_plain_spaces(text), source.name)
     return [node for node in _Composer(events, source.name).documents() if node.value is not None]
+
+
+def _plain_spaces(text: str) -> str:
+    """Text copied from a page has no-break spaces where YAML needs ordinary ones."""
+    return text.replace("\xa0", " ")
 
 
 def _is_json(text: str, name: str) -> bool:
@@ -75,7 +81,7 @@ def _json_events(text: str) -> Iterator[tuple[Any, int]]:
 def _yaml_events(text: str, name: str) -> Iterator[tuple[Any, int]]:
     try:
         for event in yaml.parse(text, Loader=_LOADER):
-            yield event, event.start_mark.line + 1
+            yield event, event.start_mark.line + 1 if event.start_mark else 0
     except yaml.MarkedYAMLError as error:
         raise _broken(error, text, name) from None
     except yaml.YAMLError:
@@ -91,7 +97,9 @@ def _broken(error: yaml.MarkedYAMLError, text: str, name: str) -> Refusal:
     lines = text.rstrip().split("\n")
     line = min(line, len(lines))
     context = error.context or ""
-    if re.match(r" *[\t\u3000\xa0]", lines[line - 1]):
+    if "nesting depth" in (error.problem or ""):  # The parser looks ahead, and may meet its own limit first.
+        check_limits(YAML_DEPTH + 1, 0, f"{name}, line {line}")
+    if re.match(r" *[\t\u3000]", lines[line - 1]):
         remedy = "Indent with ordinary spaces, not tabs or wide spaces."
     elif "flow" in context or "quoted" in context:
         remedy = f"Check that the bracket or quote opened on line {min(begun, line)} is closed."

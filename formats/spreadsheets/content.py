@@ -55,3 +55,11 @@ def check_size(height: int, width: int) -> None:
             f"which is over {SHEET_CELLS:,} cells or {SHEET_ROWS:,} rows.",
             "Split it, or delete stray cells far from the rest.",
         )
+
+
+def check_total(cells: int) -> None:
+    """Refuse a workbook whose sheets would not fit in memory together."""
+    if cells > SHEET_CELLS:
+        raise Refusal(
+            f"The workbook's sheets have over {SHEET_CELLS:,} cells.", "Save only the sheets needed."
+        )

@@ -45,9 +45,8 @@ def _rows(text: str, separator: str) -> list[list[str]]:
     if '" ' in text:
         text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
     text = text.replace("\r\r\n", "\n")
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")  # A quarter of StringIO's size.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     try:
         rows.extend(reader)

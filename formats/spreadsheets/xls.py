@@ -6,16 +6,30 @@ from typing import Any
 
 import xlrd
 
-from asfiled.formats.spreadsheets.content import Content, Percent, Raw, Sheet, check_size, shows_percent
+from asfiled.formats.spreadsheets.content import (
+    Content,
+    Percent,
+    Raw,
+    Sheet,
+    check_size,
+    check_total,
+    shows_percent,
+)
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO())
-    return [Sheet(sheet.name, bool(sheet.visibility), partial(_load, sheet)) for sheet in book.sheets()]
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=StringIO()
+    )
+    sheets, size = [], 0
+    for sheet in book:
+        check_size(sheet.nrows, sheet.ncols)
+        check_total(size := size + sheet.nrows * sheet.ncols)
+        sheets.append(Sheet(sheet.name, bool(sheet.visibility), partial(_load, sheet)))
+    return sheets
 
 
 def _load(sheet: Any) -> Content:
-    check_size(sheet.nrows, sheet.ncols)
     rows = [[_raw(cell, sheet.book) for cell in sheet.row(n)] for n in range(sheet.nrows)]
     merged = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells]
     return Content(rows, merged)
