@@ -20,6 +20,7 @@ WORKBOOK_PARTS = 5_000
 SHEET_CELLS = 5_000_000
 """Rows times columns, up to the last that hold anything, over all the sheets read."""
 SHEET_ROWS = 1_048_576
+LINE_LENGTH = 1_000_000
 ODS_ELEMENTS = 600_000
 TABLE_DIMENSIONS = 8
 INPUT_CELLS = 1_000_000

@@ -31,13 +31,8 @@ def read_documents(source: Source) -> list[Node]:
         raise refusal.at(source.name) from None
     text = re.sub(r"\r\r?\n|\r", "\n", text)
     is_json = _is_json(text, source.name)
-    events = _json_events(text) if is_json else _yaml_events(_plain_spaces(text), source.name)
+    events = _json_events(text) if is_json else _yaml_events(text, source.name)
     return [node for node in _Composer(events, source.name).documents() if node.value is not None]
-
-
-def _plain_spaces(text: str) -> str:
-    """Text copied from a page has no-break spaces where YAML needs ordinary ones."""
-    return text.replace("\xa0", " ")
 
 
 def _is_json(text: str, name: str) -> bool:
@@ -79,6 +74,7 @@ def _json_events(text: str) -> Iterator[tuple[Any, int]]:
 
 
 def _yaml_events(text: str, name: str) -> Iterator[tuple[Any, int]]:
+    text = text.replace("\xa0", " ")  # Text copied from a page has no-break spaces.
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             yield event, event.start_mark.line + 1 if event.start_mark else 0
@@ -138,9 +134,10 @@ class _Composer:
             return node
         if event.tag not in _TAGS:
             raise Refusal(f"The tag {event.tag} is not read.", "Quote text that starts with !.", place=place)
-        self.values += 1 + len(getattr(event, "value", "")) // 100
+        self.values += 1
         check_limits(depth, self.values, place)
         if isinstance(event, yaml.ScalarEvent):
+            self.values += len(event.value) // 100  # An alias of a long text is not cheap.
             null = not event.style and not event.tag and event.value in _NULLS
             node = Node(None if null else storable(event.value, place), place)
         elif isinstance(event, yaml.SequenceStartEvent):

@@ -57,6 +57,12 @@ def check_size(height: int, width: int) -> None:
         )
 
 
+def check_counts(rows: int, cells: int) -> None:
+    """Refuse a table by a quick count, before any of it is parsed."""
+    if rows > SHEET_ROWS or cells > SHEET_CELLS:
+        raise Refusal(f"The table has over {SHEET_CELLS:,} cells or {SHEET_ROWS:,} rows.", "Split it.")
+
+
 def check_total(cells: int) -> None:
     """Refuse a workbook whose sheets would not fit in memory together."""
     if cells > SHEET_CELLS:

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import cast
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.limits import SHEET_CELLS, SHEET_ROWS
-from asfiled.formats.spreadsheets.content import Raw, check_size
+from asfiled.domain.limits import LINE_LENGTH
+from asfiled.formats.spreadsheets.content import Raw, check_counts, check_size
 
 _SEPARATORS = ",\t;|"
 _WHOLE_CELL = re.compile(r"[^,\t;|]*|[^,\t;|]{0,2}[0-9.,]+[^,\t;|]{0,4}|[A-Z, ]+")
@@ -23,8 +23,9 @@ def split_text(text: str) -> tuple[list[list[Raw]], str]:
     else:
         separator = max(_SEPARATORS, key=lambda each: _whole_cells(text[: 1 << 15], each))
     lines = max(text.count("\n"), text.count("\r"))
-    if lines > SHEET_ROWS or lines + text.count(separator) > SHEET_CELLS:
-        raise Refusal(f"The table has over {SHEET_CELLS:,} cells or {SHEET_ROWS:,} rows.", "Split it.")
+    check_counts(lines, lines + text.count(separator))
+    if len(text) > LINE_LENGTH * (lines + 1):
+        raise Refusal(f"The file has lines of over {LINE_LENGTH:,} characters.", "Check that it is a table.")
     rows = _rows(text, separator)
     check_size(len(rows), max(map(len, rows), default=0))
     return cast("list[list[Raw]]", rows), separator

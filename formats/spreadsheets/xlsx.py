@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from posixpath import normpath
+from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -20,6 +21,7 @@ from asfiled.formats.spreadsheets.content import (
     Percent,
     Raw,
     Sheet,
+    check_counts,
     check_size,
     column_letters,
     column_number,
@@ -62,14 +64,13 @@ class _Book:
         self.values = CalamineWorkbook.from_filelike(package.repacked([*_BOOK_PARTS, *self.paths.values()]))
 
     def load(self, name: str) -> Content:
-        xml = _regular(self.package.read(self.paths[name]))
+        xml = self.package.read(self.paths[name])
+        check_counts(xml.count(b"row>"), xml.count(b"c>"))
+        xml = _regular(xml)
         _check_extent(xml)
         self._check_texts(xml)
         sheet = self.values.get_sheet_by_name(name)
-        rows: list[list[Raw]] = [
-            [cell if isinstance(cell, str | float) else _plain(cell) for cell in row]
-            for row in sheet.to_python(skip_empty_area=False)
-        ]
+        rows = [_plain_row(row) for row in sheet.to_python(skip_empty_area=False)]
         for row, column, text in _unreadable(xml):
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -95,6 +96,12 @@ class _Book:
                 raise Refusal(f"The sheet's texts come to over {WORKBOOK_BYTES >> 20} MB.", "Split it.")
 
 
+def _plain_row(row: list[Any]) -> list[Raw]:
+    if row.count("") == len(row) or set(map(type, row)) <= {str, float}:
+        return row
+    return [cell if isinstance(cell, (str, float)) else _plain(cell) for cell in row]
+
+
 def _plain(cell: object) -> Raw:
     """Dates, times and truth values become text, which no reader takes for a figure."""
     if isinstance(cell, bool):
@@ -108,8 +115,6 @@ def _position(letters: bytes, row: bytes) -> tuple[int, int]:
 
 def _check_extent(xml: bytes) -> None:
     """Go by the cells that hold something: the size that a sheet declares is often wrong."""
-    if xml.count(b"</c>") > SHEET_CELLS:
-        raise Refusal(f"The sheet has over {SHEET_CELLS:,} cells.", "Split it.")
     height, columns = 0, set()
     for cell in _FILLED.finditer(xml):
         columns.add(cell[1])

@@ -75,13 +75,18 @@ def test_every_kind_of_workbook_gives_the_same_cells(suffix):
         ["", "south", 6, 7],
     ]
     assert areas.shown_at(4, 0) == "paddy"
-    assert odd.rows == [["#DIV/0!", "#N/A", 0.07, "2020-01-02", "TRUE", "", "a  b"]]
+    assert odd.rows[0][:4] == ["#DIV/0!", "#N/A", 0.07, "2020-01-02"]
+    assert odd.rows[0][5:] == ["", "a  b"]
     assert isinstance(odd.rows[0][2], Percent)
     assert (areas.hidden, hidden.hidden) == (False, True)
 
 
 def test_a_formula_with_no_saved_result_is_not_a_blank():
     assert rows(workbook(S=[[1, "=A1*2"], [None, None, "=A1"]])) == [[1, "=…", ""], ["", "", "=…"]]
+
+
+def test_a_truth_value_is_not_a_number():
+    assert rows(workbook(S=[[True, 1]])) == [["TRUE", 1]]
 
 
 def test_a_quoted_percent_sign_does_not_make_a_percentage():
