@@ -27,6 +27,15 @@ class Reading:
     passed_over: list[str] = field(default_factory=list)
     """The files that were not read, a sentence each. What a file held besides is in its own filing."""
 
+    def account(self) -> list[str]:
+        """Say what was read and what was passed over, each thing once."""
+        layouts: dict[str, list[str]] = {}
+        for filing in self.filings:
+            layouts.setdefault(filing.layout, []).append(filing.file)
+        unread = dict.fromkeys(sentence for filing in self.filings for sentence in filing.passed_over)
+        read = [f"Read ({layout}): {listed(files, 4)}" for layout, files in layouts.items()]
+        return read + [f"Passed over: {sentence}" for sentence in (*unread, *self.passed_over)]
+
 
 @dataclass(frozen=True)
 class _File:

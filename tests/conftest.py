@@ -1,6 +1,12 @@
+import itertools
+import os
+import textwrap
 from pathlib import Path
 
 import pytest
+from stores import postgres_database
+
+import asfiled
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -12,3 +18,69 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the real filings in ../shared")
     return folder
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    """The address of a store that does not exist yet, on each database in turn."""
+    if request.param == "sqlite":
+        yield str(tmp_path / "ledger.db")
+        return
+    with postgres_database() as url:
+        yield url
+
+
+@pytest.fixture
+def ledger(db):
+    """An empty store, on each database in turn."""
+    with asfiled.open(db, actor="tester") as opened:
+        yield opened
+
+
+@pytest.fixture
+def books(tmp_path):
+    """An empty SQLite store, for rules that do not depend on the database."""
+    with asfiled.open(tmp_path / "books.db", actor="tester") as opened:
+        yield opened
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file, dedented, and return its path."""
+    numbers = itertools.count(1)
+
+    def write_file(text, name=None):
+        path = tmp_path / (
+            name or f"file-{next(numbers)}.{'csv' if text.lstrip().startswith('category,') else 'yaml'}"
+        )
+        path.write_text(textwrap.dedent(text).lstrip(), encoding="utf-8")
+        return path
+
+    return write_file
+
+
+@pytest.fixture(scope="session")
+def demo_db(tmp_path_factory):
+    """The demo's store. Tests that write take a copy."""
+    path = tmp_path_factory.mktemp("demo") / "demo.db"
+    with asfiled.open(path) as opened:
+        opened.demo()
+    return path
+
+
+@pytest.fixture(scope="session")
+def japan_db(tmp_path_factory, shared):
+    """Japan's five real filings, sealed, with the bundled history on top. Tests that write take a copy."""
+    path = tmp_path_factory.mktemp("japan") / "japan.db"
+    with asfiled.open(path) as opened:
+        for year in (2019, 2021, 2017, 2020, 2018):
+            opened.import_(shared / f"data/di-by-party/JPN_{year}.csv", submission=year, seal=True)
+        opened.apply(ROOT / "fixtures/japan/history")
+    return path
+
+
+def pytest_sessionfinish(session):
+    """In CI everything that a test needs is there, so a skip is a failure."""
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,144 @@
+"""A category's method: the fold of its revisions' inputs, formulas and emissions."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from asfiled.domain.cells import Cell, scale
+from asfiled.domain.errors import Refusal, listed, suggest
+from asfiled.domain.gases import GASES, in_co2e_only, unit_of
+from asfiled.domain.revisions import Change, Definition
+from asfiled.domain.tables import Labels, Row, Table
+from asfiled.domain.units import parse_unit
+
+
+class MethodError(Refusal):
+    """A refusal that knows which definition, from which revision, is at fault."""
+
+    def __init__(self, error: Refusal, category: str, name: str, revision: str) -> None:
+        super().__init__(error.cause, error.remedy, place=f"'{name}' of {category}")
+        self.category = category
+        self.name = name
+        self.revision = revision
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A name's definition as it stands, and how it came about."""
+
+    definition: Definition
+    revision: str
+    given: Definition
+    """What that revision gave, which may be only a few cells."""
+    merged_into: "Setting | None" = None
+
+    def layers(self) -> Iterator["Setting"]:
+        """Yield this setting and those beneath it, newest first."""
+        setting: Setting | None = self
+        while setting:
+            yield setting
+            setting = setting.merged_into
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    quantities: Mapping[str, Setting] = field(default_factory=dict)
+    emissions: Mapping[str, Setting] = field(default_factory=dict)
+
+    def revised(self, change: Change, revision: str, units: frozenset[str]) -> "Method":
+        """Return the method after a change. Settings that it leaves alone stay the same objects."""
+        quantities, emissions = dict(self.quantities), dict(self.emissions)
+        name = ""
+        try:
+            for name in change.remove:
+                if name not in quantities and name not in GASES:
+                    raise Refusal("There is nothing of that name to remove.", suggest(name, quantities))
+                (quantities if name in quantities else emissions).pop(name, None)
+            for name, given in change.quantities.items():
+                quantities[name] = _set(quantities.get(name), given, revision, units)
+            for name, given in change.emissions.items():
+                emissions[name] = _set_emission(emissions.get(name), given, name, revision, units)
+        except Refusal as error:
+            raise MethodError(error, change.category, name, revision) from None
+        return Method(quantities, emissions)
+
+
+NO_METHOD = Method()
+
+
+def _set_emission(
+    old: Setting | None, given: Definition, gas: str, revision: str, units: frozenset[str]
+) -> Setting:
+    """An emission table's bare mass is a mass of its gas, and keys need no unit."""
+    if given.table and given.unit:
+        if not in_co2e_only(gas) and parse_unit(given.unit, units).dimensions == (("mass", 1),):
+            given = replace(given, unit=f"{given.unit} {gas}")
+    elif given.table and not _has_numbers(given.table):
+        given = replace(given, unit=unit_of(gas))
+    return _set(old, given, revision, units)
+
+
+def _has_numbers(table: Table) -> bool:
+    return any(isinstance(cell, float) for row in table.rows.values() for cell in row.values())
+
+
+def _set(old: Setting | None, given: Definition, revision: str, units: frozenset[str]) -> Setting:
+    before = old.definition if old else Definition()
+    unit = given.unit or (before.unit if given.table else None)
+    if given.table and not unit:
+        raise Refusal("It has no unit.", "Give one, such as ha or t C/ha, or 1 for none.")
+    if unit:
+        parse_unit(unit, units)
+    new = replace(
+        given,
+        unit=unit,
+        title=given.title or before.title,
+        role=given.role or before.role,
+        confidential=before.confidential if given.confidential is None else given.confidential,
+    )
+    if not (given.table and before.table and before.unit and unit) or given.replace:
+        return Setting(new, revision, given)
+    if before.table.is_unknown or given.table.is_unknown:
+        return Setting(new, revision, given)
+    factor = parse_unit(unit, units).factor_to(parse_unit(before.unit, units))
+    if factor is None:
+        raise Refusal(
+            f"Its unit is {before.unit}, to which {unit} cannot be converted.",
+            "Correct the unit, or add `replace: true` to replace the whole table.",
+        )
+    merged = replace(
+        new,
+        table=_merge(before.table, given.table, factor),
+        unit=before.unit,
+        uncertainty=before.uncertainty if given.uncertainty is None else given.uncertainty,
+        reference=given.reference or before.reference,
+        note=given.note or before.note,
+    )
+    return Setting(merged, revision, given, old)
+
+
+def _merge(old: Table, new: Table, factor: float) -> Table:
+    if sorted(old.dims) != sorted(new.dims):
+        raise Refusal(
+            f"It is given by {listed(old.dims) or 'year alone'}, but the new table by "
+            f"{listed(new.dims) or 'year alone'}.",
+            "Use the same label columns, or add `replace: true` to replace the whole table.",
+        )
+    order = [new.dims.index(dim) for dim in old.dims]
+    rows: dict[Labels, Row] = dict(old.rows)
+    spellings = {_folded(labels): labels for labels in old.rows}
+    for given, row in new.rows.items():
+        labels = tuple(given[n] for n in order)
+        if labels not in old.rows and (twin := spellings.get(_folded(labels))):
+            raise Refusal(
+                f"The new row '{', '.join(labels)}' is spelt almost as '{', '.join(twin)}'.",
+                "Spell it the same, so that it is not counted twice.",
+            )
+        cells: dict[int | None, Cell] = {year: scale(cell, factor) for year, cell in row.items()}
+        rows[labels] = cells if None in row else {**rows.get(labels, {}), **cells}
+    return Table(old.dims, rows)
+
+
+def _folded(labels: Labels) -> Labels:
+    return tuple(
+        "".join(filter(str.isalnum, label.casefold())) if label[:1].isalpha() else label for label in labels
+    )

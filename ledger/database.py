@@ -1,0 +1,103 @@
+"""Connections and transactions on SQLite and PostgreSQL, and their failures in plain words."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, create_engine, make_url
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+
+from asfiled.domain.errors import Refusal, StoreError
+
+LOCK_SECONDS = 60
+_LOCK_KEY = int.from_bytes(b"asfiled")
+
+_REMEDIES = {
+    ("disk is full", "no space left", "disk i/o"): "Free some space on its disk, and try again.",
+    ("readonly", "read-only", "permission denied"): "Ask for the right to write to it, or work on a copy.",
+    ("not a database", "malformed", "corrupt"): "Check `--db`; if the store is damaged, restore a backup.",
+    ("locked", "lock timeout"): f"Another command held it for {LOCK_SECONDS} seconds. Try again.",
+    ("unable to open",): "Check that its folder exists and that you may write there.",
+    ("connection", "server closed"): "Check that the server is up and the address right, and try again.",
+}
+
+
+class Database:
+    """A file, or a PostgreSQL URL."""
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        text = os.fspath(location)
+        self.path = None if "://" in text else Path(text).expanduser().absolute()
+        if self.path:
+            self.name = text
+            # The driver's own transactions are off: they would begin too late, after the first read.
+            arguments = {"timeout": LOCK_SECONDS, "isolation_level": None, "check_same_thread": False}
+            url = URL.create("sqlite", database=str(self.path))
+            self.engine = create_engine(url, connect_args=arguments, max_overflow=-1)
+        else:
+            url = _postgres_url(text)
+            self.name = url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+            try:
+                self.engine = create_engine(url, pool_pre_ping=True, pool_timeout=LOCK_SECONDS)
+            except ImportError:
+                remedy = "Install asfiled with its extra, as in: pip install '.[postgres]'."
+                raise StoreError("The PostgreSQL driver is not installed.", remedy) from None
+
+    def may_exist(self) -> bool:
+        """Tell whether connecting would find something, rather than leave an empty file behind."""
+        return self.path is None or self.path.exists()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """See one state of the store throughout."""
+        with self._failures(), self.engine.connect() as connection:
+            isolate = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            connection.exec_driver_sql("BEGIN" if self.path else isolate)
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Hold the write lock from before the first read, and commit all or nothing."""
+        with self._failures(), self.engine.begin() as connection:
+            if self.path:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
+            yield connection
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal:
+            raise
+        except Exception as error:
+            # eventsourcing wraps SQLAlchemy's errors in its own.
+            failure = error if isinstance(error, SQLAlchemyError) else error.__cause__
+            if not isinstance(failure, SQLAlchemyError):
+                raise
+            said = (str(getattr(failure, "orig", None) or failure).strip() or "no reason given").splitlines()[
+                0
+            ]
+            remedies = (
+                remedy for words, remedy in _REMEDIES.items() if any(w in said.lower() for w in words)
+            )
+            remedy = next(remedies, "`asfiled verify` checks the store.")
+            raise StoreError(f"The store cannot be used ({said}).", remedy, place=self.name) from error
+
+
+def _postgres_url(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
+        raise StoreError(
+            "That is not the address of a store.", "Give a file, or postgresql://user@host/name."
+        )
+    return url.set(drivername="postgresql+psycopg")

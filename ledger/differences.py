@@ -1,0 +1,27 @@
+"""Names the first difference between a stored revision and one offered under the same id."""
+
+from typing import Any
+
+_UNSAID = ("quantities", "table", "rows", "en", "all", "")
+_WORDS = {"kinds": "kind", "dims": "by"}
+
+
+def first_difference(stored: Any, given: Any, path: tuple[str, ...] = ()) -> str | None:
+    """Return it in words, or None if the two say the same."""
+    if stored == given:
+        return None
+    if path[-2:] == ("table", "rows"):
+        stored, given = ({", ".join(labels): cells for labels, cells in rows} for rows in (stored, given))
+    if isinstance(stored, dict) and isinstance(given, dict) and "missing" not in stored | given:
+        found = (first_difference(stored.get(key), given.get(key), (*path, key)) for key in stored | given)
+        return next(filter(None, found), None)
+    where = " ".join(_WORDS.get(step, step) for step in path if step not in _UNSAID)
+    return f"{where} was {_shown(stored)}, and here is {_shown(given)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "unknown" if "missing" in value else "given"
+    if isinstance(value, list):
+        value = ", ".join(map(str, value))
+    return "not given" if value is None else f"{value:.15g}" if isinstance(value, float) else f"'{value}'"

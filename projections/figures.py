@@ -1,0 +1,139 @@
+"""The `results` query: a submission's figures, or one of its inputs or formulas."""
+
+from collections.abc import Iterable
+
+from asfiled.domain.cells import Cell, Unknown, lacking, scale
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.gases import BASKETS, GHG, potential, unit_of
+from asfiled.domain.text import Text
+from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.entries import SubmissionEntry
+from asfiled.projections.method_history import dependencies, end_of, named_from
+from asfiled.projections.notes import note
+from asfiled.projections.results import Results
+from asfiled.projections.view import View
+
+COLUMNS = ("submission", "category", "gas", "year", "value", "key", "unit", "basis", "missing")
+
+
+def results(
+    view: View, submission: object, selection: Selection = EVERYTHING, *, co2e: bool = False, lang: str = "en"
+) -> Answer:
+    """Return the figures as submitted: in kt of each gas, or with `co2e` in the submission's own GWPs."""
+    entry = view.books.submission(submission)
+    figures, rows, only_ghg = view.results(entry.id), [], False
+    for key in selection.keys(view, figures.tree):
+        gases = figures.gases(key)
+        only_ghg |= gases == (GHG,) and not selection.gases
+        for gas in selection.among_gases(gases):
+            rows += figure_rows(figures, key, gas, selection, co2e=co2e)
+    notes = [*standing(view, entry), *([note("only-ghg")] if only_ghg else [])]
+    gases_shown = {row["gas"] for row in rows}
+    if baskets := [gas for gas in BASKETS if gas in gases_shown and not co2e]:
+        notes.append(note("co2e-only", ", ".join(baskets), entry.gwp))
+    if entry.gwp == "AR6" and (co2e or GHG in gases_shown):
+        notes.append(note("ar6"))
+    asked = {"submission": entry.id, "selection": selection, "co2e": co2e}
+    return Answer("results", COLUMNS, rows, view, lang, asked, notes)
+
+
+def figure_rows(figures: Results, key: str, gas: str, selection: Selection, *, co2e: bool) -> list[Row]:
+    series, rows = figures.series(key, gas), []
+    factor = potential(figures.potentials, gas) if co2e else 1.0
+    fixed = {"submission": figures.entry.id, "category": figures.tree.nodes[key].code, "gas": gas}
+    for year in selection.among_years(series.cells):
+        cell = series.cells[year]
+        if isinstance(cell, float):
+            cell = lacking(f"GWP of {gas}") if factor is None else scale(cell, factor)
+        unit = "kt CO2e" if co2e else unit_of(gas)
+        rows.append({**fixed, "year": year, **cell_columns(cell, series.basis(year)), "unit": unit})
+    return rows
+
+
+def cell_columns(cell: Cell, basis: str | None) -> Row:
+    """Spread a cell over `value`, `key`, `basis` and `missing`."""
+    if isinstance(cell, Unknown):
+        return {"value": None, "key": None, "basis": "unknown", "missing": ",".join(sorted(cell.missing))}
+    value, key = (cell, None) if isinstance(cell, float) else (None, cell)
+    return {"value": value, "key": key, "basis": basis, "missing": None}
+
+
+def standing(view: View, *entries: SubmissionEntry) -> list[Text]:
+    """Return the notes on how far these submissions' figures can be relied on."""
+    notes = [note("partial")] if view.books.inventory.partial else []
+    return notes + [note(entry.state, entry.id) for entry in entries if entry.state != "sealed"]
+
+
+def quantity(
+    view: View, submission: object, name: str, selection: Selection = EVERYTHING, *, lang: str = "en"
+) -> Answer:
+    """Return an input or formula in its own unit, in each chosen category that has it.
+
+    The years are the submission's, unless others are asked for.
+    """
+    entry = view.books.submission(submission)
+    tree, point = view.tree(entry.id), end_of(entry.id)
+    methods = {
+        key: view.methods.method(key, point)
+        for key in selection.keys(view, tree)
+        if key in view.index.touches
+    }
+    if not (keys := [key for key, method in methods.items() if name in method.quantities]):
+        names = {each for method in methods.values() for each in method.quantities}
+        raise NotFound(
+            f"No chosen category has an input or formula named '{name}' in {entry.id}.",
+            suggest(name, sorted(names)) or "They have no method there.",
+        )
+    rows, notes = [], standing(view, entry)
+    years = sorted(selection.years or entry.all_years)
+    for key in keys:
+        value = view.methods.evaluator(point).quantity(key, name)
+        hidden = is_concealed(view, entry.id, key, name)
+        basis = _basis(view, entry, key, name)
+        notes += [note("confidential")] if hidden and note("confidential") not in notes else []
+        fixed = {
+            "submission": entry.id,
+            "category": tree.nodes[key].code,
+            "gas": None,
+            "unit": str(value.unit),
+        }
+        concealed: list[tuple[tuple[str, ...], dict[int, Cell]]] = [((), dict.fromkeys(years, "C"))]
+        for labels, cells in concealed if hidden else list(value.rows(years)):
+            fixed["labels"] = (
+                ";".join(f"{dim}={label}" for dim, label in zip(value.axes, labels, strict=False)) or None
+            )
+            for year, cell in cells.items():
+                own_year = basis if year in entry.all_years else "reconstructed"
+                rows.append({**fixed, "year": year, **cell_columns(named_from(key, cell), own_year)})
+    asked = {"submission": entry.id, "selection": selection, "quantity": name}
+    return Answer("quantity", (*COLUMNS, "labels"), rows, view, lang, asked, notes)
+
+
+def is_concealed(view: View, submission: str, key: str, name: str) -> bool:
+    """Tell whether this reader sees `C` for a quantity: it is confidential, or worked out from one that is.
+
+    An input is confidential in every submission once any revision has marked it so.
+    """
+    if not view.books.conceals:
+        return False
+    evaluator = view.methods.evaluator(end_of(submission))
+    evaluator.quantity(key, name)
+    return any(
+        touch.stored.get("quantities", {}).get(read, {}).get("confidential")
+        for category, read in dependencies(evaluator, (key, name))
+        for touch in view.index.touches.get(category, ())
+    )
+
+
+def _basis(view: View, entry: SubmissionEntry, key: str, name: str) -> str:
+    """A quantity is reconstructed if any revision behind it was recorded after the filing."""
+    evaluator = view.methods.evaluator(end_of(entry.id))
+    settings = (evaluator.method_of(c).quantities[n] for c, n in dependencies(evaluator, (key, name)))
+    positions: Iterable[int] = (
+        view.books.revisions[layer.revision].recorded["position"]
+        for setting in settings
+        for layer in setting.layers()
+    )
+    sealed = entry.seal["position"] if entry.seal else view.books.inventory.version
+    timely = entry.state != "past" and all(entry.left_past < position <= sealed for position in positions)
+    return "computed" if timely else "reconstructed"

@@ -1,0 +1,84 @@
+"""One side of a comparison: what a submission's lack of a cell means."""
+
+from functools import cached_property
+
+from asfiled.domain.cells import Cell, Unknown, lacking
+from asfiled.domain.gases import GHG, SPECIES
+from asfiled.domain.naming import WITH_LULUCF
+from asfiled.projections.results import Results
+from asfiled.projections.sums import REPORTED, SUMS
+
+_MAIN_GASES = SPECIES[:3]
+
+
+class Side:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.firm = results.firm
+        self.tree = results.tree
+        self._beneath: dict[tuple[str, str], set[int]] = {}
+
+    @cached_property
+    def gases(self) -> set[str]:
+        """The gases for which the submission has more than reconstructed figures."""
+        return {gas for key in self.tree.nodes for gas in self.firm.gases(key)}
+
+    @cached_property
+    def years(self) -> set[int]:
+        """Likewise the years."""
+        years: set[int] = set()
+        for key in self.tree.nodes:
+            for gas in self.firm.own_gases(key):
+                years.update(self.firm.series(key, gas).cells)
+                if len(years) == len(self.firm.years):
+                    return years
+        return years
+
+    def is_silent_on(self, gas: str) -> bool:
+        """Tell whether the submission's figures for a whole gas are not at hand.
+
+        One that was computed here from start to finish simply has no source of that gas.
+        """
+        entry = self.results.entry
+        return gas not in self.gases and (entry.state == "past" or bool(entry.live_imports) or not self.gases)
+
+    def for_lack_of(self, key: str, gas: str, year: int) -> Unknown | None:
+        """Return what a cell that the submission lacks counts as: unknown, or None for zero."""
+        node = self.tree.nodes[key]
+        removed = self.results.view.methods.gases(key, self.results.point).get(gas)
+        if (
+            node.partial
+            or year not in self.years
+            or (self.is_silent_on(gas) and not self._ended(removed, gas))
+        ):
+            return lacking(node.code)
+        for ancestor in self.tree.ancestors(key) if node.counts(gas) else ():
+            if origin := self.firm.series(ancestor, gas).origins.get(year):
+                in_less_detail = origin == REPORTED and year not in self._years_beneath(ancestor, gas)
+                return lacking(node.code) if in_less_detail else None
+        return None
+
+    def _ended(self, removed_in: str | None, gas: str) -> bool:
+        """Tell whether the gas is missing because its last source was removed by a revision."""
+        methods, point = self.results.view.methods, self.results.point
+        removed = removed_in or any(
+            methods.gases(key, point).get(gas) for key in self.results.view.index.touches
+        )
+        return bool(removed) and self.results.entry.state != "past"
+
+    def _years_beneath(self, key: str, gas: str) -> set[int]:
+        if (key, gas) not in self._beneath:
+            below = (each for each in self.tree.descendants(key) if self.tree.nodes[each].counts(gas))
+            self._beneath[key, gas] = {year for each in below for year in self.firm.series(each, gas).cells}
+        return self._beneath[key, gas]
+
+    def all_gases(self, key: str, other: "Side") -> dict[int, Cell]:
+        """Return `GHG`, which is unknown where it is summed without a gas that the other side has there."""
+        cells, origins = self.results.series(key, GHG)
+        lost = sorted(self._lost_gases(other).intersection(other.results.gases(key)))
+        return {y: lacking(*lost) if origins[y] in SUMS else c for y, c in cells.items()} if lost else cells
+
+    def _lost_gases(self, other: "Side") -> set[str]:
+        lost = {gas for gas in other.results.gases(WITH_LULUCF) if self.is_silent_on(gas)} - {GHG}
+        # Filings group the fluorinated gases in several ways, so any of them stands for all.
+        return lost.intersection(_MAIN_GASES) if self.gases.difference(_MAIN_GASES, [GHG]) else lost

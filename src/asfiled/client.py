@@ -1,0 +1,150 @@
+"""The Python API: the commands as methods, and the queries as pandas frames."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypedDict, Unpack
+
+from asfiled.client_commands import LedgerCommands
+from asfiled.domain.text import in_language
+from asfiled.ledger.queries import Queries
+from asfiled.ledger.store import Moment
+from asfiled.projections.answers import Answer, Selection
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Id = int | str
+
+_NUMBERS = {"value", "difference", "percent", "effect", "unexplained", "uncertainty"}
+
+
+class Scope(TypedDict, total=False):
+    """What every query takes."""
+
+    inventory: str | None
+    known_at: Moment | None
+    lang: str
+
+
+class Cells(Scope, total=False):
+    """Each filter takes one value or several."""
+
+    gas: str | Iterable[str] | None
+    year: Id | Iterable[Id] | None
+
+
+class Filters(Cells, total=False):
+    category: str | Iterable[str] | None
+
+
+class Ledger(LedgerCommands):
+    """A store. Frames have the columns of the CSV output, and the answer's notes in `attrs["notes"]`."""
+
+    def _ask(self, given: Filters | Cells | Scope, kind: type) -> tuple[Queries, Selection]:
+        if odd := given.keys() - kind.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument '{min(odd)}'")
+        inventory, lang = given.get("inventory") or self._inventory, given.get("lang") or self._lang
+        queries = Queries(store=self._store, inventory=inventory, known_at=given.get("known_at"), lang=lang)
+        return queries, Selection.of(given.get("category"), given.get("gas"), given.get("year"))
+
+    def inventories(self, **scope: Unpack[Scope]) -> "DataFrame":
+        return frame(self._ask(scope, Scope)[0].inventories())
+
+    def submissions(self, **scope: Unpack[Scope]) -> "DataFrame":
+        return frame(self._ask(scope, Scope)[0].submissions())
+
+    def categories(self, submission: Id | None = None, **filters: Unpack[Filters]) -> "DataFrame":
+        queries, selection = self._ask(filters, Filters)
+        return frame(queries.categories(submission, selection))
+
+    def results(
+        self,
+        submission: Id,
+        *,
+        co2e: bool = False,
+        quantity: str | None = None,
+        uncertainty: bool = False,
+        monte_carlo: int | None = None,
+        seed: int = 0,
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return the figures as submitted, or with `quantity` an input or formula."""
+        queries, selection = self._ask(filters, Filters)
+        return frame(
+            queries.results(
+                submission,
+                selection,
+                co2e=co2e,
+                quantity=quantity,
+                uncertainty=uncertainty,
+                monte_carlo=monte_carlo,
+                seed=seed,
+            )
+        )
+
+    def recalc(
+        self,
+        previous: Id,
+        latest: Id,
+        *,
+        all: bool = False,
+        gwp: str = "latest",
+        mass: bool = False,
+        unexplained: bool = False,
+        significant: bool = False,
+        sort: str = "category",
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return the recalculation table."""
+        queries, selection = self._ask(filters, Filters)
+        options = {
+            "gwp": gwp,
+            "mass": mass,
+            "unexplained": unexplained,
+            "significant": significant,
+            "sort": sort,
+        }
+        return frame(queries.recalc(previous, latest, selection, all=all, **options))
+
+    def explain(
+        self,
+        previous: Id,
+        latest: Id,
+        *,
+        split: str = "plain",
+        gwp: str = "latest",
+        mass: bool = False,
+        unexplained: bool = False,
+        significant: bool = False,
+        sort: str = "category",
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return a row for each cause of each difference."""
+        queries, selection = self._ask(filters, Filters)
+        options = {
+            "gwp": gwp,
+            "mass": mass,
+            "unexplained": unexplained,
+            "significant": significant,
+            "sort": sort,
+        }
+        return frame(queries.explain(previous, latest, selection, split=split, **options))
+
+    def series(self, category: str, *, co2e: bool = False, **filters: Unpack[Cells]) -> "DataFrame":
+        """Return a category's figures through all submissions."""
+        queries, selection = self._ask(filters, Cells)
+        return frame(queries.series(category, selection, co2e=co2e))
+
+    def history(self, category: str, **filters: Unpack[Cells]) -> "DataFrame":
+        """Return a category's revisions."""
+        queries, selection = self._ask(filters, Cells)
+        return frame(queries.history(category, selection))
+
+
+def frame(answer: Answer) -> "DataFrame":
+    import pandas as pd
+
+    table = pd.DataFrame(answer.records(), columns=list(answer.columns))
+    numbers = [column for column in answer.columns if column in _NUMBERS or column.startswith("impact_")]
+    table = table.astype(dict.fromkeys(numbers, float))
+    table.attrs["notes"] = [in_language(note, answer.lang) for note in answer.notes]
+    return table

@@ -1,0 +1,172 @@
+"""The commands of the Python API."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from asfiled.domain.text import Text
+from asfiled.ledger.outcomes import Outcome
+from asfiled.ledger.store import Store
+
+if TYPE_CHECKING:
+    from asfiled.ledger.commands import Commands
+
+File = str | os.PathLike[str]
+Values = Mapping[str, float | str] | Sequence[str]
+
+
+class LedgerCommands:
+    """Each stores all it has to or raises `Refusal` and stores nothing, and returns an `Outcome`."""
+
+    def __init__(
+        self, db: File, *, inventory: str | None = None, actor: str | None = None, lang: str = "en"
+    ) -> None:
+        self._store = Store(db)
+        self._inventory = inventory
+        self._actor = actor
+        self._lang = lang
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the store's connections."""
+        self._store.close()
+
+    def _commands(
+        self, inventory: str | None, *, dry_run: bool = False, actor: str | None = None
+    ) -> "Commands":
+        from asfiled.ledger.commands import Commands, local_actor
+
+        actor = actor or self._actor or local_actor()
+        inventory = inventory or self._inventory
+        return Commands(store=self._store, inventory=inventory, actor=actor, dry_run=dry_run, lang=self._lang)
+
+    def demo(self) -> Outcome:
+        """Load the bundled inventories."""
+        from asfiled.demo import load_demo
+
+        return load_demo(self._store)
+
+    def apply(self, path: File, *, dry_run: bool = False, inventory: str | None = None) -> Outcome:
+        """Record a revision file, or a folder of them as one."""
+        from asfiled.formats.revision_file import read_batch
+
+        return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path)))
+
+    def record(
+        self,
+        category: str,
+        *,
+        submission: int | str,
+        kind: str | Sequence[str],
+        reason: str | Text,
+        set: Values = (),
+        file: Mapping[str, File] | None = None,
+        unit: str | Mapping[str, str] | Sequence[str] = (),
+        gas: str | Sequence[str] | None = None,
+        year: int | str | Sequence[int | str] | None = None,
+        reference: str | Text | None = None,
+        author: str | None = None,
+        prompted_by: str | Text | None = None,
+        replaces: str | None = None,
+        id: str | None = None,
+        dry_run: bool = False,
+        inventory: str | None = None,
+    ) -> Outcome:
+        """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow what it explains."""
+        from asfiled.formats.single_revision import read_revision
+        from asfiled.formats.sources import Source
+
+        revision = read_revision(
+            category,
+            submission,
+            _texts(kind),
+            reason,
+            sets=_texts(set),
+            files={name: Source.from_path(Path(path)) for name, path in (file or {}).items()},
+            units=_texts(unit),
+            gases=gas and _texts(gas),
+            years=year and _texts(year),
+            reference=reference,
+            author=author,
+            prompted_by=prompted_by,
+            replaces=replaces,
+            id=id,
+        )
+        return self._commands(inventory, dry_run=dry_run).record(revision)
+
+    def withdraw(
+        self, id: str, *, reason: str | Text, dry_run: bool = False, inventory: str | None = None
+    ) -> Outcome:
+        """Undo a revision or an import. It stays in the log, marked withdrawn."""
+        return self._commands(inventory, dry_run=dry_run).withdraw(id, _text(reason))
+
+    def annotate(self, id: str, *, reason: str | Text, inventory: str | None = None) -> Outcome:
+        """Add to the reason of a revision, or put a note on an import."""
+        return self._commands(inventory).annotate(id, _text(reason))
+
+    def import_(
+        self,
+        *files: File,
+        submission: int | str | None = None,
+        gwp: str | None = None,
+        seal: bool = False,
+        allow_unknown: bool = False,
+        dry_run: bool = False,
+        inventory: str | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> Outcome:
+        """Import reported figures from files, folders or zip archives."""
+        from asfiled.formats.filing_files import read_filings
+
+        reading = read_filings(
+            [Path(file) for file in files], progress, party=inventory or self._inventory, gwp=gwp
+        )
+        commands = self._commands(inventory, dry_run=dry_run)
+        outcome = commands.import_filings(
+            reading.filings, submission, gwp=gwp, seal=seal, allow_unknown=allow_unknown
+        )
+        outcome.messages += reading.account()
+        return outcome
+
+    def open(
+        self,
+        submission: int | str,
+        *,
+        gwp: str | None = None,
+        years: str | None = None,
+        inventory: str | None = None,
+    ) -> Outcome:
+        """Open the next draft, or a resubmission such as `2019v2`."""
+        return self._commands(inventory).open(submission, gwp=gwp, years=years)
+
+    def approve(
+        self, submission: int | str, *, by: str | None = None, inventory: str | None = None
+    ) -> Outcome:
+        """Sign a draft as it stands. The approval lapses when the draft changes."""
+        return self._commands(inventory, actor=by).approve(submission)
+
+    def seal(
+        self, submission: int | str, *, allow_unknown: bool = False, inventory: str | None = None
+    ) -> Outcome:
+        """Freeze a draft. The outcome has its digest."""
+        return self._commands(inventory).seal(submission, allow_unknown=allow_unknown)
+
+
+def _texts(given: object) -> list[str]:
+    if isinstance(given, Mapping):
+        # With an exponent a number such as 1.234 cannot be taken for one with a thousands mark.
+        return [
+            f"{name}={f'{value:.17e}' if isinstance(value, float) else value}"
+            for name, value in given.items()
+        ]
+    return [str(each) for each in given] if isinstance(given, list | tuple | range) else [str(given)]
+
+
+def _text(reason: str | Text) -> Text:
+    return {"en": reason} if isinstance(reason, str) else reason

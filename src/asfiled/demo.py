@@ -1,0 +1,58 @@
+"""Loads the bundled inventories, with the same commands that anyone would use."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from asfiled import fixtures
+from asfiled.domain.errors import Conflict, NotFound
+from asfiled.formats.filing_files import read_filings
+from asfiled.formats.revision_file import read_batch
+from asfiled.ledger.commands import Commands
+from asfiled.ledger.outcomes import Outcome
+from asfiled.ledger.store import Store
+
+FOLDER = Path(fixtures.__file__).parent
+
+
+def load_demo(store: Store) -> Outcome:
+    """Load what is not there yet. The made-up country's last submission stays a draft, to try things on."""
+    _check_room(store)
+    commands = Commands(store=store, actor="demo")
+    japan, example = replace(commands, inventory="JPN"), replace(commands, inventory="EXAMPLE")
+    outcomes = [japan.apply(read_batch(FOLDER / "japan" / "filed"))]
+    for path in sorted((FOLDER / "japan" / "filed").glob("reported-*.csv")):
+        filings = read_filings([path]).filings
+        outcomes.append(japan.import_filings(filings, path.stem.removeprefix("reported-"), seal=True))
+    outcomes.append(japan.apply(read_batch(FOLDER / "japan" / "history")))
+    outcomes.append(commands.apply(read_batch(FOLDER / "japan-kp")))
+    *filed, draft = sorted((FOLDER / "example").glob("*.yaml"))
+    for path in filed:
+        outcomes += [example.apply(read_batch(path)), example.seal(path.stem)]
+    outcomes.append(example.apply(read_batch(draft)))
+    stored = any(outcome.stored for outcome in outcomes)
+    return Outcome(
+        messages=[
+            f"{'Loaded three inventories into' if stored else 'The demo is already in'} {store.database.name}:",
+            "  JPN      excerpts of Japan's UNFCCC submissions, with the history of four categories' methods",
+            "  JPN-KP   Japan's Kyoto Protocol activities as submitted in 2009",
+            "  EXAMPLE  a made-up country with complete numbers",
+        ],
+        recorded=[name for outcome in outcomes for name in outcome.recorded],
+        stored=stored,
+    )
+
+
+def _check_room(store: Store) -> None:
+    """Keep the demo's excerpts out of books that somebody else has begun under the same id."""
+    try:
+        views = store.views()
+    except NotFound:
+        return
+    for books in (view.books for view in views if view.books.inventory.id in ("JPN", "JPN-KP", "EXAMPLE")):
+        actors = {each["recorded"]["actor"] for _, each in books.imports()}
+        actors |= {revision.recorded["actor"] for revision in books.revisions.values()}
+        if actors and "demo" not in actors:
+            cause = f"The store already has an inventory {books.inventory.id} of its own."
+            raise Conflict(
+                cause, "Give the demo another store, as `--db demo.db`.", place=store.database.name
+            )
