@@ -21,7 +21,7 @@ def read_revision(
     units: Sequence[str] = (),
     **optional: object,
 ) -> Revision:
-    """Return the revision. `optional` takes further keys of a revision file; without an `id` it has none yet."""
+    """`optional` takes further keys of a revision file. Without an `id` the revision has none yet."""
     given = {key: value for key, value in optional.items() if value}
     data = {"id": "new", "submission": str(submission), "category": category, "reason": reason, **given}
     data["kind"] = [kind.strip() for text in kinds for kind in text.split(",")]

@@ -1,4 +1,4 @@
-"""The queries, with their arguments as users give them. The command line, Python and the service share them."""
+"""The queries as users put them, shared by the command line, the Python API and the service."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -60,7 +60,7 @@ def _check_inventory(work: Work, filings: Sequence[Filing]) -> None:
             raise Refusal(
                 f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {inventory.id} "
                 f"{scheme or 'the CRF'}: the same code may mean different things.",
-                f"Import it into an inventory of its own, as `--inventory {inventory.id}-{filing.scheme or 'CRF'}`.",
+                f"Give it an inventory of its own, as `--inventory {inventory.id}-{filing.scheme or 'CRF'}`.",
                 place=filing.file,
             )
     name = next((filing.party_name for filing in filings if filing.party_name), "")
@@ -156,7 +156,7 @@ def _is_on_record(work: Work, entry: SubmissionEntry, cells: Cells) -> bool:
 
 
 def _place_categories(work: Work, filings: Sequence[Filing]) -> tuple[dict[str, str], dict[str, Data]]:
-    """Match the files' categories with ours, creating the rest. Return keys by code, and placements by key."""
+    """Match the files' categories with ours, or create them. Return keys by code and placements by key."""
     known = work.view.index.keys
     by_source = {
         source: known[key] for key, entry in work.books.categories.items() for source in entry.source_ids

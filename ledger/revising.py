@@ -118,7 +118,7 @@ def _is_known(work: Work, revision: Revision, changes: dict[str, Change]) -> boo
     if difference and not known.withdrawn:
         raise Conflict(
             f"Revision {name} is already on record with other content: {difference}.",
-            f"A record never changes: give this one a new id, with `replaces: {name}` if it corrects that one.",
+            f"A record never changes: give this a new id, with `replaces: {name}` if it corrects that.",
         )
     if difference:
         raise Conflict(

@@ -121,10 +121,10 @@ def _unknown_figures(name: str, unknown: list[tuple[str, str, list[int], list[st
         for c, g, y, m in unknown
         if g != GHG and c not in TOTALS and codes.isdisjoint(set(m) - {c})
     ]
-    gaps = (
-        f"{code} {gas} {show_years(years)} ({'not reported' if missing in ([], [code]) else 'lacks ' + listed(missing, 3)})"
-        for code, gas, years, missing in arising or unknown
-    )
+    gaps = []
+    for code, gas, years, missing in arising or unknown:
+        why = "not reported" if missing in ([], [code]) else f"lacks {listed(missing, 3)}"
+        gaps.append(f"{code} {gas} {show_years(years)} ({why})")
     return Conflict(
         f"Submission {name} has unknown figures: {listed(gaps, 4)}.",
         f"Supply them or give them a key; `asfiled check {name}` lists them all. `import --seal` declares a "

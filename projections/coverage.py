@@ -75,9 +75,10 @@ class Coverage:
                     pair(each, g).has_both(year) for each in path for g in self.comparison.gases(each)
                 ):
                     yield from (t.revision.id for t in self.valuation.of(lowest, gas).unvalued.get(year, ()))
-            elif gas in gases and (gas != GHG or gases == (GHG,)):
-                if not any(pair(each, gas).has_both(year) for each in path):
-                    yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
+                continue
+            is_its_gas = gas in gases and (gas != GHG or gases == (GHG,))
+            if is_its_gas and not any(pair(each, gas).has_both(year) for each in path):
+                yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
 
     @cached_property
     def _revised_below(self) -> dict[str, list[list[str]]]:

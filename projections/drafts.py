@@ -117,7 +117,7 @@ class Draft(Figures):
                         )
 
     def _inherited(self, key: str) -> list[str]:
-        """Return the gases that the preceding submission has figures of its own for, less those removed since."""
+        """Return the gases that the preceding submission reports or computes, less those removed since."""
         if not self.preceding:
             return []
         since = submission_order(self.preceding.id)

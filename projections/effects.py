@@ -145,7 +145,7 @@ class Effects:
 
     @cached_property
     def _ended_elsewhere(self) -> dict[str, set[str]]:
-        """Categories that only the previous submission has, and the sums they were in, if no longer placed there."""
+        """Moved categories that only the previous submission has, with the sums that they were in."""
         tree, latest = self.comparison.previous.tree, self.comparison.latest
         ended = [key for key in self._moved if not latest.gases(key)]
         return {key: {a for a in tree.ancestors(key) if key in tree.parts(a)} for key in ended}

@@ -62,7 +62,7 @@ def draft_digest(view: View, entry: SubmissionEntry) -> str:
 
 
 def standing_approvals(view: View, entry: SubmissionEntry) -> list[Act]:
-    """Return the approvals that have not lapsed: the figures, and the submission's revisions, are as signed."""
+    """Return the approvals that stand: the figures and the submission's revisions are as signed."""
     if not entry.approvals:
         return []
     digest = entry.seal["digest"] if entry.seal else draft_digest(view, entry)

@@ -15,7 +15,7 @@ COLUMNS = ("submission", "category", "gas", "year", "before", "after", "differen
 def previews(
     before: View, after: View, submissions: Sequence[str], recorded: Collection[str], lang: str
 ) -> list[Answer]:
-    """Return, for each submission, what was recorded as its recalculation table would show it; then `moved`."""
+    """Return what was recorded as each submission's recalculation table would show it; then `moved`."""
     revisions = set(recorded) & after.books.revisions.keys()
     answers = []
     for name in submissions:

@@ -67,7 +67,7 @@ def recalc(
 ) -> Answer:
     """Return the recalculation table: a row for each changed cell, with its reasons.
 
-    For layouts each row also has `effects` (by `Source`), `reasons` (revision ids) and `co2e` (the difference).
+    For layouts a row also has `effects` (by `Source`), `reasons` (revision ids) and `co2e` (the difference).
     """
     table = _Table(view, previous, latest, selection, options, lang)
     hidden = () if options.all else ("unchanged", "new-year", *(() if selection.categories else ("unknown",)))

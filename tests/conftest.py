@@ -1,7 +1,11 @@
+import csv
+import io
 import itertools
 import os
+import shlex
 import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from stores import postgres_database
@@ -84,3 +88,23 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture
+def cli(capsysbinary, monkeypatch, tmp_path):
+    """Run the command line in this process and in a scratch folder; give `code`, `out`, `err` and `rows`."""
+    from asfiled.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("ASFILED_DB", raising=False)
+    monkeypatch.setenv("ASFILED_DEBUG", "1")
+
+    def run(*args):
+        words = shlex.split(args[0]) + [str(arg) for arg in args[1:]]
+        with pytest.raises(SystemExit) as stop:
+            main(words)
+        out, err = (stream.decode(errors="replace") for stream in capsysbinary.readouterr())
+        rows = list(csv.DictReader(io.StringIO(out))) if "csv" in words else None
+        return SimpleNamespace(code=stop.value.code or 0, out=out, err=err, rows=rows)
+
+    return run

@@ -78,7 +78,7 @@ class LedgerCommands:
         dry_run: bool = False,
         inventory: str | None = None,
     ) -> Outcome:
-        """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow what it explains."""
+        """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim."""
         from asfiled.formats.single_revision import read_revision
         from asfiled.formats.sources import Source
 

@@ -33,7 +33,7 @@ def load_demo(store: Store) -> Outcome:
     return Outcome(
         messages=[
             f"{'Loaded three inventories into' if stored else 'The demo is already in'} {store.database.name}:",
-            "  JPN      excerpts of Japan's UNFCCC submissions, with the history of four categories' methods",
+            "  JPN      excerpts of Japan's UNFCCC submissions, and the history of four methods",
             "  JPN-KP   Japan's Kyoto Protocol activities as submitted in 2009",
             "  EXAMPLE  a made-up country with complete numbers",
         ],

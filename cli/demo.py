@@ -1,0 +1,34 @@
+"""The `demo` command."""
+
+from typer import Typer
+
+from asfiled.cli import options as o
+from asfiled.cli.asking import queries
+from asfiled.cli.console import say, show, tell
+from asfiled.cli.recording import ledger
+from asfiled.projections.answers import Selection
+
+app = Typer()
+
+_NEXT = (
+    ("results --submission 2019 --inventory JPN --category 4.B.1", "the figures as submitted in 2019"),
+    ("explain 2024 2025 --inventory JPN --category 4.B", "Japan's climate-data fix, stated"),
+    ("series 4.B.1 --inventory JPN --year 1990", "one figure through all submissions"),
+    ("recalc 2023 2025 --inventory EXAMPLE", "a whole country, effects computed"),
+    ("report 2023 2025 --inventory EXAMPLE -o chapter.docx", "the recalculation chapter, for Word"),
+    ("serve", "all of it in a browser"),
+)
+
+
+@app.command()
+def demo(
+    db: o.Db = o.DEFAULT_DB, format: o.Format = None, output: o.Output = None, lang: o.Lang = o.Language.en
+) -> None:
+    """Load the bundled inventories, and show a recalculation."""
+    tell(ledger(db, None).demo())
+    say("")
+    compost = Selection.of("4.B.1", year=(1990, 2005, 2018))
+    show(queries(db, "JPN", None, lang).recalc("2020", "2021", compost), format, output)
+    say("\nTry next" + (":" if db == o.DEFAULT_DB else ", with the same --db:"))
+    for command, gives in _NEXT:
+        say(f"  asfiled {command}\n      {gives}")

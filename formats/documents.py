@@ -1,0 +1,68 @@
+"""A document laid out for reading, apart from any file format."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+
+class Figure(NamedTuple):
+    """A number in a table. Spreadsheets keep its value; the other formats show its text."""
+
+    value: float
+    text: str
+    number_format: str = "#,##0.00"
+    """How a spreadsheet shows it."""
+
+
+Entry = str | Figure | None
+
+
+class Line(NamedTuple):
+    """A row of a table."""
+
+    entries: list[Entry]
+    style: Literal["plain", "group", "total", "computed", "stated", "unexplained", "faint"] = "plain"
+    """A `group` row heads the rows under it; if it has one entry, that spans the table."""
+    indent: int = 0
+
+
+@dataclass
+class Grid:
+    headings: list[str]
+    lines: list[Line]
+    caption: str = ""
+    stubs: int = 1
+    """How many columns, from the left, name the row. They repeat if a wide table is cut into several."""
+
+
+@dataclass
+class Heading:
+    text: str
+    level: int = 1
+
+
+@dataclass
+class Paragraph:
+    text: str
+    style: Literal["plain", "note", "item", "code"] = "plain"
+    lead: str = ""
+    """Words set in bold before the text, such as a reason's number."""
+
+
+@dataclass
+class Picture:
+    png: bytes
+    caption: str
+    """Also stands in for the picture in formats that cannot show it."""
+
+
+Block = Heading | Paragraph | Grid | Picture
+
+
+@dataclass
+class Document:
+    """Every string in it is plain text, which each format must keep from becoming markup or a formula."""
+
+    title: str
+    subtitle: str = ""
+    blocks: list[Block] = field(default_factory=list)
+    lang: str = "en"

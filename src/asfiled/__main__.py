@@ -1,0 +1,5 @@
+"""`python -m asfiled`."""
+
+from asfiled.cli.main import main
+
+main()
