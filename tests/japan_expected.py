@@ -31,20 +31,18 @@ def compare(db, path, left_out=None, read_as=None):
         if not any(_named(row, pattern) for row in rows)
     ]
     faults += [f"{pattern}: left out with no reason" for pattern, why in left_out.items() if not why.strip()]
-    store, compared = asfiled.open(db), []
-    for row in rows:
-        if any(_named(row, pattern) for pattern in left_out):
-            continue
-        query = _query(row)
-        for pattern, override in read_as.items():
-            if _named(row, pattern):
-                query |= override
-        if fault := _fault(store, row, query):
-            faults.append(f"{_id(row)}: {fault}")
-        compared.append(_id(row))
+    wanted = [row for row in rows if not any(_named(row, pattern) for pattern in left_out)]
+    with asfiled.open(db) as store:
+        for row in wanted:
+            query = _query(row)
+            for pattern, override in read_as.items():
+                if _named(row, pattern):
+                    query |= override
+            if fault := _fault(store, row, query):
+                faults.append(f"{_id(row)}: {fault}")
     assert not faults, "\n".join(faults)
-    assert compared, f"no row of {path.name} was compared"
-    return compared
+    assert wanted, f"no row of {path.name} was compared"
+    return [_id(row) for row in wanted]
 
 
 def _id(row):
@@ -67,7 +65,7 @@ def _fault(store, row, query):
     labels = query.pop("labels", None)
     try:
         found = store.results(**query)
-    except Exception as error:  # One list of faults tells more than the first refusal.
+    except asfiled.Refusal as error:  # One list of faults tells more than the first refusal.
         return f"neither computed nor left out ({error})"
     if labels is not None:
         found = found[found["labels"] == labels]
