@@ -15,6 +15,13 @@ class Figure(NamedTuple):
 
 Entry = str | Figure | None
 
+SIGNS = {"computed": "=", "stated": "~", "unexplained": "?"}
+"""What a format without colour or shading puts before a row of these styles."""
+
+
+def text_of(entry: Entry) -> str:
+    return entry.text if isinstance(entry, Figure) else entry or ""
+
 
 class Line(NamedTuple):
     """A row of a table."""
@@ -32,6 +39,13 @@ class Grid:
     caption: str = ""
     stubs: int = 1
     """How many columns, from the left, name the row. They repeat if a wide table is cut into several."""
+    numeric: tuple[int, ...] = ()
+    """Columns of figures, even if they happen to hold only notation keys."""
+
+    def is_numeric(self, column: int) -> bool:
+        """Tell whether a column is set flush right."""
+        entries = (line.entries[column] for line in self.lines if column < len(line.entries))
+        return column in self.numeric or any(isinstance(entry, Figure) for entry in entries)
 
 
 @dataclass
@@ -66,3 +80,17 @@ class Document:
     subtitle: str = ""
     blocks: list[Block] = field(default_factory=list)
     lang: str = "en"
+
+
+class Room(NamedTuple):
+    """How much a layout may show."""
+
+    width: int | None
+    """The characters that fit across, which decide how many years do. None holds every year."""
+    bounded: bool = False
+    """True on a screen: show what matters most, and say how to see the rest."""
+
+
+SCREEN = Room(100, bounded=True)
+PAGE = Room(100)
+SHEET = Room(None)

@@ -1,8 +1,12 @@
 """The output formats, and the way from an answer to each."""
 
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 from asfiled.projections.answers import Answer
+
+if TYPE_CHECKING:
+    from asfiled.formats.documents import Document
 
 FORMATS = ("table", "csv", "json", "md", "html", "xlsx", "docx")
 RECORD_FORMATS = ("csv", "json")
@@ -22,4 +26,21 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
         from asfiled.formats.records import to_csv, to_json
 
         return (to_csv if format == "csv" else to_json)(answer).encode()
+    from asfiled.formats.documents import PAGE, SHEET, Room
+    from asfiled.formats.layouts import lay_out
+
+    room = Room(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
+    return render_document(lay_out(answer, room), format, width=width, colour=colour)
+
+
+def render_document(document: "Document", format: str, *, width: int = 100, colour: bool = False) -> bytes:
+    """Return a document in one of the formats that are laid out for reading."""
+    if format == "table":
+        from asfiled.formats.terminal import to_terminal
+
+        return to_terminal(document, width=width, colour=colour).encode()
+    if format == "md":
+        from asfiled.formats.markdown import to_markdown
+
+        return to_markdown(document).encode()
     raise NotImplementedError(format)

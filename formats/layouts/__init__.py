@@ -1,0 +1,14 @@
+"""Lays answers out for reading. A query's layout is the `lay_out(answer, room)` of the module named as it."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from asfiled.formats.documents import PAGE, Document, Room
+from asfiled.projections.answers import Answer
+
+
+def lay_out(answer: Answer, room: Room = PAGE) -> Document:
+    """Return the document for an answer. A query with no layout of its own gets a plain table."""
+    name = f"{__name__}.{answer.query.replace('-', '_')}"
+    document: Document = import_module(name if find_spec(name) else f"{__name__}.plain").lay_out(answer, room)
+    return document

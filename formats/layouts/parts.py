@@ -1,0 +1,34 @@
+"""What most layouts have: a subtitle that names the inventory, and notes at the foot."""
+
+from collections.abc import Iterable
+
+from asfiled.domain.text import in_language
+from asfiled.formats.documents import Block, Document, Heading, Paragraph
+from asfiled.formats.layouts.words import Words
+from asfiled.projections.answers import Answer
+
+
+def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
+    """Return a document whose subtitle names the inventory, and then whatever else it is `about`."""
+    say, parts = Words(answer.lang), [*about]
+    if answer.view:
+        inventory = answer.view.books.inventory
+        name = in_language(inventory.name, answer.lang)
+        parts.insert(0, say.aside(name, inventory.id) if name and name != inventory.id else inventory.id)
+    return Document(title, say("; ", "／").join(filter(None, parts)), [*blocks], answer.lang)
+
+
+def notes(answer: Answer, *more: str) -> list[Block]:
+    """Return the answer's notes and those of the layout, under their heading."""
+    texts = [*(in_language(note, answer.lang) for note in answer.notes), *more]
+    return section(Words(answer.lang).heading("notes"), items(texts))
+
+
+def items(texts: Iterable[str]) -> list[Block]:
+    return [Paragraph(text, "item") for text in dict.fromkeys(texts) if text]
+
+
+def section(heading: str, blocks: Iterable[Block]) -> list[Block]:
+    """Return blocks under a heading, or nothing if there are none."""
+    body = [*blocks]
+    return [Heading(heading), *body] if body else []

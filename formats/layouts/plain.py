@@ -1,0 +1,35 @@
+"""The layout of a query that has none of its own: its rows, under their columns."""
+
+from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
+from asfiled.formats.layouts.numbers import figure, whole, year_figure
+from asfiled.formats.layouts.parts import document, notes
+from asfiled.formats.layouts.words import Words
+from asfiled.projections.answers import Answer
+
+_ROWS_ON_SCREEN = 200
+
+
+def lay_out(answer: Answer, room: Room) -> Document:
+    say = Words(answer.lang)
+    rows = answer.rows[:_ROWS_ON_SCREEN] if room.bounded else answer.rows
+    columns = [name for name in answer.columns if any(row[name] is not None for row in rows)]
+    lines = [Line([_entry(say, name, row[name]) for name in columns]) for row in rows]
+    body: Block = Grid([say.heading(name) for name in columns], lines)
+    if not rows:
+        body = Paragraph(say("There is nothing to list.", "該当するものはありません。"))
+    rest = len(answer.rows) - len(rows)
+    cut = say(
+        f"Rows left out: {rest:,}. --format csv gives them all.",
+        f"{rest:,}行を省略しました。--format csv ですべて出力できます。",
+    )
+    return document(answer, say.heading(answer.query), [body, *notes(answer, cut if rest else "")])
+
+
+def _entry(say: Words, column: str, value: object) -> Entry:
+    if isinstance(value, bool):
+        return say.term("yes" if value else "no")
+    if isinstance(value, int):
+        return year_figure(value) if column == "year" else whole(value)
+    if isinstance(value, float):
+        return figure(value)
+    return None if value is None else str(value)
