@@ -17,6 +17,7 @@ class FiledCategory:
     """A code in the same file; "" for a category at the top; None to go by the code's prefix."""
     memo: Memo | None = None
     lulucf: bool | None = None
+    partial: bool | None = None
     source_ids: tuple[str, ...] = ()
     """The source's own ids, as `unfccc-di:10430`. A category that has one of them is this one."""
 
@@ -62,5 +63,7 @@ class Filing:
     gwp: str | None = None
     scheme: str | None = None
     """The category scheme, as `IPCC1996`, if the codes are not CRF or CRT codes."""
+    keeps_keys: bool = True
+    """False for a layout that has lost the notation keys, so that a blank may have been one."""
     passed_over: tuple[str, ...] = ()
     """What the file holds that was not read, a sentence each."""

@@ -134,6 +134,7 @@ class _Table:
             submission=submission,
             gwp=gwp,
             scheme=self.scheme,
+            keeps_keys=False,
             passed_over=tuple(notes),
         )
 

@@ -82,6 +82,7 @@ class _Table:
             party_name=party_name(party),
             submission=self._submission(rows),
             gwp=self._gwp(group[0] for group in groups.values()),
+            keeps_keys=False,
             passed_over=(*[_F_GASES] * lumped, *[_KEYS.format(count=lost)] * bool(lost), detail),
         )
 

@@ -170,7 +170,11 @@ def filed_category(
     if _RENUMBERED.fullmatch(standard):  # Lets a file of 2017 meet files that carry no ids.
         source_ids = (*source_ids, f"unfccc-code:{standard}")
     memo = True if apart else _memo(standard)
-    return FiledCategory(code=code, name=name, parent=parent, memo=memo, source_ids=source_ids)
+    # The files give these totals in CO2 and in all gases only, so their gases must never be summed.
+    partial = True if code in _WITH_INDIRECT.values() else None
+    return FiledCategory(
+        code=code, name=name, parent=parent, memo=memo, partial=partial, source_ids=source_ids
+    )
 
 
 @lru_cache(maxsize=64)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from asfiled.domain.batches import SubmissionDeclaration
 from asfiled.domain.errors import Conflict, Refusal, listed
 from asfiled.domain.filings import FiledCategory, Filing
-from asfiled.domain.gases import SPECIES
+from asfiled.domain.gases import GHG, SPECIES
 from asfiled.domain.naming import TOTALS, WITH_LULUCF, show_years, submission_order
 from asfiled.domain.text import Text
 from asfiled.ledger import guards
@@ -106,7 +106,9 @@ def _report(work: Work, entry: SubmissionEntry, filings: Sequence[Filing], outco
     years = sorted({year for filing in filings for year in filing.years})
     details = {
         "files": [
-            {"name": filing.file, "sha256": filing.sha256, "layout": filing.layout} for filing in filings
+            {"name": filing.file, "sha256": filing.sha256, "layout": filing.layout}
+            | ({} if filing.keeps_keys else {"keys_lost": True})
+            for filing in filings
         ],
         "years": years,
         "placements": placements,
@@ -131,11 +133,23 @@ def _warnings(work: Work, entry: SubmissionEntry) -> list[str]:
     gives = {gas for gases in work.view.reported(entry.id).parts.values() for gas in gases}
     lacks = [gas for gas in SPECIES[:3] if gas not in (*has, *gives)]
     real = len(work.view.reported(entry.id).parts) > 50
-    return (
-        [f"Submission {entry.id} has no {listed(lacks)}, so its all-gas sums lack it."]
-        if lacks and real
-        else []
+    warnings = (
+        [f"Submission {entry.id} has no {listed(lacks)}, so its all-gas sums lack it."] if lacks else []
     )
+    if real and (years := _years_without_f_gases(work, entry)):
+        warnings.append(
+            f"Submission {entry.id} has no F-gases for {show_years(years)}, so its all-gas sums lack them."
+        )
+    return warnings if real else []
+
+
+def _years_without_f_gases(work: Work, entry: SubmissionEntry) -> set[int]:
+    firm = work.view.firm(entry.id)
+    years = set(firm.years)
+    for gas in firm.gases(WITH_LULUCF):
+        if years and gas not in (*SPECIES[:3], GHG):
+            years.difference_update(firm.series(WITH_LULUCF, gas).cells)
+    return years
 
 
 def _is_on_record(work: Work, entry: SubmissionEntry, cells: Cells) -> bool:
@@ -183,7 +197,7 @@ def _place_categories(work: Work, filings: Sequence[Filing]) -> tuple[dict[str, 
         work.describe_category(key, {"name": name, "codes": codes, "source_ids": sources})
         parent = category.parent and (keys.get(category.parent) or known.get(category.parent))
         memo = sorted(category.memo) if isinstance(category.memo, tuple) else category.memo
-        said = {"parent": parent, "memo": memo, "lulucf": category.lulucf}
+        said = {"parent": parent, "memo": memo, "lulucf": category.lulucf, "partial": category.partial}
         said = {field: value for field, value in said.items() if value is not None}
         if said or work.books.categories[key].codes:
             placements[key] = {"code": category.code} | said

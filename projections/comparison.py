@@ -111,9 +111,7 @@ class Comparison:
         for gas in self.previous.gases(key):
             old, new = potential(self.previous.potentials, gas), potential(self.latest.potentials, gas)
             masses, mass_origins = self.previous.series(key, gas)
-            for year, mass in (
-                masses.items() if old != new and (node.memo is True or node.counts(gas)) else ()
-            ):
+            for year, mass in masses.items() if old != new and node.weighs(gas) else ():
                 total = restated.get(year)
                 left_out = mass_origins[year] in RECONSTRUCTED and origins.get(year) not in RECONSTRUCTED
                 if isinstance(total, float) and not isinstance(mass, str) and not left_out:
@@ -128,7 +126,8 @@ class Comparison:
     ) -> dict[int, Cell]:
         """Fill in as unknown the cells that only the other side has, where they do not count as zero."""
         lacks = self.compared_years.intersection(other).difference(own)
-        gaps = {year: gap for year in lacks if (gap := side.for_lack_of(key, gas, year)) is not None}
+        facing = self.sides[side is self.sides[0]]
+        gaps = {year: gap for year in lacks if (gap := side.gap_against(facing, key, gas, year)) is not None}
         return own | gaps if gaps else own
 
     def _differences(

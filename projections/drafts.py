@@ -87,7 +87,7 @@ class Draft(Figures):
             for each in (key, *self.tree.ancestors(key)) if years else ():
                 node = self.tree.nodes[each]
                 dropped.setdefault((each, gas), set()).update(years)
-                if node.memo is True or node.counts(gas):
+                if node.weighs(gas):
                     dropped.setdefault((each, GHG), set()).update(years)
                 if not node.counts(gas):
                     break

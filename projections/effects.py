@@ -123,11 +123,7 @@ class Effects:
             terms = (*comparison.previous.terms(key, gas), *comparison.latest.terms(key, gas))
             if any(part == key for part, _ in terms):
                 node = nodes[key]
-                return [
-                    (key, g)
-                    for g in comparison.gases(key)
-                    if g != GHG and (node.memo is True or node.counts(g))
-                ]
+                return [(key, g) for g in comparison.gases(key) if g != GHG and node.weighs(g)]
         elif key in comparison.view.index.touches and gas in comparison.view.methods.emitted(
             key, self.valuation.end
         ):

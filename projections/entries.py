@@ -29,10 +29,10 @@ class ImportEntry(TypedDict):
     id: str
     recorded: Act
     files: list[dict[str, str]]
-    """Each with its `name`, `sha256` and `layout`."""
+    """Each with its `name`, `sha256` and `layout`, and `keys_lost` if that layout has no notation keys."""
     years: list[int]
     placements: dict[str, Data]
-    """By category: the `code`, `parent`, `memo` and `lulucf` that the files gave it."""
+    """By category: the `code`, `parent`, `memo`, `lulucf` and `partial` that the files gave it."""
     rounded: bool
     copy_of: NotRequired[str]
     withdrawn: Act | None

@@ -17,6 +17,7 @@ class Side:
         self.firm = results.firm
         self.tree = results.tree
         self._beneath: dict[tuple[str, str], set[int]] = {}
+        self._unfiled: dict[str, set[int]] = {}
 
     @cached_property
     def gases(self) -> set[str]:
@@ -49,6 +50,7 @@ class Side:
         if (
             node.partial
             or year not in self.years
+            or year in self._years_unfiled(gas)
             or (self.is_silent_on(gas) and not self._ended(removed, gas))
         ):
             return lacking(node.code)
@@ -57,6 +59,66 @@ class Side:
                 in_less_detail = origin == REPORTED and year not in self._years_beneath(ancestor, gas)
                 return lacking(node.code) if in_less_detail else None
         return None
+
+    def gap_against(self, other: "Side", key: str, gas: str, year: int) -> Unknown | None:
+        """Like `for_lack_of`, for a cell that the other side has: files differ in what they carry."""
+        imports = self.results.entry.live_imports
+        if (gap := self.for_lack_of(key, gas, year)) is not None or not imports:
+            return gap
+        cells, origins = other.results.series(key, gas)
+        uncarried = (
+            (isinstance(cells.get(year), str) and self._keys_lost)
+            or (origins.get(year) == REPORTED and self._lacks_memo_item(key, gas, year))
+            or (gas == GHG and self._gases_lacking(other, key, year))
+        )
+        return lacking(self.tree.nodes[key].code) if uncarried else None
+
+    @cached_property
+    def _keys_lost(self) -> bool:
+        return any(
+            file.get("keys_lost") for each in self.results.entry.live_imports for file in each["files"]
+        )
+
+    def _lacks_memo_item(self, key: str, gas: str, year: int) -> bool:
+        """No total includes a memo item, so nothing shows that one which was left out is zero."""
+        for each in (key, *self.tree.ancestors(key)):
+            if year in self.firm.series(each, gas).cells:
+                return False
+            if not self.tree.nodes[each].counts(gas):
+                return True
+        return False
+
+    def _gases_lacking(self, other: "Side", key: str, year: int) -> list[str]:
+        """Return the gases of a category's `GHG` that are unknown here, and may well not be zero."""
+        only_keys = isinstance(other.results.series(key, GHG).cells.get(year), str)
+        lost = []
+        for gas in {*self.results.gases(key), *other.results.gases(key)} - {GHG}:
+            own = self.results.series(key, gas).cells
+            regrouped = gas not in _MAIN_GASES and self._has_fluorinated and self.is_silent_on(gas)
+            if year in own or regrouped or not self.tree.nodes[key].weighs(gas):
+                continue
+            theirs = other.results.series(key, gas).cells.get(year)
+            if isinstance(theirs, float) or (only_keys and theirs):
+                lost += [gas] if self.gap_against(other, key, gas, year) is not None else []
+            elif year in self._years_unfiled(gas) and float in map(type, own.values()):
+                lost.append(gas)
+        return lost
+
+    @cached_property
+    def _has_fluorinated(self) -> bool:
+        """Filings group the fluorinated gases in several ways, so any of them stands for all."""
+        return bool(self.gases.difference(_MAIN_GASES, [GHG]))
+
+    def _years_unfiled(self, gas: str) -> set[int]:
+        """Return the years that no file with this gas covers, as when only some years' workbooks are in."""
+        if gas not in self._unfiled and gas != GHG:
+            reported = self.results.view.reported(self.results.entry.id).parts
+            parts = [part for gases in reported.values() for part in gases.get(gas, ())]
+            years = self.years.difference(*(part.file["years"] for part in parts)) if parts else set()
+            for key in self.tree.nodes if years else ():
+                years.difference_update(self.firm.series(key, gas).cells)
+            self._unfiled[gas] = years
+        return self._unfiled.get(gas, set())
 
     def _ended(self, removed_in: str | None, gas: str) -> bool:
         """Tell whether the gas is missing because its last source was removed by a revision."""
@@ -76,9 +138,12 @@ class Side:
         """Return `GHG`, which is unknown where it is summed without a gas that the other side has there."""
         cells, origins = self.results.series(key, GHG)
         lost = sorted(self._lost_gases(other).intersection(other.results.gases(key)))
-        return {y: lacking(*lost) if origins[y] in SUMS else c for y, c in cells.items()} if lost else cells
+        if lost:
+            return {y: lacking(*lost) if origins[y] in SUMS else c for y, c in cells.items()}
+        summed = (year for year in cells if origins[year] in SUMS) if self.results.entry.live_imports else ()
+        gaps = {year: lacking(*gases) for year in summed if (gases := self._gases_lacking(other, key, year))}
+        return cells | gaps if gaps else cells
 
     def _lost_gases(self, other: "Side") -> set[str]:
         lost = {gas for gas in other.results.gases(WITH_LULUCF) if self.is_silent_on(gas)} - {GHG}
-        # Filings group the fluorinated gases in several ways, so any of them stands for all.
-        return lost.intersection(_MAIN_GASES) if self.gases.difference(_MAIN_GASES, [GHG]) else lost
+        return lost.intersection(_MAIN_GASES) if self._has_fluorinated else lost

@@ -79,8 +79,10 @@ class Figures(ABC):
         if gas == GHG:
             own = [each for each in self.gases(key) if each != GHG]
             origins = {origin for each in own for origin in self.series(key, each).origins.values()}
-            if isinstance(node.memo, tuple) or not origins.issubset(SUMS):
-                return [(key, each) for each in own if node.memo is True or node.counts(each)]
+            memos = (self.tree.nodes[part].memo for part in self.tree.parts(key))
+            part_left_out = any(isinstance(memo, tuple) and GHG in memo for memo in memos)
+            if isinstance(node.memo, tuple) or part_left_out or not origins.issubset(SUMS):
+                return [(key, each) for each in own if node.weighs(each)]
         return [(part, gas) for part in self.tree.parts(key) if self.tree.nodes[part].counts(gas)]
 
     def total(self, key: str, gas: str, years: Iterable[int]) -> dict[int, Cell]:

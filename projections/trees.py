@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG
 from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, code_order, prefixes, submission_order
 from asfiled.projections.books import Books, Index
 from asfiled.projections.entries import CategoryEntry, Data, SubmissionEntry
@@ -24,6 +25,10 @@ class Node(NamedTuple):
     def counts(self, gas: str) -> bool:
         """Tell whether this gas of the category enters sums."""
         return not self.memo or (self.memo is not True and gas not in self.memo)
+
+    def weighs(self, gas: str) -> bool:
+        """Tell whether this gas is part of the category's own `GHG`. A `GHG` that is memo has them all."""
+        return not self.counts(GHG) or self.counts(gas)
 
 
 class Tree:
@@ -110,7 +115,7 @@ def build_tree(books: Books, index: Index, submission: SubmissionEntry, held: Ma
         lulucf = placed.get("lulucf") if entry.lulucf is None else entry.lulucf
         if lulucf is None:
             lulucf = above.lulucf if parent else code.partition(".")[0] == "4"
-        own_partial = above.partial if entry.partial is None else entry.partial
+        own_partial = placed.get("partial", above.partial) if entry.partial is None else entry.partial
         nodes[key] = Node(code, parent, memo if isinstance(memo, bool) else tuple(memo), lulucf, own_partial)
         return nodes[key]
 
