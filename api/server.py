@@ -1,0 +1,113 @@
+"""Runs the application under uvicorn, in one process or several."""
+
+import json
+import logging
+import os
+import socket
+from collections.abc import Callable
+from datetime import UTC, datetime
+from ipaddress import ip_address
+from typing import TYPE_CHECKING
+
+import uvicorn
+from uvicorn.supervisors import Multiprocess
+
+from asfiled.domain.errors import Refusal
+from asfiled.ledger.access import Access
+from asfiled.ledger.store import Store
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
+
+class JSONLines(logging.Formatter):
+    """One object a line. A request's fields come as the record's `fields`."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        fields = getattr(record, "fields", None) or {"message": record.getMessage()}
+        return json.dumps({"time": time, "level": record.levelname.lower(), **fields})
+
+
+_LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": f"{__name__}.JSONLines"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"asfiled.service": {"level": "INFO"}},
+}
+
+
+def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], None]) -> None:
+    """Serve until a signal comes. `say` is given what the person at the terminal needs to know."""
+    with _listen(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        origin = f"http://{_reachable(address)}:{port}"
+        code = _first_code(db)
+        say(f"Serving at {origin} until Ctrl+C.")
+        if not ip_address(address).is_loopback:
+            say("Other machines can connect, and nothing is encrypted: put a TLS proxy in front.")
+        if code:
+            from asfiled.api.sessions import LINK_PATH
+
+            say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
+        # The environment carries the address to the workers, where a list of processes does not show it.
+        os.environ["ASFILED_DB"] = db
+        config = uvicorn.Config(
+            f"{__name__}:worker_app",
+            factory=True,
+            workers=workers,
+            log_config=_LOGGING,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=30,
+            timeout_worker_healthcheck=60,
+        )
+        if workers > 1:
+            Multiprocess(config, sockets=[listener]).run()
+        else:
+            uvicorn.Server(config).run(sockets=[listener])
+
+
+def worker_app() -> "FastAPI":
+    from asfiled.api.app import create_app
+
+    return create_app(Store(os.environ["ASFILED_DB"]))
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=1024)
+    except (OSError, UnicodeError, TypeError) as error:
+        said = os.strerror(number) if (number := getattr(error, "errno", 0) or 0) > 0 else "no such address"
+        cause = f"The service cannot listen on {host}, port {port} ({said})."
+        raise Refusal(cause, "Choose another `--port` or `--host`.") from None
+    # Connections inherit this. Without it each answer's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    listener.set_inheritable(True)
+    return listener
+
+
+def _reachable(address: str) -> str:
+    if ip_address(address).is_unspecified:
+        return "localhost"
+    return f"[{address}]" if ":" in address else address
+
+
+def _first_code(db: str) -> str | None:
+    """Check the store, and return a sign-in code if no token has ever been made for it."""
+    from asfiled.ledger.commands import local_actor
+
+    store = Store(db)
+    try:
+        access = Access(store.database)
+        if access.tokens():
+            return None
+        store.views()
+        access.prepare()
+        return access.create_code(local_actor())
+    finally:
+        store.close()

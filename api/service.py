@@ -1,0 +1,107 @@
+"""The ledger as each caller may use it. Routes and pages reach the store through `Service` alone."""
+
+import json
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from asfiled.api.problems import Forbidden
+from asfiled.api.throttle import Throttle
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.ledger.access import Access, Caller
+from asfiled.ledger.commands import Commands
+from asfiled.ledger.queries import Queries
+from asfiled.ledger.store import Moment, Store
+from asfiled.projections.publication import published
+from asfiled.projections.view import View
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallerQueries(Queries):
+    """`Queries` over what one caller may see. Its answers are shared between requests: never change one."""
+
+    caller: Caller
+
+    def views(self) -> list[View]:
+        """With no inventory named, the list may be empty."""
+        try:
+            views = self.store.views(self.inventory or self.caller.inventory, known_at=self.known_at)
+        except NotFound:
+            views = []
+        if not self.caller.may("coordinator"):
+            views = [shown for view in views if (shown := published(view, view))]
+        if self.inventory and not views:
+            raise NotFound(f"The store has no inventory {self.inventory}.", suggest(self.inventory, []))
+        return views
+
+
+class Service:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.access = Access(store.database)
+        self.throttle = Throttle()
+
+    def queries(
+        self, caller: Caller, inventory: str | None, *, known_at: Moment | None = None, lang: str = "en"
+    ) -> Queries:
+        """Return the queries of one inventory, or with None those that list all that the caller may see.
+
+        For a reviewer, `.view()` has no drafts and conceals confidential inputs, so whatever is made from
+        it is safe to show. `.view().books.inventory.version` is for coordinators' forms only.
+        """
+        require(caller, "reviewer", inventory)
+        return CallerQueries(
+            store=self.store, inventory=inventory, known_at=known_at, lang=lang, caller=caller
+        )
+
+    def commands(
+        self,
+        caller: Caller,
+        inventory: str,
+        *,
+        role: str = "coordinator",
+        key: str | None = None,
+        expected_version: int | None = None,
+        dry_run: bool = False,
+        lang: str = "en",
+    ) -> Commands:
+        """Return the commands, with the caller as actor. Whatever seals must ask for `role="admin"`.
+
+        A second command by the same caller under the same `key` records nothing: a form carries a random
+        one in a hidden field. With `expected_version` the command raises `Conflict` once the inventory
+        has moved on.
+        """
+        require(caller, role, inventory)
+        scoped = json.dumps([caller.token, caller.name, inventory, key])
+        return Commands(
+            store=self.store,
+            inventory=inventory,
+            actor=caller.name,
+            dry_run=dry_run,
+            lang=lang,
+            command_id=sha256(scoped.encode()).hexdigest()[:32] if key and not dry_run else None,
+            expected_version=expected_version,
+        )
+
+
+def require(caller: Caller, role: str, inventory: str | None = None) -> None:
+    """Raise `Forbidden` unless the caller has this role, or a higher one, in this inventory."""
+    if inventory is not None and caller.inventory not in (None, inventory):
+        raise Forbidden(f"Your token is for inventory {caller.inventory} only.", "Ask for another token.")
+    if not caller.may(role):
+        raise Forbidden(f"This takes the role {role}, and yours is {caller.role}.", "Ask someone who has it.")
+
+
+def service_of(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+async def _service(request: Request) -> Service:
+    return service_of(request)
+
+
+TheService = Annotated[Service, Depends(_service)]
+"""As a parameter of a route or page, gives the application's `Service`."""
