@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import filterfalse
 from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
@@ -97,13 +98,13 @@ class Layout:
         for n in range(self.top + 1, self.bottom):
             row = rows[n]
             cells = row[self.columns.start : self.columns.stop]
-            first = next((cell for cell in cells if not _is_blank(cell)), None)
+            first = cells[0] if not _is_blank(cells[0]) else next(filterfalse(_is_blank, cells), None)
             if first is None or cells == heading:
                 continue
             if isinstance(first, str) and _REMARK.match(first.strip()):
                 self._check_remark(n, figures)
                 continue
-            if all(_is_blank(row[column]) for column in (*figures, *headless)):
+            if _is_blank(row[figures[0]]) and all(_is_blank(row[c]) for c in (*figures, *headless)):
                 self._check_split(n, first)
                 continue
             for column in headless:

@@ -128,7 +128,10 @@ def _dimensions(layout: Layout, body: Sequence[int]) -> dict[int, str]:
 def _label(layout: Layout, row: int, column: int) -> str:
     with layout.at(row, column):
         if not (label := read_label(layout.grid.shown_at(row, column))):
-            raise Refusal(f"The row has figures but no {layout.names[column]}.", "Fill the label in.")
+            raise Refusal(
+                f"The row has figures but no {layout.names[column]}.",
+                "Fill it in, or head the column `note` if it holds remarks.",
+            )
         if read_heading(label)[0] == layout.names[column] and layout.years:
             raise Refusal("A second table starts here.", "Join the two, or choose one with `range`.")
     return label

@@ -133,7 +133,7 @@ class CellReader:
 
     def _settle(self, usually_point: bool) -> None:
         for text in self._texts:
-            number = read_number(_bare(text))
+            number = None if text.isalnum() else read_number(_bare(text))
             if number and len(number.readings) == 1:
                 (self._mark,), self._settled_by = number.readings, tidy(text)
                 break
@@ -150,9 +150,9 @@ class CellReader:
             return None
         if raw in KEYS:
             return raw
-        if self._mark == "." and "_" not in raw:
+        if "_" not in raw and (self._mark == "." or ("." not in raw and (self._mark or "," not in raw))):
             try:
-                if isfinite(value := float(raw)):
+                if isfinite(value := float(raw.replace(",", ".") if self._mark == "," else raw)):
                     return value + 0.0
             except ValueError:
                 pass

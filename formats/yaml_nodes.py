@@ -75,8 +75,15 @@ def _json_events(text: str) -> Iterator[tuple[Any, int]]:
 
 def _yaml_events(text: str, name: str) -> Iterator[tuple[Any, int]]:
     text = text.replace("\xa0", " ")  # Text copied from a page has no-break spaces.
+    numbered = re.search(" #[0-9]", text)
     try:
         for event in yaml.parse(text, Loader=_LOADER):
+            if numbered and _is_cut_short(event, text):
+                raise Refusal(
+                    f"'{getattr(event, 'value', '')[-40:]}' is cut off by a # that starts a comment.",
+                    "Put quotes round the text, or a space after the #.",
+                    place=f"{name}, line {event.end_mark.line + 1 if event.end_mark else 0}",
+                )
             yield event, event.start_mark.line + 1 if event.start_mark else 0
     except yaml.MarkedYAMLError as error:
         raise _broken(error, text, name) from None
@@ -85,6 +92,12 @@ def _yaml_events(text: str, name: str) -> Iterator[tuple[Any, int]]:
         line = text.count("\n", 0, odd.start() if odd else 0) + 1
         cause = "The line has an invisible control character."
         raise Refusal(cause, "Type the line again.", place=f"{name}, line {line}") from None
+
+
+def _is_cut_short(event: Any, text: str) -> bool:
+    """In `reason: Plant #3 closed`, YAML would keep only the first word."""
+    plain = isinstance(event, yaml.ScalarEvent) and not event.style and event.value[-1:].isalpha()
+    return plain and bool(re.match(" #[0-9]", text[(end := event.end_mark.index) : end + 3]))
 
 
 def _broken(error: yaml.MarkedYAMLError, text: str, name: str) -> Refusal:

@@ -5,7 +5,9 @@ from io import StringIO
 from typing import Any
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
+from asfiled.domain.errors import Refusal
 from asfiled.formats.spreadsheets.content import (
     Content,
     Percent,
@@ -17,9 +19,34 @@ from asfiled.formats.spreadsheets.content import (
 )
 
 
+class _CompoundFile(CompDoc):  # type: ignore[misc]
+    """The container of an xls file. Left alone, xlrd follows a looping chain of sectors for ever."""
+
+    def workbook(self) -> bytes:
+        if not (stream := self.get_named_stream("Workbook") or self.get_named_stream("Book")):
+            raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")
+        if stream.startswith(self.mem[:4]):
+            raise ValueError("it holds another container")
+        return bytes(stream)
+
+    def _get_stream(
+        self, mem: bytes, base: int, chain: list[int], size: int, first: int, /, *rest: Any, **more: Any
+    ) -> Any:
+        sector, steps = first, 0
+        while 0 <= sector < len(chain):
+            sector, steps = chain[sector], steps + 1
+            if steps > len(chain):
+                raise ValueError("its sectors run in a loop")
+        return super()._get_stream(mem, base, chain, size, first, *rest, **more)
+
+
 def read_sheets(data: bytes) -> list[Sheet]:
     book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=StringIO()
+        file_contents=_CompoundFile(data, logfile=StringIO()).workbook(),
+        formatting_info=True,
+        ragged_rows=True,
+        on_demand=True,
+        logfile=StringIO(),
     )
     sheets, size = [], 0
     for sheet in book:

@@ -122,3 +122,11 @@ def test_a_zip_whose_headers_disagree_on_the_time_is_read():
 def test_a_cut_workbook_is_refused(suffix):
     with pytest.raises(Refusal, match="cut: The workbook is damaged"):
         rows(Source("cut", saved_by_libreoffice(suffix).data[:2000]))
+
+
+def test_an_xls_whose_sectors_run_in_a_loop_is_refused():
+    data = bytearray(saved_by_libreoffice("xls").data)
+    chain = 512 * (1 + int.from_bytes(data[60:64], "little"))
+    data[chain : chain + 4] = bytes(4)
+    with pytest.raises(Refusal, match="run in a loop"):
+        rows(Source("loop.xls", bytes(data)))

@@ -138,6 +138,7 @@ def test_aliases_merges_and_further_documents_are_read():
         ("emissions: {CO2: x, co2: y}", "'CO2' is set twice"),
         ("emissions: {CO2: {key: XX}}", "'XX' is not a notation key"),
         ("years: 1995-1990", "not a year or a range"),
+        ("reference: 調査 table #3", "cut off by a #"),
         ("author: a: b", "not valid YAML .* put quotes"),
         ("author: !!python/name:os.system x", "tag .* is not read"),
         ('author: "\\0"', "U.0000"),
