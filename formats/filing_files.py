@@ -15,6 +15,7 @@ from asfiled.formats.year_columns import HEADING_ROWS, filed_name, heading_words
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 """A file so named that cannot be read is damaged, not a stray: leaving it out could lose a year."""
 
+_UNKNOWN = "The file is not a table of reported figures in a known layout."
 _LAYOUTS = (
     "asfiled reads a table headed category, gas, unit and the years; CRF and CRT workbooks; the UNFCCC data "
     "interface's tables by Party and its exports; the long table of CRTs; and PRIMAP2 interchange files."
@@ -117,7 +118,7 @@ def _with_figures(file: _File, files: list[_File]) -> Source:
 def _unreadable(name: str, refusal: Refusal) -> Refusal:
     if name.lower().endswith(_TABLE_SUFFIXES):
         return refusal
-    return Stray(refusal.cause, refusal.remedy, place=refusal.place)
+    return Stray(_UNKNOWN, f"If it is meant to be one: {refusal}", place=name)
 
 
 def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
@@ -141,7 +142,7 @@ def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
 
     if is_plain(grids):
         return [replace(read_plain(source, grids), file=filed_name(source.name))]
-    raise Stray("The file is not a table of reported figures in a known layout.", _LAYOUTS, place=source.name)
+    raise Stray(_UNKNOWN, _LAYOUTS, place=source.name)
 
 
 def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing] | None:

@@ -24,12 +24,12 @@ _F_GASES = (
     "and the F-gases of 2.F and the other industries cannot be compared."
 )
 _KEYS = (
-    "The table has lost the notation keys, which it shows as blanks or as 0. Neither is recorded "
-    "({count:,} cells), so they count as nothing in sums and differences."
+    "The table has lost the notation keys, which it shows as blanks or as 0. Neither is recorded, "
+    "so both count as nothing in sums."
 )
 _DETAIL = (
-    "The table has no totals, no memo items and nothing beneath its {count} categories. Totals are summed "
-    "from those, and lack what a Party reports only for a whole sector, such as LULUCF's indirect N2O."
+    "The table has no totals, no memo items and nothing beneath its {count} categories. Totals are summed, "
+    "and the rest cannot be compared with other filings."
 )
 
 
@@ -70,7 +70,7 @@ class _Table:
             series += self._series(code, gas, group)
         for row in (group[0] for _, _, group in read):
             categories = self._ancestors(row) | categories
-        lost = len(rows) - sum(len(one.cells) for one in series)
+        lost = len(rows) > sum(len(one.cells) for one in series)
         return Filing(
             file=self.file,
             sha256=self.sha256,
@@ -83,7 +83,7 @@ class _Table:
             submission=self._submission(rows),
             gwp=self._gwp(group[0] for group in groups.values()),
             keeps_keys=False,
-            passed_over=(*[_F_GASES] * lumped, *[_KEYS.format(count=lost)] * bool(lost), detail),
+            passed_over=(*[_F_GASES] * lumped, *[_KEYS] * lost, detail),
         )
 
     def _label(self, row: int, name: str) -> str:

@@ -36,10 +36,10 @@ def test_f_gases_given_by_industry_stay_where_they_are():
     assert [one.category for one in filing.series] == ["2.F", "2.G"]
 
 
-def test_what_stands_for_a_lost_key_is_not_recorded_and_is_counted():
+def test_what_stands_for_a_lost_key_is_not_recorded_and_said_so():
     filing = read(*(row("5.A.", "ch4", 1990 + n, value) for n, value in enumerate(["0.0", "", "NA", 7])))
     assert filing.series[0].cells == {1993: 7}
-    assert "(3 cells)" in filing.passed_over[0]
+    assert "lost the notation keys" in filing.passed_over[0]
 
 
 @pytest.mark.parametrize(
