@@ -6,21 +6,28 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, create_engine, make_url
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from asfiled.domain.errors import Refusal, StoreError
 
 LOCK_SECONDS = 60
+CONNECT_SECONDS = 15
 _LOCK_KEY = int.from_bytes(b"asfiled")
 
 _REMEDIES = {
-    ("disk is full", "no space left", "disk i/o"): "Free some space on its disk, and try again.",
+    ("disk is full", "no space left", "disk i/o"): "Check that its disk works and has space, and try again.",
     ("readonly", "read-only", "permission denied"): "Ask for the right to write to it, or work on a copy.",
-    ("not a database", "malformed", "corrupt"): "Check `--db`; if the store is damaged, restore a backup.",
+    ("not a database", "malformed", "corrupt", "invalid page"): (
+        "Check `--db`. If that is the store, it is damaged: run `asfiled verify`, and restore a backup."
+    ),
     ("locked", "lock timeout"): f"Another command held it for {LOCK_SECONDS} seconds. Try again.",
     ("unable to open",): "Check that its folder exists and that you may write there.",
     ("connection", "server closed"): "Check that the server is up and the address right, and try again.",
 }
+_IN_DOUBT = (
+    "The command is either recorded whole or not at all: "
+    "look with `asfiled submissions` or `asfiled history` before you repeat it."
+)
 
 
 class Database:
@@ -39,6 +46,7 @@ class Database:
             url = _postgres_url(text)
             self.name = url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
             try:
+                url = url.update_query_dict({"connect_timeout": str(CONNECT_SECONDS), **url.query})
                 self.engine = create_engine(url, pool_pre_ping=True, pool_timeout=LOCK_SECONDS)
             except ImportError:
                 remedy = "Install asfiled with its extra, as in: pip install '.[postgres]'."
@@ -59,13 +67,20 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Hold the write lock from before the first read, and commit all or nothing."""
-        with self._failures(), self.engine.begin() as connection:
+        with self._failures(), self.engine.connect() as connection:
             if self.path:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
             yield connection
+            try:
+                connection.commit()
+            except DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                cause = "The connection to the store was lost while it was saving."
+                raise StoreError(cause, _IN_DOUBT, place=self.name) from error
 
     def close(self) -> None:
         self.engine.dispose()
@@ -77,18 +92,23 @@ class Database:
         except Refusal:
             raise
         except Exception as error:
-            # eventsourcing wraps SQLAlchemy's errors in its own.
-            failure = error if isinstance(error, SQLAlchemyError) else error.__cause__
-            if not isinstance(failure, SQLAlchemyError):
+            if (failure := self._first_failure(error)) is None:
                 raise
-            said = (str(getattr(failure, "orig", None) or failure).strip() or "no reason given").splitlines()[
-                0
-            ]
+            said = (str(failure).strip() or "no reason given").splitlines()[0][:200]
             remedies = (
                 remedy for words, remedy in _REMEDIES.items() if any(w in said.lower() for w in words)
             )
             remedy = next(remedies, "`asfiled verify` checks the store.")
             raise StoreError(f"The store cannot be used ({said}).", remedy, place=self.name) from error
+
+    def _first_failure(self, error: BaseException | None) -> BaseException | None:
+        """Find the driver's own words, beneath eventsourcing's wrapping and any failure to roll back."""
+        found = None
+        while error is not None:
+            if isinstance(error, SQLAlchemyError | self.engine.dialect.loaded_dbapi.Error):
+                found = error
+            error = error.__cause__ or error.__context__
+        return found
 
 
 def _postgres_url(text: str) -> URL:

@@ -1,24 +1,25 @@
 """The eventsourcing application, bound to one open transaction."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
-from itertools import takewhile
+from itertools import count, takewhile
 from typing import Any, cast
 from uuid import UUID
 
 from eventsourcing.application import Application
 from eventsourcing.domain import DomainEventProtocol
-from eventsourcing.persistence import Mapper, Notification, StoredEvent, Transcoder
+from eventsourcing.persistence import Mapper, StoredEvent, Transcoder
 from eventsourcing.utils import Environment, EnvType
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import Connection, func, select
+from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import sessionmaker
 
-from asfiled.domain.aggregates import Stamped
+from asfiled.domain.aggregates import Category, Inventory, Stamped, Submission
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.ledger import chain, read_tables
 from asfiled.ledger.schema import EVENTS, create_log
@@ -26,6 +27,15 @@ from asfiled.projections.books import Books
 from asfiled.projections.replay import replay
 
 _PAGE = 200
+
+EVENT_TYPES: dict[str, type[Stamped]] = {
+    kind.TOPIC: kind
+    for aggregate in (Inventory, Submission, Category)
+    for kind in aggregate.Event.__subclasses__()
+}
+"""By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
+
+_UPGRADE = "Upgrade asfiled if a newer one wrote it. `asfiled verify` tells whether the store is damaged."
 
 
 class PlainJSON(Transcoder):
@@ -58,6 +68,23 @@ class ChainingMapper(Mapper[UUID]):
         )
         return replace(stored, state=chain.with_hash(stored.state, self.head))
 
+    def to_domain_event(self, stored_event: StoredEvent) -> Stamped:
+        """Decode an event, upcast if its form is older than ours. A newer form is refused."""
+        topic, version = stored_event.topic, None
+        if topic not in EVENT_TYPES:
+            raise StoreError(f"This asfiled knows no event of the kind '{topic[:40]}'.", _UPGRADE)
+        try:
+            if b'"class_version":' in bytes_of(stored_event.state):
+                version = json.loads(stored_event.state).get("class_version")
+            event = super().to_domain_event(stored_event)
+        except Exception as error:
+            raise StoreError(f"An event ({topic}) cannot be read.", _UPGRADE) from error
+        aggregate = topic.partition(".")[0]
+        known = version in (None, *range(1, EVENT_TYPES[topic].class_version + 1))
+        if not known or getattr(event, "originator_topic", aggregate) != aggregate:
+            raise StoreError(f"An event ({topic}) has a form that this asfiled does not know.", _UPGRADE)
+        return cast(Stamped, event)
+
 
 class Log(Application[UUID]):
     name = "asfiled"
@@ -86,41 +113,73 @@ class Log(Application[UUID]):
         """Return the hash of the newest event."""
         opening = select(func.substr(EVENTS.c.state, 1, chain.HASH_END)).order_by(EVENTS.c.id.desc()).limit(1)
         state = self.connection.scalar(opening)
-        return chain.hash_in(bytes(state)) if state else chain.GENESIS
+        return chain.hash_in(bytes_of(state)) if state else chain.GENESIS
 
     def append(self, events: list[Stamped]) -> None:
         self.mapper.head = self.head()
         self.save(*events)
 
-    def stored(self) -> Iterator[Notification]:
-        """Yield every event as it is stored, oldest first."""
-        start = 1
-        while page := self.recorder.select_notifications(start, _PAGE):
-            yield from page
-            start = page[-1].id + 1
-
-    def decoded(self, stored: Notification) -> Stamped:
-        try:
-            return cast(Stamped, self.mapper.to_domain_event(stored))
-        except Exception as error:
-            remedy = "`asfiled verify` tells more; restore a backup if it is damaged, or upgrade asfiled."
-            raise StoreError(f"Event {stored.id} ({stored.topic}) cannot be read.", remedy) from error
+    def append_records(self, records: Iterable[chain.Record]) -> None:
+        """Store events byte for byte as another store held them."""
+        self.recorder.insert_events(list(map(_stored, records)))
 
     def books(self, known_at: datetime | None = None) -> dict[str, Books]:
         """Replay the log, or the part of it that was recorded by some time."""
-
-        events = map(self.decoded, self.stored())
+        events = map(decoded, records(self.connection))
         return replay(takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events)
 
     def remake_read_tables(self) -> None:
         commands: set[str] = set()
 
         def noted() -> Iterator[Stamped]:
-            for event in map(self.decoded, self.stored()):
+            for event in map(decoded, records(self.connection)):
                 commands.add(event.command)
                 yield event
 
         read_tables.remake(self.connection, replay(noted()).values(), commands)
+
+
+def records(connection: Connection) -> Iterator[chain.Record]:
+    """Yield every event as it is stored, oldest first, each checked against the chain."""
+    return chain.checked(_rows(connection))
+
+
+def decoded(record: chain.Record) -> Stamped:
+    try:
+        return ChainingMapper(PlainJSON()).to_domain_event(_stored(record))
+    except StoreError as error:
+        raise error.at(f"event {record.number}") from None
+
+
+def bytes_of(state: object) -> bytes:
+    """SQLite lets a damaged or edited row hold a value of any type."""
+    return state if isinstance(state, bytes) else str(state).encode()
+
+
+def _stored(record: chain.Record) -> StoredEvent:
+    return StoredEvent(UUID(record.originator_id), record.version, record.topic, record.state)
+
+
+def _rows(connection: Connection) -> Iterator[chain.Record]:
+    query, numbers, size = select(EVENTS).order_by(EVENTS.c.id), count(1), _PAGE
+    rest = query
+    while True:
+        try:
+            page = connection.execute(rest.limit(size)).all()
+        except DatabaseError as error:
+            if connection.dialect.name != "sqlite":
+                raise
+            if size == 1:
+                raise chain.Damaged(f"Event {next(numbers)} cannot be read ({error.orig}).") from error
+            # Go on one by one, to find the event at which the file is damaged.
+            size = 1
+            continue
+        if not page:
+            return
+        for _, origin, version, topic, state in page:
+            origin = UUID(bytes=origin) if isinstance(origin, bytes) and len(origin) == 16 else origin
+            yield chain.Record(next(numbers), str(origin), version, str(topic), bytes_of(state))
+        rest = query.where(EVENTS.c.id > page[-1].id)
 
 
 @contextmanager

@@ -4,14 +4,17 @@ import json
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import fields
 from typing import Any
+from zlib import crc32
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, MetaData, Table, bindparam, func, select
 
-from asfiled.ledger.schema import COMMANDS, ENTRIES, EVENTS, READ_STATE, READ_TABLES
+from asfiled.domain.errors import StoreError
+from asfiled.ledger.chain import Damaged
+from asfiled.ledger.schema import COMMANDS, ENTRIES, EVENTS, READ_PREFIX, READ_STATE, READ_TABLES, tables_in
 from asfiled.projections.books import Books
 from asfiled.projections.entries import CategoryEntry, Data, InventoryEntry, RevisionEntry, SubmissionEntry
 
-VERSION = 1
+VERSION = 2
 """Raise it whenever an entry changes its shape: tables of another version are made again."""
 
 _ENTRY_TYPES: dict[str, Callable[..., Any]] = {
@@ -20,43 +23,50 @@ _ENTRY_TYPES: dict[str, Callable[..., Any]] = {
     "revisions": RevisionEntry,
 }
 Parts = Collection[tuple[str, str]]
+_CONTENT = ENTRIES.c.body, ENTRIES.c.checksum
 
 
 def are_current(connection: Connection, tables: set[str]) -> bool:
-    """Tell whether the read tables are of this version and have seen every event."""
-    if not tables.issuperset(READ_TABLES.tables):
+    """Tell whether the read tables are of this version and have seen every event.
+
+    If they have seen more than the log holds, it has lost events, and they are the only witness.
+    """
+    if READ_STATE.name not in tables:
         return False
     state = connection.execute(select(READ_STATE.c.version, READ_STATE.c.position, _last_event())).first()
-    return state is not None and state[0] == VERSION and state[1] == state[2]
+    version, seen, last = state or (None, None, None)
+    if isinstance(seen, int) and last is not None and seen > last:
+        raise Damaged(
+            f"Events are missing from the end of the log: it ends at row {last}, and had reached {seen}."
+        )
+    return tables.issuperset(READ_TABLES.tables) and (version, seen) == (VERSION, last)
 
 
 def inventories(connection: Connection, only: str | None = None) -> list[InventoryEntry]:
-    query = select(ENTRIES.c.body).where(ENTRIES.c.kind == "inventory")
-    bodies = connection.scalars(query if only is None else query.where(ENTRIES.c.inventory == only))
-    return sorted((InventoryEntry(**json.loads(body)) for body in bodies), key=lambda entry: entry.id)
+    query = select(*_CONTENT).where(ENTRIES.c.kind == "inventory")
+    rows = connection.execute(query if only is None else query.where(ENTRIES.c.inventory == only)).all()
+    return sorted((InventoryEntry(**_parsed(*row)) for row in rows), key=lambda entry: entry.id)
 
 
 def load(connection: Connection, inventory: InventoryEntry, fetch: Callable[[str], Data]) -> Books:
     books = Books(inventory, fetch=fetch)
     chosen = ENTRIES.c.kind.in_(_ENTRY_TYPES) & (ENTRIES.c.inventory == inventory.id)
-    for kind, key, body in connection.execute(
-        select(ENTRIES.c.kind, ENTRIES.c.key, ENTRIES.c.body).where(chosen)
-    ):
-        getattr(books, kind)[key] = _ENTRY_TYPES[kind](**json.loads(body))
+    query = select(ENTRIES.c.kind, ENTRIES.c.key, *_CONTENT).where(chosen)
+    for kind, key, body, checksum in connection.execute(query).all():
+        getattr(books, kind)[key] = _ENTRY_TYPES[kind](**_parsed(body, checksum))
     return books
 
 
 def document(connection: Connection, inventory: str, name: str) -> Data:
     chosen = (ENTRIES.c.kind == "documents") & (ENTRIES.c.inventory == inventory) & (ENTRIES.c.key == name)
-    data: Data = json.loads(connection.execute(select(ENTRIES.c.body).where(chosen)).scalar_one())
-    return data
+    return _parsed(*connection.execute(select(*_CONTENT).where(chosen)).first() or (None, None))
 
 
 def has_command(connection: Connection, command: str) -> bool:
     return connection.scalar(select(COMMANDS.c.id).where(COMMANDS.c.id == command)) is not None
 
 
-def rows_of(books: Books, parts: Parts | None = None) -> list[dict[str, str]]:
+def rows_of(books: Books, parts: Parts | None = None) -> list[Data]:
     """Return the rows that keep these parts of the books, by default all."""
     if parts is None:
         parts = [(kind, key) for kind in (*_ENTRY_TYPES, "documents") for key in getattr(books, kind)]
@@ -65,7 +75,7 @@ def rows_of(books: Books, parts: Parts | None = None) -> list[dict[str, str]]:
         *((kind, key, getattr(books, kind)[key]) for kind, key in parts),
     ]
     return [
-        {"kind": kind, "inventory": books.inventory.id, "key": key, "body": _body(item)}
+        {"kind": kind, "inventory": books.inventory.id, "key": key} | _content(item)
         for kind, key, item in items
     ]
 
@@ -82,7 +92,9 @@ def save(connection: Connection, books: Books, parts: Parts) -> None:
 
 def remake(connection: Connection, shelf: Iterable[Books], commands: Iterable[str]) -> None:
     """Throw the read tables away and write them afresh."""
-    READ_TABLES.drop_all(connection)
+    for name in tables_in(connection):
+        if name.startswith(READ_PREFIX):
+            Table(name, MetaData()).drop(connection)
     READ_TABLES.create_all(connection, checkfirst=False)
     for books in shelf:
         connection.execute(ENTRIES.insert(), rows_of(books))
@@ -95,6 +107,16 @@ def _last_event() -> Any:
     return select(func.coalesce(func.max(EVENTS.c.id), 0)).scalar_subquery()
 
 
-def _body(item: Any) -> str:
+def _content(item: Any) -> Data:
     data = item if isinstance(item, dict) else {each.name: getattr(item, each.name) for each in fields(item)}
-    return json.dumps(data, separators=(",", ":"))
+    body = json.dumps(data, separators=(",", ":"))
+    return {"body": body, "checksum": crc32(body.encode())}
+
+
+def _parsed(body: object, checksum: object) -> Data:
+    """Decode a row. One that the disk has spoilt would otherwise give a plausible wrong figure."""
+    if not isinstance(body, str) or crc32(body.encode()) != checksum:
+        remedy = "`asfiled rebuild` makes them again from the log."
+        raise StoreError("The store's read tables are damaged.", remedy)
+    data: Data = json.loads(body)
+    return data

@@ -18,6 +18,9 @@ FORMAT_TABLE = Table("asfiled_format", _LOG, Column("version", Integer, nullable
 READ_TABLES = MetaData()
 """Made from the log, and safe to drop: they are made again on the next use."""
 
+READ_PREFIX = "asfiled_read_"
+
+# Every version keeps these two columns: they are how it knows the tables of another.
 READ_STATE = Table(
     "asfiled_read_state",
     READ_TABLES,
@@ -31,6 +34,7 @@ ENTRIES = Table(
     Column("inventory", Text, primary_key=True),
     Column("key", Text, primary_key=True),
     Column("body", Text, nullable=False),
+    Column("checksum", BigInteger, nullable=False),
 )
 COMMANDS = Table("asfiled_read_commands", READ_TABLES, Column("id", Text, primary_key=True))
 
@@ -63,15 +67,18 @@ _TABLE_NAMES = {
 def tables_in(connection: Connection) -> set[str]:
     """Return the names of the store's tables, refusing a store that a newer asfiled wrote."""
     names = set(connection.exec_driver_sql(_TABLE_NAMES[connection.dialect.name]).scalars())
-    if (
-        FORMAT_TABLE.name in names
-        and (found := connection.scalar(select(FORMAT_TABLE.c.version)) or 0) > FORMAT
-    ):
-        raise StoreError(
-            f"The store has format {found}, and this asfiled reads formats up to {FORMAT}.",
-            "Upgrade asfiled.",
-        )
+    if FORMAT_TABLE.name in names:
+        check_format(connection.scalar(select(FORMAT_TABLE.c.version)) or FORMAT, "store")
+    if READ_STATE.name in names and EVENTS.name not in names:
+        raise StoreError("The store has lost its table of events.", "Restore a backup into a new store.")
     return names
+
+
+def check_format(found: object, of: str) -> None:
+    if found not in range(1, FORMAT + 1):
+        raise StoreError(
+            f"The {of} has format {found}, and this asfiled reads formats up to {FORMAT}.", "Upgrade asfiled."
+        )
 
 
 def create_log(connection: Connection, events: Table) -> None:

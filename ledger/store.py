@@ -44,6 +44,10 @@ class Store:
         known = [view.books.inventory.id for view in self._current(None)]
         raise NotFound(f"The store has no inventory {inventory}.", suggest(inventory, known))
 
+    def forget(self) -> None:
+        """Drop the views kept, which came from read tables that have been made again."""
+        self._views = {}
+
     def close(self) -> None:
         self.database.close()
 

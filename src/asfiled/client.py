@@ -139,6 +139,18 @@ class Ledger(LedgerCommands):
         queries, selection = self._ask(filters, Cells)
         return frame(queries.history(category, selection))
 
+    def verify(self, expect: str | Iterable[str] = ()) -> "DataFrame":
+        """Return a row for each check of the store, or raise `Refusal` if any fails."""
+        from asfiled.domain.errors import StoreError
+        from asfiled.ledger.verifying import verify
+
+        answer = verify(self._store, [expect] if isinstance(expect, str) else expect)
+        named = ("check", "inventory", "submission", "digest")
+        if faults := [row for row in answer.rows if row["result"] == "failed"]:
+            lines = (f"{' '.join(filter(None, map(row.get, named)))}: {row['message']}" for row in faults)
+            raise StoreError("\n".join(["The store failed its checks.", *lines]))
+        return frame(answer)
+
 
 def frame(answer: Answer) -> "DataFrame":
     import pandas as pd

@@ -157,6 +157,24 @@ class LedgerCommands:
         """Freeze a draft. The outcome has its digest."""
         return self._commands(inventory).seal(submission, allow_unknown=allow_unknown)
 
+    def rebuild(self, *, progress: Callable[[str], None] | None = None) -> Outcome:
+        """Make the read tables again from the log. The outcome's digest is the head hash."""
+        from asfiled.ledger.keeping import rebuild
+
+        return rebuild(self._store, progress)
+
+    def dump(self, path: File, *, salvage: bool = False) -> Outcome:
+        """Back up the whole log as JSON Lines. The outcome's digest is the head hash."""
+        from asfiled.ledger.keeping import dump
+
+        return dump(self._store, Path(path), salvage=salvage)
+
+    def restore(self, path: File, *, progress: Callable[[str], None] | None = None) -> Outcome:
+        """Fill an empty store from a dump. The outcome's digest is the head hash."""
+        from asfiled.ledger.keeping import restore
+
+        return restore(self._store, Path(path), progress)
+
 
 def _texts(given: object) -> list[str]:
     if isinstance(given, Mapping):
