@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from asfiled.domain.cells import Cell, Unknown, lacking, scale
 from asfiled.domain.errors import NotFound, suggest
-from asfiled.domain.gases import BASKETS, GHG, potential, unit_of
+from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, potential, unit_of
+from asfiled.domain.naming import WITH_LULUCF
 from asfiled.domain.text import Text
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.entries import SubmissionEntry
@@ -31,10 +32,25 @@ def results(
     gases_shown = {row["gas"] for row in rows}
     if baskets := [gas for gas in BASKETS if gas in gases_shown and not co2e]:
         notes.append(note("co2e-only", ", ".join(baskets), entry.gwp))
+    if any(row["gas"] == GHG and row["basis"] == "computed" for row in rows):
+        notes += _gases_left_out(view, entry)
     if entry.gwp == "AR6" and (co2e or GHG in gases_shown):
         notes.append(note("ar6"))
     asked = {"submission": entry.id, "selection": selection, "co2e": co2e}
     return Answer("results", COLUMNS, rows, view, lang, asked, notes)
+
+
+def _gases_left_out(view: View, entry: SubmissionEntry) -> list[Text]:
+    """Warn of an all-gas sum over imported figures that lack a kind of gas which the filing before had."""
+    if not entry.live_imports or not (preceding := view.books.preceding(entry.id, filed=True)):
+        return []
+
+    def kinds(submission: str) -> dict[str, None]:
+        gases = view.firm(submission).gases(WITH_LULUCF)
+        return dict.fromkeys(gas if gas in ELEMENTS else "F-gases" for gas in gases if gas != GHG)
+
+    lacking_now = [kind for kind in kinds(preceding.id) if kind not in kinds(entry.id)]
+    return [note("sum-lacks", entry.id, ", ".join(lacking_now))] if lacking_now else []
 
 
 def figure_rows(figures: Results, key: str, gas: str, selection: Selection, *, co2e: bool) -> list[Row]:

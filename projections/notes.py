@@ -40,6 +40,10 @@ _NOTES = {
         "Submission {0} has no filed figures for {1}, so those cannot be compared.",
         "{0}年提出には{1}の報告値がないため、比較できません。",
     ),
+    "sum-lacks": (
+        "Submission {0} has no figures for {1}: its GHG sums are not totals of all gases.",
+        "{0}年提出には{1}の値がないため、GHGの合計は全ガスの合計ではありません。",
+    ),
     "plain-split": (
         "These keep the split in recorded order, as some order of their causes cannot be evaluated or there "
         "are over 12: {0}.",

@@ -62,22 +62,21 @@ def digest_of(content: Data) -> str:
 
 
 def unknown_cells(content: Data) -> Iterator[tuple[str, str, list[int], list[str]]]:
-    """Yield code, gas, years and what is missing, for each series in which something unknown arises."""
+    """Yield code, gas, years and what is missing, for each series with unknown figures.
+
+    A sum that lacks only partial categories is left out: nothing that is still to come would complete it.
+    """
+    partial = {code for code, *_, is_partial in content["tree"] if is_partial}
     for code, gas, origins, cells in content["series"]:
         if dict in map(type, cells):
             letters = origins * len(cells) if len(origins) == 1 else origins
-            gaps = [
-                (y, c, o)
-                for y, c, o in zip(content["years"], cells, letters, strict=True)
-                if isinstance(c, dict)
-            ]
-            own = [gap for gap in gaps if gap[2] != SUM] or gaps
-            yield (
-                code,
-                gas,
-                [year for year, _, _ in own],
-                sorted({n for _, c, _ in own for n in c["missing"]}),
-            )
+            gaps = {
+                year: cell["missing"]
+                for year, cell, origin in zip(content["years"], cells, letters, strict=True)
+                if isinstance(cell, dict) and not (origin == SUM and partial.issuperset(cell["missing"]))
+            }
+            if gaps:
+                yield code, gas, list(gaps), sorted({name for names in gaps.values() for name in names})
 
 
 def held_nodes(content: Data, index: Index) -> dict[str, Node]:
