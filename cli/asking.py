@@ -110,7 +110,7 @@ def recalc(
     mass: o.Mass = False,
     unexplained: o.Unexplained = False,
     significant: o.Significant = False,
-    sort: o.Sort = o.Order.category,
+    sort: o.Sort = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
     known_at: o.KnownAt = None,
@@ -124,7 +124,7 @@ def recalc(
         "mass": mass,
         "unexplained": unexplained,
         "significant": significant,
-        "sort": sort.value,
+        "sort": sort and sort.value,
     }
     answer = queries(db, inventory, known_at, lang).recalc(
         previous, latest, Selection.of(category, gas, year), all=every, **options
@@ -146,7 +146,7 @@ def explain(
     mass: o.Mass = False,
     unexplained: o.Unexplained = False,
     significant: o.Significant = False,
-    sort: o.Sort = o.Order.category,
+    sort: o.Sort = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
     known_at: o.KnownAt = None,
@@ -160,7 +160,7 @@ def explain(
         "mass": mass,
         "unexplained": unexplained,
         "significant": significant,
-        "sort": sort.value,
+        "sort": sort and sort.value,
     }
     answer = queries(db, inventory, known_at, lang).explain(
         previous, latest, Selection.of(category, gas, year), split=split.value, **options

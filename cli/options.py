@@ -71,7 +71,12 @@ Unexplained = Annotated[bool, Option("--unexplained", help="Only what no revisio
 Significant = Annotated[
     bool, Option("--significant", help="Only changes of 500 kt CO2e, or 0.05 % of the total without LULUCF.")
 ]
-Sort = Annotated[Order, Option(help="Rows by category, or the largest first.")]
+Sort = Annotated[
+    Order | None,
+    Option(
+        help="By category, as CSV and JSON are by default; or the largest first, as the other formats are."
+    ),
+]
 
 DryRun = Annotated[bool, Option("--dry-run", help="Show the effects, and store nothing.")]
 Reason = Annotated[str, Option(metavar="TEXT", help="Why, in a sentence.")]

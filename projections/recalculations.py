@@ -38,14 +38,15 @@ class Options:
     mass: bool = False
     unexplained: bool = False
     significant: bool = False
-    sort: str = "category"
+    sort: str | None = None
+    """Unless it is chosen, rows come by category, and layouts put the largest first."""
     split: str = "plain"
     all: bool = False
 
     def __post_init__(self) -> None:
         choices = {
             "gwp": ("latest", "as-filed"),
-            "sort": ("category", "impact"),
+            **({} if self.sort is None else {"sort": ("category", "impact")}),
             "split": ("plain", "shapley"),
         }
         for name, allowed in choices.items():
