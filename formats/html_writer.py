@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from html import escape
 from itertools import groupby
 
-from asfiled.formats.documents import Block, Document, Grid, Heading, Line, Paragraph, Picture
-from asfiled.formats.office_text import numeric_columns, printable, text_of
+from asfiled.formats.documents import Block, Document, Grid, Heading, Line, Paragraph, Picture, text_of
+from asfiled.formats.office_text import numeric_columns, printable
 
 _DEEPEST_INDENT = 6
 

@@ -3,6 +3,7 @@
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from asfiled.domain.errors import Refusal
 from asfiled.projections.answers import Answer
 
 if TYPE_CHECKING:
@@ -30,6 +31,10 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
     from asfiled.formats.layouts import lay_out
 
     room = Room(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
+    if format == "xlsx":
+        from asfiled.formats.xlsx_writer import to_xlsx
+
+        return to_xlsx(lay_out(answer, room), answer)
     return render_document(lay_out(answer, room), format, width=width, colour=colour)
 
 
@@ -43,4 +48,17 @@ def render_document(document: "Document", format: str, *, width: int = 100, colo
         from asfiled.formats.markdown import to_markdown
 
         return to_markdown(document).encode()
-    raise NotImplementedError(format)
+    if format == "html":
+        from asfiled.formats.html_writer import to_html
+
+        return to_html(document)
+    if format == "docx":
+        from asfiled.formats.docx_writer import to_docx
+
+        return to_docx(document)
+    if format == "xlsx":
+        from asfiled.formats.xlsx_writer import to_xlsx
+
+        return to_xlsx(document)
+    readable = ", ".join(name for name in FORMATS if name not in RECORD_FORMATS)
+    raise Refusal(f"A document cannot be written as {format}.", f"Choose from: {readable}.")
