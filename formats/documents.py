@@ -14,6 +14,7 @@ class Figure(NamedTuple):
 
 
 Entry = str | Figure | None
+Style = Literal["plain", "group", "total", "computed", "stated", "unexplained", "faint"]
 
 SIGNS = {"computed": "=", "stated": "~", "unexplained": "?"}
 """What a format without colour or shading puts before a row of these styles."""
@@ -27,7 +28,7 @@ class Line(NamedTuple):
     """A row of a table."""
 
     entries: list[Entry]
-    style: Literal["plain", "group", "total", "computed", "stated", "unexplained", "faint"] = "plain"
+    style: Style = "plain"
     """A `group` row heads the rows under it; if it has one entry, that spans the table."""
     indent: int = 0
 

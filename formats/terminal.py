@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from asfiled.formats.documents import SIGNS, Block, Document, Grid, Heading, Line, Paragraph, text_of
 from asfiled.formats.text_width import pad, printable, width_of, wrap
 
 _COLOURS = {
     "title": "1",
+    "heading": "1;4",
     "group": "1",
     "total": "1",
     "computed": "32",
@@ -24,19 +26,30 @@ def to_terminal(document: Document, *, width: int = 100, colour: bool = False) -
     # Japanese terminals draw box lines twice as wide.
     screen = _Screen(width, colour, "-" if document.lang == "ja" else "─")
     lines = [*screen.words(document.title, "title"), *screen.words(document.subtitle)]
-    last: Block | None = None
-    for block in document.blocks:
-        if lines and not _follows_closely(last, block):
-            lines.append("")
-        lines += screen.block(block)
-        last = block
+    for last, block in pairwise([None, *document.blocks]):
+        assert block
+        if isinstance(block, Paragraph) and block.style == "note" and (hang := _hang(last, width)):
+            lines += screen.words(f"{block.lead} {block.text}".strip(), "note", " " * width_of(hang))
+        else:
+            lines += [""] if lines and not _follows_closely(last, block) else []
+            lines += screen.block(block)
     return "\n".join(lines) + "\n"
 
 
 def _follows_closely(last: Block | None, block: Block) -> bool:
     if isinstance(last, Paragraph) and isinstance(block, Paragraph):
-        return last.style == block.style != "plain" or (block.style == "note" and bool(last.lead))
+        return last.style == block.style != "plain"
     return isinstance(last, Heading) and not isinstance(block, Heading)
+
+
+def _hang(block: Block | None, width: int) -> str:
+    """Return the bullet or short lead from which a paragraph hangs, as does a note under it."""
+    if not isinstance(block, Paragraph) or block.style == "code":
+        return ""
+    if block.style == "item":
+        return "- "
+    lead = printable(block.lead)
+    return f"{lead} " if lead and block.text and width_of(lead) <= width // 8 else ""
 
 
 @dataclass
@@ -46,7 +59,7 @@ class _Screen:
     rule: str
 
     def paint(self, text: str, style: str) -> str:
-        code = self.colour and text and _COLOURS.get(style)
+        code = self.colour and text.strip() and _COLOURS.get(style)
         return f"\x1b[{code}m{text}\x1b[0m" if code else text
 
     def words(self, text: str, style: str = "plain", lead: str = "") -> Iterator[str]:
@@ -57,25 +70,24 @@ class _Screen:
 
     def block(self, block: Block) -> Iterator[str]:
         if isinstance(block, Heading):
-            yield from self.words(block.text, "title")
+            yield from self.words(block.text, "heading")
         elif isinstance(block, Paragraph):
             yield from self.paragraph(block)
         elif isinstance(block, Grid):
-            yield from self.words(block.caption)
+            yield from self.words(block.caption, "title")
             yield from _Table(block, self).lines()
         else:
             yield from self.words(f"[{block.caption}]", "note")
 
     def paragraph(self, paragraph: Paragraph) -> Iterator[str]:
-        lead, text = printable(paragraph.lead), paragraph.text
+        whole = f"{paragraph.lead} {paragraph.text}".removeprefix(" ")
         if paragraph.style == "code":
-            for line in f"{lead} {text}".splitlines() if lead else text.splitlines():
+            for line in whole.splitlines():
                 yield from self.words(line, lead="    ")
-        elif lead and text and width_of(lead) <= self.width // 4:
-            yield from self.words(text, paragraph.style, lead + " ")
         else:
-            bullet = "- " if paragraph.style == "item" else ""
-            yield from self.words(f"{lead} {text}".strip(), paragraph.style, bullet)
+            hang = _hang(paragraph, self.width)
+            text = paragraph.text if hang and paragraph.style != "item" else whole
+            yield from self.words(text, paragraph.style, hang)
 
 
 class _Table:
@@ -138,6 +150,11 @@ class _Table:
         for _ in range(sum(widths.values()) + _GAP * (len(columns) - 1) - self.screen.width):
             roomy = [column for column in columns if widths[column] > self.least[column]]
             widths[max(roomy or columns, key=widths.__getitem__)] -= 1
+        if 0 in widths:
+            spare = self.screen.width - sum(widths.values()) - _GAP * (len(columns) - 1)
+            spills = (row for line, row in zip(self.grid.lines, self.rows, strict=True) if _spills(line, row))
+            lack = max((width_of(row[0]) - self._spilled(row, widths)[0] for row in spills), default=0)
+            widths[0] += max(min(lack, spare), 0)
         return widths
 
     def _spilled(self, row: list[str], widths: dict[int, int]) -> dict[int, int]:

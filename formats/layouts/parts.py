@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from asfiled.domain.naming import show_years
 from asfiled.domain.text import in_language
 from asfiled.formats.documents import Block, Document, Heading, Paragraph
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer
+from asfiled.projections.answers import Answer, Selection
 
 
 def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
@@ -31,4 +32,10 @@ def items(texts: Iterable[str]) -> list[Block]:
 def section(heading: str, blocks: Iterable[Block]) -> list[Block]:
     """Return blocks under a heading, or nothing if there are none."""
     body = [*blocks]
-    return [Heading(heading), *body] if body else []
+    return [Heading(heading), *body] if body and heading else body
+
+
+def chosen(say: Words, selection: Selection) -> str:
+    """Name what the filters chose, or nothing if there are none."""
+    years = [show_years(selection.years)] if selection.years else []
+    return say.list([*selection.categories, *selection.gases, *years])

@@ -1,0 +1,234 @@
+"""The tables of a recalculation: a series on a few lines, with its years across."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+from asfiled.domain.cells import Unknown
+from asfiled.domain.naming import TOTALS
+from asfiled.formats.documents import Entry, Grid, Line, Room, Style
+from asfiled.formats.layouts.causes import HOW, by_source
+from asfiled.formats.layouts.changes import Change
+from asfiled.formats.layouts.marks import Marks
+from asfiled.formats.layouts.names import category_name, gas_name, is_memo, measure
+from asfiled.formats.layouts.numbers import decimals_for, figure, percent, year_figure
+from asfiled.formats.layouts.reasons import Reasons
+from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.years import span
+from asfiled.projections.answers import Answer, Row, Selection
+from asfiled.projections.comparison import Comparison
+from asfiled.projections.effects import UNEXPLAINED, Source
+from asfiled.projections.recalculations import Options, recalc
+
+Place = tuple[str, str]
+"""A category's key and a gas."""
+
+_CAUSES_ON_SCREEN = 12
+_LONGEST_LABEL = 30
+
+
+class ChangeTables:
+    """Set `years` before asking for a table. Each series shows whole, even where a filter chose it."""
+
+    def __init__(self, answer: Answer, comparison: Comparison, room: Room) -> None:
+        self.answer, self.comparison, self.room = answer, comparison, room
+        self.view, self.tree, self.say = comparison.view, comparison.tree, Words(answer.lang)
+        self.options: Options = answer.asked["options"]
+        self.selection: Selection = answer.asked["selection"]
+        self.sides: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
+        self.marks, self.reasons = Marks(self.say), Reasons(self.view, self.say)
+        self.years: list[int] = []
+        self.styles: set[Style] = set()
+        self.sign_turns = False
+        self.cells = cache(self._cells)
+
+    def _cells(self, key: str, gas: str) -> dict[int, Row]:
+        options = replace(self.options, all=True, significant=False, unexplained=False, sort="category")
+        selection = Selection((key,), (gas,), self.selection.years)
+        return {row["year"]: row for row in recalc(self.view, *self.sides, selection, options).rows}
+
+    def peak(self, place: Place) -> int | None:
+        """Return the year of the largest change, or of the largest that is unexplained if that was asked."""
+        column = "unexplained" if self.options.unexplained else "difference"
+        sizes = {
+            year: (float(f"{abs(cell[column] or 0):.9g}"), len(cell["effects"]), year in self.years, year)
+            for year, cell in self.cells(*place).items()
+            if cell[column] or cell["effects"]
+        }
+        return max(sizes, key=sizes.__getitem__, default=None)
+
+    def series(self, places: Sequence[Place], *, parts: Sequence[Place] = (), sums: bool = False) -> Grid:
+        """Return the series, then a line for each of `parts`. Of `sums`, `recalc` adds up the causes."""
+        peaks = [self.peak(place) for place in places]
+        beyond = any(peak not in (None, *self.years) for peak in peaks)
+        lines: list[Line] = []
+        for place, peak in zip(places, peaks, strict=True):
+            years = [*self.years, *([peak] if beyond else [])]
+            lines += self._series(place, years, by_cause=not sums or self.answer.query == "explain")
+        if parts:
+            lines.append(self._group(self.say("Difference by sector", "分野別の差"), years))
+            lines += self._parts(parts, years)
+        headings = [
+            "",
+            *map(str, self.years),
+            *([self.say("Largest change", "変化が最大の年")] if beyond else []),
+        ]
+        return Grid(headings, lines, numeric=tuple(range(1, len(headings))))
+
+    def _group(self, title: str, years: Sequence[int | None]) -> Line:
+        peak = years[-1] if len(years) > len(self.years) else None
+        return Line([title, *[None] * len(self.years), year_figure(peak)] if peak else [title], "group")
+
+    def title(self, key: str, gas: str) -> str:
+        say, cells = self.say, self.cells(key, gas)
+        name = category_name(self.view, self.tree, key, say, alone=True)
+        unit = next(iter(cells.values()))["unit"]
+        remarks = [say("memo item", "メモ項目")] if is_memo(self.tree, key, gas) else []
+        changed = [year for year, cell in cells.items() if cell["difference"]]
+        if 0 < len(changed) < sum(cell["difference"] == 0 for cell in cells.values()):
+            remarks.append(say(f"changed in {span(say, changed)}", f"変化：{span(say, changed)}"))
+        what = measure(say, gas, unit) if self.options.mass else gas_name(say, gas)
+        return say.aside(say.list([name, what]), say("; ", "、").join(remarks))
+
+    def _series(self, place: Place, years: Sequence[int | None], *, by_cause: bool) -> Iterator[Line]:
+        say, every = self.say, self.cells(*place)
+        cells = [every.get(year) if year else None for year in years]
+        shown = [cell for cell in cells if cell]
+        decimals = max(
+            decimals_for(cell[side] for cell in shown for side in ("previous", "latest")),
+            decimals_for((cell["difference"] for cell in shown), 2),
+        )
+
+        def line(label: str, entry: Callable[[Row], Entry], style: Style = "plain") -> Line:
+            return Line([label, *(entry(cell) if cell else None for cell in cells)], style, indent=1)
+
+        yield self._group(self.title(*place), years)
+        for side in (0, 1):
+            yield line(say.submission(self.sides[side]), self._side(place, side, decimals))
+        if any(cell["difference"] is not None for cell in shown):
+            yield line(say.term("difference"), lambda cell: self._difference(cell, decimals), "total")
+        for label, column in self._shares(place):
+            if any(cell[column] for cell in shown):
+                entries = [percent(cell[column]) if cell and cell[column] else None for cell in cells]
+                yield Line([label, *entries], "faint", indent=1)
+                self.sign_turns |= column == "percent" and any(c[column] and c["previous"] < 0 for c in shown)
+        yield from self._causes(place, years, decimals, by_cause=by_cause)
+
+    def _side(self, place: Place, side: int, decimals: int) -> Callable[[Row], Entry]:
+        name = ("previous", "latest")[side]
+        pair = self.comparison.pair(*place) if self.options.mass else self.comparison.in_co2e(*place)
+
+        def entry(cell: Row) -> Entry:
+            if isinstance(gap := pair[side].get(cell["year"]), Unknown):
+                self.marks.lacks(self.sides[side], gap.missing)
+            return self.marks.cell(cell[name], cell[f"{name}_basis"], decimals)
+
+        return entry
+
+    def _difference(self, cell: Row, decimals: int) -> Entry:
+        if cell["difference"] is None:
+            return (
+                self.say("new year", "新しい年") if cell["status"] == "new-year" else self.say.term("unknown")
+            )
+        mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
+        return figure(cell["difference"], decimals, signed=True, before=mark)
+
+    def _shares(self, place: Place) -> Iterator[tuple[str, str]]:
+        """Yield the label and column of each percentage. A screenful of the whole country has only one."""
+        say, options = self.say, self.options
+        if self.answer.query == "recalc":
+            yield say("in per cent", "変化率"), "percent"
+            weighed = self.selection.categories or options.significant or options.sort == "impact"
+            if place[0] not in TOTALS and (weighed or not self.room.bounded):
+                if self.tree.nodes[place[0]].lulucf:
+                    yield say("of total with LULUCF", "総量比（LULUCFを含む）"), "impact_with_lulucf"
+                else:
+                    yield say("of total without LULUCF", "総量比（LULUCFを除く）"), "impact_without_lulucf"
+
+    def _causes(
+        self, place: Place, years: Sequence[int | None], decimals: int, *, by_cause: bool
+    ) -> Iterator[Line]:
+        """Yield a line for each cause, so that under each year they add up to the difference."""
+        effects = by_source(self.cells(*place))
+        ranked = sorted(effects, key=lambda source: -max(abs(e or 0) for e in effects[source].values()))
+        named = (
+            ranked[: _CAUSES_ON_SCREEN if self.room.bounded and not self.options.all else None]
+            if by_cause
+            else []
+        )
+        merged: dict[tuple[Style, str], dict[int, float | None]] = {}
+        for source in sorted(ranked, key=lambda source: [*HOW].index(source.how)):
+            style = HOW[source.how]
+            label = self.say.term(style)
+            if source != UNEXPLAINED and source in named:
+                label = self._label(label, source, place)
+            elif source != UNEXPLAINED and named:
+                label = self.say(f"{label}, other causes", f"{label}（その他の要因）")
+            amounts = merged.setdefault((style, label), {})
+            for year, effect in effects[source].items():
+                amounts[year] = None if effect is None else effect + (amounts.get(year) or 0)
+        for (style, label), amounts in merged.items():
+            self.styles.add(style)
+            if amounts.keys().isdisjoint(years):
+                label = self.say.aside(label, span(self.say, amounts))
+            entries = (self._effect(amounts[year], decimals) if year in amounts else None for year in years)
+            yield Line([label, *entries], style, indent=1)
+
+    def _effect(self, effect: float | None, decimals: int) -> Entry:
+        return self.say.term("unknown") if effect is None else figure(effect, decimals, signed=True)
+
+    def _label(self, how: str, source: Source, place: Place) -> str:
+        """Cite a cause, and if there is room say where it lies, or else of what kind it is."""
+        label, known = f"{how} {self.reasons.cite(source.cause)}", self.view.books.revisions
+        revisions = [known[name] for name in source.cause if name in known]
+        places = self.reasons.places(revisions)
+        hint = self.reasons.kinds(revisions) if places == self.tree.nodes[place[0]].code else places
+        longer = f"{label} {hint}".strip()
+        return longer if len(longer) <= _LONGEST_LABEL and "gwp" not in source.cause else label
+
+    def _parts(self, places: Sequence[Place], years: Sequence[int | None]) -> Iterator[Line]:
+        rows = {place: [self.cells(*place).get(year) if year else None for year in years] for place in places}
+        decimals = decimals_for((cell["difference"] for row in rows.values() for cell in row if cell), 3)
+        for (key, _), cells in rows.items():
+            entries = (self._difference(cell, decimals) if cell else None for cell in cells)
+            yield Line([category_name(self.view, self.tree, key, self.say), *entries], indent=1)
+
+    def without_amounts(self, changes: Sequence[Change]) -> Grid:
+        """Return a line for each run of years in which keys changed, or a side is unknown."""
+        say, lines = self.say, []
+        for change in changes:
+            runs: dict[tuple[Entry, Entry, str], list[int]] = {}
+            for year, cell in sorted(change.cells.items()):
+                if cell["status"] not in ("unchanged", "new-year"):
+                    previous, latest = (self._kind_of(change, side, cell) for side in (0, 1))
+                    runs.setdefault((previous, latest, self.reasons.cite(cell["reasons"])), []).append(year)
+            name = category_name(self.view, self.tree, change.key, say, alone=True)
+            for place, ((previous, latest, cited), years) in enumerate(runs.items()):
+                stubs = (None, None) if place else (name, change.gas)
+                lines.append(Line([*stubs, span(say, years), previous, latest, cited or say("none", "なし")]))
+        sides = (say.submission(side).removeprefix("submission ") for side in self.sides)
+        return Grid(
+            [*map(say.heading, ("category", "gas", "years")), *sides, say.heading("reason")], lines, stubs=2
+        )
+
+    def _kind_of(self, change: Change, side: int, cell: Row) -> Entry:
+        name = ("previous", "latest")[side]
+        if isinstance(cell[name], float):
+            return self.marks.mark(cell[f"{name}_basis"]) + (
+                self.say("a figure", "数値") if cell[name] else "0"
+            )
+        return self._side((change.key, change.gas), side, 0)(cell)
+
+    def unchanged(self, changes: Sequence[Change]) -> Grid:
+        """Return a line for each series, with the latest submission's figures."""
+        say, lines = self.say, []
+        for change in changes:
+            cells = [change.cells.get(year) for year in self.years]
+            decimals = decimals_for(cell["latest"] for cell in cells if cell)
+            entry = self._side((change.key, change.gas), 1, decimals)
+            unit = next(iter(change.cells.values()))["unit"]
+            what = measure(say, change.gas, unit) if self.options.mass else change.gas
+            name = category_name(self.view, self.tree, change.key, say)
+            lines.append(Line([name, what, *(entry(cell) if cell else None for cell in cells)]))
+        headings = [say.heading("category"), say.heading("gas"), *map(str, self.years)]
+        return Grid(headings, lines, stubs=2, numeric=tuple(range(2, len(headings))))

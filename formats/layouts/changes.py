@@ -1,0 +1,116 @@
+"""Gathers the rows of `recalc` or `explain` into series, and finds those in which the changes arise."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from asfiled.domain.cells import amount
+from asfiled.projections.answers import Answer, Row
+from asfiled.projections.comparison import Comparison
+from asfiled.projections.effects import UNEXPLAINED, Source
+from asfiled.projections.recalculations import SIGNIFICANT_KT
+
+_ROUNDING = 1e-7
+"""A filed sum may miss its parts by this share of itself, and still be only their sum."""
+
+
+@dataclass
+class Change:
+    """The cells of one category and gas that an answer is about."""
+
+    key: str
+    gas: str
+    weight: float
+    """What turns its amounts into CO2e."""
+    cells: dict[int, Row] = field(default_factory=dict)
+    """Rows of `recalc`, by year."""
+    amounts: dict[int, dict[Source, float]] = field(default_factory=dict)
+    """The effects that were asked about, by year."""
+    parts: list["Change"] = field(default_factory=list)
+    """The nearest series beneath it that the answer also has."""
+
+    @property
+    def has_news(self) -> bool:
+        return any(cell["status"] not in ("unchanged", "new-year") for cell in self.cells.values())
+
+    @property
+    def reasons(self) -> set[str]:
+        return {name for cell in self.cells.values() for name in cell["reasons"]}
+
+    def own(self, year: int) -> list[float]:
+        """Return what is left of each cause in a year, once the parts have had their share."""
+        left = Counter(self.amounts.get(year, {}))
+        for part in self.parts:
+            left.subtract(part.amounts.get(year, {}))
+        return [*left.values()]
+
+    def size(self, year: int) -> float:
+        """Return how much arises here in a year, in kt CO2e. Causes that cancel still count."""
+        own = self.own(year) if self.parts else [*self.amounts[year].values()]
+        return self.weight * max(abs(sum(own)), *map(abs, own))
+
+    @property
+    def largest(self) -> float:
+        return max(map(self.size, self.amounts), default=0)
+
+    @property
+    def largest_whole(self) -> float:
+        """Likewise, with what its parts bring."""
+        return self.weight * max((abs(sum(each.values())) for each in self.amounts.values()), default=0)
+
+    def arises_here(self, *, significant: bool) -> bool:
+        """Tell whether the series says anything that its parts do not."""
+        if not self.parts:
+            return True
+        for year, cell in self.cells.items():
+            beneath = [part.cells[year] for part in self.parts if year in part.cells]
+            if year in self.amounts:
+                noise = _ROUNDING * max(abs(amount(cell["previous"])), abs(amount(cell["latest"])))
+                least = SIGNIFICANT_KT if significant and beneath else noise * self.weight
+                if self.size(year) > least or not beneath:
+                    return True
+            elif cell["status"] not in ("unchanged", "new-year"):
+                cited = {name for each in beneath for name in each["reasons"]}
+                if not beneath or not cited.issuperset(cell["reasons"]):
+                    return True
+        return False
+
+
+def gather(answer: Answer, comparison: Comparison) -> list[Change]:
+    """Return the answer's series in the order of the tree, each knowing its parts."""
+    tree, options = comparison.tree, answer.asked["options"]
+    keys = {node.code: key for key, node in tree.nodes.items()}
+    changes: dict[tuple[str, str], Change] = {}
+    for cell, shares in _cells(answer):
+        key, gas = place = keys[cell["category"]], cell["gas"]
+        if place not in changes:
+            changes[place] = Change(key, gas, (comparison.factors(gas)[1] or 1) if options.mass else 1)
+        changes[place].cells[cell["year"]] = cell
+        if shares:
+            changes[place].amounts.setdefault(cell["year"], {}).update(shares)
+    for (key, gas), change in changes.items():
+        for above in _sums_above(comparison, key, gas):
+            if (above, gas) in changes:
+                changes[above, gas].parts.append(change)
+                break
+    return sorted(changes.values(), key=lambda c: (tree.order[c.key], comparison.gases(c.key).index(c.gas)))
+
+
+def _cells(answer: Answer) -> Iterator[tuple[Row, dict[Source, float]]]:
+    only_unexplained = answer.asked["options"].unexplained
+    for row in answer.rows:
+        if "cell" in row:
+            source = Source(row["reasons"], row["how"] or "")
+            yield row["cell"], {source: row["effect"]} if row["effect"] else {}
+        else:
+            yield row, {UNEXPLAINED: row["unexplained"]} if only_unexplained else row["effects"]
+
+
+def _sums_above(comparison: Comparison, key: str, gas: str) -> Iterator[str]:
+    """Yield the sums that a series enters, nearest first."""
+    tree = comparison.tree
+    for above in tree.ancestors(key):
+        if not tree.nodes[key].counts(gas):
+            return
+        yield above
+        key = above

@@ -1,0 +1,188 @@
+"""The layout of `recalc`: the totals, then the series in which the changes arise, then the reasons."""
+
+from collections.abc import Iterator, Sequence
+
+from asfiled.domain.gases import GHG
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.formats.documents import Block, Document, Paragraph, Room
+from asfiled.formats.layouts import change_notes as told
+from asfiled.formats.layouts.change_tables import ChangeTables, Place
+from asfiled.formats.layouts.changes import Change, gather
+from asfiled.formats.layouts.names import is_memo
+from asfiled.formats.layouts.parts import document, items, notes, section
+from asfiled.formats.layouts.years import choose_years, other_years, years_that_fit
+from asfiled.projections.answers import Answer
+
+_SERIES_ON_SCREEN = 10
+_KEYS_ON_SCREEN = 5
+_BESIDE_THE_YEARS = 42
+
+
+def lay_out(answer: Answer, room: Room) -> Document:
+    assert answer.comparison
+    tables = ChangeTables(answer, answer.comparison, room)
+    say, (previous, latest) = tables.say, tables.sides
+    between = f"{say.submission(previous)}から{say.submission(latest)}への"
+    if answer.query == "explain":
+        title = say(f"Causes of change from submission {previous} to {latest}", f"{between}変化の要因")
+    else:
+        title = say(f"Recalculation from submission {previous} to {latest}", f"{between}再計算")
+    plan = _Plan(tables, gather(answer, answer.comparison))
+    body = plan.tables_in_order() if answer.rows else [Paragraph(told.why_empty(tables))]
+    reasons = tables.reasons.blocks()
+    left_out = section(say("Left out", "省略したもの"), items(plan.left_out() if answer.rows else ()))
+    revisions = told.revisions_unshown(tables, plan.changes)
+    blocks = [*body, *reasons, *notes(answer, *told.legend(tables)), *left_out, *revisions]
+    return document(answer, title, blocks, *told.terms(tables))
+
+
+class _Plan:
+    """Decides which series show, where and in what order."""
+
+    def __init__(self, tables: ChangeTables, changes: list[Change]) -> None:
+        self.tables, self.changes, self.say = tables, changes, tables.say
+        options, codes, find = tables.options, tables.selection.categories, tables.view.index.find
+        self.national = not codes or "*" in codes
+        self.named = {find(code) for code in codes if not code.endswith("*")}
+        self.roots = {find(code.removesuffix(".*")) for code in codes if code.endswith(".*")}
+        self.bounded = tables.room.bounded and not options.all
+        self.heads: list[Place] = self._totals() if self.national and changes else []
+        self.arising: list[Change] = []
+        self.memo: list[Change] = []
+        self.keys: list[Change] = []
+        self.sums: list[Change] = []
+        self.unchanged: list[Change] = []
+        for change in changes:
+            if (change.key, change.gas) not in self.heads:
+                self._place(change)
+        self.arising, self.smaller = self._cut(self.arising, _SERIES_ON_SCREEN)
+        self.memo, self.other_memo = self._cut(self.memo, _SERIES_ON_SCREEN - len(self.arising))
+        self.keys, self.other_keys = self._cut(self.keys, _KEYS_ON_SCREEN if self.arising else 30)
+        self.sums, self.other_sums = ([], self.sums) if self.bounded else self._cut(self.sums, 0)
+        self.every_year = self._choose_years()
+
+    def _totals(self) -> list[Place]:
+        """Return the national totals that can be compared: of all gases, or failing that of each."""
+        cells, chosen = self.tables.cells, self.tables.selection.gases
+        for gases in (chosen,) if chosen else ((GHG,), self.tables.comparison.gases(WITH_LULUCF)):
+            places = [(total, gas) for gas in gases for total in (WITHOUT_LULUCF, WITH_LULUCF)]
+            if known := [p for p in places if any(c["difference"] is not None for c in cells(*p).values())]:
+                return known
+        return []
+
+    def _place(self, change: Change) -> None:
+        if change.key in self.named:
+            self.arising.append(change)
+        elif not change.has_news:
+            self.unchanged.append(change)
+        elif change.key in TOTALS or not change.arises_here(significant=self.tables.options.significant):
+            if change.key in self.roots and change.amounts:
+                self.heads.append((change.key, change.gas))
+            else:
+                self.sums.append(change)
+        elif not change.amounts:
+            self.keys.append(change)
+        else:
+            (self.memo if is_memo(self.tables.tree, change.key, change.gas) else self.arising).append(change)
+
+    def _cut(self, changes: list[Change], most: int) -> tuple[list[Change], list[Change]]:
+        """Return the series to show, in the order asked for, and those that a screen has no room for."""
+        ranked = sorted(changes, key=lambda change: (-self._size(change), not change.reasons))
+        kept = [
+            c for place, c in enumerate(ranked) if not self.bounded or place < most or c.key in self.named
+        ]
+        chosen = set(map(id, kept))
+        if self.tables.options.sort == "category":
+            kept = [change for change in changes if id(change) in chosen]
+        return kept, [change for change in ranked if id(change) not in chosen]
+
+    def _size(self, change: Change) -> float:
+        is_sum = change.key in self.named or not change.arises_here(significant=False)
+        return change.largest_whole if is_sum else change.largest
+
+    def _choose_years(self) -> set[int]:
+        """Set the years across, and return all that there are."""
+        tables = self.tables
+        places = [*self.heads, *_places([*self.arising, *self.memo, *self.sums])]
+        cells = [cell for place in places for cell in tables.cells(*place).values()]
+        cells += [cell for change in self.unchanged for cell in change.cells.values()]
+        if tables.selection.years:
+            tables.years = sorted({cell["year"] for cell in cells})
+            return set(tables.years)
+        cells = [cell for cell in cells if tables.options.all or cell["status"] != "new-year"]
+        telling = {c["year"] for c in cells if c["previous"] is not None or c["latest"] is not None}
+        compared = {cell["year"] for cell in cells if cell["difference"] is not None}
+        every = telling or {cell["year"] for cell in cells}
+        wanted = {year for change in self.changes for year in change.amounts} or compared
+        if tables.options.all and compared:
+            wanted = {max(compared)}
+        tables.years = choose_years(every, years_that_fit(tables.room, _BESIDE_THE_YEARS), wanted)
+        return every
+
+    def tables_in_order(self) -> list[Block]:
+        say, tables = self.say, self.tables
+        blocks: list[Block] = []
+        if self.heads:
+            heading = say("National totals", "総排出量") if self.national else say("In all", "合計")
+            blocks += section(heading, [tables.series(self.heads, parts=self._sectors(), sums=True)])
+        for heading, changes in (
+            (self._heading(), self.arising),
+            (say("Memo items, which count in no total", "メモ項目（総排出量に含めない）"), self.memo),
+        ):
+            blocks += section(heading, [tables.series(_places(changes))] if changes else [])
+        if self.keys:
+            heading = say("Changes with no amount", "量で表せない変化")
+            blocks += section(heading, [tables.without_amounts(self.keys)])
+        if sums := [change for change in self.sums if change.amounts]:
+            heading = say("The sums that these changes enter", "これらの変化を含む上位カテゴリー")
+            blocks += section(heading, [tables.series(_places(sums), sums=True)])
+        if keys := [change for change in self.sums if not change.amounts]:
+            heading = say("Sums whose change has no amount", "量で表せない変化のある上位カテゴリー")
+            blocks += section(heading, [tables.without_amounts(keys)])
+        if self.unchanged:
+            heading = say("Unchanged, or only with new years", "変化なし（新しい年の追加のみを含む）")
+            blocks += section(heading, [tables.unchanged(self.unchanged)])
+        return blocks
+
+    def _sectors(self) -> list[Place]:
+        """Return the parts of the total with LULUCF, if that ends the table and stands there for one gas."""
+        tables, (total, gas) = self.tables, self.heads[-1]
+        if not self.national or total != WITH_LULUCF or any(each != gas for _, each in self.heads):
+            return []
+        sectors = [(key, gas) for key in tables.tree.order if key in tables.tree.parts(total)]
+        sectors = [place for place in sectors if tables.tree.nodes[place[0]].counts(gas)]
+        moved = [
+            p
+            for p in sectors
+            if any(c["difference"] or c["status"] == "unknown" for c in tables.cells(*p).values())
+        ]
+        return moved if 1 < len(sectors) <= _SERIES_ON_SCREEN else []
+
+    def _heading(self) -> str:
+        say, shown, count = self.say, len(self.arising), len(self.arising) + len(self.smaller)
+        if self.named and not self.roots and count == 1:
+            return ""
+        by_category = self.tables.options.sort == "category"
+        order = say("by category", "カテゴリー順") if by_category else say("largest first", "大きい順")
+        if self.smaller:
+            return say(
+                f"Where the changes arise: the largest {shown} of {count:,} series"
+                + (", by category" * by_category),
+                f"変化が生じた系列：{count:,}系列のうち上位{shown}（{order}）",
+            )
+        if self.named:
+            return say(f"The chosen series, {order}", f"指定した系列（{order}）")
+        return say(f"Where the changes arise, {order}", f"変化が生じた系列（{order}）")
+
+    def left_out(self) -> Iterator[str]:
+        yield told.series_left_out(
+            self.tables, self.smaller, self.other_memo, self.other_keys, self.other_sums
+        )
+        if self.national and not self.heads:
+            yield told.no_totals(self.tables)
+        yield other_years(self.say, self.every_year, self.tables.years)
+        yield from told.cells_left_out(self.tables)
+
+
+def _places(changes: Sequence[Change]) -> list[Place]:
+    return [(change.key, change.gas) for change in changes]

@@ -1,0 +1,236 @@
+"""The layout of `results`: a few series with their years down, or many with a choice of years across."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.naming import TOTALS, show_years
+from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
+from asfiled.formats.layouts.marks import Marks
+from asfiled.formats.layouts.names import category_name, is_memo, measure
+from asfiled.formats.layouts.numbers import decimals_for, figure, year_figure
+from asfiled.formats.layouts.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.years import choose_years, other_years, span, years_that_fit
+from asfiled.projections.answers import Answer, Row, Selection
+from asfiled.projections.view import View
+
+_SERIES_ON_SCREEN = 70
+_SERIES_SIDE_BY_SIDE = 6
+_BESIDE_THE_YEARS = 45
+_DEEPEST_INDENT = 5
+
+
+class _Series(NamedTuple):
+    key: str
+    gas: str | None
+    labels: str | None
+    unit: str
+    rows: dict[int, Row]
+
+
+def lay_out(answer: Answer, room: Room) -> Document:
+    assert answer.view
+    table = _Table(answer, answer.view, room)
+    say, entry = table.say, answer.view.books.submissions[answer.asked["submission"]]
+    submission = say.submission(entry.id)
+    if name := answer.asked.get("quantity"):
+        title = say(f"{name} in {submission}", f"{submission}の {name}")
+    else:
+        title = say(f"Results of {submission}", f"{submission}の排出・吸収量")
+    body = table.grid() if answer.rows else Paragraph(table.why_empty())
+    blocks: list[Block] = [body, *notes(answer, *table.legend())]
+    blocks += section(say("Left out", "省略したもの"), items(table.left_out()))
+    in_co2e = any(series.unit == "kt CO2e" for series in table.series)
+    gwp = say(f"{entry.gwp} GWPs", f"{entry.gwp}のGWP") if in_co2e else ""
+    return document(answer, title, blocks, say.term(entry.state), gwp)
+
+
+class _Table:
+    def __init__(self, answer: Answer, view: View, room: Room) -> None:
+        self.answer, self.view, self.room, self.say = answer, view, room, Words(answer.lang)
+        self.tree, self.marks = view.tree(answer.asked["submission"]), Marks(self.say)
+        self.selection: Selection = answer.asked["selection"]
+        keys = {node.code: key for key, node in self.tree.nodes.items()}
+        found: dict[tuple[str, str | None, str | None, str], dict[int, Row]] = {}
+        for row in answer.rows:
+            found.setdefault((keys[row["category"]], row["gas"], row.get("labels"), row["unit"]), {})[
+                row["year"]
+            ] = row
+        self.every = [_Series(*place, rows) for place, rows in found.items()]
+        present = {series.key for series in self.every} - {*TOTALS}
+        self.depth = {key: sum(a in present for a in self.tree.ancestors(key)) for key in {*present, *TOTALS}}
+        self.series = self._upper_levels() if room.bounded else self.every
+        self.all_years = {year for series in self.series for year in series.rows}
+        self.years = sorted(self.all_years)
+        self.bases = {row["basis"] for series in self.series for row in series.rows.values()} - {"unknown"}
+
+    def _upper_levels(self) -> list[_Series]:
+        """Return as many whole levels of the tree as a screen holds; the categories named always show."""
+        named = {self.view.index.find(code) for code in self.selection.categories if not code.endswith("*")}
+
+        def level(series: _Series) -> int:
+            if series.key in named or not series.gas:
+                return -1
+            return self.depth[series.key] + 2 * is_memo(self.tree, series.key, series.gas)
+
+        levels = [level(series) for series in self.every]
+        counts, deepest = Counter(levels), min(levels, default=0)
+        for each in sorted(counts):
+            if sum(count for other, count in counts.items() if other <= each) <= _SERIES_ON_SCREEN:
+                deepest = each
+        upper = [series for series, each in zip(self.every, levels, strict=True) if each <= deepest]
+        return sorted(upper, key=lambda series: series.key not in TOTALS)[: 3 * _SERIES_ON_SCREEN]
+
+    def grid(self) -> Grid:
+        most = years_that_fit(self.room, _BESIDE_THE_YEARS)
+        is_one_category = len({series.key for series in self.series}) == 1
+        if most and len(self.years) > most and is_one_category and len(self.series) <= _SERIES_SIDE_BY_SIDE:
+            return self._years_down()
+        if not self.selection.years and not is_one_category:
+            self.years = choose_years(self.years, most)
+        return self._years_across(by_category=is_one_category or self.answer.query == "quantity")
+
+    def _what(self, series: _Series) -> str:
+        """Name a series among those of its category."""
+        if series.gas:
+            is_left_out = is_memo(self.tree, series.key, series.gas)
+            return self.say.aside(
+                measure(self.say, series.gas, series.unit), self.say.term("memo") * is_left_out
+            )
+        labels = (label.partition("=")[2] for label in (series.labels or "").split(";"))
+        return self.say.list(labels) or self.answer.asked["quantity"]
+
+    def _category(self, series: _Series) -> str:
+        name = category_name(self.view, self.tree, series.key, self.say, alone=True)
+        if series.gas:
+            return name
+        dimensions = self.say.list(label.partition("=")[0] for label in (series.labels or "").split(";"))
+        unit = self.say("no unit", "無次元") if series.unit == "1" else series.unit
+        by = dimensions and self.say(f"by {dimensions}", f"{dimensions}別")
+        return self.say.aside(name, self.say.list(filter(None, [unit, by])))
+
+    def _figures(self, series: _Series) -> list[Entry]:
+        rows = [series.rows.get(year) for year in self.years]
+        decimals = decimals_for(row["value"] for row in rows if row)
+        return [self.marks.result(row, decimals) for row in rows]
+
+    def _uncertainties(self, series: _Series) -> list[Entry]:
+        """Return the series' ± % in each year, or nothing if it has none."""
+        rows = [series.rows.get(year, {}) for year in self.years]
+        if not any("uncertainty" in row and row["value"] for row in rows):
+            return []
+        known = (row.get("uncertainty") for row in rows)
+        return [
+            figure(share, 1, before="±", after="%")
+            if share is not None
+            else self.say.term("unknown")
+            if row.get("value")
+            else None
+            for row, share in zip(rows, known, strict=True)
+        ]
+
+    def _basis(self, series: _Series) -> list[Entry]:
+        """Return the entry of the column that tells the bases apart, if the table has several."""
+        bases = dict.fromkeys(series.rows[year]["basis"] for year in self.years if year in series.rows)
+        return [self.say.list(map(self.say.term, bases))] if len(self.bases) > 1 else []
+
+    def _years_down(self) -> Grid:
+        say, headings = self.say, [self.say.heading("year")]
+        columns: list[list[Entry]] = [[year_figure(year) for year in self.years]]
+        numeric = []
+        for series in self.series:
+            numeric.append(len(columns))
+            headings.append(self._what(series))
+            columns.append(self._figures(series))
+            if uncertainties := self._uncertainties(series):
+                numeric.append(len(columns))
+                headings.append(say.heading("uncertainty"))
+                columns.append(uncertainties)
+            if len(self.bases) > 1:
+                headings.append(say.heading("basis"))
+                columns.append(
+                    [say.term(series.rows[y]["basis"]) if y in series.rows else None for y in self.years]
+                )
+        lines = [Line([*entries]) for entries in zip(*columns, strict=True)]
+        return Grid(headings, lines, self._category(self.series[0]), numeric=tuple(numeric))
+
+    def _years_across(self, *, by_category: bool) -> Grid:
+        say, lines = self.say, []
+
+        def group(series: _Series) -> str:
+            return self._category(series) if by_category else measure(say, series.gas or "", series.unit)
+
+        def order(series: _Series) -> tuple[int, bool, bool]:
+            gas = series.gas or GHG
+            return -1 if gas == GHG else gas_order(gas), series.key not in TOTALS, self._top_is_memo(series)
+
+        for title, members in groupby(self.series if by_category else sorted(self.series, key=order), group):
+            lines.append(Line([title], "group"))
+            for series in members:
+                indent = 1 if by_category else 1 + min(self.depth[series.key], _DEEPEST_INDENT)
+                label = self._what(series) if by_category else self._among_categories(series)
+                entries = [label, *self._figures(series), *self._basis(series)]
+                lines.append(Line(entries, "total" if series.key in TOTALS else "plain", indent))
+                if uncertainties := self._uncertainties(series):
+                    lines.append(Line([say.term("uncertainty"), *uncertainties], "faint", indent + 1))
+        headings = ["", *map(str, self.years), *([say.heading("basis")] if len(self.bases) > 1 else [])]
+        return Grid(headings, lines, numeric=tuple(range(1, len(self.years) + 1)))
+
+    def _top_is_memo(self, series: _Series) -> bool:
+        top = [key for key in (series.key, *self.tree.ancestors(series.key)) if key not in TOTALS][-1:]
+        return any(self.tree.nodes[key].memo is True for key in top)
+
+    def _among_categories(self, series: _Series) -> str:
+        is_left_out = not self.tree.nodes[series.key].counts(series.gas or GHG)
+        name = category_name(self.view, self.tree, series.key, self.say)
+        return self.say.aside(name, self.say.term("memo") * is_left_out)
+
+    def legend(self) -> Iterator[str]:
+        say = self.say
+        if self.bases == {"reported"}:
+            yield say("The figures are as reported in the filing.", "数値は提出時の報告値です。")
+        elif self.bases == {"computed"}:
+            yield say(
+                "The figures are computed from the recorded methods, or summed.",
+                "数値は記録された算定方法による計算値、またはその合計です。",
+            )
+        if any(series.gas and is_memo(self.tree, series.key, series.gas) for series in self.series):
+            yield say("A memo item counts in no total.", "メモ項目は総排出量に含めません。")
+        yield from self.marks.legend()
+
+    def left_out(self) -> Iterator[str]:
+        say, shown = self.say, {id(series) for series in self.series}
+        if rest := [series for series in self.every if id(series) not in shown]:
+            parents = (self.tree.nodes[series.key].parent for series in reversed(rest))
+            parent = Counter(filter(None, parents)).most_common(1)
+            option = f"--category '{self.tree.nodes[parent[0][0]].code}.*'" if parent else "--category"
+            yield say(
+                f"{len(rest):,} more series. {option} opens a branch, and --format md holds them all.",
+                f"ほか{len(rest):,}系列。{option} で下位を、--format md ですべてを表示できます。",
+            )
+        yield other_years(say, self.all_years, self.years)
+        if self.series and (absent := self.selection.years - self.all_years):
+            yield say(
+                f"There are no figures for {span(say, absent)}.", f"{span(say, absent)}年の値はありません。"
+            )
+
+    def why_empty(self) -> str:
+        say, entry = self.say, self.view.books.submissions[self.answer.asked["submission"]]
+        among, years = chosen(say, self.selection), show_years(entry.all_years)
+        verdict = say(
+            f"Submission {entry.id} has no figures{among and ' for '}{among}.",
+            f"{say.aside(f'{say.submission(entry.id)}には該当する値がありません', among)}。",
+        )
+        if self.selection.years and self.selection.years.isdisjoint(entry.all_years):
+            return say.sentences(verdict, say(f"It covers {years}.", f"対象年は{years}です。"))
+        results = self.view.results(entry.id)
+        gases = {gas for key in self.selection.keys(self.view, self.tree) for gas in results.gases(key)}
+        if self.selection.gases and gases and gases.isdisjoint(self.selection.gases):
+            names = say.list(sorted(gases, key=gas_order))
+            return say.sentences(
+                verdict, say(f"The gases there are {names}.", f"収録されているガスは{names}です。")
+            )
+        return verdict

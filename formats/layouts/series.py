@@ -1,0 +1,120 @@
+"""The layout of `series`: submissions down and years across, with the causes of each step."""
+
+from collections.abc import Iterator, Sequence
+
+from asfiled.domain.naming import submission_order
+from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
+from asfiled.formats.layouts.causes import HOW, by_source, meanings
+from asfiled.formats.layouts.marks import Marks
+from asfiled.formats.layouts.names import category_name, measure
+from asfiled.formats.layouts.numbers import decimals_for, figure
+from asfiled.formats.layouts.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.reasons import Reasons
+from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.years import choose_years, other_years, years_that_fit
+from asfiled.projections.answers import Answer, Row
+from asfiled.projections.view import View
+
+_SERIES_ON_SCREEN = 9
+_BESIDE_THE_YEARS = 34
+
+_Filings = dict[str, dict[int, Row]]
+"""One series' rows, by submission and year."""
+
+
+def lay_out(answer: Answer, room: Room) -> Document:
+    assert answer.view
+    say, view, code = Words(answer.lang), answer.view, answer.asked["category"]
+    title = say(f"{code} through the submissions", f"{code} の提出ごとの推移")
+    if not answer.rows:
+        among = chosen(say, answer.asked["selection"])
+        nothing = say(
+            f"No submission has figures for {among}.", f"どの提出にも該当する値がありません（{among}）。"
+        )
+        return document(answer, title, [Paragraph(nothing), *notes(answer)])
+    found: dict[tuple[str, str], _Filings] = {}
+    for row in sorted(answer.rows, key=lambda row: submission_order(row["submission"])):
+        found.setdefault(_place(view, row), {}).setdefault(row["submission"], {})[row["year"]] = row
+    every = [*dict.fromkeys(_place(view, row) for row in answer.rows)]
+    shown = every[:_SERIES_ON_SCREEN] if room.bounded else every
+    rows = [row for place in shown for filing in found[place].values() for row in filing.values()]
+    table = _Table(view, say, _years(answer, room, rows))
+    lines = [line for place in shown for line in table.series(*place, found[place])]
+    headings = ["", *map(str, table.years)]
+    blocks: list[Block] = [Grid(headings, lines, numeric=tuple(range(1, len(headings))))]
+    blocks += [*table.reasons.blocks(), *notes(answer, *table.legend(lines))]
+    left_out = [other_years(say, {row["year"] for row in rows}, table.years)]
+    if rest := len(every) - len(shown):
+        left_out.append(
+            say(
+                f"{rest:,} more series. Name one category, or see --format md.",
+                f"ほか{rest:,}系列。カテゴリーを一つ指定するか、--format md で表示できます。",
+            )
+        )
+    blocks += section(say("Left out", "省略したもの"), items(left_out))
+    return document(answer, title, blocks)
+
+
+def _place(view: View, row: Row) -> tuple[str, str]:
+    return view.index.find(row["category"]), row["gas"]
+
+
+def _years(answer: Answer, room: Room, rows: Sequence[Row]) -> list[int]:
+    """Choose among the years that have figures, with that of the largest step."""
+    if answer.asked["selection"].years:
+        return sorted({row["year"] for row in rows})
+    numbers = {row["year"] for row in rows if row["value"] is not None}
+    peak = max(rows, key=lambda row: abs(row["difference"] or 0))
+    years = numbers or {row["year"] for row in rows}
+    return choose_years(
+        years, years_that_fit(room, _BESIDE_THE_YEARS), [peak["year"]] if peak["difference"] else []
+    )
+
+
+class _Table:
+    def __init__(self, view: View, say: Words, years: list[int]) -> None:
+        self.view, self.say, self.years = view, say, years
+        self.marks, self.reasons = Marks(say), Reasons(view, say)
+        self.gwps: set[str] = set()
+
+    def series(self, key: str, gas: str, filings: _Filings) -> Iterator[Line]:
+        say = self.say
+        rows = [filing[year] for filing in filings.values() for year in self.years if year in filing]
+        decimals = max(
+            decimals_for(row["value"] for row in rows), decimals_for((row["difference"] for row in rows), 2)
+        )
+        newest = next(reversed(filings))
+        unit = next(iter(filings[newest].values()))["unit"]
+        name = category_name(self.view, self.view.tree(newest), key, say, alone=True)
+        yield Line([say.list([name, measure(say, gas, unit)])], "group")
+        for submission, filing in filings.items():
+            gwp = self.view.books.submissions[submission].gwp if unit == "kt CO2e" and gas != "CO2" else ""
+            self.gwps.add(gwp)
+            entries = [self._value(filing.get(year), decimals) for year in self.years]
+            yield Line([say.aside(say.submission(submission), gwp), *entries], indent=1)
+            yield from self._step(filing, decimals)
+
+    def _value(self, row: Row | None, decimals: int) -> Entry:
+        return self.marks.result(row, decimals) if row else None
+
+    def _step(self, filing: dict[int, Row], decimals: int) -> Iterator[Line]:
+        """Yield what led to a submission's figures in the years shown."""
+        effects = by_source({year: filing[year] for year in self.years if year in filing})
+        for source, amounts in effects.items():
+            label = f"{self.say.term(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
+            entries: list[Entry] = [
+                None if (effect := amounts.get(year)) is None else figure(effect, decimals, signed=True)
+                for year in self.years
+            ]
+            yield Line([label, *entries], HOW[source.how], indent=2)
+
+    def legend(self, lines: Sequence[Line]) -> Iterator[str]:
+        say, styles = self.say, {line.style for line in lines}
+        if styles & {*HOW.values()}:
+            yield say(
+                "The lines under a submission add up to its step from the last one that has the figure.",
+                "各提出の下の行は、その値のある直前の提出からの差の内訳です。",
+            )
+        if len(self.gwps - {""}) > 1:
+            yield say("Each submission is in its own GWPs.", "各提出は提出時のGWPで表示しています。")
+        yield from (*meanings(say, styles), *self.marks.legend(), *self.reasons.legend())
