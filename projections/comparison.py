@@ -71,6 +71,13 @@ class Comparison:
             pair = self._pairs[key, gas] = Pair(previous, latest, differences)
         return pair
 
+    def is_unchanged(self, key: str, gas: str) -> bool:
+        """Tell at a glance that a series is known and the same on both sides, as most are."""
+        (previous, latest, differences), (before, after) = self.pair(key, gas), self.factors(gas)
+        if differences or before != after or before is None:
+            return False
+        return self._are_alike(previous, latest) and Unknown not in map(type, previous.values())
+
     def factors(self, gas: str) -> tuple[float | None, float | None]:
         """Return what turns each side into CO2e; None if the GWP set has no value for the gas."""
         latest = potential(self.latest.potentials, gas)
@@ -133,7 +140,9 @@ class Comparison:
     def _differences(
         self, previous: dict[int, Cell], latest: dict[int, Cell], rounding: dict[int, float]
     ) -> dict[int, float]:
-        differences = {}
+        differences: dict[int, float] = {}
+        if self._are_alike(previous, latest):
+            return differences
         for year in self.previous.years:
             before, after = previous.get(year), latest.get(year)
             if before != after and not isinstance(before, Unknown) and not isinstance(after, Unknown):
@@ -141,6 +150,11 @@ class Comparison:
                 if abs(b - a) > NOISE * max(abs(a), abs(b)) + rounding.get(year, 0):
                     differences[year] = b - a
         return differences
+
+    def _are_alike(self, previous: dict[int, Cell], latest: dict[int, Cell]) -> bool:
+        return previous.items() <= latest.items() and len(self.compared_years & latest.keys()) == len(
+            previous
+        )
 
 
 def _weighed(cells: dict[int, Cell], gas: str, factor: float | None) -> dict[int, Cell]:

@@ -22,7 +22,7 @@ class Coverage:
 
     def unvalued(self, key: str, gas: str, year: int) -> Cause:
         """Return the revisions that cover a cell and could not be valued."""
-        if not self._places:
+        if key not in self._reached:
             return ()
         return self._cause(
             [*self._own(key, gas, year), *self._from_above(key, gas, year), *self._from_below(key, gas, year)]
@@ -30,7 +30,7 @@ class Coverage:
 
     def reasons(self, key: str, gas: str, year: int) -> Cause:
         """Return the revisions to name for a cell that has no difference to share out."""
-        if not self._places:
+        if key not in self._reached:
             return ()
         return self._cause([*self._own(key, gas, year, every=True), *self._from_above(key, gas, year)])
 
@@ -79,6 +79,12 @@ class Coverage:
             is_its_gas = gas in gases and (gas != GHG or gases == (GHG,))
             if is_its_gas and not any(pair(each, gas).has_both(year) for each in path):
                 yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
+
+    @cached_property
+    def _reached(self) -> set[str]:
+        """The categories that any revision may cover."""
+        beneath = (each for key in self.valuation.touches for each in self.tree.descendants(key))
+        return {*self.valuation.revised, *self._revised_below, *beneath}
 
     @cached_property
     def _revised_below(self) -> dict[str, list[list[str]]]:

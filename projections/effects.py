@@ -71,15 +71,17 @@ class Effects:
         for year, source, effect in (*self._computed(key, gas), *self._of_parts(key, gas)):
             cell = shares.setdefault(year, {})
             cell[source] = cell.get(source, 0.0) + effect
-        leeway = self._leeway_of(key, gas)
+        leeway = self._leeway_of(key, gas) if shares else {}
         settled: ByYear = {}
         for year in sorted(shares.keys() | pair.differences.keys()):
-            cell = shares.get(year, {})
+            if not (cell := shares.get(year)):
+                settled[year] = {self._answers_for(key, gas, year): pair.differences[year]}
+                continue
             sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
             noise = NOISE * max(map(abs, sizes))
             if pair.is_known(year):
                 rest = pair.differences.get(year, 0.0) - sum(cell.values())
-                if abs(rest) > noise + (leeway.get(year, 0) if cell else 0):
+                if abs(rest) > noise + leeway.get(year, 0):
                     source = self._answers_for(key, gas, year)
                     cell[source] = cell.get(source, 0.0) + rest
             if kept := {source: effect for source, effect in cell.items() if abs(effect) > noise}:
@@ -111,7 +113,8 @@ class Effects:
             part_origins = latest.series(part, part_gas).origins if by_year else {}
             for year, shares in by_year.items():
                 if not (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
-                    yield from ((year, source, effect) for source, effect in shares.items())
+                    for source, effect in shares.items():
+                        yield year, source, effect
         if gas != GHG or any(part_gas == GHG for _, part_gas in self._terms(key, gas)):
             yield from self._of_moves(key, gas)
 

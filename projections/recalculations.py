@@ -1,7 +1,7 @@
 """The `recalc` and `explain` queries."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,7 +12,7 @@ from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF
 from asfiled.domain.text import Text, in_language
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.comparison import Pair
-from asfiled.projections.effects import GWP, UNEXPLAINED, Shares, Source
+from asfiled.projections.effects import GWP, UNEXPLAINED, ByYear, Shares, Source
 from asfiled.projections.entries import RevisionEntry
 from asfiled.projections.figures import standing
 from asfiled.projections.notes import note
@@ -71,8 +71,12 @@ def recalc(
     For layouts a row also has `effects` (by `Source`), `reasons` (revision ids) and `co2e` (the difference).
     """
     table = _Table(view, previous, latest, selection, options, lang)
-    hidden = () if options.all else ("unchanged", "new-year", *(() if selection.categories else ("unknown",)))
-    rows = list(table.rows(lambda status, has_effects: status not in hidden))
+    statuses = {"recalculated", "added", "removed", "key-changed"}
+    if options.all or selection.categories:
+        statuses.add("unknown")
+    if options.all:
+        statuses.update(("unchanged", "new-year"))
+    rows = list(table.rows(statuses))
     if options.sort == "impact":
         rows.sort(key=lambda row: -abs(row["co2e"] or 0))
     return table.answer("recalc", RECALC_COLUMNS, rows)
@@ -93,7 +97,7 @@ def explain(
     """
     table = _Table(view, previous, latest, selection, options, lang)
     rows = []
-    for cell in table.rows(lambda status, has_effects: has_effects or status == "unknown"):
+    for cell in table.rows({"unknown"}, with_effects=True):
         shares = cell["effects"] or ({Source(cell["reasons"], "stated"): None} if cell["reasons"] else {})
         for source in sorted(shares, key=table.place):
             if source == UNEXPLAINED or not options.unexplained:
@@ -133,71 +137,85 @@ class _Table:
         self.without, self.with_lulucf = (
             after.all_gases(total, before) for total in (WITHOUT_LULUCF, WITH_LULUCF)
         )
+        self.reasons = cache(self._reasons)
         self.words = cache(self._words)
         self.describe = cache(self._describe)
 
-    def rows(self, wanted: Callable[[str, bool], bool]) -> Iterator[Row]:
+    def rows(self, statuses: Collection[str], *, with_effects: bool = False) -> Iterator[Row]:
+        """Yield the chosen cells that have one of these statuses or, `with_effects`, any effect."""
         comparison, mass = self.comparison, self.options.mass
         for key in self.keys:
             for gas in self.selection.among_gases(comparison.gases(key)):
-                pair = comparison.pair(key, gas) if mass else comparison.in_co2e(key, gas)
                 effects = comparison.effects.of(key, gas) if mass else comparison.effects.in_co2e(key, gas)
+                if not effects and "unchanged" not in statuses and comparison.is_unchanged(key, gas):
+                    previous, latest, _ = comparison.pair(key, gas)
+                    old, every = (len(self.selection.among_years(cells)) for cells in (previous, latest))
+                    self.left_out["unchanged"] += old
+                    self.left_out["new-year"] += every - old
+                    continue
+                pair = comparison.pair(key, gas) if mass else comparison.in_co2e(key, gas)
+                cells = []
                 for year in self.selection.among_years(pair.previous.keys() | pair.latest.keys()):
                     status = status_of(pair, year) if year in comparison.compared_years else "new-year"
-                    if not wanted(status, year in effects):
+                    if status in statuses or (with_effects and year in effects):
+                        cells.append((year, status))
+                    else:
                         self.left_out[status] += 1
-                    elif self._passes(row := self._row(key, gas, year, status, pair, effects.get(year, {}))):
+                for row in self._series_rows(key, gas, pair, effects, cells):
+                    if self._passes(row):
                         yield row
                     else:
                         self.left_out["filtered"] += 1
 
-    def _row(self, key: str, gas: str, year: int, status: str, pair: Pair, shares: Shares) -> Row:
+    def _series_rows(
+        self, key: str, gas: str, pair: Pair, effects: ByYear, cells: list[tuple[int, str]]
+    ) -> Iterator[Row]:
         comparison = self.comparison
-        node, previous, latest = comparison.tree.nodes[key], pair.previous.get(year), pair.latest.get(year)
-        compared = status not in ("unknown", "new-year")
-        difference = pair.differences.get(year, 0.0) if compared else None
-        co2e = difference
-        if self.options.mass and compared:
-            in_co2e = comparison.in_co2e(key, gas)
-            co2e = in_co2e.differences.get(year, 0.0) if in_co2e.is_known(year) else None
-        shares = shares if compared else {}
-        if shares:
-            causes = (name for source in shares for name in source.cause)
-            reasons = tuple(
-                sorted(set(causes), key=lambda name: self.places.get(name, len(self.places) + (name != GWP)))
-            )
-        else:
-            reasons = (
-                ()
-                if status in ("unchanged", "new-year")
-                else comparison.effects.coverage.reasons(key, gas, year)
-            )
-        if not comparison.is_restatable(key, gas) and isinstance(previous, float):
-            self.not_restated.add(gas)
-        return {
-            "category": node.code,
-            "gas": gas,
-            "year": year,
-            "previous": None if isinstance(previous, Unknown) else previous,
-            "latest": None if isinstance(latest, Unknown) else latest,
-            "difference": difference,
-            "percent": _percent(difference, previous),
-            "impact_without_lulucf": None if node.lulucf else _percent(co2e, self.without.get(year)),
-            "impact_with_lulucf": _percent(co2e, self.with_lulucf.get(year)),
-            "unit": unit_of(gas) if self.options.mass else "kt CO2e",
-            "status": status,
-            "previous_basis": "unknown"
-            if isinstance(previous, Unknown)
-            else comparison.previous.series(key, gas).basis(year),
-            "latest_basis": "unknown"
-            if isinstance(latest, Unknown)
-            else comparison.latest.series(key, gas).basis(year),
-            "unexplained": shares.get(UNEXPLAINED, 0.0) if compared else None,
-            "explanation": self.words(reasons),
-            "effects": shares,
-            "reasons": reasons,
-            "co2e": co2e,
-        }
+        node, in_co2e = comparison.tree.nodes[key], comparison.in_co2e(key, gas)
+        before, after = comparison.previous.series(key, gas), comparison.latest.series(key, gas)
+        unit = unit_of(gas) if self.options.mass else "kt CO2e"
+        restatable = comparison.is_restatable(key, gas)
+        for year, status in cells:
+            previous, latest = pair.previous.get(year), pair.latest.get(year)
+            no_previous, no_latest = isinstance(previous, Unknown), isinstance(latest, Unknown)
+            difference = co2e = None
+            shares: Shares = {}
+            if status not in ("unknown", "new-year"):
+                difference, shares = pair.differences.get(year, 0.0), effects.get(year, {})
+                co2e = (
+                    in_co2e.differences.get(year, 0.0) if in_co2e is pair or in_co2e.is_known(year) else None
+                )
+            if shares or status in ("unchanged", "new-year"):
+                reasons = self.reasons(*shares)
+            else:
+                reasons = comparison.effects.coverage.reasons(key, gas, year)
+            if not restatable and isinstance(previous, float):
+                self.not_restated.add(gas)
+            yield {
+                "category": node.code,
+                "gas": gas,
+                "year": year,
+                "previous": None if no_previous else previous,
+                "latest": None if no_latest else latest,
+                "difference": difference,
+                "percent": _percent(difference, previous),
+                "impact_without_lulucf": None if node.lulucf else _percent(co2e, self.without.get(year)),
+                "impact_with_lulucf": _percent(co2e, self.with_lulucf.get(year)),
+                "unit": unit,
+                "status": status,
+                "previous_basis": "unknown" if no_previous else before.basis(year),
+                "latest_basis": "unknown" if no_latest else after.basis(year),
+                "unexplained": None if difference is None else shares.get(UNEXPLAINED, 0.0),
+                "explanation": self.words(reasons),
+                "effects": shares,
+                "reasons": reasons,
+                "co2e": co2e,
+            }
+
+    def _reasons(self, *sources: Source) -> Cause:
+        """Return the names in these causes once each: revisions as replayed, then the GWPs, then the rest."""
+        names = {name for source in sources for name in source.cause}
+        return tuple(sorted(names, key=lambda name: self.places.get(name, len(self.places) + (name != GWP))))
 
     def _passes(self, row: Row) -> bool:
         if self.options.unexplained and not row["unexplained"]:
@@ -249,7 +267,16 @@ class _Table:
         shown = {name for reasons in {row["reasons"] for row in rows} for name in reasons}
         notes, unshown = self._notes(), list(self._unshown(shown))
         return Answer(
-            query, columns, rows, self.view, self.lang, asked, notes, comparison, unshown, dict(self.left_out)
+            query,
+            columns,
+            rows,
+            self.view,
+            self.lang,
+            asked,
+            notes,
+            comparison,
+            unshown,
+            dict(+self.left_out),
         )
 
     def _unshown(self, shown: set[str]) -> Iterator[RevisionEntry]:

@@ -6,11 +6,13 @@ and where they stood: its `sheet`, and its `row` or their `addresses`. `rounding
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asfiled.domain.cells import Cell, from_data
 from asfiled.projections.books import Books, Index
 from asfiled.projections.entries import Data, ImportEntry, SubmissionEntry
+
+_PLAIN = {float, str}
 
 
 class Provenance(NamedTuple):
@@ -48,8 +50,10 @@ class Part(NamedTuple):
         return Provenance(self.entry["id"], file["name"], file["sha256"], stored.get("sheet", ""), cell or "")
 
 
-def by_year(years: list[int], stored: list[object]) -> dict[int, Cell]:
+def by_year(years: list[int], stored: list[Any]) -> dict[int, Cell]:
     """Decode a stored list of cells."""
+    if _PLAIN.issuperset(map(type, stored)):
+        return dict(zip(years, stored, strict=True))
     return {
         year: cell if isinstance(cell, float) else from_data(cell)
         for year, cell in zip(years, stored, strict=True)

@@ -104,10 +104,6 @@ class Held(Figures):
     def gases(self, key: str) -> tuple[str, ...]:
         return tuple(self._stored.get(key, ()))
 
-    def stored(self, key: str, gas: str) -> list[object] | None:
-        """Return a series' cells undecoded, for a quick comparison."""
-        return self._stored.get(key, {}).get(gas, (None, None))[1]
-
     def work_out(self, key: str, gas: str) -> Series:
         letters, stored = self._stored[key][gas]
         cells = by_year(list(self.years), stored)
