@@ -67,6 +67,10 @@ class Evaluator:
                 raise MethodError(error, category, gas, setting.revision) from None
         return self._values[address]
 
+    def part(self, address: Address, node: Node) -> Quantity | str:
+        """Return the value of a part of a definition's formula."""
+        return self._node(node, (address,))
+
     def input(self, address: Address, setting: Setting) -> Quantity:
         """Return a table's values. A subclass may vary them."""
         return self._once(_from_table, setting, ":".join(address), self.units)

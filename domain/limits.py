@@ -9,6 +9,14 @@ DEPENDENCY_DEPTH = 60
 POWER = 100
 BROADCAST_CELLS = 5_000_000
 UNIT_LENGTH = 100
+TRACE_BRANCHES = 20_000
+
+LEAST_DRAWS = 100
+DRAWS = 1_000_000
+DRAWS_KEPT = 30_000_000
+"""Draws times cells, held at one time."""
+SIMULATED_CELLS = 2_000_000_000
+"""Draws times the cells of every step of every formula."""
 
 FILE_BYTES = 100 << 20
 ARCHIVE_BYTES = 500 << 20

@@ -72,7 +72,7 @@ def rothc(
     inputs = {name: _in_model_unit(name, _by_month(name, x)) for name, x in named}
     sites, _ = common_axes([replace(x, values=x.values[..., :1]) for x in inputs.values()])
     sites.pop(_MONTH, None)
-    run = _years_to_run(list(inputs.values()))
+    run = years_to_run(list(inputs.values()))
     # One more year on each side stands for all those before and after the run.
     years = range(run.start - 1, run.stop + 1) if run else range(1)
     check_size((*map(len, sites.values()), max(len(years), 48)))
@@ -131,7 +131,7 @@ def _by_month(name: str, x: Quantity) -> Quantity:
     return replace(x, axes=axes | {_MONTH: tuple(months[label] for label in labels)})
 
 
-def _years_to_run(inputs: list[Quantity]) -> range:
+def years_to_run(inputs: list[Quantity]) -> range:
     """Run from the first year that every input has reached, to the last; no years if no input has any."""
     yearly = [x for x in inputs if x.years]
     if not yearly:

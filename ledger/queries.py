@@ -106,6 +106,36 @@ class Queries:
 
         return history(self.view(categories=[category]), category, selection, lang=self.lang)
 
+    def trace(
+        self, category: str, submission: object, gas: object, year: object, *, limit: int | None = None
+    ) -> Answer:
+        from asfiled.projections.traces import trace
+
+        view = self.view(submission, categories=[category])
+        return trace(view, category, submission, gas, year, limit=limit, lang=self.lang)
+
+    def check(self, submission: object, selection: Selection = EVERYTHING) -> Answer:
+        from asfiled.projections.checks.query import check
+
+        view = self.view(submission, categories=selection.categories)
+        return check(view, submission, selection, lang=self.lang)
+
+    def key_categories(
+        self,
+        submission: object,
+        selection: Selection = EVERYTHING,
+        *,
+        depth: int | None = None,
+        base_year: object = None,
+        threshold: float | None = None,
+    ) -> Answer:
+        from asfiled.projections.key_categories import key_categories
+
+        view = self.view(submission, categories=selection.categories)
+        return key_categories(
+            view, submission, selection, depth=depth, base_year=base_year, threshold=threshold, lang=self.lang
+        )
+
 
 def choose(views: list[View], submissions: Sequence[object], categories: Sequence[str]) -> View:
     if len(views) > 1:

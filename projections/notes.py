@@ -49,11 +49,82 @@ _NOTES = {
         "are over 12: {0}.",
         "次の系列は、評価できない要因の組合せがあるか要因が12を超えるため、記録順の配分のままです：{0}。",
     ),
+    "propagated": (
+        "Uncertainty is ± % at 95 %, by error propagation (IPCC Approach 1). Inputs are independent of one "
+        "another; the cells of one input err together.",
+        "不確実性は誤差伝播法（IPCCアプローチ1）による95%信頼区間（±%）です。入力値は互いに独立とし、"
+        "同じ入力値の各セルは完全に相関するものとしています。",
+    ),
+    "simulated": (
+        "Uncertainty is half the 95 % interval, in %, of {0} draws with seed {1} (IPCC Approach 2). Inputs "
+        "are lognormal and independent of one another; the cells of one input err together.",
+        "不確実性はモンテカルロ法（IPCCアプローチ2、試行{0}回、シード{1}）による95%区間の半幅（%）です。"
+        "入力値は互いに独立な対数正規分布とし、同じ入力値の各セルは完全に相関するものとしています。",
+    ),
+    "no-uncertainty": (
+        "Where a figure has no uncertainty, `missing` names the inputs that state none (`uncertainty: 0` "
+        "means exact) and the categories whose figure no method gives.",
+        "不確実性が空欄の値については、不確実性が未設定の入力値（誤差がなければ uncertainty: 0）と、"
+        "算定方法から数値を再現できないカテゴリーを missing に示します。",
+    ),
+    "cannot-vary": (
+        "A formula gives no figure when these vary as far as their uncertainty: {0}. Years, counts of years "
+        "and RothC's cover need `uncertainty: 0`; others may leave their valid range.",
+        "次の入力値は、不確実性の幅で変動させると算定式を評価できません：{0}。年、年数及びRothCの植被には "
+        "uncertainty: 0 を指定してください。その他の入力値は有効範囲を外れている可能性があります。",
+    ),
+    "uncertainty-withheld": (
+        "The uncertainty of {0}, and of the sums above, is withheld: it could give a confidential value away.",
+        "{0}及びそれを含む合計の不確実性は、秘匿値が推定されるおそれがあるため表示しません。",
+    ),
     "only-ghg": (
         "Some categories were filed as all gases together: see --gas GHG.",
         "全ガス合計でのみ報告されたカテゴリーがあります（--gas GHG）。",
     ),
     "confidential": ("C stands for a confidential value.", "Cは秘匿値を表します。"),
+    "trace-concealed": (
+        "C stands for a confidential value, or for one that would give it away.",
+        "Cは秘匿値、またはそれを逆算できる値を表します。",
+    ),
+    "trace-cut": (
+        "The tree is cut where it says so. Trace a lower category, or raise --limit, to see more.",
+        "表示を省略した箇所があります。下位のカテゴリーを追跡するか、--limitを大きくしてください。",
+    ),
+    "cut-branches": ("{0} more beneath, not shown", "下位の{0}件を省略"),
+    "cut-cells": ("{0:,} of its {1:,} cells not shown", "{1:,}セルのうち{0:,}セルを省略"),
+    "not-summed": (
+        "Not in this sum (memo items, or reconstructed later): {0}.",
+        "合計に含まれないもの（メモ項目または事後の再構成値）：{0}。",
+    ),
+    "copied": ("Copied from submission {0}.", "{0}年提出からの複製です。"),
+    "first": (
+        "No submission precedes {0}, so no recalculation was checked.",
+        "{0}年提出より前の提出がないため、再計算は点検していません。",
+    ),
+    "no-trend": (
+        "With one year only there is no trend assessment.",
+        "対象が1年のみのため、トレンド評価は行っていません。",
+    ),
+    "base-unknown": (
+        "The base year and the trend are not assessed, so more categories may be key. Unknown in {0}: {1}.",
+        "基準年とトレンドは評価しておらず、他にもキーカテゴリーがあり得ます。{0}年に不明な値：{1}。",
+    ),
+    "zero-base": (
+        "A total is zero in {0}, so there is no trend to assess against it.",
+        "{0}年の合計がゼロのため、それに対するトレンド評価は行っていません。",
+    ),
+    "unranked": (
+        "The ranked series add up to {0} kt CO2e, but the national total is {1}: the ranking may be wrong.",
+        "評価対象の合計は{0} kt CO2eですが、国の総計は{1}です。順位が正しくない可能性があります。",
+    ),
+    "not-compared": (
+        "Submission {0} cannot be assessed alike, so none is shown as having entered or left.",
+        "{0}年提出は同じ条件で評価できないため、追加・除外は示していません。",
+    ),
+    "verdict-open": (
+        "Where a figure is unknown or partial, the verdict is left empty.",
+        "値が不明または一部のみのカテゴリーは、判定を空欄としています。",
+    ),
     "unexplained": ("No revision accounts for this.", "該当する改訂の記録がありません。"),
     "gwp": ("The GWPs changed from {0} to {1}.", "GWPを{0}から{1}に変更した。"),
 }

@@ -139,6 +139,41 @@ class Ledger(LedgerCommands):
         queries, selection = self._ask(filters, Cells)
         return frame(queries.history(category, selection))
 
+    def trace(
+        self,
+        category: str,
+        submission: Id,
+        gas: str,
+        year: Id,
+        *,
+        limit: int | None = None,
+        **scope: Unpack[Scope],
+    ) -> "DataFrame":
+        """Return one figure's tree of sums, formulas and inputs; `parent` names a row's `node`."""
+        return frame(self._ask(scope, Scope)[0].trace(category, submission, gas, year, limit=limit))
+
+    def check(self, submission: Id, **filters: Unpack[Filters]) -> "DataFrame":
+        """Return what a reviewer would ask about. An error is a row, and raises nothing."""
+        queries, selection = self._ask(filters, Filters)
+        return frame(queries.check(submission, selection))
+
+    def key_categories(
+        self,
+        submission: Id,
+        *,
+        depth: int | None = None,
+        base_year: Id | None = None,
+        threshold: float | None = None,
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return the level and trend assessment, with a row for each category and gas."""
+        queries, selection = self._ask(filters, Filters)
+        return frame(
+            queries.key_categories(
+                submission, selection, depth=depth, base_year=base_year, threshold=threshold
+            )
+        )
+
     def verify(self, expect: str | Iterable[str] = ()) -> "DataFrame":
         """Return a row for each check of the store, or raise `Refusal` if any fails."""
         from asfiled.domain.errors import StoreError

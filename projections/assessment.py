@@ -1,0 +1,117 @@
+"""IPCC Approach 1 (2006 Guidelines, volume 1, chapter 4): the series to rank, and their ranking."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
+from asfiled.domain.gases import GHG, SPECIES, potential
+from asfiled.domain.naming import WITH_LULUCF
+from asfiled.projections.sums import REPORTED, SUMS, Figures
+
+KEY_PERCENT = 95
+_REMAINDER = 1e-3
+"""What a parent has beyond its parts is ranked too, if it is over this share of the parent."""
+
+
+class Item(NamedTuple):
+    """What is ranked: one gas of a category, or the `remainder` of that which its parts do not hold."""
+
+    key: str
+    gas: str
+    remainder: bool = False
+
+
+class Rank(NamedTuple):
+    percent: float
+    cumulative: float
+    is_key: bool
+
+
+def basket_of(gas: str) -> str:
+    """HFCs are assessed together, and so are PFCs."""
+    return "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in SPECIES[5:] else gas
+
+
+def items(figures: Figures, years: list[int], depth: int, *, by_gas: bool) -> dict[Item, dict[int, Cell]]:
+    """Cut the inventory at a depth into series in kt CO2e, so that every emission is in exactly one."""
+    tops, found = figures.tree.parts(WITH_LULUCF), dict[Item, dict[int, Cell]]()
+    gases = {gas: None for key in tops for gas in figures.gases(key) if (gas != GHG) == by_gas}
+    cut = [each for gas in gases for key in tops for each in _cut(figures, key, gas, years, depth)]
+    if by_gas:
+        cut += [each for key in tops for each in _unsplit(figures, key, years, depth)]
+    for item, cells in cut:
+        factor = potential(figures.potentials, item.gas)
+        joined = found.setdefault(item._replace(gas=basket_of(item.gas)), {})
+        for year, cell in cells.items():
+            if isinstance(cell, float):
+                cell = lacking(f"GWP of {item.gas}") if factor is None else scale(cell, factor)
+            joined[year] = add([cell, joined[year]]) if year in joined else cell
+    return found
+
+
+def _cut(
+    figures: Figures, key: str, gas: str, years: list[int], depth: int
+) -> Iterator[tuple[Item, dict[int, Cell]]]:
+    tree, node = figures.tree, figures.tree.nodes[key]
+    if not node.counts(gas) or gas not in figures.gases(key):
+        return
+    cells, origins = figures.series(key, gas)
+    own = {year: cells[year] for year in years if year in cells}
+    if node.partial:
+        yield Item(key, gas), {year: own.get(year, lacking(node.code)) for year in years}
+        return
+    mixed = any(tree.nodes[each].lulucf != node.lulucf for each in tree.descendants(key))
+    parts = tree.parts(key) if depth > 1 or mixed else []
+    below = [each for part in parts for each in _cut(figures, part, gas, years, depth - 1)]
+    sums = {year: add([0.0, *(c[year] for _, c in below if year in c)]) for year in years}
+    given = [year for year in own if origins[year] not in SUMS]
+    has_numbers = any(isinstance(cell, float) and cell for _, c in below for cell in c.values())
+    lost = any(isinstance(own[year], Unknown) != isinstance(sums[year], Unknown) for year in own)
+    if lost or not below or (given and not has_numbers):
+        yield Item(key, gas), own
+        return
+    yield from below
+    rest: dict[int, Cell] = {year: amount(own[year]) - amount(sums[year]) for year in given}
+    if any(abs(amount(rest[year])) > _REMAINDER * abs(amount(own[year])) for year in given):
+        yield Item(key, gas, remainder=True), rest
+
+
+def _unsplit(
+    figures: Figures, key: str, years: list[int], depth: int
+) -> Iterator[tuple[Item, dict[int, Cell]]]:
+    """Yield what was filed as all gases together, unless a figure by gas above it takes it in."""
+    gases = figures.gases(key)
+    if gases == (GHG,):
+        yield from _cut(figures, key, GHG, years, depth)
+    elif figures.tree.nodes[key].counts(GHG):
+        origins = (figures.series(key, gas).origins.get(year) for gas in gases[:-1] for year in years)
+        for part in () if REPORTED in origins else figures.tree.parts(key):
+            yield from _unsplit(figures, part, years, depth - 1)
+
+
+def by_level(values: Mapping[Item, float]) -> dict[Item, Rank]:
+    """Equation 4.1: each series' share of all emissions and removals, taken without their signs."""
+    return _ranked({item: abs(value) for item, value in values.items()})
+
+
+def by_trend(base: Mapping[Item, float], latest: Mapping[Item, float]) -> dict[Item, Rank]:
+    """Equations 4.2 and 4.3: how far each series' trend is from the inventory's, weighed by its size.
+
+    Their common divisor, the base year's gross total, drops out of the shares.
+    """
+    if not (total := sum(base.values())):
+        return {}
+    overall = (sum(latest.values()) - total) / abs(total)
+    sizes = {item: abs(latest[item] - base[item] - overall * abs(base[item])) for item in base}
+    noise = 1e-12 * sum(map(abs, base.values()))
+    return _ranked({item: size if size > noise else 0.0 for item, size in sizes.items()})
+
+
+def _ranked(sizes: Mapping[Item, float]) -> dict[Item, Rank]:
+    """The key ones are the largest, up to and with the one that reaches 95 %."""
+    total, reached, ranks = sum(sizes.values()), 0.0, {}
+    for item in sorted(sizes, key=lambda item: -sizes[item]) if total else ():
+        percent = 100 * sizes[item] / total
+        ranks[item] = Rank(percent, min(reached + percent, 100.0), reached < KEY_PERCENT - 1e-9)
+        reached += percent
+    return ranks

@@ -1,0 +1,141 @@
+"""`series-break`: a step from one year to the next that is far outside the series' usual steps."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from asfiled.domain.cells import Cell, amount
+from asfiled.domain.gases import GHG, unit_of
+from asfiled.domain.naming import TOTALS, WITHOUT_LULUCF
+from asfiled.projections.checks.subject import Finding, Subject, figure, percent
+from asfiled.projections.method_history import dependencies
+
+if TYPE_CHECKING:
+    from asfiled.domain.evaluation import Address
+
+FEWEST_STEPS = 5
+TIMES_USUAL = 8
+"""A break is this many times the usual step: the one that four in five of the series' steps do not pass."""
+OF_LEVEL = 0.2
+"""It is at least this share of the figure before it, and of the series' median."""
+OF_TOTAL = 1e-5
+"""In a result it is at least this share of the national total."""
+
+
+class Jump(NamedTuple):
+    year: int
+    before: Cell
+    after: Cell
+    usual: float
+
+    @property
+    def step(self) -> float:
+        return amount(self.after) - amount(self.before)
+
+    @property
+    def share(self) -> float:
+        return abs(self.step) / max(abs(amount(self.before)), abs(amount(self.after)))
+
+    def values(self, unit: str) -> dict[str, object]:
+        return {
+            "before": figure(self.before),
+            "after": figure(self.after),
+            "percent": percent(self.step, amount(self.before)),
+            "usual": figure(float(f"{self.usual:.2g}")),
+            "unit": "" if unit == "1" else f" {unit}",
+            "last_year": self.year - 1,
+        }
+
+
+def jumps(cells: Mapping[int, Cell]) -> list[Jump]:
+    """Return a series' breaks. `NE` and `IE` count as zero; a source may begin or end with other keys."""
+    pairs = [(year, cells[year - 1], cell) for year, cell in cells.items() if year - 1 in cells]
+    steps = sorted(
+        abs(b - a) for _, a, b in pairs if isinstance(a, float) and isinstance(b, float) and (a or b)
+    )
+    if len(steps) < FEWEST_STEPS:
+        return []
+    levels = sorted(abs(cell) for cell in cells.values() if isinstance(cell, float) and cell)
+    usual, level = steps[min(len(steps) * 4 // 5, len(steps) - 3)], levels[len(levels) // 2]
+    return [
+        Jump(year, a, b, usual)
+        for year, a, b in pairs
+        if abs(amount(b) - amount(a)) > max(TIMES_USUAL * usual, OF_LEVEL * max(level, abs(amount(a))))
+        and all(isinstance(cell, float) or cell in ("NE", "IE") for cell in (a, b))
+    ]
+
+
+def series_breaks(subject: Subject) -> Iterator[Finding]:
+    results, chosen = subject.results, set(subject.years)
+    readers = _readers(subject)
+    followed = set[tuple[str, str, int]]()
+    keys = set(subject.keys)
+    for address, found in _in_inputs(subject):
+        reading = readers.get(address, [])
+        followed.update((key, gas, jump.year) for key, gas in reading for _, jump in found)
+        wanted = not subject.selection.gases or any(subject.wants(gas) for _, gas in reading)
+        if (found := [each for each in found if each[1].year in chosen]) and wanted and address[0] in keys:
+            yield _input_finding(subject, address, found, reading)
+    totals = results.series(WITHOUT_LULUCF, GHG).cells
+    for key, gas in subject.series():
+        if key.startswith(TOTALS) or (gas == GHG and len(results.gases(key)) > 1):
+            continue
+        weight = subject.weight(gas)
+        own = [
+            jump
+            for jump in jumps(results.series(key, gas).cells)
+            if jump.year in chosen
+            and (key, gas, jump.year) not in followed
+            and abs(jump.step) * weight >= OF_TOTAL * abs(amount(totals.get(jump.year)))
+            and (subject.has_method(key, gas) or not _from_parts(subject, key, gas, jump))
+        ]
+        if own:
+            jump = max(own, key=lambda jump: abs(jump.step))
+            yield Finding("break", key, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas)))
+
+
+def _from_parts(subject: Subject, key: str, gas: str, jump: Jump) -> bool:
+    """Tell whether most of a step is made by the category's parts."""
+    parts = [subject.results.series(*term).cells for term in subject.results.terms(key, gas)]
+    step = sum(amount(cells.get(jump.year)) - amount(cells.get(jump.year - 1)) for cells in parts)
+    return step / jump.step > 0.5
+
+
+def _readers(subject: Subject) -> dict["Address", list[tuple[str, str]]]:
+    """Return for each input and formula the series whose methods read it."""
+    readers: dict[Address, list[tuple[str, str]]] = {}
+    for key in subject.view.index.touches:
+        for gas in subject.view.methods.emitted(key, subject.point):
+            subject.evaluator.emission(key, gas)
+            for address in dependencies(subject.evaluator, (key, gas))[1:]:
+                readers.setdefault(address, []).append((key, gas))
+    return readers
+
+
+def _in_inputs(subject: Subject) -> Iterator[tuple["Address", list[tuple[str, Jump]]]]:
+    """Yield each input that has breaks, with them and the labels of their rows."""
+    methods = subject.view.methods
+    for key in methods.read_by(subject.keys):
+        settings = (
+            methods.method(key, subject.point).quantities if methods.touches(key, subject.point) else {}
+        )
+        for name, setting in settings.items():
+            if setting.definition.table and (value := subject.evaluator.quantity(key, name)).years:
+                rows = value.rows(subject.results.years)
+                if found := [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]:
+                    yield (key, name), found
+
+
+def _input_finding(
+    subject: Subject, address: "Address", found: list[tuple[str, Jump]], reading: list[tuple[str, str]]
+) -> Finding:
+    key, name = address
+    labels, jump = max(found, key=lambda each: abs(each[1].step))
+    if address in subject.secrets:
+        return Finding("concealed-break", key, None, jump.year, 0, {"name": name})
+    at_stake = sum(
+        abs(amount(subject.results.series(*each).cells.get(jump.year))) * subject.weight(each[1])
+        for each in reading
+    )
+    values = jump.values(str(subject.evaluator.quantity(key, name).unit))
+    values["name"] = f"{name} [{labels}]" if labels else name
+    return Finding("input-break", key, None, jump.year, at_stake * jump.share, values)

@@ -1,0 +1,104 @@
+"""`unexplained-recalculation`: a change since the preceding submission that no revision accounts for."""
+
+from collections.abc import Iterator
+
+from asfiled.domain.cells import amount
+from asfiled.domain.gases import unit_of
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.checks.subject import Finding, Subject, figure, percent
+from asfiled.projections.comparison import Comparison, Pair
+from asfiled.projections.effects import NOISE, UNEXPLAINED
+
+
+def unexplained_recalculations(subject: Subject) -> Iterator[Finding]:
+    if (comparison := subject.comparison) is None:
+        return
+    for key in subject.keys:
+        for gas in filter(subject.wants, comparison.gases(key)):
+            own = _arising(comparison, key, gas)
+            if years := subject.selection.among_years(own):
+                year = max(reversed(years), key=lambda year: abs(own[year]))
+                yield _finding(subject, comparison, key, gas, year, own[year], years)
+
+
+def _arising(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
+    """Return the unexplained part of each change, less what is unexplained in the series beneath."""
+    own = _own(comparison, key, gas)
+    if not own:
+        return own
+    pair = comparison.pair(key, gas)
+    for repeated in _repeats(comparison, key, gas):
+        rests = ((year, rest - repeated.get(year, 0.0)) for year, rest in own.items())
+        own = {y: rest for y, rest in rests if abs(rest) > NOISE * abs(amount(pair.latest.get(y)))}
+    return own
+
+
+def _unexplained(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
+    """Return what `recalc` shows as unexplained in a series."""
+    pair = comparison.pair(key, gas)
+    return {
+        year: shares[UNEXPLAINED]
+        for year, shares in comparison.effects.of(key, gas).items()
+        if UNEXPLAINED in shares and _is_compared(pair, year)
+    }
+
+
+def _is_compared(pair: Pair, year: int) -> bool:
+    return pair.is_known(year) and (year in pair.previous or year in pair.latest)
+
+
+def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> Iterator[tuple[int, float]]:
+    """Yield what is unexplained in the nearest series beneath that have figures to compare."""
+    for part, part_gas in comparison.effects._terms(key, gas) if years else ():
+        pair, found = comparison.pair(part, part_gas), _unexplained(comparison, part, part_gas)
+        factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
+        lower = _beneath(comparison, part, part_gas, [y for y in years if not _is_compared(pair, y)])
+        yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years)
+
+
+def _own(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
+    if not (own := _unexplained(comparison, key, gas)):
+        return own
+    pair, rounding = comparison.pair(key, gas), comparison.effects._leeway_of(key, gas)
+    sizes = {y: max(abs(amount(pair.previous.get(y))), abs(amount(pair.latest.get(y)))) for y in own}
+    inherited = set()
+    for year, rest in _beneath(comparison, key, gas, list(own)):
+        own[year] -= rest
+        sizes[year] = max(sizes[year], abs(rest))
+        inherited.add(year)
+    return {
+        year: rest
+        for year, rest in own.items()
+        if year not in inherited or abs(rest) > NOISE * sizes[year] + rounding.get(year, 0)
+    }
+
+
+def _repeats(comparison: Comparison, key: str, gas: str) -> Iterator[dict[int, float]]:
+    """Yield what a national total only repeats of another. Filings have totals with indirect CO2 too."""
+    nodes = comparison.tree.nodes
+    if key == WITH_LULUCF:
+        yield _own(comparison, WITHOUT_LULUCF, gas)
+    elif nodes[key].memo and (plain := next((t for t in TOTALS if key.startswith(f"{t}-")), None)):
+        yield _unexplained(comparison, plain, gas)
+        twins = [k for k in nodes if k.startswith(f"{WITHOUT_LULUCF}-")] if plain == WITH_LULUCF else []
+        yield from (_arising(comparison, twin, gas) for twin in twins)
+
+
+def _finding(
+    subject: Subject, comparison: Comparison, key: str, gas: str, year: int, rest: float, years: list[int]
+) -> Finding:
+    pair = comparison.pair(key, gas)
+    previous, latest = pair.previous.get(year), pair.latest.get(year)
+    difference = pair.differences.get(year, 0.0)
+    values = {
+        "previous": "–" if previous is None else figure(previous, apart=difference),
+        "latest": "–" if latest is None else figure(latest, apart=difference),
+        "percent": percent(difference, amount(previous)),
+        "rest": figure(rest, signed=True),
+        "unit": unit_of(gas),
+        "years": show_years(years),
+        "since": comparison.previous.entry.id,
+    }
+    whole = abs(rest - difference) <= 1e-6 * abs(difference)
+    wording = "unexplained" if whole else "partly-unexplained"
+    return Finding(wording, key, gas, year, abs(rest) * subject.weight(gas), values)

@@ -1,0 +1,88 @@
+"""The submission under check, and what a rule finds in it."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from math import floor, log10
+from typing import TYPE_CHECKING, NamedTuple
+
+from asfiled.domain.cells import Cell
+from asfiled.domain.gases import GHG, potential
+from asfiled.projections.answers import Selection
+from asfiled.projections.entries import SubmissionEntry
+from asfiled.projections.method_history import end_of
+from asfiled.projections.secrecy import secrets
+from asfiled.projections.view import View
+
+if TYPE_CHECKING:
+    from asfiled.domain.evaluation import Address, Evaluator
+
+
+class Finding(NamedTuple):
+    wording: str
+    """Names its message, and through that its rule."""
+    key: str
+    gas: str | None
+    year: int | None
+    size: float
+    """About how much is at stake, in kt CO2e, by which findings are ordered."""
+    values: Mapping[str, object]
+    """What the message is filled in with."""
+
+
+class Subject:
+    def __init__(self, view: View, entry: SubmissionEntry, selection: Selection) -> None:
+        self.view, self.entry, self.selection = view, entry, selection
+        self.results = view.results(entry.id)
+        self.tree, self.point = self.results.tree, end_of(entry.id)
+        self.keys = selection.keys(view, self.tree)
+        self.years = selection.among_years(self.results.years)
+        self.preceding = view.books.preceding(entry.id)
+        self.comparison = view.comparison(self.preceding.id, entry.id) if self.preceding else None
+
+    @cached_property
+    def secrets(self) -> set["Address"]:
+        return secrets(self.view, self.entry.id)
+
+    @property
+    def evaluator(self) -> "Evaluator":
+        return self.view.methods.evaluator(self.point)
+
+    def wants(self, gas: str) -> bool:
+        return not self.selection.gases or gas in self.selection.gases
+
+    def series(self) -> Iterator[tuple[str, str]]:
+        """Yield the chosen categories with each of their chosen gases, `GHG` among them."""
+        return ((key, gas) for key in self.keys for gas in self.results.gases(key) if self.wants(gas))
+
+    def has_method(self, key: str, gas: str) -> bool:
+        return key in self.view.index.touches and gas in self.view.methods.emitted(key, self.point)
+
+    def beneath(self, key: str, gas: str) -> list[tuple[str, str]]:
+        """Return the series in which a matter of this one may have arisen: its parts', and its gases."""
+        gases = [(key, each) for each in self.results.gases(key) if each != GHG] if gas == GHG else []
+        return [*gases, *((part, gas) for part in self.tree.parts(key))]
+
+    def weight(self, gas: str) -> float:
+        return potential(self.results.potentials, gas) or 1.0
+
+
+def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:
+    """Write a number with four digits, or with more if a difference of `apart` would not show."""
+    if not isinstance(cell, float):
+        return str(cell)
+    if not cell:
+        return "0"
+    places = max(3 - floor(log10(abs(cell))), 1 - floor(log10(abs(apart))) if apart else 0, 0)
+    sign = "+" if signed else ""
+    if abs(cell) < 1e-6:
+        return f"{cell:{sign}.3g}"
+    text = f"{cell:{sign},.{min(places, 12)}f}"
+    return text.rstrip("0").removesuffix(".") if "." in text else text
+
+
+def percent(part: float, whole: float) -> str:
+    """Write a change as a share in brackets, or nothing if there is no whole."""
+    if not whole:
+        return ""
+    share = 100 * part / abs(whole)
+    return f" ({share:+,.0f} %)" if abs(share) >= 10 else f" ({figure(float(f'{share:.2g}'), signed=True)} %)"

@@ -1,0 +1,41 @@
+"""What a reviewer must not see beside the results, lest a confidential input be worked back from them."""
+
+from typing import TYPE_CHECKING
+
+from asfiled.projections.method_history import dependencies, end_of
+from asfiled.projections.view import View
+
+if TYPE_CHECKING:
+    from asfiled.domain.evaluation import Address
+
+
+def secrets(view: View, submission: str) -> set["Address"]:
+    """Return the inputs, formulas and methods that are tied by formulas to a confidential input.
+
+    An emission is public, so its other factors would give the confidential one away. So would whatever
+    gives those factors away, and so on.
+    """
+    if not view.books.conceals:
+        return set()
+    found = {
+        (key, name)
+        for key, touches in view.index.touches.items()
+        for touch in touches
+        for part in ("quantities", "emissions")
+        for name, given in touch.stored.get(part, {}).items()
+        if given.get("confidential")
+    }
+    if not found:
+        return found
+    methods, keys = view.methods, {key for key, _ in found}
+    while (linked := methods.read_by(methods.readers_of(keys))) != keys:
+        keys = linked
+    evaluator, groups = methods.evaluator(end_of(submission)), []
+    for key in keys:
+        method = evaluator.method_of(key)
+        for name in (*method.quantities, *method.emissions):
+            (evaluator.quantity if name in method.quantities else evaluator.emission)(key, name)
+            groups.append(set(dependencies(evaluator, (key, name))))
+    while tied := [group for group in groups if group & found and not group <= found]:
+        found.update(*tied)
+    return found
