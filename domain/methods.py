@@ -70,11 +70,16 @@ def _set_emission(
 ) -> Setting:
     """An emission table's bare mass is a mass of its gas, and keys need no unit."""
     if given.table and given.unit:
-        if not in_co2e_only(gas) and parse_unit(given.unit, units).dimensions == (("mass", 1),):
-            given = replace(given, unit=f"{given.unit} {gas}")
+        given = replace(given, unit=emission_unit(given.unit, gas, units))
     elif given.table and not _has_numbers(given.table):
         given = replace(given, unit=unit_of(gas))
     return _set(old, given, revision, units)
+
+
+def emission_unit(unit: str, gas: str, units: frozenset[str]) -> str:
+    """Return the unit of an emission table, with the gas added to a bare mass."""
+    bare = not in_co2e_only(gas) and parse_unit(unit, units).dimensions == (("mass", 1),)
+    return f"{unit} {gas}" if bare else unit
 
 
 def _has_numbers(table: Table) -> bool:

@@ -96,7 +96,7 @@ class Effects:
 
     def _computed(self, key: str, gas: str) -> Iterator[tuple[int, Source, float]]:
         computed = self.valuation.of(key, gas).computed
-        if computed and self.comparison.shapley:
+        if self.comparison.shapley and key in self.valuation.revised:
             from asfiled.projections.shapley import fair_shares
 
             computed, self.kept_plain[key, gas] = fair_shares(self.valuation, key, gas)

@@ -74,7 +74,7 @@ _NOTES = {
         "uncertainty: 0 を指定してください。その他の入力値は有効範囲を外れている可能性があります。",
     ),
     "uncertainty-withheld": (
-        "The uncertainty of {0}, and of the sums above, is withheld: it could give a confidential value away.",
+        "The uncertainty of {0}, and of the sums above, is withheld: it could reveal a confidential value.",
         "{0}及びそれを含む合計の不確実性は、秘匿値が推定されるおそれがあるため表示しません。",
     ),
     "only-ghg": (

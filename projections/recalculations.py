@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 
 from asfiled.domain.cells import Cell, Unknown
-from asfiled.domain.errors import Refusal, listed
+from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order, unit_of
-from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.text import Text, in_language
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.comparison import Pair
@@ -305,12 +305,18 @@ class _Table:
                 notes.append(note("silent", entry.id, ", ".join(silent)))
             if side.results.rounded:
                 notes.append(note("rounded", entry.id))
-        nodes = comparison.tree.nodes
-        if plain := [
-            f"{nodes[key].code} {gas}" for (key, gas), years in comparison.effects.kept_plain.items() if years
-        ]:
-            notes.append(note("plain-split", listed(plain)))
+        if plain := list(self._kept_plain()):
+            notes.append(note("plain-split", "; ".join(plain)))
         return notes
+
+    def _kept_plain(self) -> Iterator[str]:
+        """Name the chosen cells, and those that they add up, which could not have Shapley shares."""
+        comparison, gases, chosen = self.comparison, self.selection.gases, set(self.keys)
+        for (key, gas), kept in list(comparison.effects.kept_plain.items()):
+            years = list(filter(comparison.pair(key, gas).is_known, self.selection.among_years(kept)))
+            beneath = not chosen.isdisjoint((key, *comparison.tree.ancestors(key)))
+            if years and beneath and (not gases or gas in gases or GHG in gases):
+                yield f"{comparison.tree.nodes[key].code} {gas} {show_years(years)}"
 
 
 def _percent(part: float | None, whole: Cell | None) -> float | None:

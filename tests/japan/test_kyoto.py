@@ -1,10 +1,8 @@
 """Japan's Kyoto Protocol activities for 2007, as the bundled inventory gives them."""
 
-import math
 from collections import Counter
 
 import pytest
-import yaml
 from conftest import ROOT
 from japan_expected import compare
 
@@ -47,15 +45,6 @@ def figure(kyoto, category, **query):
     return row
 
 
-def printed_pools(under):
-    """Yield the value and uncertainty of each pool that has a number."""
-    for revision in yaml.load((FOLDER / "10-results.yaml").read_text("utf-8"), yaml.BaseLoader)["revisions"]:
-        for change in revision["changes"]:
-            if "inputs" in change and change["category"].startswith(under):
-                printed = change["inputs"]["printed"]
-                yield float(printed["values"]["2007"]), float(printed["uncertainty"])
-
-
 def test_every_worked_value_is_matched_or_left_out(db, shared):
     assert len(compare(db, shared / "expected/KP.csv", LEFT_OUT, READ_AS)) == 56
 
@@ -72,10 +61,8 @@ def test_the_totals_are_reconstructed_from_the_pools(kyoto, category, total):
 @pytest.mark.parametrize(
     ("category", "percent"), [("KP.AR", 4), ("KP.D", 10), ("KP.FM", 37), ("KP.RV", 82), ("KP", 38)]
 )
-def test_the_pools_uncertainties_propagate_to_the_printed_ones(category, percent):
-    pools = list(printed_pools(category))
-    spread = math.hypot(*(value * uncertainty for value, uncertainty in pools))
-    assert round(spread / abs(sum(value for value, _ in pools))) == percent
+def test_the_pools_uncertainties_propagate_to_the_printed_ones(kyoto, category, percent):
+    assert round(figure(kyoto, category, gas="GHG", uncertainty=True).uncertainty) == percent
 
 
 @pytest.mark.parametrize("pool", ["litter", "liming"])

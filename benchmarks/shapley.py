@@ -1,0 +1,73 @@
+"""Time `explain --split shapley` on ten made-up revisions that all interact, behind twenty yearly updates.
+
+Run as `python benchmarks/shapley.py`. Exits 1 if it takes 5 seconds or 300 MB, or the shares are wrong.
+"""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from math import isclose
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import Any
+
+REGIONS = [f"region {n}" for n in range(47)]
+CROPS = ("rice", "wheat", "beet", "grass")
+FACTORS = [f"f{n}" for n in range(10)]
+GROWTH = 1.1
+
+
+def table(years: str, value: float, unit: str = "1") -> dict[str, Any]:
+    rows = {region: {crop: {years: value} for crop in CROPS} for region in REGIONS}
+    return {"unit": unit, "by": ["region", "crop"], "values": rows}
+
+
+def inventory() -> dict[str, Any]:
+    """One product of ten tables of 47 × 4 × 30 cells. Each revision raises one of them by a tenth."""
+
+    def revision(name: str, submission: int, **change: object) -> dict[str, object]:
+        heading = {"id": name, "submission": submission, "category": "1", "kind": "method"}
+        return {**heading, "reason": "Made up.", **change}
+
+    inputs = {"area": table("1990-2019", 1, "kt CO2")} | {f: table("1990-2019", 1) for f in FACTORS}
+    formula = f"sum({' * '.join(inputs)}, region, crop)"
+    return {
+        "inventory": {"id": "XYZ"},
+        "submissions": [{"id": each, "gwp": "AR5", "years": "1990-2019"} for each in (2021, 2041)],
+        "categories": [{"code": "1", "name": "Made up"}],
+        "revisions": [
+            revision("first", 2021, inputs=inputs, emissions={"CO2": formula}),
+            *(
+                revision(f"y{y}", 2041, inputs={"area": table(str(y), 1, "kt CO2")})
+                for y in range(2020, 2040)
+            ),
+            *(revision(f, 2041, inputs={f: table("1990-2019", GROWTH)}) for f in FACTORS),
+        ],
+    }
+
+
+def main() -> int:
+    with TemporaryDirectory() as folder:
+        file, answer = Path(folder, "revisions.json"), Path(folder, "effects.csv")
+        file.write_text(json.dumps(inventory()))
+        command, store = [sys.executable, "-m", "asfiled"], ["--db", str(Path(folder, "store.db"))]
+        subprocess.run([*command, "apply", file, *store], check=True, capture_output=True)
+        words = ["explain", "2021", "2041", "--category", "1", "--split", "shapley", "--format", "csv"]
+        started = perf_counter()
+        with subprocess.Popen([*command, *words, "-o", answer, *store], stderr=subprocess.DEVNULL) as process:
+            _, _, usage = os.wait4(process.pid, 0)
+        seconds = perf_counter() - started
+        effects = [float(row["effect"]) for row in csv.DictReader(answer.read_text("utf-8-sig").splitlines())]
+    megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+    share = len(REGIONS) * len(CROPS) * (GROWTH ** len(FACTORS) - 1) / len(FACTORS)
+    right = len(effects) == 30 * len(FACTORS) and all(isclose(effect, share) for effect in effects)
+    print(f"ten interacting revisions  {seconds:5.2f} s  {megabytes:4.0f} MB")
+    print(f"equal shares               {'yes' if right else 'NO'}")
+    return 0 if seconds < 5 and megabytes < 300 and right else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
