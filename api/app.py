@@ -4,7 +4,9 @@ Pages raise a `Refusal` as any code does, and `pages.router.error_page` shows it
 GET route under /api, as for a download with `?format=xlsx`: those take the session's cookie too.
 """
 
+from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -14,23 +16,51 @@ from asfiled.api import sessions
 from asfiled.api.envelope import Envelope
 from asfiled.api.pages import router as pages
 from asfiled.api.problems import problem_of, problem_response
+from asfiled.api.routes import asking, keeping, recording
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.ledger.store import Store
+
+_ROUTERS = (
+    asking.router,
+    asking.store_router,
+    recording.router,
+    recording.admin_router,
+    keeping.router,
+    keeping.health_router,
+    sessions.router,
+)
 
 
 def create_app(store: Store) -> FastAPI:
     """Return the service of a store. Any number of processes may serve the same one."""
     # FastAPI's own documentation pages load scripts from other hosts.
-    app = FastAPI(title="asfiled", version=version("asfiled"), docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="asfiled",
+        summary="Greenhouse-gas inventories: what was filed, what changed, and why.",
+        version=version("asfiled"),
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
     app.state.service = service = Service(store)
     service.access.prepare()
     app.add_middleware(Envelope)
     for kind in (Refusal, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _refused)
-    app.include_router(sessions.router)
+    for router in _ROUTERS:
+        app.include_router(router)
     app.include_router(pages.router, include_in_schema=False)
+    app.openapi = partial(_describe, app)  # type: ignore[method-assign]
     return app
+
+
+def _describe(app: FastAPI) -> dict[str, Any]:
+    """Add the bearer token, which FastAPI cannot see: it is checked before any parameter is read."""
+    schema = FastAPI.openapi(app)
+    schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    schema["security"] = [{"token": []}]
+    return schema
 
 
 def _refused(request: Request, error: Exception) -> Response:

@@ -51,6 +51,8 @@ class Commands:
     """If a command of this id has been stored, it is not run again."""
     expected_version: int | None = None
     """If given, the command is refused once the inventory has moved on from this version."""
+    confined: bool = False
+    """True if the actor may not learn what other inventories the store has."""
 
     def apply(self, batch: Batch) -> Outcome:
         for declared in batch.inventories:
@@ -150,7 +152,9 @@ class Commands:
                 "Nothing says which inventory this is for.", "Give it an id with `--inventory`, as XYZ."
             )
         if not creates or name.casefold() in map(str.casefold, names):
-            raise NotFound(f"The store has no inventory {name}.", suggest(name, names))
+            raise NotFound(
+                f"The store has no inventory {name}.", "" if self.confined else suggest(name, names)
+            )
         return InventoryEntry(name)
 
     def _attempt(self, action: Action, entry: InventoryEntry, log: Log | None) -> tuple[Work, Outcome]:

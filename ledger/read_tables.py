@@ -66,6 +66,13 @@ def has_command(connection: Connection, command: str) -> bool:
     return connection.scalar(select(COMMANDS.c.id).where(COMMANDS.c.id == command)) is not None
 
 
+def commands_like(connection: Connection, start: str) -> set[str]:
+    """Return the ids of the stored commands that begin with these hexadecimal digits."""
+    if COMMANDS.name not in tables_in(connection):
+        return set()
+    return set(connection.scalars(select(COMMANDS.c.id).where(COMMANDS.c.id.between(start, f"{start}g"))))
+
+
 def rows_of(books: Books, parts: Parts | None = None) -> list[Data]:
     """Return the rows that keep these parts of the books, by default all."""
     if parts is None:

@@ -1,9 +1,11 @@
 """The Python API: the commands as methods, and the queries as pandas frames."""
 
 from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from asfiled.client_commands import LedgerCommands
+from asfiled.client_commands import File, LedgerCommands
 from asfiled.domain.text import in_language
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.store import Moment
@@ -174,6 +176,57 @@ class Ledger(LedgerCommands):
             )
         )
 
+    def report(
+        self,
+        previous: Id,
+        latest: Id,
+        output: File | None = None,
+        *,
+        format: str | None = None,
+        gwp: str = "latest",
+        split: str = "plain",
+        base_year: int | None = None,
+        depth: int = 3,
+        **filters: Unpack[Filters],
+    ) -> bytes:
+        """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
+        from asfiled.formats.publications import report_file, written
+        from asfiled.projections import overview
+
+        queries, selection = self._ask(filters, Filters)
+        view = queries.view(previous, latest, categories=selection.categories)
+        scope = overview.Scope(gwp=gwp, split=split, base_year=base_year, depth=depth)
+        make = partial(report_file, view, previous, latest, selection, scope, lang=queries.lang)
+        return written(make, output, format)
+
+    def sheet(
+        self,
+        category: str,
+        submission: Id,
+        output: File | None = None,
+        *,
+        format: str | None = None,
+        **filters: Unpack[Cells],
+    ) -> bytes:
+        """Return a category's method document, and write it to `output`, whose name implies the format."""
+        from asfiled.formats.publications import sheet_file, written
+
+        queries, selection = self._ask(filters, Cells)
+        view = queries.view(submission, categories=[category])
+        return written(
+            partial(sheet_file, view, category, submission, selection, lang=queries.lang), output, format
+        )
+
+    def export(
+        self, submission: Id, output: File, *, layout: str = "primap2", **filters: Unpack[Filters]
+    ) -> list[Path]:
+        """Write a submission's figures for other tools, and return the files."""
+        from asfiled.formats.publications import export_files
+
+        queries, selection = self._ask(filters, Filters)
+        view = queries.view(submission, categories=selection.categories)
+        return export_files(view, submission, selection, layout, output)[0]
+
     def verify(self, expect: str | Iterable[str] = ()) -> "DataFrame":
         """Return a row for each check of the store, or raise `Refusal` if any fails."""
         from asfiled.domain.errors import StoreError
@@ -185,6 +238,12 @@ class Ledger(LedgerCommands):
             lines = (f"{' '.join(filter(None, map(row.get, named)))}: {row['message']}" for row in faults)
             raise StoreError("\n".join(["The store failed its checks.", *lines]))
         return frame(answer)
+
+    def token_list(self) -> "DataFrame":
+        """Return the service's tokens, without their secrets."""
+        from asfiled.ledger.access import Access
+
+        return frame(Access(self._store.database).listing())
 
 
 def frame(answer: Answer) -> "DataFrame":

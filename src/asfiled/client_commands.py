@@ -1,13 +1,15 @@
 """The commands of the Python API."""
 
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from asfiled.domain.text import Text
 from asfiled.ledger.outcomes import Outcome
-from asfiled.ledger.store import Store
+from asfiled.ledger.store import Moment, Store
 
 if TYPE_CHECKING:
     from asfiled.ledger.commands import Commands
@@ -22,6 +24,7 @@ class LedgerCommands:
     def __init__(
         self, db: File, *, inventory: str | None = None, actor: str | None = None, lang: str = "en"
     ) -> None:
+        self._db = os.fspath(db)
         self._store = Store(db)
         self._inventory = inventory
         self._actor = actor
@@ -174,6 +177,27 @@ class LedgerCommands:
         from asfiled.ledger.keeping import restore
 
         return restore(self._store, Path(path), progress)
+
+    def token_create(
+        self, name: str, *, role: str, inventory: str | None = None, expires: Moment | None = None
+    ) -> str:
+        """Return a new token for the service. `expires` is a date, a time, or a span such as `90d`."""
+        from asfiled.ledger.access import Access
+
+        access = Access(self._store.database)
+        return access.create_token(name, role, inventory=inventory or self._inventory, expires=expires)
+
+    def token_revoke(self, which: str) -> None:
+        """End a token, by its id or its holder's name."""
+        from asfiled.ledger.access import Access
+
+        Access(self._store.database).revoke_token(which)
+
+    def serve(self, *, host: str = "127.0.0.1", port: int = 8000, workers: int = 1) -> None:
+        """Serve the pages and the API, until interrupted."""
+        from asfiled.api.server import run
+
+        run(self._db, host=host, port=port, workers=workers, say=partial(print, file=sys.stderr))
 
 
 def _texts(given: object) -> list[str]:

@@ -1,0 +1,82 @@
+"""The routes that look after a whole store, for admins whose token is not limited to one inventory."""
+
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+from fastapi import APIRouter, File, Query, Request, Response, UploadFile
+from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
+from starlette.background import BackgroundTask
+
+from asfiled.api import parameters as p
+from asfiled.api.answering import listing, respond
+from asfiled.api.callers import PREFIX, router_for
+from asfiled.api.rows import VerificationRow
+from asfiled.api.service import TheService
+from asfiled.api.writing import Done, done
+from asfiled.domain.errors import Refusal
+from asfiled.ledger import keeping, verifying
+
+router = router_for("admin", "The store", PREFIX, whole_store=True)
+health_router = APIRouter(tags=["The store"])
+
+_DUMP_TYPE = "application/jsonl"
+
+
+class Health(BaseModel):
+    status: str = Field(examples=["ok"])
+
+
+class VerifyAsked(p.Paging):
+    expect: list[str] = Field([], description="A seal's digest or a head hash that you have kept.")
+
+
+@health_router.get("/health", openapi_extra={"security": []})
+def health(service: TheService) -> Health:
+    """Answer 200 if the store can be read, and otherwise 503. It takes no token."""
+    service.shelf.head()
+    return Health(status="ok")
+
+
+@router.get("/verify", **listing(VerificationRow))
+def verify(request: Request, service: TheService, asked: Annotated[VerifyAsked, Query()]) -> Response:
+    """Check the log, every seal and the read tables. It changes nothing."""
+    with service.press:
+        answer = verifying.verify(service.store, asked.expect)
+    return respond(request, None, answer, asked)
+
+
+@router.post("/rebuild", response_model=Done)
+def rebuild(service: TheService, asked: Annotated[p.Strict, Query()]) -> Response:
+    """Make the read tables again from the log."""
+    with service.press:
+        return done(keeping.rebuild(service.store))
+
+
+@router.get("/dump", response_class=FileResponse, responses={200: {"content": {_DUMP_TYPE: {}}}})
+def dump(service: TheService, asked: Annotated[p.Strict, Query()]) -> Response:
+    """Give the whole log as JSON Lines. The ETag is its head hash."""
+    folder = TemporaryDirectory()
+    path = Path(folder.name, "asfiled.jsonl")
+    headers = {"ETag": f'"{keeping.dump(service.store, path).digest}"'}
+    return FileResponse(path, 200, headers, _DUMP_TYPE, BackgroundTask(folder.cleanup), path.name)
+
+
+@router.post("/restore", response_model=Done)
+def restore(
+    service: TheService,
+    asked: Annotated[p.Strict, Query()],
+    file: Annotated[UploadFile, File(description="What `dump` gave.")],
+) -> Response:
+    """Fill a store that has no inventory yet from a dump."""
+    with service.press, TemporaryDirectory() as folder:
+        path = Path(folder, "upload")
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file.file, copy)
+        try:
+            return done(keeping.restore(service.store, path))
+        except Refusal as refusal:
+            refusal.place = refusal.place.replace(str(path), "the dump")
+            raise
