@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from asfiled.domain.errors import Refusal
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import BINARY_FORMATS, RECORD_FORMATS, format_of, render
+from asfiled.formats.saving import save
 
 if TYPE_CHECKING:
     from asfiled.ledger.outcomes import Outcome
@@ -59,26 +59,8 @@ def emit(data: bytes, output: Path | None) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
         return
-    check_output(output)
-    try:
-        # Without the mark, Excel reads Japanese in a CSV file as some other encoding.
-        output.write_bytes(b"\xef\xbb\xbf" + data if output.suffix == ".csv" and not data.isascii() else data)
-    except OSError as error:
-        remedy = "Check its folder, and that it is not open in another program."
-        raise Refusal(f"The file cannot be written ({error.strerror}).", remedy, place=str(output)) from None
+    save(data, output)
     say(f"Wrote {output}")
-
-
-def check_output(output: Path) -> None:
-    """Refuse to write over a store."""
-    if output.is_file() and os.access(output, os.R_OK):
-        with output.open("rb") as file:
-            if file.read(15) == b"SQLite format 3":
-                raise Refusal(
-                    "That file is a store, and is not written over.",
-                    "Choose another name.",
-                    place=str(output),
-                )
 
 
 def tell(outcome: "Outcome", format: str | None = None, output: Path | None = None) -> None:
@@ -86,7 +68,9 @@ def tell(outcome: "Outcome", format: str | None = None, output: Path | None = No
     for message in outcome.messages:
         say(message)
     on_screen = chosen_format(format, output) == "table" and not output
-    for answer in outcome.previews if on_screen else outcome.previews[:1]:
+    for place, answer in enumerate(outcome.previews if on_screen else outcome.previews[:1]):
+        if place:
+            emit(b"\n", None)
         show(answer, format, output)
 
 

@@ -5,7 +5,7 @@ import sys
 
 from typer import Typer
 
-from asfiled.cli import asking, demo, keeping, recording, reviewing, serving
+from asfiled.cli import asking, demo, keeping, publishing, recording, reviewing, serving
 from asfiled.cli.console import say
 from asfiled.domain.errors import Refusal
 
@@ -16,7 +16,7 @@ app = Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for group in (demo, recording, asking, reviewing, serving, keeping):
+for group in (demo, recording, asking, reviewing, publishing, serving, keeping):
     app.add_typer(group.app)
 
 

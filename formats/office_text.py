@@ -1,7 +1,6 @@
 """What the HTML, Word and Excel writers share in setting text and tables."""
 
 import re
-from unicodedata import east_asian_width
 
 from asfiled.formats.documents import Grid
 
@@ -11,11 +10,6 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe
 def printable(text: str) -> str:
     """Put U+FFFD for each control character, and each that XML forbids."""
     return _FORBIDDEN.sub("\ufffd", text)
-
-
-def columns_of(text: str) -> int:
-    """Return how wide a text is, in which a Japanese character counts twice."""
-    return len(text) if text.isascii() else sum(1 + (east_asian_width(c) in "WF") for c in text)
 
 
 def numeric_columns(grid: Grid) -> set[int]:

@@ -6,7 +6,7 @@ from math import ceil
 from typing import NamedTuple
 
 from asfiled.formats.documents import Figure, Grid, Line
-from asfiled.formats.office_text import columns_of
+from asfiled.formats.text_width import width_of
 
 SIZE = 8
 """The size of a table's type. All lengths here are in points."""
@@ -14,7 +14,7 @@ PADDING = 3.5
 INDENT = 8
 DEEPEST_INDENT = 6
 
-_LONGEST_WORD, _SHORTEST_PROSE, _LONGEST_LINE = 120, 90, 330
+_NARROWEST, _LONGEST_WORD, _SHORTEST_PROSE, _LONGEST_LINE = 46, 120, 90, 330
 _WORDS = re.compile(r"[\u2e80-\uffef]|[^\s\u2e80-\uffef]+")
 """A line may break at a space, or after any Japanese character."""
 
@@ -77,7 +77,9 @@ def fit(needs: Needs, stubs: int, page: float) -> list[Piece]:
 def _widened(needs: Needs, columns: list[int], page: float) -> Piece:
     """Share the spare width among the columns that would wrap, and what is then left among all."""
     least = [needs.least[place] for place in columns]
-    wanted = [needs.most[place] - needs.least[place] for place in columns]
+    airy = [max(width, _NARROWEST) for width in least]
+    least = airy if sum(airy) <= 0.9 * page else least
+    wanted = [max(needs.most[place] - width, 0) for place, width in zip(columns, least, strict=True)]
     share = min(max(page - sum(least), 0) / (sum(wanted) or 1), 1)
     widths = [width + share * more for width, more in zip(least, wanted, strict=True)]
     spare = min((page - sum(widths)) / max(len(widths), 1), 70)
@@ -96,5 +98,5 @@ def _width(text: str) -> float:
     """Estimate a text's width in Arial, erring on the wide side."""
     narrow = sum(map(text.count, " ,.:;il"))
     broad = sum(c.isupper() or c in "%mw" for c in text)
-    japanese = columns_of(text) - len(text)
+    japanese = width_of(text) - len(text)
     return SIZE * (0.56 * len(text) - 0.28 * narrow + 0.24 * broad + 0.46 * japanese)

@@ -7,6 +7,8 @@ from functools import cache
 from importlib.metadata import distribution
 from typing import TYPE_CHECKING, Any
 
+from asfiled.formats.text_width import width_of
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -52,13 +54,11 @@ def drawn(draw: Callable[["Figure"], None], height: float) -> bytes:
 
 def lettering(text: str, most: int = 60) -> str:
     """Return text as one line of at most so many columns. A character in no font shows as its code point."""
-    from unicodedata import east_asian_width
-
     glyphs = _glyphs()
     line = "".join(c if ord(c) in glyphs else f"[U+{ord(c):04X}]" for c in " ".join(text.split()))
     used = 0
     for place, character in enumerate(line):
-        used += 2 if east_asian_width(character) in "WF" else 1
+        used += width_of(character)
         if used > most:
             return line[: place - 1].rstrip() + "…"
     return line

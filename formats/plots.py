@@ -5,6 +5,7 @@ from math import floor, log10, nan
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from asfiled.formats.plot_canvas import FAINT, INK, drawn, lettering
+from asfiled.formats.text_width import width_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -139,7 +140,7 @@ def _finish(axes: "Axes", label: str) -> None:
 def _legend(figure: "Figure", axes: "Axes", curves: Sequence[Curve]) -> None:
     labels = [lettering(curve.label, 44) for curve in curves]
     if labels:
-        widest = max(len(label) + sum(not c.isascii() for c in label) for label in labels)
+        widest = max(map(width_of, labels))
         columns = max(1, min(len(labels), 104 // (widest + 8)))
         figure.legend(axes.get_lines(), labels, loc="outside upper center", ncols=columns)
 

@@ -48,6 +48,9 @@ def write_primap2(
 
     stem = _stem(path, f"{inventory}_{submission}")
     data_file, meta_file = Path(f"{stem}.csv"), Path(f"{stem}.yaml")
+    if meta_file.is_file() and b"data_file:" not in meta_file.read_bytes():
+        cause = "That file is no PRIMAP2 export, and is not written over."
+        raise Refusal(cause, "Choose another name.", place=str(meta_file))
     title = f"Greenhouse-gas inventory {inventory}, submission {submission}"
     described = {
         "attrs": {"area": area, "cat": category, "scen": scenario, "title": title, "comment": _COMMENT},

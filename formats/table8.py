@@ -27,7 +27,7 @@ def write_table8(book: Book, answer: Answer) -> None:
     gases = sorted(held.intersection(selection.gases or held), key=gas_order)
     cells = replace(selection, categories=tuple(keys), gases=tuple(gases))
     options = Options(gwp=answer.asked["options"].gwp, all=True)
-    sheet = book.sheet(say("Table 8", "表8"), [52, 7, *[13, 13, 12, 11, 14, 14] * len(gases)])
+    sheet = book.sheet(say("Table 8", "表8"), [58, 8, *[13, 13, 12, 11, 14, 14] * len(gases)])
     _write_head(sheet, answer, gases, say)
 
     notes, first = [], sheet.row
@@ -45,18 +45,18 @@ def write_table8(book: Book, answer: Answer) -> None:
                 name = view.name(key, answer.lang)
                 label = name if key in TOTALS else f"{node.code} {name}".strip()
                 label = say.aside(label, say.term("memo") if node.memo is True else "")
-                sheet.put(0, label, look, indent=min(depth, 15), text_wrap=True)
-                sheet.put(1, year, look)
+                sheet.put(0, label, look, align="left", indent=min(depth, 15), text_wrap=True)
+                sheet.put(1, year, look, align="center")
                 _write_figures(sheet, found, look, say)
     sheet.worksheet.autofilter(first - 1, 0, max(sheet.row - 1, first), _STUBS - 1)
     sheet.row += 1
     for note in (*_footnotes(say), *dict.fromkeys(notes)):
-        sheet.paragraph(note, "note", min(_STUBS + _FOR_A_GAS, len(sheet.widths)))
+        sheet.paragraph(note, "note", _STUBS)
 
 
 def _write_head(sheet: Sheet, answer: Answer, gases: list[str], say: Words) -> None:
     assert answer.view
-    inventory, across = answer.view.books.inventory, min(_STUBS + _FOR_A_GAS, len(sheet.widths))
+    inventory, across = answer.view.books.inventory, _STUBS
     sheet.paragraph(
         say("Table 8  Recalculation: recalculated data", "表8  再計算：再計算結果"), "title", across
     )

@@ -8,7 +8,8 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.office_text import columns_of, printable
+from asfiled.formats.office_text import printable
+from asfiled.formats.text_width import width_of
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _HIGHEST_ROW = 1_048_576, 16_384, 32_767, 409
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
@@ -103,7 +104,7 @@ class Sheet:
         """Fill a row with text across so many columns. Excel does not fit a merged row's height itself."""
         size = _LOOKS[look].get("font_size", 10)
         room = sum(self.widths[:columns]) * 10 / size * (0.8 if look == "code" else 0.95)
-        lines = sum(max(ceil(columns_of(line) / room), 1) for line in text.split("\n"))
+        lines = sum(max(ceil(width_of(line) / room), 1) for line in text.split("\n"))
         self.worksheet.set_row(self.row, min(size * (1.35 * lines + 0.3), _HIGHEST_ROW))
         self.span(0, columns - 1, text, look, text_wrap=True, **settings)
         self.row += 1

@@ -6,9 +6,10 @@ from math import ceil
 
 from asfiled.formats.documents import Document, Figure, Grid, Heading, Line, Paragraph, Picture, text_of
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.office_text import columns_of, numeric_columns
+from asfiled.formats.office_text import numeric_columns
 from asfiled.formats.page_fitting import spans
 from asfiled.formats.plot_canvas import DPI, INCHES
+from asfiled.formats.text_width import width_of
 from asfiled.formats.xlsx_book import Book, Sheet
 from asfiled.projections.answers import Answer
 
@@ -56,10 +57,10 @@ def _widths(grids: list[Grid]) -> list[float]:
     widths: list[float] = [_NARROWEST] * max((len(grid.headings) for grid in grids), default=1)
     for grid in grids:
         for place, heading in enumerate(grid.headings):
-            widths[place] = max(widths[place], *(min(columns_of(w) + 3, 20) for w in heading.split(" ")))
+            widths[place] = max(widths[place], *(min(width_of(w) + 3, 20) for w in heading.split(" ")))
         for line in grid.lines:
             for place, entry in enumerate(() if spans(line) else line.entries[: len(widths)]):
-                wanted = 1.05 * columns_of(text_of(entry)) + 2 + (0 if place else 1.5 * line.indent)
+                wanted = 1.05 * width_of(text_of(entry)) + 2 + (0 if place else 1.5 * line.indent)
                 widths[place] = max(widths[place], min(wanted, _WIDEST))
     return [*widths, _PROSE - sum(widths)] if sum(widths) < _PROSE - 1 else widths
 
@@ -99,7 +100,7 @@ def write_line(sheet: Sheet, line: Line, columns: int, numeric: set[int]) -> Non
             sheet.put(place, entry, line.style, align="right", text_wrap=True)
         else:
             indent = int(place - 1 in numeric) if place else min(line.indent, 15)
-            sheet.put(place, entry, line.style, indent=indent, text_wrap=True)
+            sheet.put(place, entry, line.style, align="left", indent=indent, text_wrap=True)
     sheet.row += 1
 
 
@@ -108,7 +109,7 @@ def _write_rows(book: Book, answer: Answer, name: str) -> None:
     widths: list[float] = []
     for column in answer.columns:
         texts = {row[column] for row in answer.rows if isinstance(row[column], str)}
-        widths.append(min(max(12, len(column) + 3, *map(columns_of, texts)) + 2, 60))
+        widths.append(min(max(12, len(column) + 3, *map(width_of, texts)) + 2, 60))
     sheet = book.sheet(name, widths, gridlines=True)
     sheet.worksheet.freeze_panes(1, 0)
     sheet.worksheet.repeat_rows(0)

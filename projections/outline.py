@@ -60,7 +60,7 @@ def listed_series(comparison: Comparison, selection: Selection, depth: int = DEP
             wanted = not named.isdisjoint([part, *tree.descendants(part)])
             if gas in comparison.gases(part) and (wanted or (part in chosen and opened) or key not in chosen):
                 effects = walk(part, gas, level + 1)
-                _add(beneath, effects if tree.nodes[part].counts(gas) else {}, 1)
+                add_effects(beneath, effects if tree.nodes[part].counts(gas) else {})
         if key not in chosen or (key in TOTALS and key not in named):
             return beneath
         divided, own = len(found) > before, _rest(comparison, key, gas, whole, beneath)
@@ -89,7 +89,7 @@ def _only_ghg(comparison: Comparison, key: str) -> bool:
     return not any(pair.previous or pair.latest for pair in pairs)
 
 
-def _add(total: ByYear, more: ByYear, sign: int) -> None:
+def add_effects(total: ByYear, more: ByYear, sign: int = 1) -> None:
     for year, shares in more.items():
         cell = total.setdefault(year, {})
         for source, effect in shares.items():
@@ -98,8 +98,8 @@ def _add(total: ByYear, more: ByYear, sign: int) -> None:
 
 def _rest(comparison: Comparison, key: str, gas: str, whole: ByYear, beneath: ByYear) -> ByYear:
     rest, pair = ByYear(), comparison.in_co2e(key, gas)
-    _add(rest, whole, 1)
-    _add(rest, beneath, -1)
+    add_effects(rest, whole)
+    add_effects(rest, beneath, -1)
     for year, shares in rest.items():
         sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *shares.values())
         noise = NOISE * max(map(abs, sizes)) if year in beneath else 0

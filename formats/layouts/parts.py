@@ -7,16 +7,21 @@ from asfiled.domain.text import in_language
 from asfiled.formats.documents import Block, Document, Heading, Paragraph
 from asfiled.formats.layouts.words import Words
 from asfiled.projections.answers import Answer, Selection
+from asfiled.projections.view import View
 
 
 def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
     """Return a document whose subtitle names the inventory, and then whatever else it is `about`."""
-    say, parts = Words(answer.lang), [*about]
-    if answer.view:
-        inventory = answer.view.books.inventory
-        name = in_language(inventory.name, answer.lang)
+    return Document(title, subtitle(answer.view, Words(answer.lang), *about), [*blocks], answer.lang)
+
+
+def subtitle(view: View | None, say: Words, *about: str) -> str:
+    parts = [*about]
+    if view:
+        inventory = view.books.inventory
+        name = in_language(inventory.name, say.lang)
         parts.insert(0, say.aside(name, inventory.id) if name and name != inventory.id else inventory.id)
-    return Document(title, say("; ", "／").join(filter(None, parts)), [*blocks], answer.lang)
+    return say("; ", "／").join(filter(None, parts))
 
 
 def notes(answer: Answer, *more: str) -> list[Block]:

@@ -38,7 +38,7 @@ class Reasons:
         by_number: dict[int, list[RevisionEntry]] = {}
         for name, number in self.cited.items():
             by_number.setdefault(number, []).append(self.view.books.revisions[name])
-        told = (block for n, revisions in by_number.items() for block in self._told(f"[{n}]", revisions))
+        told = (block for n, revisions in by_number.items() for block in self.told(f"[{n}]", revisions))
         return section(self.say.heading("reasons"), told)
 
     def uncited(self, revisions: Iterable[RevisionEntry]) -> Iterator[Block]:
@@ -52,7 +52,7 @@ class Reasons:
             text = self.say.sentences(self.lateness(group), reason)
             yield Paragraph(self.say.aside(text, self.facts(group)), "item", lead=self.places(group) + ":")
 
-    def _told(self, lead: str, revisions: Sequence[RevisionEntry]) -> Iterator[Block]:
+    def told(self, lead: str, revisions: Sequence[RevisionEntry]) -> Iterator[Block]:
         say = self.say
         yield Paragraph(say.sentences(self.lateness(revisions), revisions[0].reason(say.lang)), lead=lead)
         facts = say("; ", "／").join([self.places(revisions), self.facts(revisions)])

@@ -1,0 +1,235 @@
+"""What a recalculation chapter tells: the totals and their trend, the largest causes, and each category."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.answers import Answer, Row, Selection
+from asfiled.projections.effects import NOISE, UNEXPLAINED, ByYear, Source
+from asfiled.projections.key_categories import key_series
+from asfiled.projections.outline import DEPTH, Listed, add_effects, listed_series
+from asfiled.projections.recalculations import Options, recalc
+from asfiled.projections.view import View
+
+BASE_YEAR, REFERENCE_YEAR = 1990, 2005
+
+Place = tuple[str, str]
+"""A category's key and a gas."""
+
+
+class Trend(NamedTuple):
+    """The change since the base year, in per cent of that year's size, as each submission has it."""
+
+    previous: float
+    latest: float
+
+
+class Contribution(NamedTuple):
+    """A cause's effects by year, in kt CO2e. With no source, it is all the causes too small to name."""
+
+    source: Source | None
+    place: Place | None
+    """Where it arises, if it is a part of what is unexplained."""
+    effects: dict[int, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """The options of `report`, as users give them."""
+
+    gwp: str = "latest"
+    split: str = "plain"
+    base_year: int | None = None
+    depth: int = DEPTH
+
+    def __post_init__(self) -> None:
+        if self.depth < 1:
+            raise Refusal(f"A depth of {self.depth} lists nothing.", "Give 1 for the sectors, or more.")
+
+
+class Overview:
+    """Filters on categories and gases leave the national totals whole. One on years picks the columns."""
+
+    def __init__(
+        self, view: View, previous: object, latest: object, selection: Selection, scope: Scope
+    ) -> None:
+        self.view, self.selection = view, selection
+        self.options = Options(gwp=scope.gwp, split=scope.split, all=True)
+        self.comparison = comparison = view.comparison(
+            previous, latest, as_filed=scope.gwp == "as-filed", shapley=scope.split == "shapley"
+        )
+        self.tree = comparison.tree
+        self.sides = comparison.previous.entry.id, comparison.latest.entry.id
+        self.common_years = common = sorted(comparison.compared_years.intersection(comparison.latest.years))
+        self._check_years(scope.base_year)
+        self.base_year = scope.base_year or (BASE_YEAR if BASE_YEAR in common else common[0])
+        usual = {self.base_year, REFERENCE_YEAR, common[-1]}
+        self.years = sorted((selection.years or usual).intersection(common))
+        self._listed = listed_series(comparison, selection, scope.depth)
+        self._cells: dict[Place, dict[int, Row]] = {}
+        self.notes: list[dict[str, str]] = []
+
+    def _check_years(self, base_year: int | None) -> None:
+        both, common = "Submissions {} and {}".format(*self.sides), self.common_years
+        if not common:
+            raise Refusal(f"{both} have no year in common, so nothing was recalculated.")
+        remedy = f"Choose from {show_years(common)}."
+        if self.selection.years and self.selection.years.isdisjoint(common):
+            raise Refusal(f"{both} do not both cover {show_years(self.selection.years)}.", remedy)
+        if base_year is not None and base_year not in common:
+            raise Refusal(f"{both} do not both cover the base year {base_year}.", remedy)
+
+    def _ask(self, selection: Selection) -> Answer:
+        answer = recalc(self.view, *self.sides, selection, self.options)
+        self.notes += [dict(note) for note in answer.notes if note not in self.notes]
+        return answer
+
+    def cells(self, key: str, gas: str) -> dict[int, Row]:
+        """Return a series' rows of `recalc`, for the years that both submissions cover."""
+        if (key, gas) not in self._cells:
+            rows = self._ask(Selection((key,), (gas,), frozenset(self.common_years))).rows
+            self._cells[key, gas] = {row["year"]: row for row in rows}
+        return self._cells[key, gas]
+
+    def is_compared(self, key: str, gas: str) -> bool:
+        cells = self.cells(key, gas)
+        return any(cells[year]["difference"] is not None for year in self.years if year in cells)
+
+    @cached_property
+    def totals(self) -> list[Place]:
+        """The national totals of all gases or, if those cannot be compared, of each gas that can."""
+        totals = (WITHOUT_LULUCF, WITH_LULUCF)
+        if whole := [(key, GHG) for key in totals if self.is_compared(key, GHG)]:
+            return whole
+        return [
+            (key, gas) for key in totals for gas in self.comparison.gases(key) if self.is_compared(key, gas)
+        ]
+
+    @cached_property
+    def key_series(self) -> set[Place]:
+        """The series that are key in the latest submission; none if it cannot be assessed."""
+        return key_series(self.view, self.sides[1]) or set()
+
+    def trend(self, key: str, gas: str) -> Trend | None:
+        """Return the trend to the last year shown, if both submissions have numbers at both ends."""
+        cells = self.cells(key, gas)
+        base, end = cells.get(self.base_year), cells.get(self.years[-1])
+        if not base or not end or self.years[-1] <= self.base_year:
+            return None
+        ends = [(base[side], end[side]) for side in Trend._fields]
+        if all(isinstance(a, float) and isinstance(b, float) and a for a, b in ends):
+            return Trend(*(100 * (b - a) / abs(a) for a, b in ends))
+        return None
+
+    @cached_property
+    def changed(self) -> list[Listed]:
+        """The listed series with a change or a reason in any year, whether or not that year is shown."""
+
+        def has_news(cell: Row) -> bool:
+            return cell["status"] not in ("unchanged", "unknown") or bool(cell["reasons"])
+
+        return [each for each in self._listed if any(map(has_news, self.cells(each.key, each.gas).values()))]
+
+    @cached_property
+    def uncompared(self) -> list[Listed]:
+        """The listed series that have a number on one side and are unknown on the other."""
+
+        def is_one_sided(cell: Row) -> bool:
+            return cell["status"] == "unknown" and any(isinstance(cell[s], float) for s in Trend._fields)
+
+        return [
+            each for each in self._listed if any(map(is_one_sided, self.cells(each.key, each.gas).values()))
+        ]
+
+    @cached_property
+    def revisions(self) -> list[str]:
+        """The ids of the revisions between the two submissions, on the chosen categories or beneath them."""
+        chosen, keys = set(self.selection.keys(self.view, self.tree)), self.view.index.keys
+        return [
+            revision.id
+            for revision in self.comparison.effects.valuation.revisions
+            for touched in [[keys[key] for key in revision.stored_changes]]
+            if any(not chosen.isdisjoint([key, *self.tree.ancestors(key)]) for key in touched)
+        ]
+
+    @cached_property
+    def is_national(self) -> bool:
+        """True if the causes are those of the whole total with LULUCF, and not of a part of it."""
+        unfiltered = not self.selection.categories and self.selection.gases in ((), (GHG,))
+        cell = self.cells(WITH_LULUCF, GHG).get(self.years[-1])
+        return unfiltered and bool(cell and cell["difference"] is not None)
+
+    @cached_property
+    def _counted(self) -> list[Listed]:
+        """The listed series whose own effects may be added: no memo item, and no gas beside its `GHG`."""
+
+        def counts(key: str, gas: str) -> bool:
+            return all(self.tree.nodes[each].counts(gas) for each in (key, *self.tree.ancestors(key)))
+
+        only_ghg = GHG in self.selection.gases
+        series = [each for each in self.changed if each.gas == GHG or not only_ghg]
+        # The total without LULUCF overlaps the other total.
+        series = [each for each in series if each.key != WITHOUT_LULUCF] or series
+        counted = [each for each in series if counts(each.key, each.gas)]
+        return counted if counted or not self.selection.categories else series
+
+    @cached_property
+    def effects(self) -> ByYear:
+        """The effects on the national total, or else on the listed series together."""
+        if self.is_national:
+            return {year: cell["effects"] for year, cell in self.cells(WITH_LULUCF, GHG).items()}
+        effects = ByYear()
+        for each in self._counted:
+            add_effects(effects, each.own)
+        return effects
+
+    def largest_causes(self, most: int) -> list[Contribution]:
+        """Return the largest causes in the last year shown, then the rest. They add up to `effects`.
+
+        What is unexplained competes series by series, since where it lies is all that is known of it.
+        """
+        sources = dict.fromkeys(source for year in self.years for source in self.effects.get(year, ()))
+        known = [self._part(self.effects, source, None) for source in sources if source != UNEXPLAINED]
+        places = (each for each in self._counted if each.key not in TOTALS)
+        unknown = [self._part(each.own, UNEXPLAINED, (each.key, each.gas)) for each in places]
+
+        def size(part: Contribution) -> tuple[float, float]:
+            return abs(part.effects.get(self.years[-1], 0)), max(map(abs, part.effects.values()))
+
+        ranked = sorted((part for part in (*known, *unknown) if part.effects), key=size, reverse=True)
+        named = sorted(ranked[:most], key=lambda part: part.place is not None)
+        others = [part for part in known if part not in named]
+        rest = [
+            Contribution(None, None, self._less(others, [])),
+            Contribution(
+                UNEXPLAINED,
+                None,
+                self._less([self._part(self.effects, UNEXPLAINED, None)], [p for p in named if p.place]),
+            ),
+        ]
+        explained = [part for part in (*named, rest[0]) if not part.place]
+        return [part for part in (*explained, *(p for p in named if p.place), rest[1]) if part.effects]
+
+    def _part(self, effects: ByYear, source: Source, place: Place | None) -> Contribution:
+        return Contribution(
+            source, place, {y: effects[y][source] for y in self.years if source in effects.get(y, ())}
+        )
+
+    def _less(self, added: list[Contribution], taken: list[Contribution]) -> dict[int, float]:
+        sums = {}
+        for year in self.years:
+            terms = [p.effects.get(year, 0) for p in added] + [-p.effects.get(year, 0) for p in taken]
+            if abs(total := sum(terms)) > 1000 * NOISE * max(map(abs, terms), default=0):
+                sums[year] = total
+        return sums
+
+    def unexplained(self) -> list[tuple[Listed, dict[int, float]]]:
+        """Return what no revision accounts for in each listed series, by year, the largest first."""
+        found = [
+            (each, {year: shares[UNEXPLAINED] for year, shares in each.own.items() if UNEXPLAINED in shares})
+            for each in self.changed
+        ]
+        return sorted((pair for pair in found if pair[1]), key=lambda pair: -max(map(abs, pair[1].values())))
