@@ -21,6 +21,7 @@ def previews(
     for name in submissions:
         if preceding := after.books.preceding(name):
             answer = (explain if revisions else recalc)(after, preceding.id, name, lang=lang)
+            answer.asked["dry_run"] = True
             if revisions:
                 answer.rows = [row for row in answer.rows if not revisions.isdisjoint(row["reasons"])]
                 answer.unshown = [revision for revision in answer.unshown if revision.id in revisions]
