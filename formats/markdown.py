@@ -18,9 +18,10 @@ def to_markdown(document: Document) -> str:
         text += f"\n{_opening(_escaped(document.subtitle))}\n"
     parts, in_list = [text], False
     for block in document.blocks:
-        is_item = isinstance(block, Paragraph) and block.style == "item"
-        parts.append(("" if in_list and is_item else "\n") + "\n".join(_block(block)) + "\n")
-        in_list = is_item
+        style = block.style if isinstance(block, Paragraph) else None
+        margin = "  " if in_list and style == "note" else ""
+        parts.append(("" if in_list and style == "item" else "\n") + margin + "\n".join(_block(block)) + "\n")
+        in_list = style == "item"
     return "".join(parts)
 
 

@@ -20,6 +20,7 @@ _COLOURS = {
 }
 _GAP = 2
 _NARROWEST_TEXT = 18
+_LONGEST_HEADING = 30
 
 
 def to_terminal(document: Document, *, width: int = 100, colour: bool = False) -> str:
@@ -116,7 +117,8 @@ class _Table:
         ]
         heading = self.headings[column]
         if self.numeric[column]:
-            widths += map(width_of, wrap(heading, max([12, *widths])))
+            longest = min(max(map(width_of, heading.split(" "))), _LONGEST_HEADING)
+            widths += map(width_of, wrap(heading, max([12, longest, *widths])))
         else:
             widths.append(width_of(heading))
         return max([1, *widths])

@@ -43,16 +43,17 @@ def lay_out(answer: Answer, room: Room) -> Document:
 
 
 def _tree(say: Words, rows: list[Row]) -> Grid:
-    top = min(row["depth"] for row in rows)
+    top, all_partial = min(row["depth"] for row in rows), all(row["partial"] for row in rows)
     lines = [
         Line(
-            [row["category"], row["name"], _remarks(say, row)],
+            [row["category"], row["name"], _remarks(say, row | {"partial": False} if all_partial else row)],
             "plain" if row["depth"] or row["memo"] else "total",
             min(row["depth"] - top, _DEEPEST_INDENT),
         )
         for row in rows
     ]
-    return Grid([say("Code", "コード"), say.heading("name"), say("Remarks", "備考")], lines)
+    caption = say("All of these are partial.", "以下はすべて「一部のみ」です。") if all_partial else ""
+    return Grid([say("Code", "コード"), say.heading("name"), say("Remarks", "備考")], lines, caption)
 
 
 def _remarks(say: Words, row: Row) -> str:

@@ -9,6 +9,7 @@ from asfiled.formats.documents import Block, Paragraph
 from asfiled.formats.layouts.causes import meanings
 from asfiled.formats.layouts.change_tables import ChangeTables
 from asfiled.formats.layouts.changes import Change
+from asfiled.formats.layouts.names import gas_name
 from asfiled.formats.layouts.numbers import figure
 from asfiled.formats.layouts.parts import chosen, section
 from asfiled.formats.layouts.years import span
@@ -21,6 +22,8 @@ def terms(tables: ChangeTables) -> Iterator[str]:
     """Yield what the figures are in, and the options that narrowed them."""
     say, options, comparison = tables.say, tables.options, tables.comparison
     before, after = comparison.previous.entry.gwp, comparison.latest.entry.gwp
+    if tables.answer.asked.get("dry_run"):
+        yield say("dry run", "試行")
     if options.mass:
         yield say("kt of each gas", "単位：各ガスのkt")
     elif comparison.as_filed and comparison.gwp_changed:
@@ -61,7 +64,7 @@ def why_empty(tables: ChangeTables) -> str:
     among = chosen(say, selection)
     where = say(f" for {among}", f"（{among}）") if among else ""
     if filtered := left_out.get("filtered"):
-        return say.sentences(_none_pass(tables, filtered), *_unknown(tables))
+        return _none_pass(tables, filtered)
     if left_out.get("key-changed") or left_out.get("added") or left_out.get("removed"):
         verdict = say(
             f"No amount changed{where}, only notation keys; recalc lists them.",
@@ -79,15 +82,15 @@ def why_empty(tables: ChangeTables) -> str:
         verdict = say(
             f"Neither submission has figures{where}.", f"どちらの提出にも該当する値がありません{where}。"
         )
-    return say.sentences(verdict, *cells_left_out(tables), _only_all_gases(tables))
+    return say.sentences(verdict, _only_all_gases(tables))
 
 
 def _none_pass(tables: ChangeTables, cells: int) -> str:
     say, options = tables.say, tables.options
     tests = [say("unexplained", "未説明の差があるもの")] if options.unexplained else []
-    tests += [say.aside(say("significant", "重要なもの"), _threshold(tables))] if options.significant else []
+    tests += [say("significant", "重要なもの")] if options.significant else []
     return say(
-        f"No change is {' and '.join(tests)}. Cells looked at: {cells:,}.",
+        f"No change is {' and '.join(tests)}, among {say.count(cells, 'cell', 'cells', '')}.",
         f"{cells:,}セルのうち、{'で、かつ'.join(tests)}はありません。",
     )
 
@@ -128,8 +131,8 @@ def series_left_out(
     ):
         if changes:
             parts.append(say("", japanese) + say.count(len(changes), one, several, "系列"))
-    if not parts:
-        return ""
+    if not parts or tables.answer.asked.get("dry_run"):
+        return say.list(parts) + say(".", "。") if parts else ""
     every = (
         say("--all or --format md", "--all または --format md")
         if tables.answer.query == "recalc"
@@ -143,17 +146,20 @@ def series_left_out(
     )
 
 
-def no_totals(tables: ChangeTables) -> str:
+def no_total(tables: ChangeTables, gas: str) -> str:
     say = tables.say
     if tables.view.books.inventory.partial:
         return ""
-    pair = tables.comparison.pair(WITH_LULUCF, (*tables.selection.gases, GHG)[0])
+    pair = tables.comparison.pair(WITH_LULUCF, gas)
     gaps = (
         cell for side in (pair.previous, pair.latest) for cell in side.values() if isinstance(cell, Unknown)
     )
     missing = say.list(sorted({name for gap in gaps for name in gap.missing}, key=code_order), 8)
     return say.sentences(
-        say("The national totals, which cannot be compared.", "総排出量は比較できません。"),
+        say(
+            f"The national total with LULUCF, {gas_name(say, gas)}, which cannot be compared.",
+            f"総排出量（LULUCFを含む、{gas_name(say, gas)}）は比較できません。",
+        ),
         missing and say(f"Missing: {missing}.", f"不足：{missing}。"),
     )
 

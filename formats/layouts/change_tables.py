@@ -5,13 +5,14 @@ from dataclasses import replace
 from functools import cache
 
 from asfiled.domain.cells import Unknown
+from asfiled.domain.gases import unit_of
 from asfiled.domain.naming import TOTALS
 from asfiled.formats.documents import Entry, Grid, Line, Room, Style
 from asfiled.formats.layouts.causes import HOW, by_source
 from asfiled.formats.layouts.changes import Change
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, gas_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_for, figure, percent, year_figure
+from asfiled.formats.layouts.numbers import decimals_for, decimals_to_compare, figure, percent, year_figure
 from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.layouts.years import span
@@ -66,12 +67,13 @@ class ChangeTables:
             years = [*self.years, *([peak] if beyond else [])]
             lines += self._series(place, years, by_cause=not sums or self.answer.query == "explain")
         if parts:
-            lines.append(self._group(self.say("Difference by sector", "分野別の差"), years))
+            title, unit = self.say("Difference by sector", "分野別の差"), unit_of(parts[0][1])
+            lines.append(self._group(self.say.aside(title, unit if self.options.mass else ""), years))
             lines += self._parts(parts, years)
         headings = [
             "",
             *map(str, self.years),
-            *([self.say("Largest change", "変化が最大の年")] if beyond else []),
+            *([self.say("Largest change", "最大変化年")] if beyond else []),
         ]
         return Grid(headings, lines, numeric=tuple(range(1, len(headings))))
 
@@ -94,9 +96,9 @@ class ChangeTables:
         say, every = self.say, self.cells(*place)
         cells = [every.get(year) if year else None for year in years]
         shown = [cell for cell in cells if cell]
-        decimals = max(
-            decimals_for(cell[side] for cell in shown for side in ("previous", "latest")),
-            decimals_for((cell["difference"] for cell in shown), 2),
+        decimals = decimals_to_compare(
+            (cell[side] for cell in shown for side in ("previous", "latest")),
+            (amount for cell in shown for amount in (cell["difference"], *cell["effects"].values())),
         )
 
         def line(label: str, entry: Callable[[Row], Entry], style: Style = "plain") -> Line:
@@ -126,12 +128,9 @@ class ChangeTables:
         return entry
 
     def _difference(self, cell: Row, decimals: int) -> Entry:
-        if cell["difference"] is None:
-            return (
-                self.say("new year", "新しい年") if cell["status"] == "new-year" else self.say.term("unknown")
-            )
-        mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
-        return figure(cell["difference"], decimals, signed=True, before=mark)
+        if cell["status"] == "new-year":
+            return self.say.term("new-year")
+        return self._effect(cell, cell["difference"], decimals)
 
     def _shares(self, place: Place) -> Iterator[tuple[str, str]]:
         """Yield the label and column of each percentage. A screenful of the whole country has only one."""
@@ -149,7 +148,8 @@ class ChangeTables:
         self, place: Place, years: Sequence[int | None], decimals: int, *, by_cause: bool
     ) -> Iterator[Line]:
         """Yield a line for each cause, so that under each year they add up to the difference."""
-        effects = by_source(self.cells(*place))
+        cells = self.cells(*place)
+        effects = by_source(cells)
         ranked = sorted(effects, key=lambda source: -max(abs(e or 0) for e in effects[source].values()))
         named = (
             ranked[: _CAUSES_ON_SCREEN if self.room.bounded and not self.options.all else None]
@@ -171,11 +171,17 @@ class ChangeTables:
             self.styles.add(style)
             if amounts.keys().isdisjoint(years):
                 label = self.say.aside(label, span(self.say, amounts))
-            entries = (self._effect(amounts[year], decimals) if year in amounts else None for year in years)
+            entries = (
+                self._effect(cells[year], amounts[year], decimals) if year and year in amounts else None
+                for year in years
+            )
             yield Line([label, *entries], style, indent=1)
 
-    def _effect(self, effect: float | None, decimals: int) -> Entry:
-        return self.say.term("unknown") if effect is None else figure(effect, decimals, signed=True)
+    def _effect(self, cell: Row, effect: float | None, decimals: int) -> Entry:
+        if effect is None:
+            return self.say.term("unknown")
+        mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
+        return figure(effect, decimals, signed=True, before=mark)
 
     def _label(self, how: str, source: Source, place: Place) -> str:
         """Cite a cause, and if there is room say where it lies, or else of what kind it is."""

@@ -56,7 +56,8 @@ def _revision(say: Words, reasons: Reasons, row: Row, asked: str) -> Iterator[Bl
         row["id"],
         say(f"{row['author']}, {day}", f"{row['author']}、{day}"),
     ]
-    sentences = [say("; ", "／").join(filter(None, facts)) + say(".", "。"), *reasons.sources([revision])]
+    about = say("; ", "／").join(filter(None, facts)) + say(".", "。")
+    sentences = [about, *reasons.sources([revision])]
     if replaced := revision.heading.replaces:
         sentences.append(say(f"Replaces {replaced}.", f"{replaced} を置き換え。"))
     if act := revision.withdrawn:

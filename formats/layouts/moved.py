@@ -9,7 +9,7 @@ from asfiled.domain.naming import TOTALS, WITH_LULUCF
 from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_for, figure, year_figure
+from asfiled.formats.layouts.numbers import decimals_to_compare, figure, year_figure
 from asfiled.formats.layouts.parts import document, items, notes, section
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.layouts.years import choose_years, span, years_that_fit
@@ -85,7 +85,7 @@ def _grid(view: View, marks: Marks, submission: str, moves: _Moves, room: Room) 
         lines += _lines(
             view, marks, submission, key, gas, [rows.get(year) for year in (*years, *[peak] * beyond)]
         )
-    headings = ["", *map(str, years), *[say("Largest change", "変化が最大の年")] * beyond]
+    headings = ["", *map(str, years), *[say("Largest change", "最大変化年")] * beyond]
     return Grid(headings, lines, numeric=tuple(range(1, len(headings))))
 
 
@@ -93,17 +93,17 @@ def _lines(
     view: View, marks: Marks, submission: str, key: str, gas: str, rows: list[Row | None]
 ) -> Iterator[Line]:
     say, shown = marks.say, [row for row in rows if row]
-    decimals = max(
-        decimals_for(row[side] for row in shown for side in ("before", "after")),
-        decimals_for((row["difference"] for row in shown), 2),
-    )
+    figures = (row[side] for row in shown for side in ("before", "after"))
+    decimals = decimals_to_compare(figures, (row["difference"] for row in shown))
 
     def cell(row: Row, side: str) -> Entry:
         basis = view.results(submission).series(key, gas).basis(row["year"]) if side == "after" else None
         return marks.cell(row[side], "unknown" if row[side] == "unknown" else basis, decimals)
 
-    for side in ("before", "after"):
-        yield Line([say.term(side), *(cell(row, side) if row else None for row in rows)], indent=1)
+    is_new = all(row["before"] is None for row in shown)
+    for side in ("after",) if is_new else ("before", "after"):
+        label = say("new figures", "新しい値") if is_new else say.term(side)
+        yield Line([label, *(cell(row, side) if row else None for row in rows)], indent=1)
     if any(row["difference"] and row["before"] is not None for row in shown):
         differences = (row["difference"] if row else None for row in rows)
         entries = (None if each is None else figure(each, decimals, signed=True) for each in differences)

@@ -1,19 +1,30 @@
 """Numbers as readers see them. Rounding never makes something look like nothing."""
 
 from collections.abc import Iterable
-from math import floor, log10
+from math import floor, isclose, log10
 
 from asfiled.formats.documents import Figure
 
 RECONSTRUCTED = "*"
 """Stands before a figure that is no proof of what was filed."""
 _MOST_DECIMALS = 7
+_LEAST_PERCENT = 0.001
 
 
 def decimals_for(values: Iterable[object], digits: int = 4) -> int:
-    """Return the decimals that give the largest of these numbers so many significant digits."""
-    largest = max((abs(value) for value in values if isinstance(value, float | int)), default=0)
-    return min(max(digits - 1 - floor(log10(largest)), 0), _MOST_DECIMALS) if largest else 0
+    """Return the decimals that give the largest number so many digits, or fewer if all end sooner."""
+    numbers = [value for value in values if isinstance(value, float | int) and value]
+    if not numbers:
+        return 0
+    most = min(max(digits - 1 - floor(log10(max(map(abs, numbers)))), 0), _MOST_DECIMALS)
+    exact = (d for d in range(most) if all(isclose(round(n, d), n, rel_tol=1e-10) for n in numbers))
+    return next(exact, most)
+
+
+def decimals_to_compare(figures: Iterable[object], differences: Iterable[object]) -> int:
+    """Return the decimals for a series and its changes: enough to see the largest change in the figures."""
+    changes = [*differences]
+    return max(decimals_for([*figures, *changes]), decimals_for(changes, 2))
 
 
 def figure(
@@ -41,6 +52,8 @@ def figure(
 
 def percent(value: float, *, signed: bool = True) -> Figure:
     """Return a percentage. Its value is in per cent, as in the CSV columns."""
+    if 0 < abs(value) < _LEAST_PERCENT:
+        return Figure(value, text := f"<{_LEAST_PERCENT}%", f"{_quoted(text)};{_quoted(text)}")
     return figure(value, 0 if abs(value) >= 1000 else 1 if abs(value) >= 1 else 2, signed=signed, after="%")
 
 

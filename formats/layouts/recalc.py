@@ -30,7 +30,7 @@ def lay_out(answer: Answer, room: Room) -> Document:
     plan = _Plan(tables, gather(answer, answer.comparison))
     body = plan.tables_in_order() if answer.rows else [Paragraph(told.why_empty(tables))]
     reasons = tables.reasons.blocks()
-    left_out = section(say("Left out", "省略したもの"), items(plan.left_out() if answer.rows else ()))
+    left_out = section(say("Left out", "省略したもの"), items(plan.left_out()))
     revisions = told.revisions_unshown(tables, plan.changes)
     blocks = [*body, *reasons, *notes(answer, *told.legend(tables)), *left_out, *revisions]
     return document(answer, title, blocks, *told.terms(tables))
@@ -87,7 +87,8 @@ class _Plan:
 
     def _cut(self, changes: list[Change], most: int) -> tuple[list[Change], list[Change]]:
         """Return the series to show, in the order asked for, and those that a screen has no room for."""
-        ranked = sorted(changes, key=lambda change: (-self._size(change), not change.reasons))
+        tree = self.tables.tree
+        ranked = sorted(changes, key=lambda c: (-self._size(c), not c.reasons, is_memo(tree, c.key, c.gas)))
         kept = [
             c for place, c in enumerate(ranked) if not self.bounded or place < most or c.key in self.named
         ]
@@ -175,13 +176,14 @@ class _Plan:
         return say(f"Where the changes arise, {order}", f"変化が生じた系列（{order}）")
 
     def left_out(self) -> Iterator[str]:
-        yield told.series_left_out(
-            self.tables, self.smaller, self.other_memo, self.other_keys, self.other_sums
-        )
-        if self.national and not self.heads:
-            yield told.no_totals(self.tables)
-        yield other_years(self.say, self.every_year, self.tables.years)
-        yield from told.cells_left_out(self.tables)
+        tables = self.tables
+        yield told.series_left_out(tables, self.smaller, self.other_memo, self.other_keys, self.other_sums)
+        gas = (*tables.selection.gases, GHG)[0]
+        if self.national and self.changes and (WITH_LULUCF, gas) not in self.heads:
+            yield told.no_total(tables, gas)
+        if not tables.answer.asked.get("dry_run"):
+            yield other_years(self.say, self.every_year, tables.years)
+            yield from told.cells_left_out(tables)
 
 
 def _places(changes: Sequence[Change]) -> list[Place]:

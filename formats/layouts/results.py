@@ -1,12 +1,12 @@
 """The layout of `results`: a few series with their years down, or many with a choice of years across."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.naming import TOTALS, show_years
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, is_memo, measure
@@ -112,10 +112,14 @@ class _Table:
         by = dimensions and self.say(f"by {dimensions}", f"{dimensions}別")
         return self.say.aside(name, self.say.list(filter(None, [unit, by])))
 
-    def _figures(self, series: _Series) -> list[Entry]:
-        rows = [series.rows.get(year) for year in self.years]
-        decimals = decimals_for(row["value"] for row in rows if row)
-        return [self.marks.result(row, decimals) for row in rows]
+    def _decimals(self, group: Iterable[_Series], digits: int) -> int:
+        rows = (series.rows[year] for series in group for year in self.years if year in series.rows)
+        return decimals_for((row["value"] for row in rows), digits)
+
+    def _figures(self, series: _Series, shared: int) -> list[Entry]:
+        """Keep to the decimals that its neighbours have, unless that leaves the series too few digits."""
+        decimals = max(shared, self._decimals([series], 2))
+        return [self.marks.result(series.rows.get(year), decimals) for year in self.years]
 
     def _uncertainties(self, series: _Series) -> list[Entry]:
         """Return the series' ± % in each year, or nothing if it has none."""
@@ -144,7 +148,7 @@ class _Table:
         for series in self.series:
             numeric.append(len(columns))
             headings.append(self._what(series))
-            columns.append(self._figures(series))
+            columns.append(self._figures(series, self._decimals([series], 4)))
             if uncertainties := self._uncertainties(series):
                 numeric.append(len(columns))
                 headings.append(say.heading("uncertainty"))
@@ -163,16 +167,20 @@ class _Table:
         def group(series: _Series) -> str:
             return self._category(series) if by_category else measure(say, series.gas or "", series.unit)
 
-        def order(series: _Series) -> tuple[int, bool, bool]:
+        def order(series: _Series) -> tuple[int, bool, bool, bool]:
             gas = series.gas or GHG
-            return -1 if gas == GHG else gas_order(gas), series.key not in TOTALS, self._top_is_memo(series)
+            totals = series.key != WITHOUT_LULUCF, series.key != WITH_LULUCF
+            return -1 if gas == GHG else gas_order(gas), *totals, self._top_is_memo(series)
 
         for title, members in groupby(self.series if by_category else sorted(self.series, key=order), group):
             lines.append(Line([title], "group"))
-            for series in members:
+            neighbours = [*members]
+            shared = self._decimals(neighbours, 4 if by_category else 6)
+            for series in neighbours:
+                decimals = self._decimals([series], 4) if by_category and series.gas else shared
                 indent = 1 if by_category else 1 + min(self.depth[series.key], _DEEPEST_INDENT)
                 label = self._what(series) if by_category else self._among_categories(series)
-                entries = [label, *self._figures(series), *self._basis(series)]
+                entries = [label, *self._figures(series, decimals), *self._basis(series)]
                 lines.append(Line(entries, "total" if series.key in TOTALS else "plain", indent))
                 if uncertainties := self._uncertainties(series):
                     lines.append(Line([say.term("uncertainty"), *uncertainties], "faint", indent + 1))
@@ -204,9 +212,9 @@ class _Table:
     def left_out(self) -> Iterator[str]:
         say, shown = self.say, {id(series) for series in self.series}
         if rest := [series for series in self.every if id(series) not in shown]:
-            parents = (self.tree.nodes[series.key].parent for series in reversed(rest))
-            parent = Counter(filter(None, parents)).most_common(1)
-            option = f"--category '{self.tree.nodes[parent[0][0]].code}.*'" if parent else "--category"
+            parents = (self.tree.nodes[series.key].parent for series in rest)
+            parent = next(filter(None, parents), None)
+            option = f"--category '{self.tree.nodes[parent].code}.*'" if parent else "--category"
             yield say(
                 f"{len(rest):,} more series. {option} opens a branch, and --format md holds them all.",
                 f"ほか{len(rest):,}系列。{option} で下位を、--format md ですべてを表示できます。",

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from asfiled.domain.naming import submission_order
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
+from asfiled.formats.documents import Block, Document, Entry, Figure, Grid, Line, Paragraph, Room
 from asfiled.formats.layouts.causes import HOW, by_source, meanings
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, measure
-from asfiled.formats.layouts.numbers import decimals_for, figure
+from asfiled.formats.layouts.numbers import decimals_to_compare, figure
 from asfiled.formats.layouts.parts import chosen, document, items, notes, section
 from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.words import Words
@@ -80,40 +80,55 @@ class _Table:
     def series(self, key: str, gas: str, filings: _Filings) -> Iterator[Line]:
         say = self.say
         rows = [filing[year] for filing in filings.values() for year in self.years if year in filing]
-        decimals = max(
-            decimals_for(row["value"] for row in rows), decimals_for((row["difference"] for row in rows), 2)
-        )
+        steps = (effect for row in rows for effect in row["effects"].values())
+        decimals = decimals_to_compare((row["value"] for row in rows), steps)
         newest = next(reversed(filings))
         unit = next(iter(filings[newest].values()))["unit"]
         name = category_name(self.view, self.view.tree(newest), key, say, alone=True)
         yield Line([say.list([name, measure(say, gas, unit)])], "group")
+        is_weighed = unit == "kt CO2e" and gas != "CO2" and any(row["value"] for row in rows)
+        runs: list[tuple[list[str], str, list[Entry], list[Line]]] = []
         for submission, filing in filings.items():
-            gwp = self.view.books.submissions[submission].gwp if unit == "kt CO2e" and gas != "CO2" else ""
+            gwp = self.view.books.submissions[submission].gwp if is_weighed else ""
             self.gwps.add(gwp)
             entries = [self._value(filing.get(year), decimals) for year in self.years]
-            yield Line([say.aside(say.submission(submission), gwp), *entries], indent=1)
-            yield from self._step(filing, decimals)
+            step = [*self._step(filing, filings, decimals)]
+            has_numbers = any(isinstance(entry, Figure) for entry in entries)
+            if runs and not step and not has_numbers and runs[-1][1:] == (gwp, entries, []):
+                runs[-1][0].append(submission)
+            else:
+                runs.append(([submission], gwp, entries, step))
+        for (first, *later), gwp, entries, step in runs:
+            label = say.submission(first)
+            if later:
+                label = say(f"submissions {first}-{later[-1]}", f"{first}-{say.submission(later[-1])}")
+            yield from (Line([say.aside(label, gwp), *entries], indent=1), *step)
 
     def _value(self, row: Row | None, decimals: int) -> Entry:
         return self.marks.result(row, decimals) if row else None
 
-    def _step(self, filing: dict[int, Row], decimals: int) -> Iterator[Line]:
+    def _step(self, filing: dict[int, Row], filings: _Filings, decimals: int) -> Iterator[Line]:
         """Yield what led to a submission's figures in the years shown."""
+
+        def entry(year: int, effect: float | None) -> Entry:
+            if effect is None:
+                return None
+            earlier = filings.get(filing[year]["compared_with"], {}).get(year, {})
+            mark = self.marks.mark(earlier.get("basis"), filing[year]["basis"])
+            return figure(effect, decimals, signed=True, before=mark)
+
         effects = by_source({year: filing[year] for year in self.years if year in filing})
         for source, amounts in effects.items():
             label = f"{self.say.term(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
-            entries: list[Entry] = [
-                None if (effect := amounts.get(year)) is None else figure(effect, decimals, signed=True)
-                for year in self.years
-            ]
-            yield Line([label, *entries], HOW[source.how], indent=2)
+            yield Line([label, *(entry(y, amounts.get(y)) for y in self.years)], HOW[source.how], indent=2)
 
     def legend(self, lines: Sequence[Line]) -> Iterator[str]:
         say, styles = self.say, {line.style for line in lines}
         if styles & {*HOW.values()}:
             yield say(
-                "The lines under a submission add up to its step from the last one that has the figure.",
-                "各提出の下の行は、その値のある直前の提出からの差の内訳です。",
+                "The lines under a submission add up to its step from the last one that has the figure. "
+                "A step to an unknown figure has reasons, but no amount.",
+                "各提出の下の行は、その値のある直前の提出からの差の内訳です。値が不明の場合は理由のみを示します。",
             )
         if len(self.gwps - {""}) > 1:
             yield say("Each submission is in its own GWPs.", "各提出は提出時のGWPで表示しています。")
