@@ -73,9 +73,11 @@ def flatten(root: Branch, limit: int, lang: str) -> list[Row]:
 
 def _cells(branch: Branch, most: int, lang: str) -> Iterator[Row]:
     if branch.cells:
-        yield from branch.cells(most)
-        if branch.size > most:
-            yield _cut(branch, in_language(note("cut-cells", branch.size - most, branch.size), lang))
+        # Of a table that cannot be shown whole, a few cells tell as much as many.
+        shown = branch.size if branch.size <= most else max(most // 4, _FEWEST_CELLS)
+        yield from branch.cells(shown)
+        if shown < branch.size:
+            yield _cut(branch, in_language(note("cut-cells", branch.size - shown, branch.size), lang))
 
 
 def _cut(branch: Branch, words: str) -> Row:

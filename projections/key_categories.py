@@ -17,11 +17,10 @@ from asfiled.domain.naming import WITH_LULUCF, parse_years, show_years
 from asfiled.domain.text import Text
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.assessment import Item, Rank, basket_of, by_level, by_trend, items
-from asfiled.projections.books import Touch
 from asfiled.projections.entries import SubmissionEntry
 from asfiled.projections.figures import standing
-from asfiled.projections.method_history import dependencies, end_of
 from asfiled.projections.notes import note
+from asfiled.projections.revised_methods import revised_methods
 from asfiled.projections.view import View
 
 SCOPES = ("with_lulucf", "without_lulucf")
@@ -33,7 +32,6 @@ COLUMNS = (
     *(f"cumulative_{test}" for test in TESTS),
 )
 DEPTH, ACTIVITY_DEPTH = 3, 2
-_METHOD_KINDS = {"method", "emission-factor"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +56,7 @@ class Assessment:
         found = items(self.figures, [*{self.base_year, self.year}], terms.depth, by_gas=terms.by_gas)
         self.cells = {item: c for item, c in found.items() if not all(isinstance(x, str) for x in c.values())}
         self.ranks = self._rank() if terms.threshold is None else {}
-        self.revised = {item: self._revisions(item) for item in self.cells}
+        self.revised = {item: revised_methods(view, entry.id, item) for item in self.cells}
 
     def _years(self) -> tuple[int, int]:
         years = self.figures.years
@@ -126,38 +124,6 @@ class Assessment:
             None if isinstance(self.cells[item].get(self.year), Unknown) else False
         )
 
-    def _revisions(self, item: Item) -> list[str]:
-        """Return this submission's changes of method or factor on a series, above it or beneath it."""
-        view, tree = self.view, self.figures.tree
-        within = [item.key, *(() if item.remainder else tree.descendants(item.key))]
-        related = {*within, *tree.ancestors(item.key)}
-        found = [
-            touch.revision
-            for key in related | view.methods.read_by(within)
-            for touch in view.index.touches.get(key, ())
-            if touch.revision.submission == self.entry.id
-            and not touch.revision.is_baseline
-            and _METHOD_KINDS.intersection(touch.revision.heading.kinds)
-            and self._bears_on(touch, item.gas, within, related=key in related)
-        ]
-        return [revision.id for revision in sorted(set(found), key=lambda revision: revision.order)]
-
-    def _bears_on(self, touch: Touch, gas: str, within: list[str], *, related: bool) -> bool:
-        """Go by what the methods read; where none reads what the revision set, by the gases it claims."""
-        methods, point, own = self.view.methods, end_of(self.entry.id), self.view.index.keys[touch.key]
-        names = {(own, name) for part in ("quantities", "emissions") for name in touch.stored.get(part, ())}
-        readers = [
-            (key, each)
-            for key in (methods.readers_of([own]) if names else ())
-            for each in methods.emitted(key, point)
-            if methods.evaluator(point).emission(key, each)
-            and names.intersection(dependencies(methods.evaluator(point), (key, each)))
-        ]
-        if any(key in within and gas in (GHG, basket_of(each)) for key, each in readers):
-            return True
-        claimed = [basket_of(each) for each in touch.stored.get("gases", ())]
-        return related and not readers and (gas == GHG or not claimed or gas in claimed)
-
 
 def key_categories(
     view: View,
@@ -172,7 +138,8 @@ def key_categories(
     """Return a row for each category and gas, key or not, the largest first.
 
     The selection's year is the one assessed, and `GHG` assesses all gases together. Otherwise it only
-    chooses rows: the ranking is always of the whole inventory.
+    chooses rows: the ranking is always of the whole inventory. For layouts a row also lists which of its two
+    values are `unknown`.
     """
     entry, terms = view.books.submission(submission), _terms(selection, depth, base_year, threshold)
     latest, earlier = Assessment(view, entry, terms), None
@@ -245,6 +212,7 @@ def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> Row:
     is_key, was_key = latest.is_key(item), earlier.is_key(item) if earlier else None
     numbers = {year: cell for year, cell in cells.items() if isinstance(cell, float)}
     by_level = any("level" in test or test == "threshold" for test in criteria)
+    years = {"base_value": latest.base_year, "value": latest.year}
     row = {
         "category": latest.nodes[item.key].code,
         "gas": item.gas,
@@ -258,9 +226,10 @@ def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> Row:
         "key_by_level": None if isinstance(cells.get(latest.year), Unknown) else by_level,
         "key_by_trend": any("trend" in t for t in criteria) if f"trend_{SCOPES[0]}" in latest.ranks else None,
         "criteria": ",".join(criteria) or None,
-        "change": {(False, True): "entered", (True, False): "left"}.get((was_key, is_key)),  # type: ignore[arg-type]
+        "change": None if None in (was_key, is_key) or was_key == is_key else "entered" if is_key else "left",
         "method_revised": bool(revised),
         "revisions": ",".join(revised) or None,
+        "unknown": [name for name, year in years.items() if isinstance(cells.get(year), Unknown)],
     }
     for test in TESTS:
         rank = latest.ranks.get(test, {}).get(item)

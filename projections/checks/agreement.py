@@ -7,7 +7,7 @@ from functools import cache
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.checks.subject import Finding, Subject, figure, percent
+from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
 from asfiled.projections.method_history import cells_of
 from asfiled.projections.sums import REPORTED
 
@@ -41,7 +41,7 @@ def method_gaps(subject: Subject) -> Iterator[Finding]:
 def parent_mismatches(subject: Subject) -> Iterator[Finding]:
     mismatches = cache(lambda key, gas: dict(_unequal_sums(subject, key, gas)))
     for key, gas in subject.series():
-        if not (gaps := mismatches(key, gas)):
+        if total_within(subject.tree, key) or not (gaps := mismatches(key, gas)):
             continue
         by_gas = any(part == key for part, _ in subject.results.firm.terms(key, gas))
         # A `GHG` repeats its parts' gaps against their gases, and one total those of the other.
@@ -49,7 +49,9 @@ def parent_mismatches(subject: Subject) -> Iterator[Finding]:
         others += [WITHOUT_LULUCF] if key == WITH_LULUCF else []
         repeated = {year for other in others for year in mismatches(other, gas)}
         if gaps := {year: gap for year, gap in gaps.items() if year not in repeated}:
-            yield _finding(subject, "gases-mismatch" if by_gas else "parent-mismatch", key, gas, gaps)
+            is_land = subject.tree.nodes[key].lulucf
+            wording = "gases-mismatch" if by_gas else "land-mismatch" if is_land else "parent-mismatch"
+            yield _finding(subject, wording, key, gas, gaps)
 
 
 def _unequal_sums(subject: Subject, key: str, gas: str) -> Iterator[tuple[int, tuple[Cell, Cell]]]:
@@ -95,7 +97,7 @@ def _finding(subject: Subject, wording: str, key: str, gas: str, gaps: Gaps) -> 
     values = {
         "filed": figure(filed, apart=gap),
         "other": figure(other, apart=gap),
-        "percent": percent(gap, amount(other)),
+        "percent": percent(-gap, amount(filed)) if isinstance(other, float) else "",
         "unit": unit_of(gas),
         "years": show_years(gaps),
     }

@@ -1,6 +1,6 @@
 """`series-break`: a step from one year to the next that is far outside the series' usual steps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell, amount
@@ -69,8 +69,8 @@ def series_breaks(subject: Subject) -> Iterator[Finding]:
     readers = _readers(subject)
     followed = set[tuple[str, str, int]]()
     keys = set(subject.keys)
-    for address, found in _in_inputs(subject):
-        reading = readers.get(address, [])
+    for address, found in _in_inputs(subject, readers):
+        reading = readers[address]
         followed.update((key, gas, jump.year) for key, gas in reading for _, jump in found)
         wanted = not subject.selection.gases or any(subject.wants(gas) for _, gas in reading)
         if (found := [each for each in found if each[1].year in chosen]) and wanted and address[0] in keys:
@@ -111,18 +111,16 @@ def _readers(subject: Subject) -> dict["Address", list[tuple[str, str]]]:
     return readers
 
 
-def _in_inputs(subject: Subject) -> Iterator[tuple["Address", list[tuple[str, Jump]]]]:
+def _in_inputs(
+    subject: Subject, read: Iterable["Address"]
+) -> Iterator[tuple["Address", list[tuple[str, Jump]]]]:
     """Yield each input that has breaks, with them and the labels of their rows."""
-    methods = subject.view.methods
-    for key in methods.read_by(subject.keys):
-        settings = (
-            methods.method(key, subject.point).quantities if methods.touches(key, subject.point) else {}
-        )
-        for name, setting in settings.items():
-            if setting.definition.table and (value := subject.evaluator.quantity(key, name)).years:
-                rows = value.rows(subject.results.years)
-                if found := [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]:
-                    yield (key, name), found
+    for key, name in read:
+        value = subject.evaluator.quantity(key, name)
+        if value.years and subject.evaluator.method_of(key).quantities[name].definition.table:
+            rows = value.rows(subject.results.years)
+            if found := [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]:
+                yield (key, name), found
 
 
 def _input_finding(

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from asfiled.domain.cells import amount
-from asfiled.domain.gases import unit_of
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.checks.subject import Finding, Subject, figure, percent
+from asfiled.domain.gases import GHG, unit_of
+from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
 from asfiled.projections.comparison import Comparison, Pair
 from asfiled.projections.effects import NOISE, UNEXPLAINED
 
@@ -22,15 +22,22 @@ def unexplained_recalculations(subject: Subject) -> Iterator[Finding]:
 
 
 def _arising(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
-    """Return the unexplained part of each change, less what is unexplained in the series beneath."""
-    own = _own(comparison, key, gas)
-    if not own:
+    """Return the unexplained part of each change, less what another series' row already answers for."""
+    if plain := total_within(comparison.tree, key):
+        own = _unexplained(comparison, key, gas)
+        repeated = [comparison.pair(plain, gas).differences]
+        repeated += [_arising(comparison, key, "CO2")] if gas == GHG else []
+        for twin in comparison.tree.nodes if plain == WITH_LULUCF else ():
+            if total_within(comparison.tree, twin) == WITHOUT_LULUCF:
+                repeated += [_arising(comparison, twin, each) for each in {gas, "CO2"}]
+    else:
+        own = _own(comparison, key, gas)
+        repeated = [_own(comparison, WITHOUT_LULUCF, gas)] if key == WITH_LULUCF else []
+    if not any(repeated):
         return own
-    pair = comparison.pair(key, gas)
-    for repeated in _repeats(comparison, key, gas):
-        rests = ((year, rest - repeated.get(year, 0.0)) for year, rest in own.items())
-        own = {y: rest for y, rest in rests if abs(rest) > NOISE * abs(amount(pair.latest.get(y)))}
-    return own
+    latest = comparison.pair(key, gas).latest
+    rests = {year: rest - sum(each.get(year, 0.0) for each in repeated) for year, rest in own.items()}
+    return {year: rest for year, rest in rests.items() if abs(rest) > NOISE * abs(amount(latest.get(year)))}
 
 
 def _unexplained(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
@@ -73,17 +80,6 @@ def _own(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
     }
 
 
-def _repeats(comparison: Comparison, key: str, gas: str) -> Iterator[dict[int, float]]:
-    """Yield what a national total only repeats of another. Filings have totals with indirect CO2 too."""
-    nodes = comparison.tree.nodes
-    if key == WITH_LULUCF:
-        yield _own(comparison, WITHOUT_LULUCF, gas)
-    elif nodes[key].memo and (plain := next((t for t in TOTALS if key.startswith(f"{t}-")), None)):
-        yield _unexplained(comparison, plain, gas)
-        twins = [k for k in nodes if k.startswith(f"{WITHOUT_LULUCF}-")] if plain == WITH_LULUCF else []
-        yield from (_arising(comparison, twin, gas) for twin in twins)
-
-
 def _finding(
     subject: Subject, comparison: Comparison, key: str, gas: str, year: int, rest: float, years: list[int]
 ) -> Finding:
@@ -101,4 +97,5 @@ def _finding(
     }
     whole = abs(rest - difference) <= 1e-6 * abs(difference)
     wording = "unexplained" if whole else "partly-unexplained"
+    wording = "beyond-total" if total_within(comparison.tree, key) else wording
     return Finding(wording, key, gas, year, abs(rest) * subject.weight(gas), values)

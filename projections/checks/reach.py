@@ -38,6 +38,7 @@ class Step(NamedTuple):
 class Reach:
     def __init__(self, subject: Subject, revision: RevisionEntry) -> None:
         self.subject, self.revision = subject, revision
+        self.before = (*revision.order[:-1], revision.order[-1] - 1)
         view = subject.view
         self.touches = [Touch(revision, key) for key in revision.stored_changes]
         self.keys = sorted({view.index.keys[t.key] for t in self.touches}, key=subject.tree.order.__getitem__)
@@ -53,8 +54,7 @@ class Reach:
     @cached_property
     def steps(self) -> list[Step]:
         """The series whose methods read something that the revision set or removed."""
-        methods, after = self.subject.view.methods, self.revision.order
-        before, steps = (*after[:-1], after[-1] - 1), []
+        methods, before, after, steps = self.subject.view.methods, self.before, self.revision.order, []
         for key in self.readers if self.names else ():
             for gas in dict.fromkeys((*methods.emitted(key, before), *methods.emitted(key, after))):
                 (old, read_before), (new, read) = self._at(before, key, gas), self._at(after, key, gas)
@@ -73,6 +73,22 @@ class Reach:
                     yield from self._at(point, key, gas)[1]
 
         return bool(self.names.intersection(read(self.subject.point)).difference(read(self.revision.order)))
+
+    @property
+    def describes(self) -> bool:
+        """Tell whether it gives something already there a new uncertainty, note or confidentiality."""
+        methods = self.subject.view.methods
+        for key, name in self.names:
+            earlier, later = (methods.method(key, point) for point in (self.before, self.revision.order))
+            old, new = (m.quantities.get(name) or m.emissions.get(name) for m in (earlier, later))
+            for field in ("uncertainty", "note", "confidential"):
+                if (
+                    new
+                    and old
+                    and getattr(new.given, field) not in (None, {}, getattr(old.definition, field))
+                ):
+                    return True
+        return False
 
     def _at(self, point: Point, key: str, gas: str) -> tuple[dict[int, Cell], list["Address"]]:
         methods, years = self.subject.view.methods, self.subject.results.years

@@ -9,8 +9,8 @@ from asfiled.domain.naming import show_years
 from asfiled.projections.checks.reach import Reach
 from asfiled.projections.checks.subject import Finding, Subject, figure
 from asfiled.projections.comparison import Comparison
+from asfiled.projections.revised_methods import METHOD_KINDS
 
-METHOD_KINDS = ("method", "emission-factor")
 BALANCED = 1e-3
 """A reallocation may miss zero by this share of what it moves."""
 
@@ -32,7 +32,7 @@ def doubtful_revisions(subject: Subject) -> Iterator[Finding]:
 
 def _changes_method(subject: Subject, reach: Reach) -> bool:
     """Go by the revision's kind, or else by the role of what it sets."""
-    if not set(reach.revision.heading.kinds).isdisjoint(METHOD_KINDS):
+    if METHOD_KINDS.intersection(reach.revision.heading.kinds):
         return True
     methods, point = subject.view.methods, reach.revision.order
     settings = (methods.method(key, point).quantities.get(name) for key, name in reach.names)
@@ -101,7 +101,7 @@ def _is_idle(subject: Subject, reach: Reach) -> bool:
         return False
     if any(not step.is_known or any(map(step.moved, subject.results.years)) for step in reach.steps):
         return False
-    if reach.names and reach.prepares:
+    if reach.names and (reach.prepares or reach.describes):
         return False
     if reach.steps:
         return True

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.gases import GHG, potential
+from asfiled.domain.naming import TOTALS
 from asfiled.projections.answers import Selection
 from asfiled.projections.entries import SubmissionEntry
 from asfiled.projections.method_history import end_of
 from asfiled.projections.secrecy import secrets
+from asfiled.projections.trees import Tree
 from asfiled.projections.view import View
 
 if TYPE_CHECKING:
@@ -66,6 +68,11 @@ class Subject:
         return potential(self.results.potentials, gas) or 1.0
 
 
+def total_within(tree: Tree, key: str) -> str | None:
+    """Return the national total that a memo item repeats, as a filing's totals with indirect CO2 do."""
+    return next((t for t in TOTALS if key.startswith(f"{t}-") and tree.nodes[key].memo), None)
+
+
 def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:
     """Write a number with four digits, or with more if a difference of `apart` would not show."""
     if not isinstance(cell, float):
@@ -81,8 +88,10 @@ def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:
 
 
 def percent(part: float, whole: float) -> str:
-    """Write a change as a share in brackets, or nothing if there is no whole."""
+    """Write a change as a share in brackets, or nothing where that would say little."""
     if not whole:
         return ""
     share = 100 * part / abs(whole)
-    return f" ({share:+,.0f} %)" if abs(share) >= 10 else f" ({figure(float(f'{share:.2g}'), signed=True)} %)"
+    if not 0.001 <= abs(share) < 1000:
+        return ""
+    return f" ({share:+.0f}%)" if abs(share) >= 10 else f" ({share:+.2g}%)"

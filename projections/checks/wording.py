@@ -34,6 +34,10 @@ _CHECK_YEARS = _text(
     "Check that both years use the same method and source, and explain the jump in the report.",
     "両年で算定方法と出典が同じか確認し、変動の理由を報告書に記載してください。",
 )
+_PARTS_DIFFER = _text(
+    "Reported as {filed} {unit}, but its parts add up to {other}{percent}; they differ in {years}.",
+    "報告値は{filed} {unit}ですが、内訳の合計は{other}です{percent}。不一致は{years}年。",
+)
 
 WORDINGS = {
     "unexplained": Wording(
@@ -48,10 +52,20 @@ WORDINGS = {
     "partly-unexplained": Wording(
         "unexplained-recalculation",
         _text(
-            "Changed from {previous} to {latest} {unit} since {since}, of which {rest} comes of neither its "
-            "revisions nor its parts; likewise in {years}.",
+            "Changed from {previous} to {latest} {unit} since {since}; neither its revisions nor its parts "
+            "account for {rest} of that. No cause for {years}.",
             "{since}年提出の{previous}から{latest} {unit}に変化。"
             "うち{rest}は改訂でも内訳の変化でも説明できません（{years}年）。",
+        ),
+        _RECORD,
+    ),
+    "beyond-total": Wording(
+        "unexplained-recalculation",
+        _text(
+            "What it adds to the national total, such as indirect CO2, changed by {rest} {unit} since "
+            "{since}; no cause for {years}.",
+            "国の総計に加算される分（間接CO2など）が{since}年提出から{rest} {unit}変化。"
+            "{years}年の変化に要因の記録がありません。",
         ),
         _RECORD,
     ),
@@ -103,14 +117,20 @@ WORDINGS = {
     ),
     "parent-mismatch": Wording(
         "parent-mismatch",
+        _PARTS_DIFFER,
         _text(
-            "Reported as {filed} {unit}, but its parts add up to {other}{percent}; they differ in {years}.",
-            "報告値は{filed} {unit}ですが、内訳の合計は{other}です{percent}。不一致は{years}年。",
+            "Report the missing part, or correct the figure.",
+            "欠けている内訳を報告するか、数値を訂正してください。",
         ),
+    ),
+    "land-mismatch": Wording(
+        "parent-mismatch",
+        _PARTS_DIFFER,
         _text(
-            "Report the missing part, or correct the figure; if the parts are not all here, mark the "
-            "category partial.",
-            "欠けている内訳を報告するか数値を訂正してください。内訳が一部のみの場合はカテゴリーをpartialとしてください。",
+            "Report the missing part, or correct the figure. In LULUCF, look first in tables 4(I) to 4(V), "
+            "whose rows may have no code of their own.",
+            "欠けている内訳を報告するか、数値を訂正してください。"
+            "LULUCFでは、独自のコードを持たない表4(I)～4(V)の行をまず確認してください。",
         ),
     ),
     "gases-mismatch": Wording(
@@ -173,7 +193,8 @@ WORDINGS = {
         "reallocation-imbalance",
         _text(
             "Reallocation {revision} nets to {net} kt CO2e ({parts}); it is not zero in {years}.",
-            "再配分{revision}の増減の合計が{net} kt CO2eです（{parts}）。{years}年でゼロになりません。",
+            "計上区分の変更{revision}の増減の合計が{net} kt CO2eです（{parts}）。"
+            "{years}年でゼロになりません。",
         ),
         _text(
             "Add the category on the other side, or record the rest as a revision of another kind.",

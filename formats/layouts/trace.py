@@ -1,0 +1,133 @@
+"""The layout of `trace`: an indented tree, with its files, sources and reasons beneath."""
+
+from collections.abc import Iterator
+
+from asfiled.domain.naming import TOTALS, show_years
+from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
+from asfiled.formats.layouts.marks import Marks
+from asfiled.formats.layouts.names import category_name, gas_name
+from asfiled.formats.layouts.numbers import decimals_for
+from asfiled.formats.layouts.parts import document, notes, section
+from asfiled.formats.layouts.reasons import Reasons
+from asfiled.formats.layouts.words import Words
+from asfiled.projections.answers import Answer, Row
+
+_FIGURES = ("sum", "reported", "method", "unreported")
+_DIGITS = 6
+_DEEPEST_INDENT = 12
+
+
+def lay_out(answer: Answer, room: Room) -> Document:
+    assert answer.view
+    say, view, asked = Words(answer.lang), answer.view, answer.asked
+    tree = _Tree(answer)
+    headings = [
+        say("Figure, formula or input", "数値・算定式・入力値"),
+        *map(say.heading, ("year", "value", "unit")),
+    ]
+    lines = [line for row in answer.rows for line in tree.lines(row)]
+    blocks: list[Block] = [Grid([*headings, say("Set by", "根拠")], lines, numeric=(2,))]
+    blocks += section(say("Files", "ファイル"), tree.files())
+    blocks += section(say("Sources", "出典"), tree.sources())
+    blocks += tree.reasons.blocks()
+    blocks += notes(answer, *tree.marks.legend(), *tree.reasons.legend())
+    name = category_name(
+        view, view.tree(asked["submission"]), view.index.find(asked["category"]), say, alone=True
+    )
+    gas, year = gas_name(say, asked["gas"]), asked["year"]
+    title = say(f"Trace of {name}, {gas}, {year}", f"{name}の算定根拠（{gas}、{year}年）")
+    return document(answer, title, blocks, say.submission(asked["submission"]))
+
+
+class _Tree:
+    def __init__(self, answer: Answer) -> None:
+        assert answer.view
+        self.rows, self.say = answer.rows, Words(answer.lang)
+        self.marks, self.reasons = Marks(self.say), Reasons(answer.view, self.say)
+        self._files: dict[tuple[str, str, str], int] = {}
+        self._sources: dict[tuple[str | None, str | None], int] = {}
+
+    def lines(self, row: Row) -> Iterator[Line]:
+        indent = min(row["depth"], _DEEPEST_INDENT)
+        if row["kind"] == "cut":
+            yield Line([f"… {row['note']}"], "faint", indent)
+            return
+        years = str(row["year"] or show_years(row.get("years", ())))
+        entries: list[Entry] = [self._name(row), years, self._value(row), row["unit"], self._set_by(row)]
+        yield Line(entries, "plain" if row["depth"] else "total", indent)
+        for remark in self._remarks(row):
+            yield Line([remark], "faint", indent + 1)
+
+    def _name(self, row: Row) -> str:
+        say, above = self.say, self.rows[row["parent"] - 1] if row["parent"] else None
+        labels = say.list(map(_label, (row["labels"] or "").split(";")))
+        elsewhere = above is None or above["category"] != row["category"]
+        if row["kind"] == "cell":
+            return labels or str(row["name"])
+        if row.get("beside"):
+            by_method = say("For comparison, by its method", "参考：算定方法による値")
+            return (
+                by_method if row["kind"] == "method" else say("For comparison, summed", "参考：合計による値")
+            )
+        if row["kind"] in _FIGURES:
+            category = (
+                row["title"]
+                if row["category"] in TOTALS
+                else f"{row['category']} {row['title'] or ''}".strip()
+            )
+            gas = gas_name(say, row["name"])
+            return gas if not elsewhere else category if above else say.list([category, gas])
+        name = f"{row['category']} {row['name']}" if elsewhere else row["name"]
+        return say.aside(
+            f"{name} [{labels}]" if labels else name, "" if row["same_as"] else row["title"] or ""
+        )
+
+    def _value(self, row: Row) -> Entry:
+        if "years" in row:
+            return None
+        if (value := row["value"]) is None:
+            return self.marks.result(row)
+        # Trailing zeros would claim a precision that a factor such as 0.5 does not have.
+        decimals = decimals_for([value], _DIGITS)
+        return self.marks.result(row, len(f"{value:.{decimals}f}".partition(".")[2].rstrip("0")))
+
+    def _remarks(self, row: Row) -> Iterator[str]:
+        say = self.say
+        if row["same_as"]:
+            above = row["same_as"] < row["node"]
+            yield say("as above", "上記と同じ") if above else say("as below", "下記と同じ")
+        elif row["formula"] and (row["kind"] != "sum" or "*" in row["formula"]):
+            yield f"= {row['formula']}"
+        if row["kind"] == "unreported":
+            yield say("not yet reported", "未報告")
+        if row["kind"] in ("sum", "reported") and row["note"]:
+            yield row["note"]
+
+    def _set_by(self, row: Row) -> str:
+        if row["kind"] == "reported":
+            file = (row["file"], row["sha256"], self.say.sentences(f"({row['revision']})", row["reason"]))
+            return f"F{self._files.setdefault(file, len(self._files) + 1)} {row['cell'] or ''}".strip()
+        if row["kind"] == "sum":
+            return self.say("sum", "合計")
+        cited, source = self.reasons.cite(row.get("revisions", ())), (row["source"], row["note"])
+        own_source = row["note"] or (row["source"] and not row["formula"])
+        if own_source and not ("years" in row and len(row["revisions"]) > 1):
+            return f"{cited} S{self._sources.setdefault(source, len(self._sources) + 1)}"
+        return cited
+
+    def files(self) -> Iterator[Block]:
+        for (name, digest, imported), number in self._files.items():
+            yield Paragraph(f"{name} {imported}", lead=f"F{number}")
+            yield Paragraph(f"SHA-256 {digest}", "note")
+
+    def sources(self) -> Iterator[Block]:
+        for (source, remark), number in self._sources.items():
+            yield Paragraph(
+                self.say.aside(source, remark or "") if source else remark or "", lead=f"S{number}"
+            )
+
+
+def _label(text: str) -> str:
+    """Drop the dimension from `region=north`, but not from `month=1`."""
+    dim, _, label = text.partition("=")
+    return f"{dim} {label}" if label.isdecimal() else label or text
