@@ -1,5 +1,6 @@
 """Connections and transactions on SQLite and PostgreSQL, and their failures in plain words."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from asfiled.domain.errors import Refusal, StoreError
 LOCK_SECONDS = 60
 CONNECT_SECONDS = 15
 _LOCK_KEY = int.from_bytes(b"asfiled")
+_SILENCE = logging.NullHandler()
 
 _REMEDIES = {
     ("disk is full", "no space left", "disk i/o"): "Check that its disk works and has space, and try again.",
@@ -45,6 +47,8 @@ class Database:
         else:
             url = _postgres_url(text)
             self.name = url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+            # Without a handler, the driver would print its own account of a failure beside ours.
+            logging.getLogger("psycopg").addHandler(_SILENCE)
             try:
                 url = url.update_query_dict({"connect_timeout": str(CONNECT_SECONDS), **url.query})
                 self.engine = create_engine(url, pool_pre_ping=True, pool_timeout=LOCK_SECONDS)
@@ -65,10 +69,18 @@ class Database:
             yield connection
 
     @contextmanager
+    def glancing(self) -> Iterator[Connection]:
+        """Read with a single statement, which needs no transaction of ours to see one state."""
+        with self._failures(), self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Hold the write lock from before the first read, and commit all or nothing."""
         with self._failures(), self.engine.connect() as connection:
             if self.path:
+                # At the default level, a power cut just after a commit can still undo it.
+                connection.exec_driver_sql("PRAGMA synchronous = EXTRA")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")

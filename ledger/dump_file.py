@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
@@ -38,6 +39,7 @@ def write_dump(path: Path, records: Iterable[Record]) -> tuple[int, str]:
                 file.flush()
                 os.fsync(file.fileno())
             unfinished.replace(target)
+            _sync_folder(target.parent)
         finally:
             unfinished.unlink(missing_ok=True)
     except OSError as error:
@@ -72,6 +74,16 @@ def _check_target(target: Path, given: Path) -> None:
         )
     if given.exists():
         raise Refusal("That is a folder or a device.", "Name a file, as backup.jsonl.", place=str(given))
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make the new name outlast a power cut, where the system has a way to."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _write(file: BinaryIO, records: Iterable[Record]) -> tuple[int, str]:

@@ -32,6 +32,7 @@ EVENT_TYPES: dict[str, type[Stamped]] = {
     kind.TOPIC: kind
     for aggregate in (Inventory, Submission, Category)
     for kind in aggregate.Event.__subclasses__()
+    if kind.TOPIC != aggregate.Event.TOPIC
 }
 """By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
 

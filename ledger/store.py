@@ -97,7 +97,8 @@ class Store:
     def _replayed(self, inventory: str | None, known_at: datetime | None) -> list[View]:
         from asfiled.ledger.log import open_log
 
-        with self.reading() as (connection, _), open_log(connection) as log:
+        with self.reading() as (connection, tables), open_log(connection) as log:
+            read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.
             shelf: dict[str, Books] = log.books(known_at)
         return [View(books) for name, books in sorted(shelf.items()) if inventory in (None, name)]
 

@@ -1,0 +1,128 @@
+"""Make the sample of the current format: a store, its dump, and their answers. All its data is made up.
+
+    python tests/archive/make_sample.py
+
+Once a format is released its folder never changes: every later version must open it as it is.
+"""
+
+import json
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import asfiled
+from asfiled.domain.filings import FiledCategory, FiledSeries, Filing
+from asfiled.ledger.commands import Commands
+from asfiled.ledger.schema import FORMAT
+from asfiled.ledger.store import Store
+
+HERE = Path(__file__).parent
+
+QUESTIONS = [
+    ("submissions", [], {"inventory": "SAMPLE"}),
+    ("categories", ["2021"], {"inventory": "SAMPLE"}),
+    *(("results", [name], {"inventory": "SAMPLE"}) for name in ("2019", "2020", "2021")),
+    ("results", ["2020"], {"inventory": "SAMPLE", "gas": "GHG"}),
+    ("results", ["2020"], {"inventory": "SAMPLE", "category": "3.C", "quantity": "area"}),
+    ("recalc", ["2020", "2021"], {"inventory": "SAMPLE"}),
+    ("explain", ["2020", "2021"], {"inventory": "SAMPLE"}),
+    *(("history", [code], {"inventory": "SAMPLE"}) for code in ("3.A", "3.C", "peat")),
+    ("submissions", [], {"inventory": "FILED"}),
+    ("categories", ["2020"], {"inventory": "FILED"}),
+    *(("results", [name], {"inventory": "FILED"}) for name in ("2020", "2020v2")),
+    ("explain", ["2020", "2020v2"], {"inventory": "FILED"}),
+]
+
+
+def compute(ledger, scratch):
+    """An inventory with methods."""
+
+    def apply(text):
+        (scratch / "revisions.yaml").write_text(text, encoding="utf-8")
+        ledger.apply(scratch / "revisions.yaml")
+
+    first, second = (HERE / "sample.yaml").read_text(encoding="utf-8").split("---\n")
+    apply(first)
+    ledger.approve(2020)
+    ledger.seal(2020, allow_unknown=True)
+    ledger.open(2021)
+    apply(second)
+    apply("submissions: [{id: 2018, gwp: SAR}]")
+    apply("submissions: [{id: 2018, past: true, partial: true}]")
+    apply("categories: [{code: 3.A, name: {ja: 養蜂}}]")
+    ledger.annotate("first-estimates", reason="Added after the seal.")
+    ledger.record("3.A", submission=2020, kind="method", reason="A late reason.", id="late")
+    ledger.record("3.A", submission=2021, kind="correction", reason="A mistake.", set={"ef": 3}, id="mistake")
+    ledger.withdraw("mistake", reason="It was meant for another category.")
+
+
+def filing(name, code, cells, **more):
+    """Figures with all that any layout can say of them."""
+    return Filing(
+        file=name,
+        sha256="0" * 64,
+        layout="made-up layout",
+        years=(1990, 1991),
+        columns={1990: "D", 1991: "E"},
+        scheme="IPCC1996",
+        categories=(
+            FiledCategory(code="1", name="Energy", parent="", lulucf=False),
+            FiledCategory(code=code, name="Fuel", parent="1", source_ids=("made-up:1",)),
+            FiledCategory(code="1.X", name="Biomass", memo=("CO2",), partial=True),
+        ),
+        series=(
+            FiledSeries(category=code, gas="CO2", unit="t", cells=cells, row=2, rounding={1990: 0.5}),
+            FiledSeries(
+                category="1.X",
+                gas="CO2",
+                unit="kt",
+                cells={1990: "IE"},
+                sheet="Memo",
+                addresses={1990: "C14"},
+            ),
+        ),
+        **more,
+    )
+
+
+def report(ledger, commands):
+    """An inventory of imported figures."""
+    commands.import_filings([filing("wrong.csv", "1.A", {1990: 1.0})], 2020, gwp="AR4")
+    ledger.withdraw("import-2020-1", reason="The wrong file.")
+    right = filing("right.csv", "1.A", {1990: 1500.0, 1991: 1750.0}, keeps_keys=False)
+    commands.import_filings([right], 2020, seal=True)
+    ledger.annotate("import-2020-2", reason="As filed on paper.")
+    ledger.open("2020v2")
+    commands.import_filings([filing("again.csv", "1.F", {1990: 1600.0})], "2020v2", seal=True)
+
+
+def answers(ledger):
+    for query, arguments, options in QUESTIONS:
+        # An explanation's wording may improve; its reasons are held by `explain` and `history`.
+        table = getattr(ledger, query)(*arguments, **options).drop(columns="explanation", errors="ignore")
+        rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        yield {"ask": [query, arguments, options], "columns": list(table.columns), "rows": rows}
+
+
+def make(folder, scratch):
+    db = scratch / "store.sqlite"
+    with asfiled.open(db, inventory="SAMPLE", actor="sample") as ledger:
+        compute(ledger, scratch)
+    with asfiled.open(db, inventory="FILED", actor="sample") as ledger, closing(Store(db)) as store:
+        report(ledger, Commands(store=store, inventory="FILED", actor="sample"))
+        (scratch / "partial.yaml").write_text("inventory: {id: PART, partial: true}")
+        ledger.apply(scratch / "partial.yaml", inventory="PART")
+        folder.mkdir(exist_ok=True)
+        ledger.dump(folder / "dump.jsonl")
+        lines = (json.dumps(answer, ensure_ascii=False) + "\n" for answer in answers(ledger))
+        (folder / "answers.jsonl").write_text("".join(lines), encoding="utf-8")
+    with closing(sqlite3.connect(db)) as connection:
+        connection.execute("VACUUM")
+    shutil.copy(db, folder / db.name)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        make(HERE / f"format-{FORMAT}", Path(scratch))
