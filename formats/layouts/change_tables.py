@@ -12,10 +12,10 @@ from asfiled.formats.layouts.causes import HOW, by_source
 from asfiled.formats.layouts.changes import Change
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, gas_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_for, decimals_to_compare, figure, percent, year_figure
+from asfiled.formats.layouts.numbers import decimals_for, decimals_to_compare, figure, percent
 from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.layouts.years import span
+from asfiled.formats.layouts.years import in_year, span
 from asfiled.projections.answers import Answer, Row, Selection
 from asfiled.projections.comparison import Comparison
 from asfiled.projections.effects import UNEXPLAINED, Source
@@ -79,7 +79,7 @@ class ChangeTables:
 
     def _group(self, title: str, years: Sequence[int | None]) -> Line:
         peak = years[-1] if len(years) > len(self.years) else None
-        return Line([title, *[None] * len(self.years), year_figure(peak)] if peak else [title], "group")
+        return Line([title, *[None] * len(self.years), in_year(self.say, peak)] if peak else [title], "group")
 
     def title(self, key: str, gas: str) -> str:
         say, cells = self.say, self.cells(key, gas)

@@ -9,10 +9,10 @@ from asfiled.domain.naming import TOTALS, WITH_LULUCF
 from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
 from asfiled.formats.layouts.marks import Marks
 from asfiled.formats.layouts.names import category_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_to_compare, figure, year_figure
+from asfiled.formats.layouts.numbers import decimals_to_compare, figure
 from asfiled.formats.layouts.parts import document, items, notes, section
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.layouts.years import choose_years, span, years_that_fit
+from asfiled.formats.layouts.years import choose_years, in_year, span, years_that_fit
 from asfiled.projections.answers import Answer, Row
 from asfiled.projections.view import View
 
@@ -81,7 +81,7 @@ def _grid(view: View, marks: Marks, submission: str, moves: _Moves, room: Room) 
         peak = peaks[key, gas]
         name = category_name(view, view.tree(submission), key, say, alone=True)
         title = say.aside(say.list([name, measure(say, gas, rows[peak]["unit"])]), span(say, rows))
-        lines.append(Line([title, *[None] * len(years), year_figure(peak)] if beyond else [title], "group"))
+        lines.append(Line([title, *[None] * len(years), in_year(say, peak)] if beyond else [title], "group"))
         lines += _lines(
             view, marks, submission, key, gas, [rows.get(year) for year in (*years, *[peak] * beyond)]
         )

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from asfiled.domain.naming import show_years
-from asfiled.formats.documents import Room
+from asfiled.formats.documents import Figure, Room
 from asfiled.formats.layouts.words import Words
 
 _REFERENCE_YEAR = 2005
@@ -30,6 +30,11 @@ def choose_years(years: Iterable[int], most: int | None, wanted: Collection[int]
     while len(chosen) < most:
         chosen.add(max((year for year in every if year not in chosen), key=merit))
     return sorted(chosen)
+
+
+def in_year(say: Words, year: int) -> Figure:
+    """Name the year that a column holds for one series."""
+    return Figure(year, say(f"in {year}", f"{year}年"), say('"in "0', '0"年"'))
 
 
 def span(say: Words, years: Collection[int]) -> str:

@@ -97,40 +97,32 @@ def test_a_parent_shows_where_its_change_is_its_own(cli, books, tmp_path):
     assert "2" not in codes(out)
 
 
-def test_a_parent_that_moves_more_than_its_parts_is_not_hidden_behind_them(cli, books, write):
-    for year, parent, child in ((2020, 100, 40), (2021, 190, 50)):
-        books.import_(
-            write(f"category,gas,unit,1990\n1,CO2,kt,{parent}\n1.A,CO2,kt,{child}\n"),
-            submission=year,
-            gwp="AR5",
-            inventory="XYZ",
-            seal=True,
-        )
-    assert codes(cli("recalc 2020 2021 --db books.db").out) == ["1", "1.A"]
+@pytest.fixture
+def recalc_of(cli, books, write):
+    """File two tables of 1990 and 1991, and return their recalculation."""
+
+    def run(previous, latest):
+        for year, rows in ((2020, previous), (2021, latest)):
+            table = write(f"category,gas,unit,1990,1991\n{rows}\n")
+            books.import_(table, submission=year, gwp="AR5", inventory="XYZ", seal=True)
+        return cli("recalc 2020 2021 --db books.db").out
+
+    return run
 
 
-def test_a_tiny_change_in_a_large_figure_is_not_shown_as_none(cli, books, write):
-    for year, figures in ((2020, "500000,500000"), (2021, "500900,500000.004")):
-        books.import_(
-            write(f"category,gas,unit,1990,1991\n1,CO2,kt,{figures}\n"),
-            submission=year,
-            gwp="AR5",
-            inventory="XYZ",
-            seal=True,
-        )
-    assert blocks(cli("recalc 2020 2021 --db books.db").out)["1, CO2"]["difference"] == ["+900", "+0.004"]
+def test_a_parent_that_moves_more_than_its_parts_is_not_hidden_behind_them(recalc_of):
+    out = recalc_of("1,CO2,kt,100,100\n1.A,CO2,kt,40,40", "1,CO2,kt,190,100\n1.A,CO2,kt,50,40")
+    assert codes(out) == ["1", "1.A"]
 
 
-def test_a_change_of_keys_is_listed(cli, books, write):
-    for year, key in ((2020, "NE"), (2021, "NO")):
-        books.import_(
-            write(f"category,gas,unit,1990,1991\n1,CO2,kt,5,5\n2,CO2,kt,{key},{key}\n"),
-            submission=year,
-            gwp="AR5",
-            inventory="XYZ",
-            seal=True,
-        )
-    assert re.search(r"\n2 +CO2 +1990-1991 +NE +NO +none", cli("recalc 2020 2021 --db books.db").out)
+def test_a_tiny_change_in_a_large_figure_is_not_shown_as_none(recalc_of):
+    out = recalc_of("1,CO2,kt,500000,500000", "1,CO2,kt,500900,500000.004")
+    assert blocks(out)["1, CO2"]["difference"] == ["+900", "+0.004"]
+
+
+def test_a_change_of_keys_is_listed(cli, recalc_of):
+    out = recalc_of("1,CO2,kt,5,5\n2,CO2,kt,NE,NE", "1,CO2,kt,5,5\n2,CO2,kt,NO,NO")
+    assert re.search(r"\n2 +CO2 +1990-1991 +NE +NO +none", out)
     assert "only notation keys" in cli("explain 2020 2021 --db books.db").out
 
 
@@ -164,7 +156,7 @@ def test_a_change_is_not_repeated_on_each_ancestor(japan):
 def test_the_years_are_the_first_2005_the_newest_and_that_of_the_largest_change(japan):
     out = japan("--category 3.C.1.b.i --gas CH4")
     assert re.search(r"1990 +2000 +2005 +2010 +2018 +change\n", out)
-    assert re.search(r"CH4 +2011\n", out)
+    assert re.search(r"CH4 +in 2011\n", out)
     assert "-2,605" in out
 
 
