@@ -57,14 +57,15 @@ def _cut(
         return
     cells, origins = figures.series(key, gas)
     own = {year: cells[year] for year in years if year in cells}
-    if node.partial:
-        yield Item(key, gas), {year: own.get(year, lacking(node.code)) for year in years}
-        return
+    own = dict.fromkeys(years, lacking(node.code)) | own if node.partial else own
     mixed = any(tree.nodes[each].lulucf != node.lulucf for each in tree.descendants(key))
     parts = tree.parts(key) if depth > 1 or mixed else []
     below = [each for part in parts for each in _cut(figures, part, gas, years, depth - 1)]
+    if node.partial and below and all(isinstance(cell, Unknown) for cell in own.values()):
+        yield from (*below, (Item(key, gas, remainder=True), own))
+        return
     sums = {year: add([0.0, *(c[year] for _, c in below if year in c)]) for year in years}
-    given = [year for year in own if origins[year] not in SUMS]
+    given = [year for year in own if origins.get(year) not in SUMS]
     has_numbers = any(isinstance(cell, float) and cell for _, c in below for cell in c.values())
     lost = any(isinstance(own[year], Unknown) != isinstance(sums[year], Unknown) for year in own)
     if lost or not below or (given and not has_numbers):

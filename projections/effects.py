@@ -71,7 +71,7 @@ class Effects:
         for year, source, effect in (*self._computed(key, gas), *self._of_parts(key, gas)):
             cell = shares.setdefault(year, {})
             cell[source] = cell.get(source, 0.0) + effect
-        leeway = self._leeway_of(key, gas) if shares else {}
+        leeway = self.leeway_of(key, gas) if shares else {}
         settled: ByYear = {}
         for year in sorted(shares.keys() | pair.differences.keys()):
             if not (cell := shares.get(year)):
@@ -108,17 +108,17 @@ class Effects:
     def _of_parts(self, key: str, gas: str) -> Iterator[tuple[int, Source, float]]:
         latest = self.comparison.latest
         origins = latest.series(key, gas).origins
-        for part, part_gas in self._terms(key, gas):
+        for part, part_gas in self.terms(key, gas):
             by_year = self.of(part, gas) if part_gas == gas else self.in_co2e(part, part_gas)
             part_origins = latest.series(part, part_gas).origins if by_year else {}
             for year, shares in by_year.items():
                 if not (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
                     for source, effect in shares.items():
                         yield year, source, effect
-        if gas != GHG or any(part_gas == GHG for _, part_gas in self._terms(key, gas)):
+        if gas != GHG or any(part_gas == GHG for _, part_gas in self.terms(key, gas)):
             yield from self._of_moves(key, gas)
 
-    def _terms(self, key: str, gas: str) -> list[tuple[str, str]]:
+    def terms(self, key: str, gas: str) -> list[tuple[str, str]]:
         """Return the series whose effects this one takes."""
         comparison = self.comparison
         nodes = comparison.tree.nodes
@@ -159,16 +159,16 @@ class Effects:
                 for year, cell in comparison.pair(moved, gas).previous.items() if sign else ():
                     yield year, Source(cause, "computed"), sign * amount(cell)
 
-    def _leeway_of(self, key: str, gas: str) -> dict[int, float]:
+    def leeway_of(self, key: str, gas: str) -> dict[int, float]:
         """Return how far a difference may miss its parts' because files were saved with fewer digits."""
         comparison = self.comparison
         if not (comparison.previous.rounded or comparison.latest.rounded):
             return {}
         if (key, gas) not in self._leeway:
             leeway = {year: 2 * step for year, step in comparison.rounding(key, gas).items()}
-            for part, part_gas in self._terms(key, gas):
+            for part, part_gas in self.terms(key, gas):
                 factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
-                for year, step in self._leeway_of(part, part_gas).items():
+                for year, step in self.leeway_of(part, part_gas).items():
                     leeway[year] = leeway.get(year, 0) + step * factor
             self._leeway[key, gas] = leeway
         return self._leeway[key, gas]

@@ -19,6 +19,8 @@ OF_LEVEL = 0.2
 """It is at least this share of the figure before it, and of the series' median."""
 OF_TOTAL = 1e-5
 """In a result it is at least this share of the national total."""
+OF_TABLE = 0.01
+"""In a row of activity data it is at least this share of the table's total."""
 
 
 class Jump(NamedTuple):
@@ -117,10 +119,18 @@ def _in_inputs(
     """Yield each input that has breaks, with them and the labels of their rows."""
     for key, name in read:
         value = subject.evaluator.quantity(key, name)
-        if value.years and subject.evaluator.method_of(key).quantities[name].definition.table:
-            rows = value.rows(subject.results.years)
-            if found := [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]:
-                yield (key, name), found
+        definition = subject.evaluator.method_of(key).quantities[name].definition
+        if not (value.years and definition.table):
+            continue
+        rows = [*value.rows(subject.results.years)]
+        found = [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]
+        if found and definition.role == "activity-data":
+            totals = {y: sum(abs(amount(cells[y])) for _, cells in rows) for y in subject.results.years}
+            found = [
+                (labels, jump) for labels, jump in found if abs(jump.step) >= OF_TABLE * totals[jump.year]
+            ]
+        if found:
+            yield (key, name), found
 
 
 def _input_finding(

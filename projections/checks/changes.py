@@ -56,7 +56,7 @@ def _is_compared(pair: Pair, year: int) -> bool:
 
 def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> Iterator[tuple[int, float]]:
     """Yield what is unexplained in the nearest series beneath that have figures to compare."""
-    for part, part_gas in comparison.effects._terms(key, gas) if years else ():
+    for part, part_gas in comparison.effects.terms(key, gas) if years else ():
         pair, found = comparison.pair(part, part_gas), _unexplained(comparison, part, part_gas)
         factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
         lower = _beneath(comparison, part, part_gas, [y for y in years if not _is_compared(pair, y)])
@@ -66,7 +66,7 @@ def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> It
 def _own(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
     if not (own := _unexplained(comparison, key, gas)):
         return own
-    pair, rounding = comparison.pair(key, gas), comparison.effects._leeway_of(key, gas)
+    pair, rounding = comparison.pair(key, gas), comparison.effects.leeway_of(key, gas)
     sizes = {y: max(abs(amount(pair.previous.get(y))), abs(amount(pair.latest.get(y)))) for y in own}
     inherited = set()
     for year, rest in _beneath(comparison, key, gas, list(own)):

@@ -14,6 +14,8 @@ from asfiled.projections.method_history import Point, cells_of, dependencies
 
 if TYPE_CHECKING:
     from asfiled.domain.evaluation import Address
+    from asfiled.domain.methods import Setting
+    from asfiled.domain.revisions import Definition
 
 
 class Step(NamedTuple):
@@ -76,18 +78,13 @@ class Reach:
 
     @property
     def describes(self) -> bool:
-        """Tell whether it gives something already there a new uncertainty, note or confidentiality."""
+        """Tell whether it gives something already there another notation key, uncertainty, note or secrecy."""
         methods = self.subject.view.methods
         for key, name in self.names:
             earlier, later = (methods.method(key, point) for point in (self.before, self.revision.order))
             old, new = (m.quantities.get(name) or m.emissions.get(name) for m in (earlier, later))
-            for field in ("uncertainty", "note", "confidential"):
-                if (
-                    new
-                    and old
-                    and getattr(new.given, field) not in (None, {}, getattr(old.definition, field))
-                ):
-                    return True
+            if old and new and _describes(old.definition, new):
+                return True
         return False
 
     def _at(self, point: Point, key: str, gas: str) -> tuple[dict[int, Cell], list["Address"]]:
@@ -103,3 +100,14 @@ class Reach:
 
     def claims(self, gas: str, year: int) -> bool:
         return any(touch.claims(gas, year) for touch in self.touches)
+
+
+def _describes(old: "Definition", new: "Setting") -> bool:
+    def keys(definition: "Definition") -> set[str]:
+        rows = definition.table.rows.values() if definition.table else ()
+        return {cell for row in rows for cell in row.values() if isinstance(cell, str)}
+
+    return keys(old) != keys(new.definition) or any(
+        getattr(new.given, field) not in (None, {}, getattr(old, field))
+        for field in ("uncertainty", "note", "confidential")
+    )

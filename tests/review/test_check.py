@@ -199,6 +199,13 @@ def test_a_revision_should_move_some_figure(record, found, revisions, fires):
     assert found("no-figure-moved") == [("1.A", None, None)] * fires
 
 
+def test_a_change_of_one_pools_key_is_an_effect_though_the_sum_hides_it(record, found):
+    pool = "{category: 1.A, inputs: {pool: {unit: kt CO2, value: NE}}, emissions: {CO2: fuel * ef + pool}}"
+    record(2020, burning(), pool)
+    record(2021, setting(pool="{value: NA}"))
+    assert found("no-figure-moved") == []
+
+
 def test_a_new_year_and_a_change_felt_only_by_a_reader_do_move_figures(record, found):
     reader = """{category: 1.B, emissions: {CO2: 'ref("1.A", "flared")'}}"""
     record(

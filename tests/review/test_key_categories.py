@@ -115,6 +115,15 @@ def test_an_unknown_base_year_leaves_the_level_and_says_so(record, books):
     assert "Unknown in 2000: 1 CO2" in " ".join(table.attrs["notes"])
 
 
+def test_a_partial_category_is_not_ranked_by_its_parts_but_they_can_pass_a_threshold(record, file, books):
+    record(2021, years="2000", categories=[{"code": "4", "partial": True}])
+    file(2021, "1,CO2,5", "4.A,CO2,-70")
+    with pytest.raises(asfiled.Refusal, match="unknown or partial: 4 CO2"):
+        books.key_categories(2021)
+    table = books.key_categories(2021, threshold=50, gas="CO2")
+    assert dict(zip(table.category, table.key_category, strict=True)) == {"4.A": True, "1": False, "4": None}
+
+
 def test_excerpts_are_not_ranked(demo_db):
     with asfiled.open(demo_db) as demo, pytest.raises(asfiled.Refusal, match="only a part"):
         demo.key_categories(2021, inventory="JPN")
