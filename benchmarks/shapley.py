@@ -65,6 +65,7 @@ def main() -> int:
     share = len(REGIONS) * len(CROPS) * (GROWTH ** len(FACTORS) - 1) / len(FACTORS)
     right = len(effects) == 30 * len(FACTORS) and all(isclose(effect, share) for effect in effects)
     print(f"ten interacting revisions  {seconds:5.2f} s  {megabytes:4.0f} MB")
+    print(f"processor time             {usage.ru_utime + usage.ru_stime:5.2f} s")
     print(f"equal shares               {'yes' if right else 'NO'}")
     return 0 if seconds < 5 and megabytes < 300 and right else 1
 

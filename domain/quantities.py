@@ -18,6 +18,9 @@ Values = NDArray[np.float64]
 Gaps = NDArray[np.object_]
 Axes = Mapping[str, Labels]
 
+_FEW = 200
+"""Up to this many cells, looking for a short cut takes longer than it saves."""
+
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
@@ -168,13 +171,27 @@ def combine(
     with np.errstate(all="ignore"):
         values = numbers(a, b)
     gaps = np.empty(values.shape, object)
-    odd = np.nonzero(~np.isfinite(values) | np.isnan(a) | np.isnan(b))
+    a_holes, b_holes = np.isnan(a), np.isnan(b)
+    holes = a_holes | b_holes
+    unsettled = ~np.isfinite(values) | holes
+    if values.size > _FEW and (x := _only_unknown(a_gaps[a_holes])) and (y := _only_unknown(b_gaps[b_holes])):
+        # As a rule the only gaps are the years that a table lacks, and those need no work cell by cell.
+        values[holes], unsettled = np.nan, unsettled & ~holes
+        for where, cell in ((a_holes, x), (b_holes, y), (a_holes & b_holes, others(x, y))):
+            np.copyto(gaps, filled((1,), cell), where=where)
+    odd = np.nonzero(unsettled)
     if len(odd[0]):
         a_cells, b_cells = _cells_at(a, a_gaps, odd), _cells_at(b, b_gaps, odd)
-        results = [others(x, y) for x, y in zip(a_cells, b_cells, strict=True)]
+        results = list(map(others, a_cells, b_cells))
         values[odd] = [cell if isinstance(cell, float) else np.nan for cell in results]
         gaps[odd] = np.fromiter(results, object, len(results))
     return Quantity(axes, years.start, values, gaps, unit, left.fits_any or right.fits_any)
+
+
+def _only_unknown(gaps: Gaps) -> Unknown | None:
+    """Return the one unknown that all these gaps are, which is any if there are none."""
+    cells = gaps.tolist() or [Unknown()]
+    return cells[0] if isinstance(cells[0], Unknown) and cells.count(cells[0]) == len(cells) else None
 
 
 def _cells_at(values: Values, gaps: Gaps, index: tuple[NDArray[np.intp], ...]) -> list[Cell]:

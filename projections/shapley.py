@@ -60,7 +60,9 @@ def fair_shares(valuation: Valuation, key: str, gas: str) -> tuple[dict[int, dic
         family = _subsets_within(groups, game.causes)
         found: dict[Steps, Values] = {}
         if family:
-            found = _shared({each: values(game.fixed | each)[places] for each in family}, game.causes)
+            # Neighbours in this order differ in the latest revisions, and share most of their work.
+            in_order = sorted(family, key=lambda subset: f"{subset:b}"[::-1])
+            found = _shared({each: values(game.fixed | each)[places] for each in in_order}, game.causes)
         ends = values(game.fixed)[places], values(game.fixed | game.free)[places]
         for n, year in enumerate(valuation.years[place] for place in places):
             effects = {_named(subsets, cause): float(share[n]) for cause, share in found.items()}

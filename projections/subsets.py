@@ -52,22 +52,39 @@ class Subsets:
 
     def cells(self, gas: str, steps: Steps) -> dict[int, Cell]:
         """Return the method's value with these revisions; unknown if it cannot be evaluated."""
-        if self._memo.cells > _CELLS_KEPT:
-            self._memo, self._settings = _WeighedMemo(), {}
-
-        def method_of(category: str) -> Method:
-            return Method(settings := _Settings(self, category, steps), settings)
-
         valuation, address = self.valuation, (self.key, gas)
-        evaluator = Evaluator(method_of, self.index.find, valuation.methods.units, self._memo)
         try:
             if self.setting(address, steps):
-                return cells_of(self.key, evaluator.emission(*address), valuation.years)
+                return cells_of(self.key, self._evaluator(steps).emission(*address), valuation.years)
         except Refusal:
             return dict.fromkeys(valuation.years, UNKNOWN)
         if self.setting(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
             return dict.fromkeys(valuation.years, 0.0)
         return valuation.value_without_method(*address)
+
+    def _evaluator(self, steps: Steps) -> Evaluator:
+        methods = self.valuation.methods
+        if steps.bit_count() == steps.bit_length():
+            # All the revisions up to one: the plain replay has been there.
+            last = self.revisions[steps.bit_length() - 1].order if steps else self.valuation.start
+            return methods.evaluator(last)
+        if self._memo.cells > _CELLS_KEPT:
+            self._forget()
+
+        def method_of(category: str) -> Method:
+            return Method(settings := _Settings(self, category, steps), settings)
+
+        return Evaluator(method_of, self.index.find, methods.units, self._memo)
+
+    def _forget(self) -> None:
+        """Drop the formulas' steps. Inputs are slow to lay out, and stay unless they are many themselves."""
+        inputs = _WeighedMemo()
+        for step, value in self._memo.items():
+            if isinstance(step, tuple) and isinstance(step[1], Setting):
+                inputs.setdefault(step, value)
+        if inputs.cells > _CELLS_KEPT / 2:
+            inputs, self._settings = _WeighedMemo(), {}
+        self._memo = inputs
 
     def setting(self, address: Address, steps: Steps) -> Setting | None:
         """Fold one name alone, so that the same revisions of it give the same object whatever else varies."""
