@@ -174,7 +174,7 @@ class Commands:
 
         def load(aggregate_id: UUID) -> object:
             assert log is not None
-            return log.repository.get(aggregate_id)
+            return log.aggregate(aggregate_id)
 
         command = self.command_id or uuid4().hex
         stamp = Stamp(inventory=entry.id, actor=self.actor, command=command, timestamp=datetime.now(UTC))

@@ -10,7 +10,7 @@ from typing import Any, cast
 from uuid import UUID
 
 from eventsourcing.application import Application
-from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.domain import DomainEventProtocol, EventSourcingError
 from eventsourcing.persistence import Mapper, StoredEvent, Transcoder
 from eventsourcing.utils import Environment, EnvType
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
@@ -115,6 +115,16 @@ class Log(Application[UUID]):
         opening = select(func.substr(EVENTS.c.state, 1, chain.HASH_END)).order_by(EVENTS.c.id.desc()).limit(1)
         state = self.connection.scalar(opening)
         return chain.hash_in(bytes_of(state)) if state else chain.GENESIS
+
+    def aggregate(self, aggregate_id: UUID) -> object:
+        """Fetch an aggregate that the read tables know of."""
+        try:
+            return self.repository.get(aggregate_id)
+        except (EventSourcingError, AssertionError, TypeError, ValueError) as error:
+            cause = (
+                "The store is damaged: the events that this command builds on are not as they were written."
+            )
+            raise StoreError(cause, "`asfiled verify` names the first.") from error
 
     def append(self, events: list[Stamped]) -> None:
         self.mapper.head = self.head()

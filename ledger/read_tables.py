@@ -14,7 +14,7 @@ from asfiled.ledger.schema import COMMANDS, ENTRIES, EVENTS, READ_PREFIX, READ_S
 from asfiled.projections.books import Books
 from asfiled.projections.entries import CategoryEntry, Data, InventoryEntry, RevisionEntry, SubmissionEntry
 
-VERSION = 2
+VERSION = 3
 """Raise it whenever an entry changes its shape: tables of another version are made again."""
 
 _ENTRY_TYPES: dict[str, Callable[..., Any]] = {
@@ -23,7 +23,9 @@ _ENTRY_TYPES: dict[str, Callable[..., Any]] = {
     "revisions": RevisionEntry,
 }
 Parts = Collection[tuple[str, str]]
-_CONTENT = ENTRIES.c.body, ENTRIES.c.checksum
+_CONTENT = ENTRIES.c.inventory, ENTRIES.c.key, ENTRIES.c.body, ENTRIES.c.checksum
+_TALLY = "tally"
+"""The kind of the row that tells whether an inventory's entries are all there."""
 
 
 def are_current(connection: Connection, tables: set[str]) -> bool:
@@ -50,16 +52,26 @@ def inventories(connection: Connection, only: str | None = None) -> list[Invento
 
 def load(connection: Connection, inventory: InventoryEntry, fetch: Callable[[str], Data]) -> Books:
     books = Books(inventory, fetch=fetch)
-    chosen = ENTRIES.c.kind.in_(_ENTRY_TYPES) & (ENTRIES.c.inventory == inventory.id)
-    query = select(ENTRIES.c.kind, ENTRIES.c.key, *_CONTENT).where(chosen)
-    for kind, key, body, checksum in connection.execute(query).all():
-        getattr(books, kind)[key] = _ENTRY_TYPES[kind](**_parsed(body, checksum))
+    chosen = ENTRIES.c.kind.in_([*_ENTRY_TYPES, _TALLY]) & (ENTRIES.c.inventory == inventory.id)
+    tally = None
+    for kind, owner, key, body, checksum in connection.execute(
+        select(ENTRIES.c.kind, *_CONTENT).where(chosen)
+    ).all():
+        data = _parsed(owner, key, body, checksum)
+        if kind in _ENTRY_TYPES:
+            getattr(books, kind)[key] = _ENTRY_TYPES[kind](**data)
+        else:
+            tally = data
+    if inventory.version and tally != _tally(books):
+        raise _damaged()
     return books
 
 
 def document(connection: Connection, inventory: str, name: str) -> Data:
     chosen = (ENTRIES.c.kind == "documents") & (ENTRIES.c.inventory == inventory) & (ENTRIES.c.key == name)
-    return _parsed(*connection.execute(select(*_CONTENT).where(chosen)).first() or (None, None))
+    if (row := connection.execute(select(*_CONTENT).where(chosen)).first()) is None:
+        raise _damaged()
+    return _parsed(*row)
 
 
 def has_command(connection: Connection, command: str) -> bool:
@@ -79,12 +91,10 @@ def rows_of(books: Books, parts: Parts | None = None) -> list[Data]:
         parts = [(kind, key) for kind in (*_ENTRY_TYPES, "documents") for key in getattr(books, kind)]
     items = [
         ("inventory", "", books.inventory),
+        (_TALLY, "", _tally(books)),
         *((kind, key, getattr(books, kind)[key]) for kind, key in parts),
     ]
-    return [
-        {"kind": kind, "inventory": books.inventory.id, "key": key} | _content(item)
-        for kind, key, item in items
-    ]
+    return [_row(kind, books.inventory.id, key, item) for kind, key, item in items]
 
 
 def save(connection: Connection, books: Books, parts: Parts) -> None:
@@ -114,16 +124,30 @@ def _last_event() -> Any:
     return select(func.coalesce(func.max(EVENTS.c.id), 0)).scalar_subquery()
 
 
-def _content(item: Any) -> Data:
+def _tally(books: Books) -> Data:
+    return {kind: len(getattr(books, kind)) for kind in _ENTRY_TYPES}
+
+
+def _row(kind: str, inventory: str, key: str, item: Any) -> Data:
     data = item if isinstance(item, dict) else {each.name: getattr(item, each.name) for each in fields(item)}
     body = json.dumps(data, separators=(",", ":"))
-    return {"body": body, "checksum": crc32(body.encode())}
+    checksum = _checksum(inventory, key, body)
+    return {"kind": kind, "inventory": inventory, "key": key, "body": body, "checksum": checksum}
 
 
-def _parsed(body: object, checksum: object) -> Data:
+def _checksum(inventory: str, key: str, body: str) -> int:
+    return crc32(body.encode(), crc32(f"{inventory} {key}".encode()))
+
+
+def _parsed(inventory: str, key: str, body: object, checksum: object) -> Data:
     """Decode a row. One that the disk has spoilt would otherwise give a plausible wrong figure."""
-    if not isinstance(body, str) or crc32(body.encode()) != checksum:
-        remedy = "`asfiled rebuild` makes them again from the log."
-        raise StoreError("The store's read tables are damaged.", remedy)
+    if not isinstance(body, str) or _checksum(inventory, key, body) != checksum:
+        raise _damaged()
     data: Data = json.loads(body)
     return data
+
+
+def _damaged() -> StoreError:
+    return StoreError(
+        "The store's read tables are damaged.", "`asfiled rebuild` makes them again from the log."
+    )

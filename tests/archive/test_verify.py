@@ -196,6 +196,17 @@ def test_a_missing_read_row_is_found(cli, sample, rows):
     assert [row[:2] for row in found(cli, sample)[1]] == [("read-tables", "failed")]
 
 
+@pytest.mark.parametrize("change", ["kind = 'other'", "key = 'other'"])
+def test_no_query_answers_without_a_revision_that_the_read_tables_have_lost(cli, sample, change):
+    sql(sample, f"UPDATE asfiled_read_entries SET {change} WHERE key = 'rice-factor'")
+    assert "asfiled rebuild" in cli("results --submission 2021 --inventory SAMPLE --db", sample).err
+
+
+def test_a_command_refuses_to_build_on_an_aggregate_with_events_missing(cli, sample):
+    delete_event(sample, [event["state"].get("category") for event in dumped()].index("3.C"))
+    assert "`asfiled verify` names" in cli("annotate rice --reason More. --inventory SAMPLE --db", sample).err
+
+
 def test_rebuild_reports_its_progress_and_leaves_the_log_alone(sample):
     said, before = [], events(sample)
     with asfiled.open(sample) as ledger:
