@@ -29,7 +29,7 @@ MEDIA_TYPES = {
     "docx": f"{_OFFICE}.wordprocessingml.document",
     "zip": "application/zip",
 }
-_NAMING = {"inventory", "submission", "category", "gas", "year", "labels", "cause", "id", "rule"}
+_NAMING = {"inventory", "submission", "category", "gas", "year", "labels", "cause", "id", "rule", "node"}
 """The columns that tell one row of an answer from another."""
 
 R = TypeVar("R", bound=BaseModel)

@@ -16,7 +16,7 @@ from asfiled.api import sessions
 from asfiled.api.envelope import Envelope
 from asfiled.api.pages import router as pages
 from asfiled.api.problems import problem_of, problem_response
-from asfiled.api.routes import asking, keeping, recording
+from asfiled.api.routes import asking, keeping, publishing, recording, reviewing
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.ledger.store import Store
@@ -24,6 +24,8 @@ from asfiled.ledger.store import Store
 _ROUTERS = (
     asking.router,
     asking.store_router,
+    reviewing.router,
+    publishing.router,
     recording.router,
     recording.admin_router,
     keeping.router,

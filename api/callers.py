@@ -1,10 +1,12 @@
 """Lets callers into the API. Every route is made by `router_for`, so none can leave the check out."""
 
 from collections.abc import Callable, Coroutine
-from typing import Any
+from typing import Any, get_origin, get_type_hints
 
 from fastapi import APIRouter, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
+from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 
 from asfiled.api.problems import MEDIA_TYPE, NotSignedIn, Problem
@@ -14,6 +16,8 @@ from asfiled.ledger.access import Caller
 
 PREFIX = "/api/v1"
 INVENTORY = f"{PREFIX}/inventories/{{inventory}}"
+
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 _REFUSALS = {
     400: "The body cannot be parsed.",
@@ -31,15 +35,18 @@ _REFUSALS = {
 def router_for(role: str, tag: str, prefix: str = INVENTORY, *, whole_store: bool = False) -> APIRouter:
     """Return a router whose routes admit this role and those above it, before they read any body."""
 
-    class Guarded(APIRoute):
-        least_role = role
+    def admit(request: Request) -> None:
+        request.state.caller = caller = _identify(request)
+        require(caller, role, "*" if whole_store else request.path_params.get("inventory"))
 
-        def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+    class Guarded(APIRoute):
+        def get_route_handler(self) -> Handler:
+            if self.methods == {"GET"}:
+                return _reader(self.endpoint, admit)
             handle = super().get_route_handler()
 
             async def admit_and_handle(request: Request) -> Response:
-                request.state.caller = caller = await run_in_threadpool(_identify, request)
-                require(caller, role, "*" if whole_store else request.path_params.get("inventory"))
+                await run_in_threadpool(admit, request)
                 return await handle(request)
 
             return admit_and_handle
@@ -49,6 +56,30 @@ def router_for(role: str, tag: str, prefix: str = INVENTORY, *, whole_store: boo
         status: {"description": words, "content": problem} for status, words in _REFUSALS.items()
     }
     return APIRouter(prefix=prefix, tags=[tag], route_class=Guarded, responses=responses)
+
+
+def _reader(endpoint: Callable[..., Response], admit: Callable[[Request], None]) -> Handler:
+    """A GET route takes `request`, its path's parameters, and its query as the model `asked`.
+
+    They are passed directly: FastAPI's own way of finding them takes longer than most answers do.
+    """
+    model: type[BaseModel] = get_type_hints(endpoint)["asked"]
+    lists = {name for name, field in model.model_fields.items() if get_origin(field.annotation) is list}
+
+    def read(request: Request) -> Response:
+        admit(request)
+        query = request.query_params
+        given = {name: query.getlist(name) for name in query}
+        try:
+            asked = model.model_validate({n: v if n in lists or v[1:] else v[0] for n, v in given.items()})
+        except ValidationError as error:
+            raise RequestValidationError(error.errors()) from None
+        return endpoint(request=request, asked=asked, **request.path_params)
+
+    async def handle(request: Request) -> Response:
+        return await run_in_threadpool(read, request)
+
+    return handle
 
 
 def caller_of(request: Request) -> Caller:

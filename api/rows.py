@@ -15,6 +15,7 @@ Year = Annotated[int, Field(examples=[1990])]
 Unit = Annotated[str, Field(examples=["kt CO2e"])]
 Keys = Annotated[str | None, Field(description="Notation keys, where there is no number.", examples=[None])]
 Figure = Annotated[float | str | None, Field(description="A number, or notation keys.", examples=[120.5])]
+Share = Annotated[float | None, Field(description="In %.", examples=[24.5])]
 Reason = Annotated[str | None, Field(examples=["Fuel use follows the new survey."])]
 
 
@@ -130,3 +131,69 @@ class VerificationRow(Strict):
     inventory: str | None
     submission: str | None
     digest: str | None
+
+
+class TraceRow(Strict):
+    node: int = Field(examples=[2])
+    parent: int | None = Field(description="The node that this one enters.", examples=[1])
+    depth: int
+    kind: str = Field(examples=["input"])
+    category: Code | None
+    name: str | None = Field(examples=["fuel_use"])
+    title: str | None
+    labels: str | None
+    year: Year | None
+    value: float | None
+    key: Keys
+    unit: str | None = Field(examples=["TJ"])
+    basis: Basis | None
+    missing: str | None
+    formula: str | None
+    same_as: int | None = Field(description="The node under which this one is spelt out.")
+    revision: str | None
+    late: bool | None
+    reason: Reason
+    source: str | None
+    file: str | None = Field(description="Of a reported figure, like `sha256` and `cell`.")
+    sha256: str | None
+    cell: str | None
+    note: str | None
+
+
+class CheckRow(Strict):
+    rule: str = Field(examples=["unexplained-recalculation"])
+    severity: Literal["error", "warning"]
+    category: Code | None
+    gas: Gas | None
+    year: Year | None
+    message: str
+
+
+class KeyCategoryRow(Strict):
+    category: Code
+    gas: Gas
+    remainder: bool
+    base_year: Year | None
+    year: Year
+    base_value: float | None
+    value: float | None
+    unit: Unit
+    key_category: bool | None
+    key_by_level: bool | None
+    key_by_trend: bool | None
+    criteria: str | None = Field(examples=["level_with_lulucf,trend_with_lulucf"])
+    change: str | None = Field(description="Whether it entered or left since the preceding submission.")
+    method_revised: bool
+    revisions: str | None
+    level_with_lulucf: Share
+    level_without_lulucf: Share
+    base_level_with_lulucf: Share
+    base_level_without_lulucf: Share
+    trend_with_lulucf: Share
+    trend_without_lulucf: Share
+    cumulative_level_with_lulucf: Share
+    cumulative_level_without_lulucf: Share
+    cumulative_base_level_with_lulucf: Share
+    cumulative_base_level_without_lulucf: Share
+    cumulative_trend_with_lulucf: Share
+    cumulative_trend_without_lulucf: Share

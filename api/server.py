@@ -1,9 +1,11 @@
 """Runs the application under uvicorn, in one process or several."""
 
+import gc
 import json
 import logging
 import os
 import socket
+import sys
 from collections.abc import Callable
 from datetime import UTC, datetime
 from ipaddress import ip_address
@@ -74,7 +76,13 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
 def worker_app() -> "FastAPI":
     from asfiled.api.app import create_app
 
-    return create_app(Store(os.environ["ASFILED_DB"]))
+    app = create_app(Store(os.environ["ASFILED_DB"]))
+    # Quick requests get their turns sooner while another thread works out a large table.
+    sys.setswitchinterval(0.001)
+    # Figures are many small objects that live long. By default the collector would keep walking them.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+    return app
 
 
 def _listen(host: str, port: int) -> socket.socket:

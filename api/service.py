@@ -1,78 +1,20 @@
 """The ledger as each caller may use it. Routes and pages reach the store through `Service` alone."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
 from hashlib import sha256
 from threading import Lock
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated
 
 from fastapi import Depends, Request
 
+from asfiled.api.caller_queries import CallerQueries
 from asfiled.api.problems import Forbidden
 from asfiled.api.shelf import Shelf
 from asfiled.api.throttle import Throttle
-from asfiled.domain.errors import NotFound, suggest
 from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.ledger.store import Moment, Store, parse_moment
-from asfiled.projections.answers import Answer
-from asfiled.projections.view import View
-
-Query = TypeVar("Query", bound=Callable[..., Answer])
-
-
-def _kept(query: Query) -> Query:
-    """Work a query out once for each state of the inventory."""
-
-    @wraps(query)
-    def kept(self: "CallerQueries", *args: Any, **options: Any) -> Answer:
-        question = repr((query.__name__, self.lang, args, sorted(options.items())))
-        state: object = (
-            self.views()[0]
-            if self.inventory
-            else (self.shelf.head(), self.caller.role, self.caller.inventory, self.known_at)
-        )
-        return self.shelf.answer(state, question, lambda: query(self, *args, **options))
-
-    return cast(Query, kept)
-
-
-@dataclass(frozen=True, kw_only=True)
-class CallerQueries(Queries):
-    """`Queries` over what one caller may see, all on the state that the first of them found.
-
-    Answers are shared between requests: never change one.
-    """
-
-    caller: Caller
-    shelf: Shelf
-
-    inventories = _kept(Queries.inventories)
-    submissions = _kept(Queries.submissions)
-    categories = _kept(Queries.categories)
-    results = _kept(Queries.results)
-    recalc = _kept(Queries.recalc)
-    explain = _kept(Queries.explain)
-    series = _kept(Queries.series)
-
-    def views(self) -> list[View]:
-        """With no inventory named, the list may be empty."""
-        if self._views or not (name := self.inventory):
-            return self._views
-        known = [row["inventory"] for row in replace(self, inventory=None, known_at=None).inventories().rows]
-        if name in known:
-            raise NotFound(f"There is nothing of {name} as early as {self.known_at}.", "Give a later time.")
-        raise NotFound(f"The store has no inventory {name}.", suggest(name, known))
-
-    @cached_property
-    def _views(self) -> list[View]:
-        only, public = self.inventory or self.caller.inventory, not self.caller.may("coordinator")
-        moment = parse_moment(self.known_at) if self.known_at else None
-        names = [only] if only else self.shelf.names()
-        return [view for name in names if (view := self.shelf.view(name, public=public, known_at=moment))]
+from asfiled.ledger.store import Moment, Store
 
 
 class Service:
@@ -82,7 +24,7 @@ class Service:
         self.throttle = Throttle()
         self.shelf = Shelf(store)
         self.press = Lock()
-        """Held while a workbook, document or plot is made, so that memory holds one at a time."""
+        """Held for work that takes much memory, as a workbook, a plot or a simulation: one at a time."""
 
     def queries(
         self, caller: Caller, inventory: str | None, *, known_at: Moment | None = None, lang: str = "en"

@@ -1,41 +1,65 @@
 """The views and answers that a server process keeps, for as long as they are true."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from hashlib import sha256
 from threading import Lock
 
 from sqlalchemy import func, select
 
 from asfiled.api.memo import Memo
 from asfiled.domain.errors import NotFound
+from asfiled.domain.naming import submission_order
 from asfiled.ledger import read_tables
 from asfiled.ledger.schema import EVENTS, tables_in
 from asfiled.ledger.store import Store
 from asfiled.projections.answers import Answer
+from asfiled.projections.likeness import ALL, NONE, first_changed
 from asfiled.projections.publication import published
 from asfiled.projections.view import View
 
-ROWS_KEPT = 60_000
+ROWS_KEPT = 80_000
 """Of all answers together. A row takes up to 1 kB."""
 _INVENTORIES_KEPT = 8
 _MOMENTS_KEPT = 2
+_OLDER_VIEWS_KEPT = 2
 _HEAD = select(func.max(EVENTS.c.id))
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True)
 class Edition:
-    """One inventory at one moment, for the team and for reviewers."""
+    """An inventory as one kind of reader sees it."""
 
-    whole: View | None
-    head: int
-    """The newest event of the store when this was last found to be current."""
-    public: View | None = None
-    fingerprint: str = ""
-    public_of: View | None = None
-    """The view that `public` was last found to be true of."""
+    view: View
+    older: tuple[tuple[tuple[int, int], View], ...] = ()
+    """Earlier views, oldest first, each with the order of the first submission that it no longer serves."""
+
+    def up_to(self, submission: str) -> View:
+        """Return the oldest view that is still true up to a submission, with all that it has worked out."""
+        order = submission_order(submission)
+        return next((view for bound, view in self.older if order < bound), self.view)
+
+    def followed_by(self, view: View) -> "Edition":
+        change = first_changed(self.view.books, view.books)
+        if change == NONE and view.books.conceals:
+            return self
+        older: list[tuple[tuple[int, int], View]] = []
+        for bound, each in (*self.older, (NONE, self.view)):
+            if min(bound, change) > (older[-1][0] if older else ALL):
+                older.append((min(bound, change), each))
+        return Edition(view, tuple(older[:_OLDER_VIEWS_KEPT]))
+
+
+@dataclass(eq=False)
+class _Place:
+    """One inventory's place on the shelf."""
+
+    head: int = -1
+    """The store's newest event when `team` was last found to be current."""
+    team: Edition | None = None
+    public: Edition | None = None
+    public_of: Edition | None = None
+    """The team's edition that `public` was last found to be true of."""
     lock: Lock = field(default_factory=Lock)
 
 
@@ -43,13 +67,13 @@ class Shelf:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._has_log = False
-        self._editions: Memo[str, Edition] = Memo(_INVENTORIES_KEPT)
-        self._earlier: Memo[tuple[str, datetime, int], tuple[View | None, View | None]] = Memo(_MOMENTS_KEPT)
-        self._answers: Memo[tuple[object, str], Answer] = Memo(ROWS_KEPT, _weight)
+        self._places: Memo[str, _Place] = Memo(_INVENTORIES_KEPT)
+        self._earlier: Memo[tuple[str, datetime, int], tuple[Edition | None, ...]] = Memo(_MOMENTS_KEPT)
+        self._answers: Memo[tuple[object, str], Answer] = Memo(ROWS_KEPT, lambda each: len(each.rows) + 10)
 
     def head(self) -> int:
         """Return the number of the newest event. The log only grows, so this tells every state apart."""
-        with self.store.database.reading() as connection:
+        with self.store.database.glancing() as connection:
             self._has_log = self._has_log or EVENTS.name in tables_in(connection)
             return (connection.scalar(_HEAD) or 0) if self._has_log else 0
 
@@ -62,63 +86,57 @@ class Shelf:
         except NotFound:
             return []
 
-    def view(self, inventory: str, *, public: bool, known_at: datetime | None = None) -> View | None:
+    def edition(self, inventory: str, *, public: bool, known_at: datetime | None = None) -> Edition | None:
         """Return an inventory as the team or a reviewer sees it, or None if they see nothing of it."""
         head = self.head()
-        if inventory not in self._editions.kept() and inventory not in self.names():
+        if inventory not in self._places.kept() and inventory not in self.names():
             return None
-        edition = self._editions.get(inventory, lambda: Edition(None, -1))
-        with edition.lock:
-            if edition.head < head:
-                self._renew(edition, inventory, head)
-            if public and edition.public_of is not edition.whole:
-                self._publish(edition)
-            whole, shown = edition.whole, edition.public if public else edition.whole
-        if whole is None or known_at is None or known_at > datetime.now(UTC):
+        place = self._places.get(inventory, _Place)
+        with place.lock:
+            if place.head < head:
+                self._renew(place, inventory, head)
+            if public and place.public_of is not place.team:
+                self._publish(place)
+            team, shown = place.team, place.public if public else place.team
+        if team is None or known_at is None or known_at > datetime.now(UTC):
             return shown
-        key = (inventory, known_at, whole.books.inventory.version)
-        return self._earlier.get(key, lambda: self._replay(whole, known_at))[public]
+        key = (inventory, known_at, team.view.books.inventory.version)
+        return self._earlier.get(key, lambda: self._replay(team.view, known_at))[public]
 
     def answer(self, state: object, question: str, work_out: Callable[[], Answer]) -> Answer:
         """Return the answer to a question, worked out once for each state: a view, or the log's head."""
         return self._answers.get((state, question), work_out)
 
-    def _renew(self, edition: Edition, inventory: str, head: int) -> None:
-        old, new = edition.whole, self._read(inventory, None)
-        if old is None or new is None or old.books.inventory != new.books.inventory:
-            if old and new:
-                new.books.documents.update(old.books.documents)
-            edition.whole = new
+    def _renew(self, place: _Place, inventory: str, head: int) -> None:
+        view, old = self.store.views(inventory)[0], place.team
+        if old is None or old.view.books.inventory != view.books.inventory:
+            view.books.documents.update(old.view.books.documents if old else {})
+            place.team = old.followed_by(view) if old else Edition(view)
             self._sweep()
-        edition.head = head
+        place.head = head
 
-    def _publish(self, edition: Edition) -> None:
-        """Work on a draft leaves the reviewers' view, and all that was worked out from it, in place."""
-        books = published(edition.whole, edition.whole) if edition.whole else None
-        fingerprint = sha256(json.dumps(books and read_tables.rows_of(books)).encode()).hexdigest()
-        if fingerprint != edition.fingerprint:
-            edition.public, edition.fingerprint = View(books) if books else None, fingerprint
-            self._sweep()
-        edition.public_of = edition.whole
-
-    def _replay(self, current: View, known_at: datetime) -> tuple[View | None, View | None]:
+    def _publish(self, place: _Place) -> None:
+        """Work on a draft leaves the reviewers' edition, and all that was worked out from it, in place."""
+        assert place.team
+        books, old = published(place.team.view, place.team.view), place.public
+        place.public = (
+            None if books is None else old.followed_by(View(books)) if old else Edition(View(books))
+        )
+        place.public_of = place.team
         self._sweep()
-        whole = self._read(current.books.inventory.id, known_at)
-        books = published(whole, current) if whole else None
-        return whole, View(books) if books else None
+
+    def _replay(self, current: View, known_at: datetime) -> tuple[Edition | None, ...]:
+        self._sweep()
+        try:
+            (view,) = self.store.views(current.books.inventory.id, known_at=known_at)
+        except NotFound:
+            return None, None
+        books = published(view, current)
+        return Edition(view), Edition(View(books)) if books else None
 
     def _sweep(self) -> None:
         """Drop the answers of views that are no longer kept, which they would hold in memory."""
-        live = {view for each in self._editions.kept().values() for view in (each.whole, each.public)}
-        live.update(view for pair in self._earlier.kept().values() for view in pair)
+        editions = [each for place in self._places.kept().values() for each in (place.team, place.public)]
+        editions += [each for pair in self._earlier.kept().values() for each in pair]
+        live = {view for each in editions if each for view in (each.view, *(v for _, v in each.older))}
         self._answers.forget(lambda key: isinstance(key[0], View) and key[0] not in live)
-
-    def _read(self, inventory: str, known_at: datetime | None) -> View | None:
-        try:
-            return self.store.views(inventory, known_at=known_at)[0]
-        except NotFound:
-            return None
-
-
-def _weight(answer: Answer) -> int:
-    return len(answer.rows) + 10

@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Column, Connection, MetaData, Table, Text, select
+from sqlalchemy import Column, Connection, MetaData, Select, Table, Text, bindparam, select
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
 from asfiled.domain.naming import parse_id
@@ -48,6 +48,8 @@ _SESSIONS = Table(
     Column("name", Text, nullable=False),
     Column("expires_at", Text, nullable=False),
 )
+_BY_HASH = select(_TOKENS).where(_TOKENS.c.hash == bindparam("which"))
+_BY_ID = select(_TOKENS).where(_TOKENS.c.id == bindparam("which"))
 
 
 @dataclass(frozen=True)
@@ -132,8 +134,8 @@ class Access:
 
     def holder(self, token: str) -> Caller | None:
         """Return who holds a token, unless it is unknown, expired or revoked."""
-        with self.database.reading() as connection:
-            return _holder(connection, _TOKENS.c.hash == _hash(token))
+        with self.database.glancing() as connection:
+            return _holder(connection, _BY_HASH, _hash(token))
 
     def open_session(self, caller: Caller) -> str:
         """Return the secret of a new browser session."""
@@ -144,7 +146,7 @@ class Access:
         with self.database.reading() as connection:
             row = connection.execute(select(_SESSIONS).where(_live("session", secret))).first()
             if row and row.token:
-                return _holder(connection, _TOKENS.c.id == row.token)
+                return _holder(connection, _BY_ID, row.token)
         return Caller(row.name, "admin") if row else None
 
     def close_session(self, secret: str) -> None:
@@ -179,8 +181,8 @@ class Access:
             return tables_in(connection).issuperset(_TABLES.tables)
 
 
-def _holder(connection: Connection, chosen: Any) -> Caller | None:
-    row = connection.execute(select(_TOKENS).where(chosen)).first()
+def _holder(connection: Connection, query: Select[Any], which: str) -> Caller | None:
+    row = connection.execute(query, {"which": which}).first()
     return Caller(row.name, row.role, row.inventory, row.id) if row and _state(row) == "active" else None
 
 

@@ -1,5 +1,6 @@
 """The routes that ask for figures and their history."""
 
+from contextlib import nullcontext
 from typing import Annotated, Any, Literal
 
 from fastapi import Query, Request, Response
@@ -9,6 +10,7 @@ from asfiled.api import parameters as p
 from asfiled.api import rows
 from asfiled.api.answering import listing, queries_for, respond
 from asfiled.api.callers import PREFIX, router_for
+from asfiled.api.service import service_of
 
 store_router = router_for("reviewer", "Figures", PREFIX)
 router = router_for("reviewer", "Figures")
@@ -79,7 +81,9 @@ def results(
     """Give the figures as submitted."""
     queries = queries_for(request, inventory, asked)
     options = asked.model_dump(include={"co2e", "quantity", "uncertainty", "monte_carlo", "seed"})
-    return respond(request, queries, queries.results(submission, asked.selection(), **options), asked)
+    with service_of(request).press if asked.monte_carlo else nullcontext():
+        answer = queries.results(submission, asked.selection(), **options)
+    return respond(request, queries, answer, asked)
 
 
 @router.get("/recalculations", **listing(rows.RecalculationRow))

@@ -14,7 +14,7 @@ from asfiled.api import parameters as p
 from asfiled.api.answering import listing, respond
 from asfiled.api.callers import PREFIX, router_for
 from asfiled.api.rows import VerificationRow
-from asfiled.api.service import TheService
+from asfiled.api.service import TheService, service_of
 from asfiled.api.writing import Done, done
 from asfiled.domain.errors import Refusal
 from asfiled.ledger import keeping, verifying
@@ -41,8 +41,9 @@ def health(service: TheService) -> Health:
 
 
 @router.get("/verify", **listing(VerificationRow))
-def verify(request: Request, service: TheService, asked: Annotated[VerifyAsked, Query()]) -> Response:
+def verify(request: Request, asked: Annotated[VerifyAsked, Query()]) -> Response:
     """Check the log, every seal and the read tables. It changes nothing."""
+    service = service_of(request)
     with service.press:
         answer = verifying.verify(service.store, asked.expect)
     return respond(request, None, answer, asked)
@@ -56,11 +57,11 @@ def rebuild(service: TheService, asked: Annotated[p.Strict, Query()]) -> Respons
 
 
 @router.get("/dump", response_class=FileResponse, responses={200: {"content": {_DUMP_TYPE: {}}}})
-def dump(service: TheService, asked: Annotated[p.Strict, Query()]) -> Response:
+def dump(request: Request, asked: Annotated[p.Strict, Query()]) -> Response:
     """Give the whole log as JSON Lines. The ETag is its head hash."""
     folder = TemporaryDirectory()
     path = Path(folder.name, "asfiled.jsonl")
-    headers = {"ETag": f'"{keeping.dump(service.store, path).digest}"'}
+    headers = {"ETag": f'"{keeping.dump(service_of(request).store, path).digest}"'}
     return FileResponse(path, 200, headers, _DUMP_TYPE, BackgroundTask(folder.cleanup), path.name)
 
 

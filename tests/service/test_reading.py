@@ -85,17 +85,20 @@ def test_a_write_by_another_process_shows_at_once(team, ledger):
     assert (before[0]["value"], after[0]["value"]) == pytest.approx((77, 140))
 
 
-def test_a_table_is_worked_out_once_for_each_state_that_its_reader_can_tell_apart(office):
+def test_a_table_is_worked_out_again_only_after_a_write_that_can_change_it(office):
     def table(client):
         return office.service.queries(office.service.access.holder(client.token), "XYZ").recalc(2020, 2021)
 
     public, own = table(office.reviewer), table(office.coordinator)
-    assert table(office.coordinator) is own
 
     office.coordinator.post(f"{API}/revisions", json=reason_only("in-draft"))
 
-    assert table(office.reviewer) is public
-    assert table(office.coordinator) is not own
+    assert table(office.reviewer) is public and table(office.coordinator) is own
+
+    office.coordinator.post(f"{API}/revisions/survey/annotate", json={"reason": "And more."})
+
+    for client in (office.reviewer, office.coordinator):
+        assert table(client).rows[0]["explanation"] == "A new survey. And more."
 
 
 def test_known_at_gives_the_answer_of_that_time(team):

@@ -1,0 +1,81 @@
+"""The queries over what one caller may see, answered from the shelf where they can be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
+
+from asfiled.api.shelf import Edition, Shelf
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.naming import submission_order
+from asfiled.ledger.access import Caller
+from asfiled.ledger.queries import Queries
+from asfiled.ledger.store import parse_moment
+from asfiled.projections.answers import Answer
+from asfiled.projections.view import View
+
+Query = TypeVar("Query", bound=Callable[..., Answer])
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OnView(Queries):
+    only: View
+
+    def views(self) -> list[View]:
+        return [self.only]
+
+
+def _kept(query: Query, *, submissions: int = 0) -> Query:
+    """Work a query out once for each state of the inventory.
+
+    If its first arguments are `submissions`, and it looks no further than them, later revisions do not count.
+    """
+
+    @wraps(query)
+    def kept(self: "CallerQueries", *args: Any, **options: Any) -> Answer:
+        question = repr((query.__name__, self.lang, args, sorted(options.items())))
+        if not self.inventory:
+            state = (self.shelf.head(), self.caller.role, self.caller.inventory, self.known_at)
+            return self.shelf.answer(state, question, lambda: query(self, *args, **options))
+        view = self.view()
+        if submissions and len(args) >= submissions:
+            named = (view.books.submission(each).id for each in args[:submissions])
+            view = self.editions[0].up_to(max(named, key=submission_order))
+        queries = _OnView(store=self.store, lang=self.lang, known_at=self.known_at, only=view)
+        return self.shelf.answer(view, question, lambda: query(queries, *args, **options))
+
+    return cast(Query, kept)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallerQueries(Queries):
+    """All of them read the state that the first found. Answers are shared between requests: change none."""
+
+    caller: Caller
+    shelf: Shelf
+
+    inventories = _kept(Queries.inventories)
+    submissions = _kept(Queries.submissions)
+    categories = _kept(Queries.categories)
+    results = _kept(Queries.results, submissions=1)
+    recalc = _kept(Queries.recalc, submissions=2)
+    explain = _kept(Queries.explain, submissions=2)
+    series = _kept(Queries.series)
+    check = _kept(Queries.check)
+    key_categories = _kept(Queries.key_categories)
+
+    def views(self) -> list[View]:
+        """With no inventory named, the list may be empty."""
+        if self.editions or not (name := self.inventory):
+            return [edition.view for edition in self.editions]
+        known = [row["inventory"] for row in replace(self, inventory=None, known_at=None).inventories().rows]
+        if name in known:
+            raise NotFound(f"There is nothing of {name} as early as {self.known_at}.", "Give a later time.")
+        raise NotFound(f"The store has no inventory {name}.", suggest(name, known))
+
+    @cached_property
+    def editions(self) -> list[Edition]:
+        only, public = self.inventory or self.caller.inventory, not self.caller.may("coordinator")
+        moment = parse_moment(self.known_at) if self.known_at else None
+        names = [only] if only else self.shelf.names()
+        return [each for name in names if (each := self.shelf.edition(name, public=public, known_at=moment))]
