@@ -5,7 +5,7 @@ import os
 
 
 def run() -> None:
-    # A command builds many objects and drops few, so looking for garbage often would cost a fifth of its time.
+    # A command builds many objects and drops few: looking for garbage often would cost a fifth of its time.
     gc.set_threshold(500_000)
     # No formula multiplies matrices, and starting numpy's threads takes longer than most formulas do.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
