@@ -1,12 +1,13 @@
 """IPCC Approach 1 (2006 Guidelines, volume 1, chapter 4): the series to rank, and their ranking."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
 from asfiled.domain.gases import GHG, SPECIES, potential
 from asfiled.domain.naming import WITH_LULUCF
 from asfiled.projections.sums import REPORTED, SUMS, Figures
+from asfiled.projections.trees import Tree
 
 KEY_PERCENT = 95
 _REMAINDER = 1e-3
@@ -35,7 +36,7 @@ def basket_of(gas: str) -> str:
 def items(figures: Figures, years: list[int], depth: int, *, by_gas: bool) -> dict[Item, dict[int, Cell]]:
     """Cut the inventory at a depth into series in kt CO2e, so that every emission is in exactly one."""
     tops, found = figures.tree.parts(WITH_LULUCF), dict[Item, dict[int, Cell]]()
-    gases = {gas: None for key in tops for gas in figures.gases(key) if (gas != GHG) == by_gas}
+    gases = {gas: None for key in figures.tree.order for gas in figures.gases(key) if (gas != GHG) == by_gas}
     cut = [each for gas in gases for key in tops for each in _cut(figures, key, gas, years, depth)]
     if by_gas:
         cut += [each for key in tops for each in _unsplit(figures, key, years, depth)]
@@ -53,7 +54,8 @@ def _cut(
     figures: Figures, key: str, gas: str, years: list[int], depth: int
 ) -> Iterator[tuple[Item, dict[int, Cell]]]:
     tree, node = figures.tree, figures.tree.nodes[key]
-    if not node.counts(gas) or gas not in figures.gases(key):
+    within = (key, *(tree.descendants(key) if node.partial else ()))
+    if not node.counts(gas) or not any(gas in figures.gases(each) for each in within):
         return
     cells, origins = figures.series(key, gas)
     own = {year: cells[year] for year in years if year in cells}
@@ -88,6 +90,16 @@ def _unsplit(
         origins = (figures.series(key, gas).origins.get(year) for gas in gases[:-1] for year in years)
         for part in () if REPORTED in origins else figures.tree.parts(key):
             yield from _unsplit(figures, part, years, depth - 1)
+
+
+def overlaps(tree: Tree, item: Item, others: Collection[Item]) -> bool:
+    """Tell whether others hold a series' emissions too, but in more or less detail."""
+    path = {item.key, *tree.ancestors(item.key)}
+    related = (o for o in others if o.gas == item.gas or GHG in (o.gas, item.gas))
+    return item not in others and any(
+        not other.remainder and (other.key in path or item.key in tree.ancestors(other.key))
+        for other in related
+    )
 
 
 def by_level(values: Mapping[Item, float]) -> dict[Item, Rank]:

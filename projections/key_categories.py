@@ -7,122 +7,30 @@ It returns None where no assessment can be made: then mark nothing, and do not c
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import isfinite
 
 from asfiled.domain.cells import Cell, Unknown, amount
-from asfiled.domain.errors import Refusal, listed
+from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.naming import WITH_LULUCF, parse_years, show_years
-from asfiled.domain.text import Text
+from asfiled.domain.naming import parse_years
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
-from asfiled.projections.assessment import Item, Rank, basket_of, by_level, by_trend, items
-from asfiled.projections.entries import SubmissionEntry
+from asfiled.projections.assessment import (
+    Item,
+    basket_of,
+    overlaps,
+)
 from asfiled.projections.figures import standing
 from asfiled.projections.notes import note
-from asfiled.projections.revised_methods import revised_methods
+from asfiled.projections.verdicts import DEPTH, SCOPES, TESTS, Assessment, Terms
 from asfiled.projections.view import View
 
-SCOPES = ("with_lulucf", "without_lulucf")
-TESTS = tuple(f"{test}_{scope}" for test in ("level", "base_level", "trend") for scope in SCOPES)
 COLUMNS = (
     *("category", "gas", "remainder", "base_year", "year", "base_value", "value", "unit"),
     *("key_category", "key_by_level", "key_by_trend", "criteria", "change", "method_revised", "revisions"),
     *TESTS,
     *(f"cumulative_{test}" for test in TESTS),
 )
-DEPTH, ACTIVITY_DEPTH = 3, 2
-
-
-@dataclass(frozen=True, kw_only=True)
-class Terms:
-    """How the assessment is made. Years left out are a submission's first and last."""
-
-    depth: int = DEPTH
-    base_year: int | None = None
-    year: int | None = None
-    threshold: float | None = None
-    by_gas: bool = True
-
-
-class Assessment:
-    """One submission's verdicts. It refuses to rank figures that are not all known."""
-
-    def __init__(self, view: View, entry: SubmissionEntry, terms: Terms) -> None:
-        self.view, self.entry, self.terms = view, entry, terms
-        self.figures = view.results(entry.id) if entry.state == "past" else view.firm(entry.id)
-        self.nodes, self.notes = self.figures.tree.nodes, list[Text]()
-        self.base_year, self.year = self._years()
-        found = items(self.figures, [*{self.base_year, self.year}], terms.depth, by_gas=terms.by_gas)
-        self.cells = {item: c for item, c in found.items() if not all(isinstance(x, str) for x in c.values())}
-        self.ranks = self._rank() if terms.threshold is None else {}
-        self.revised = {item: revised_methods(view, entry.id, item) for item in self.cells}
-
-    def _years(self) -> tuple[int, int]:
-        years = self.figures.years
-        for year in (self.terms.base_year, self.terms.year):
-            if year is not None and year not in years:
-                raise Refusal(
-                    f"Submission {self.entry.id} has no year {year}.", f"It has {show_years(years)}."
-                )
-        if not years:
-            raise Refusal(f"Submission {self.entry.id} has no figures.", "Import or record some first.")
-        base, year = self.terms.base_year or years[0], self.terms.year or years[-1]
-        if base > year:
-            raise Refusal(f"The base year {base} comes after {year}.", "Give an earlier base year.")
-        return base, year
-
-    def _unknown(self, year: int) -> str:
-        gaps = (item for item, cells in self.cells.items() if isinstance(cells.get(year), Unknown))
-        return listed(f"{self.nodes[item.key].code} {item.gas}" for item in gaps)
-
-    def _rank(self) -> dict[str, dict[Item, Rank]]:
-        name = self.entry.id
-        if self.nodes[WITH_LULUCF].partial:
-            raise Refusal(
-                f"Submission {name} holds only a part of the inventory, so any ranking would be wrong.",
-                "Import the whole filing, or judge each category against `--threshold`.",
-            )
-        if gaps := self._unknown(self.year):
-            raise Refusal(
-                f"Submission {name} cannot be ranked for {self.year}: these are unknown or partial: {gaps}.",
-                f"`asfiled check {name}` says what they lack. Or give another `--year` or a `--threshold`.",
-            )
-        if not any(amount(cells.get(self.year)) for cells in self.cells.values()):
-            raise Refusal(f"Submission {name} has no figures for {self.year}.", "Choose another `--year`.")
-        gaps, ranks = self._unknown(self.base_year), {}
-        if gaps or self.base_year == self.year:
-            self.notes.append(note("base-unknown", self.base_year, gaps) if gaps else note("no-trend"))
-        for scope in SCOPES:
-            chosen = [i for i in self.cells if scope == SCOPES[0] or not self.nodes[i.key].lulucf]
-            base, latest = (
-                {i: amount(self.cells[i].get(y)) for i in chosen} for y in (self.base_year, self.year)
-            )
-            ranks[f"level_{scope}"] = by_level(latest)
-            if not gaps and self.base_year != self.year:
-                ranks |= {f"base_level_{scope}": by_level(base), f"trend_{scope}": by_trend(base, latest)}
-                if base and not sum(base.values()) and note("zero-base", self.base_year) not in self.notes:
-                    self.notes.append(note("zero-base", self.base_year))
-        total = self.figures.series(WITH_LULUCF, GHG).cells.get(self.year)
-        values = [amount(cells.get(self.year)) for cells in self.cells.values()]
-        if isinstance(total, float) and abs(total - sum(values)) > 1e-3 * sum(map(abs, values)):
-            self.notes.append(note("unranked", f"{sum(values):,.0f}", f"{total:,.0f}"))
-        return ranks
-
-    def criteria(self, item: Item) -> list[str]:
-        """Return the tests by which a series is key."""
-        if (threshold := self.terms.threshold) is None:
-            return [t for t in TESTS if (rank := self.ranks.get(t, {}).get(item)) and rank.is_key]
-        over = abs(amount(self.cells[item].get(self.year))) > threshold
-        return ["threshold"] * over + ["method"] * bool(self.revised[item])
-
-    def is_key(self, item: Item) -> bool | None:
-        """Return the verdict, or None if an unknown figure leaves it open."""
-        if item not in self.cells:
-            return False
-        return bool(self.criteria(item)) or (
-            None if isinstance(self.cells[item].get(self.year), Unknown) else False
-        )
+ACTIVITY_DEPTH = 2
 
 
 def key_categories(
@@ -149,11 +57,21 @@ def key_categories(
             earlier = Assessment(view, preceding, terms)
         except Refusal:
             notes.append(note("not-compared", preceding.id))
-    if earlier and (earlier.ranks.keys() != latest.ranks.keys() or earlier.base_year != latest.base_year):
+    if earlier and not latest.is_like(earlier):
         notes.append(note("not-compared", earlier.entry.id))
         earlier = None
     chosen, order = set(selection.keys(view, latest.figures.tree)), latest.figures.tree.order
     gone = [item for item in earlier.cells if earlier.is_key(item)] if earlier else []
+    tree = latest.figures.tree
+    recut = {
+        item
+        for own, other in (((latest.cells, earlier.cells), (gone, latest.cells)) if earlier else ())
+        for item in own
+        if overlaps(tree, item, other)
+    }
+    if earlier and any(latest.is_key(item) or item in gone for item in recut):
+        notes.append(note("recut", earlier.entry.id))
+    gone = [item for item in gone if item not in recut]
     shown = [
         item
         for item in dict.fromkeys([*latest.cells, *gone])
@@ -162,7 +80,7 @@ def key_categories(
     shown.sort(
         key=lambda i: (-abs(amount(latest.cells.get(i, {}).get(latest.year))), order[i.key], gas_order(i.gas))
     )
-    rows = [_row(latest, earlier, item) for item in shown]
+    rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
     notes += [note("verdict-open")] if any(row["key_category"] is None for row in rows) else []
     asked = {"submission": entry.id, "selection": selection, "depth": terms.depth, "threshold": threshold}
     asked |= {"base_year": latest.base_year, "year": latest.year, "previous": earlier and earlier.entry.id}

@@ -87,7 +87,7 @@ _NOTES = {
         "Cは秘匿値、またはそれを逆算できる値を表します。",
     ),
     "trace-cut": (
-        "The tree is cut where it says so. Trace a lower category, or raise --limit, to see more.",
+        "The tree is cut where it says so. For more, trace a lower category or raise --limit.",
         "表示を省略した箇所があります。下位のカテゴリーを追跡するか、--limitを大きくしてください。",
     ),
     "cut-branches": ("{0} more beneath, not shown", "下位の{0}件を省略"),
@@ -120,6 +120,14 @@ _NOTES = {
     "not-compared": (
         "Submission {0} cannot be assessed alike, so none is shown as having entered or left.",
         "{0}年提出は同じ条件で評価できないため、追加・除外は示していません。",
+    ),
+    "gases-unranked": (
+        "Submission {0} has no figures for {1}. If the Party emits any, this ranking is of the rest only.",
+        "{0}年提出には{1}の値がありません。排出がある場合、この順位は残りのガスのみによるものです。",
+    ),
+    "recut": (
+        "Categories that {0} gives in more or less detail are not shown as having entered or left.",
+        "{0}年提出と区分の細かさが異なるカテゴリーは、追加・除外として示していません。",
     ),
     "verdict-open": (
         "Where a figure is unknown or partial, the verdict is left empty.",

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
-from asfiled.domain.errors import listed
 from asfiled.domain.gases import GHG
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.checks.subject import Finding, Subject
+from asfiled.projections.checks.subject import Finding, Subject, several
 from asfiled.projections.method_history import dependencies
 from asfiled.projections.sums import LATE_METHOD, METHOD, SUMS, Figures
 
@@ -47,7 +46,7 @@ def _unknown(subject: Subject, figures: Figures, key: str, gas: str, gaps: dict[
     before = subject.comparison.previous.series(key, gas).cells if subject.comparison else {}
     year = max(gaps, key=lambda year: (abs(amount(before.get(year))), year))
     size = abs(amount(before.get(year))) or max(abs(amount(c)) for c in (*cells.values(), *before.values()))
-    missing = listed(sorted(join_unknown(gaps.values()).missing))
+    missing = several(sorted(join_unknown(gaps.values()).missing))
     origin = origins[year]
     wording = (
         "unsummed"

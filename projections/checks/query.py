@@ -44,8 +44,9 @@ def check(view: View, submission: object, selection: Selection = EVERYTHING, *, 
 
 def _row(subject: Subject, finding: Finding, lang: str) -> Row:
     wording = WORDINGS[finding.wording]
+    values = {name: in_language(v, lang) if isinstance(v, dict) else v for name, v in finding.values.items()}
     found, remedy = (
-        in_language(wording.finding, lang).format_map(finding.values),
+        in_language(wording.finding, lang).format_map(values),
         in_language(wording.remedy, lang),
     )
     return {

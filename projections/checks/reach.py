@@ -78,7 +78,7 @@ class Reach:
 
     @property
     def describes(self) -> bool:
-        """Tell whether it gives something already there another notation key, uncertainty, note or secrecy."""
+        """Tell whether it changes the notation key, uncertainty, note or secrecy of something there."""
         methods = self.subject.view.methods
         for key, name in self.names:
             earlier, later = (methods.method(key, point) for point in (self.before, self.revision.order))

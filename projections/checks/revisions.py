@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from asfiled.domain.cells import amount
-from asfiled.domain.errors import listed
 from asfiled.domain.gases import GHG
 from asfiled.domain.naming import show_years
 from asfiled.projections.checks.reach import Reach
-from asfiled.projections.checks.subject import Finding, Subject, figure
+from asfiled.projections.checks.subject import Finding, Subject, figure, several
 from asfiled.projections.comparison import Comparison
 from asfiled.projections.revised_methods import METHOD_KINDS
 
@@ -82,7 +81,7 @@ def _partial(subject: Subject, comparison: Comparison, reaches: list[Reach]) -> 
         if chosen := subject.selection.among_years(moved):
             year = max(chosen) if (key, gas) in subject.secrets else max(chosen, key=effects.__getitem__)
             values = {
-                "revisions": listed(reach.revision.id for reach in causes[key, gas]),
+                "revisions": several(reach.revision.id for reach in causes[key, gas]),
                 "years": show_years(moved),
                 "others": show_years(effects.keys() - moved),
             }
@@ -180,7 +179,9 @@ def _imbalances(subject: Subject, comparison: Comparison, reach: Reach, keys: li
             values = {
                 "revision": name,
                 "net": figure(net[year], signed=True),
-                "parts": listed(f"{tree.nodes[k].code} {figure(e, signed=True)}" for k, e in effects.items()),
+                "parts": several(
+                    f"{tree.nodes[k].code} {figure(e, signed=True)}" for k, e in effects.items()
+                ),
                 "years": show_years(net),
             }
             key = max(keys, key=lambda key: effects.get(key, 0.0) * net[year])

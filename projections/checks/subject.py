@@ -1,13 +1,15 @@
 """The submission under check, and what a rule finds in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from math import floor, log10
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell
+from asfiled.domain.errors import listed
 from asfiled.domain.gases import GHG, potential
 from asfiled.domain.naming import TOTALS
+from asfiled.domain.text import Text
 from asfiled.projections.answers import Selection
 from asfiled.projections.entries import SubmissionEntry
 from asfiled.projections.method_history import end_of
@@ -28,7 +30,7 @@ class Finding(NamedTuple):
     size: float
     """About how much is at stake, in kt CO2e, by which findings are ordered."""
     values: Mapping[str, object]
-    """What the message is filled in with."""
+    """What the message is filled in with. A value may be a `Text`."""
 
 
 class Subject:
@@ -71,6 +73,13 @@ class Subject:
 def total_within(tree: Tree, key: str) -> str | None:
     """Return the national total that a memo item repeats, as a filing's totals with indirect CO2 do."""
     return next((t for t in TOTALS if key.startswith(f"{t}-") and tree.nodes[key].memo), None)
+
+
+def several(names: Iterable[str], most: int = 6) -> Text:
+    """Join names in each language, counting those past the first few."""
+    every = [*names]
+    rest = f"ほか{len(every) - most}件" if len(every) > most else ""
+    return {"en": listed(every, most), "ja": "、".join(every[:most]) + rest}
 
 
 def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:

@@ -124,6 +124,22 @@ def test_a_partial_category_is_not_ranked_by_its_parts_but_they_can_pass_a_thres
     assert dict(zip(table.category, table.key_category, strict=True)) == {"4.A": True, "1": False, "4": None}
 
 
+def test_a_filing_without_a_gas_that_mattered_is_not_ranked(file, books):
+    file(2020, "1,CO2,900", "3,CH4,4")
+    file(2021, "3,CH4,4")
+    with pytest.raises(asfiled.Refusal, match="no figures for CO2, unlike 2020"):
+        books.key_categories(2021)
+    assert "no figures for N2O, F-gases" in " ".join(books.key_categories(2020).attrs["notes"])
+
+
+def test_a_category_filed_in_less_detail_has_neither_entered_nor_left(file, books):
+    file(2020, "1,CO2,90", "1.A,CO2,50", "1.B,CO2,40")
+    file(2021, "1,CO2,90")
+    table = books.key_categories(2021)
+    assert [*zip(table.category, table.change, strict=True)] == [("1", None)]
+    assert "more or less detail" in " ".join(table.attrs["notes"])
+
+
 def test_excerpts_are_not_ranked(demo_db):
     with asfiled.open(demo_db) as demo, pytest.raises(asfiled.Refusal, match="only a part"):
         demo.key_categories(2021, inventory="JPN")
