@@ -45,7 +45,7 @@ class Effects:
     def of(self, key: str, gas: str) -> ByYear:
         """Return the effects on a series, in the unit in which its gas is kept.
 
-        A cell with an unknown side has no difference. It only hands on its parts' effects to the sums above.
+        A cell with an unknown side, or on neither side, has no difference. It only hands its parts' effects on.
         """
         if (key, gas) not in self._shares:
             self._shares[key, gas] = self._share_out(key, gas) if gas in self.comparison.gases(key) else {}
@@ -79,7 +79,7 @@ class Effects:
                 continue
             sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
             noise = NOISE * max(map(abs, sizes))
-            if pair.is_known(year):
+            if pair.is_known(year) and (year in pair.previous or year in pair.latest):
                 rest = pair.differences.get(year, 0.0) - sum(cell.values())
                 if abs(rest) > noise + leeway.get(year, 0):
                     source = self._answers_for(key, gas, year)

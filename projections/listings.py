@@ -76,7 +76,7 @@ def standing_approvals(view: View, entry: SubmissionEntry) -> list[Act]:
 def categories(
     views: Sequence[View], submission: object = None, selection: Selection = EVERYTHING, *, lang: str = "en"
 ) -> Answer:
-    """Return the tree in a submission, by default the newest. Each row also has its `depth`."""
+    """Return the tree in a submission, by default the newest with figures. Each row also has its `depth`."""
     rows = [row for view in views for row in _categories(view, submission, selection, lang)]
     return Answer("categories", CATEGORY_COLUMNS, rows, views[0] if len(views) == 1 else None, lang)
 
@@ -84,7 +84,8 @@ def categories(
 def _categories(view: View, submission: object, selection: Selection, lang: str) -> list[Row]:
     books = view.books
     if submission is not None or books.submissions:
-        tree = view.tree(books.in_order()[-1].id if submission is None else books.submission(submission).id)
+        newest = max(books.in_order()[::-1], key=lambda entry: entry.state != "past", default=None)
+        tree = view.tree(books.submission(newest.id if submission is None and newest else submission).id)
     else:
         tree = build_tree(books, view.index, SubmissionEntry("2000", "", {}, []), {})
     codes: dict[str, list[str]] = {}

@@ -93,7 +93,7 @@ class Ledger(LedgerCommands):
         mass: bool = False,
         unexplained: bool = False,
         significant: bool = False,
-        sort: str = "category",
+        sort: str | None = None,
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the recalculation table."""
@@ -117,7 +117,7 @@ class Ledger(LedgerCommands):
         mass: bool = False,
         unexplained: bool = False,
         significant: bool = False,
-        sort: str = "category",
+        sort: str | None = None,
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return a row for each cause of each difference."""

@@ -193,3 +193,10 @@ def test_a_move_may_not_join_two_categories_or_recode_a_seal(compare):
         compare(rows, rows, "id: recode, category: 1.A, code: 1.B")
     with pytest.raises(Refusal, match=r"the `code` of 1\.A"):
         compare(rows, rows, "id: recode, category: 1.A, code: 1.Z")
+
+
+def test_effects_pass_through_a_partial_category_to_the_reported_figure_above(compare):
+    rows = "1.A,CO2,kt,{} total-with-lulucf,GHG,kt_CO2e,{}"
+    tree = "[{code: 1, partial: true}, {code: 1.A}]"
+    books = compare(rows.format(1, 100), rows.format(3, 105), "id: a, category: 1.A", categories=tree)
+    assert causes(books, "total-with-lulucf", gas="GHG") == [("a", "stated", 2), ("unexplained", "", 3)]
