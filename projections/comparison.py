@@ -46,6 +46,7 @@ class Comparison:
         self.shapley = shapley
         self.gwp_changed = self.previous.potentials != self.latest.potentials
         self.compared_years = frozenset(self.previous.years)
+        self._gases: dict[str, tuple[str, ...]] = {}
         self._pairs: dict[tuple[str, str], Pair] = {}
         self._in_co2e: dict[tuple[str, str], Pair] = {}
 
@@ -54,8 +55,14 @@ class Comparison:
         return Effects(self)
 
     def gases(self, key: str) -> tuple[str, ...]:
-        previous, latest = self.previous.gases(key), self.latest.gases(key)
-        return latest if previous == latest else tuple(sorted({*previous, *latest}, key=gas_order))
+        """Return the gases of either side. A partial category has no sums, but hands on its parts' gases."""
+        if key not in self._gases:
+            found = {*self.previous.gases(key), *self.latest.gases(key)}
+            if self.tree.nodes[key].partial:
+                found.update(gas for part in self.tree.parts(key) for gas in self.gases(part))
+                found.update([GHG] if found else [])
+            self._gases[key] = tuple(sorted(found, key=gas_order))
+        return self._gases[key]
 
     def pair(self, key: str, gas: str) -> Pair:
         """Return a series in the unit in which its gas is kept."""

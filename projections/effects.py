@@ -45,7 +45,7 @@ class Effects:
     def of(self, key: str, gas: str) -> ByYear:
         """Return the effects on a series, in the unit in which its gas is kept.
 
-        A cell with an unknown side, or on neither side, has no difference. It only hands its parts' effects on.
+        A cell with an unknown side, or on neither side, has no difference. It hands its parts' effects on.
         """
         if (key, gas) not in self._shares:
             self._shares[key, gas] = self._share_out(key, gas) if gas in self.comparison.gases(key) else {}
