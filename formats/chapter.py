@@ -7,7 +7,7 @@ from asfiled.domain.text import in_language
 from asfiled.formats.chapter_categories import by_category, unexplained
 from asfiled.formats.chapter_tables import ChapterTables
 from asfiled.formats.chapter_totals import largest_causes, national_totals
-from asfiled.formats.documents import Document
+from asfiled.formats.documents import Document, Paragraph
 from asfiled.formats.layouts.parts import chosen, items, section, subtitle
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.numbering import numbered
@@ -40,7 +40,7 @@ def chapter(
         *section(say("What is unexplained", "未説明の差"), unexplained(tables)),
     ]
     notes = [in_language(note, lang) for note in overview.notes]
-    opening = items([_introduction(overview, say), *notes])
+    opening = [Paragraph(_introduction(overview, say)), *items(notes)]
     before, after = map(say.submission, overview.sides)
     return Document(
         say("Recalculations", "再計算"),
@@ -90,6 +90,9 @@ def _legend(tables: ChapterTables) -> Iterator[str]:
         "A difference is latest minus previous. Its percentage is of the previous figure, so the sign turns "
         "for a net removal.",
         "差は最新値から前回値を引いたもの。変化率は前回値に対する比のため、純吸収では差と符号が逆になる。",
+    )
+    yield say(
+        "Figures are rounded, so they may not add up exactly.", "四捨五入のため、合計が一致しないことがある。"
     )
     yield from tables.marks.legend()
     yield from tables.reasons.legend()

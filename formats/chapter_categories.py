@@ -19,8 +19,9 @@ def by_category(tables: ChapterTables) -> Iterator[Block]:
     overview, say = tables.overview, tables.say
     if not overview.changed:
         yield Paragraph(say("No figure that can be compared has changed.", "比較できる値に変化はない。"))
-    for sector, run in groupby(overview.changed, lambda each: _sector(tables, each.key)):
-        yield Heading(tables.category(sector), 2)
+    for sector, run in groupby(overview.changed, lambda each: _sector(tables, each)):
+        name = tables.category(sector) if sector else say("Memo items", "メモ項目")
+        yield Heading(say(f"Sector {name}", f"分野 {name}") if sector not in (None, *TOTALS) else name, 2)
         silent: list[Listed] = []
         groups = [[*group] for _, group in groupby(run, lambda each: each.key)]
         for series in groups:
@@ -32,12 +33,14 @@ def by_category(tables: ChapterTables) -> Iterator[Block]:
         if silent and len(silent) < sum(map(len, groups)):
             yield Heading(say("Other categories", "その他のカテゴリー"), 3)
         if silent:
-            yield _without_reasons(tables, sector, silent)
+            yield _without_reasons(tables, name, silent)
     yield from _other_revisions(tables)
 
 
-def _sector(tables: ChapterTables, key: str) -> str:
-    return [key, *(above for above in tables.overview.tree.ancestors(key) if above not in TOTALS)][-1]
+def _sector(tables: ChapterTables, series: Listed) -> str | None:
+    """Return the top category above a series, or None for a memo item."""
+    above = (key for key in tables.overview.tree.ancestors(series.key) if key not in TOTALS)
+    return None if tables.overview.is_memo(series) else [series.key, *above][-1]
 
 
 def _causes(tables: ChapterTables, series: Listed) -> dict[Source, dict[int, float | None]]:
@@ -65,12 +68,19 @@ def _explained(tables: ChapterTables, series: Sequence[Listed]) -> Iterator[Bloc
         lines.append(_title(tables, each, tables.gas(*place)))
         lines += [*tables.before_and_after(*place, dated=True), *tables.percentages(*place)]
         for source, effects in _causes(tables, each).items():
-            entries = tables.effects(effects, tables.decimals(*place))
+            entries = tables.effects(
+                effects, tables.decimals(*place), tables.overview.reconstructed_years(*place)
+            )
+            valued = [year for year, effect in effects.items() if effect is not None]
             label = tables.how(source, tables.cause(source))
-            lines.append(Line([label, *entries, tables.when(effects)], style_of(source), 2))
+            lines.append(Line([label, *entries, tables.when(valued or effects)], style_of(source), 2))
             names += source.cause
     name = tables.category(series[0].key)
-    yield tables.grid(lines, say.aside(name, "kt CO2e"), _years_changed(tables))
+    yield tables.grid(
+        lines,
+        say(f"Recalculations in {name} (kt CO2e)", f"再計算結果：{name}（kt CO2e）"),
+        _years_changed(tables),
+    )
     yield from _reasons(tables, names, told)
 
 
@@ -90,14 +100,13 @@ def _reasons(tables: ChapterTables, names: list[str], told: set[int]) -> Iterato
         yield Paragraph(say(f"For {earlier}, see above.", f"{earlier}の理由は前掲のとおり。"), "note")
 
 
-def _without_reasons(tables: ChapterTables, sector: str, series: Sequence[Listed]) -> Block:
+def _without_reasons(tables: ChapterTables, name: str, series: Sequence[Listed]) -> Block:
     lines = []
     for each in series:
         lines.append(_title(tables, each, tables.series(each.key, each.gas)))
         lines += tables.before_and_after(each.key, each.gas, dated=True)
-    name = tables.category(sector)
     caption = tables.say(
-        f"{name}: changes with no recorded reason (kt CO2e)", f"{name}：理由の記録がない変化（kt CO2e）"
+        f"Changes with no recorded reason: {name} (kt CO2e)", f"理由の記録がない変化：{name}（kt CO2e）"
     )
     return tables.grid(lines, caption, _years_changed(tables))
 
@@ -127,7 +136,8 @@ def unexplained(tables: ChapterTables) -> Iterator[Block]:
         if overview.is_national:
             whole = {year: shares.get(UNEXPLAINED, 0.0) for year, shares in overview.effects.items()}
             entries = tables.effects(whole, tables.decimals(WITH_LULUCF, GHG))
-            lines.append(Line([tables.series(WITH_LULUCF, GHG), *entries], "total"))
+            counted = sum(not overview.is_memo(each) for each, _ in found)
+            lines.insert(counted, Line([tables.series(WITH_LULUCF, GHG), *entries], "total"))
         caption = say("Unexplained differences (kt CO2e)", "未説明の差（kt CO2e）")
         more = say("Largest", "最大"), say("In year", "最大の年")
         yield tables.grid(lines, caption, *more, stub=say.heading("category"))
@@ -156,6 +166,8 @@ def _unexplained_line(tables: ChapterTables, series: Listed, amounts: dict[int, 
     year = max(amounts, key=lambda each: (abs(amounts[each]), each))
     cells = tables.overview.cells(series.key, series.gas)
     unknown = {each: None for each, cell in cells.items() if cell["difference"] is None}
-    largest = figure(amounts[year], decimals, signed=True), year_figure(year)
+    rebuilt = tables.overview.reconstructed_years(series.key, series.gas)
+    mark = tables.marks.mark("reconstructed") if year in rebuilt else ""
+    largest = figure(amounts[year], decimals, signed=True, before=mark), year_figure(year)
     name = say.aside(tables.series(series.key, series.gas), beside)
-    return Line([name, *tables.effects({**amounts, **unknown}, decimals), *largest])
+    return Line([name, *tables.effects({**amounts, **unknown}, decimals, rebuilt), *largest])

@@ -82,14 +82,17 @@ class ChapterTables:
         if any(entries):
             yield Line([self.say("Difference in per cent", "変化率"), *entries], "faint", 1)
 
-    def effects(self, by_year: Mapping[int, float | None], decimals: int) -> list[Entry]:
+    def effects(
+        self, by_year: Mapping[int, float | None], decimals: int, reconstructed: Collection[int] = ()
+    ) -> list[Entry]:
         """Return a cause's effects. None is a reason that was stated for a cell with an unknown side."""
         entries: list[Entry] = []
         for year in self.years:
-            effect = by_year.get(year, 0.0)
-            entries.append(
-                self.marks.cell(None, "unknown") if effect is None else figure(effect, decimals, signed=True)
-            )
+            if (effect := by_year.get(year, 0.0)) is None:
+                entries.append(self.marks.cell(None, "unknown"))
+            else:
+                mark = self.marks.mark("reconstructed") if effect and year in reconstructed else ""
+                entries.append(figure(effect, decimals, signed=True, before=mark))
         return entries
 
     def when(self, years: Collection[int]) -> Entry:
@@ -102,7 +105,9 @@ class ChapterTables:
         if source == UNEXPLAINED:
             return say.heading("unexplained")
         revisions = [known[name] for name in source.cause if name in known]
-        about = [self.reasons.places(revisions) if placed else "", self.reasons.kinds(revisions)]
+        keys = {self.overview.view.index.keys[key] for each in revisions for key in each.stored_changes}
+        where = self.category(*keys) if len(keys) == 1 else self.reasons.places(revisions)
+        about = [where if placed else "", self.reasons.kinds(revisions)]
         what = say(": ", "：").join(filter(None, about))
         label = f"{self.reasons.cite(source.cause)} {what}".strip()
         return label[:1].upper() + label[1:]

@@ -8,7 +8,7 @@ from asfiled.domain.naming import WITH_LULUCF, code_order
 from asfiled.formats.chapter_tables import ChapterTables, style_of
 from asfiled.formats.documents import Block, Grid, Line, Paragraph, Picture
 from asfiled.formats.layouts.names import gas_name
-from asfiled.formats.layouts.numbers import decimals_for, figure, percent
+from asfiled.formats.layouts.numbers import RECONSTRUCTED, decimals_for, figure, percent
 from asfiled.formats.plots import Curve, Step, before_and_after, waterfall
 from asfiled.projections.effects import UNEXPLAINED
 from asfiled.projections.overview import Contribution
@@ -148,7 +148,7 @@ def largest_causes(tables: ChapterTables, plots: bool) -> Iterator[Block]:
             say("No effect can be given for the years shown.", "表示した年について示せる影響量はない。")
         )
         return
-    what = say("the categories listed below", "次節に掲げるカテゴリー")
+    what = say("the categories compared", "比較したカテゴリー")
     what = say("the total with LULUCF", "合計（LULUCFを含む）") if overview.is_national else what
     placed = any(part.place for part in parts)
     labels = [_label(tables, part, placed) for part in parts]
@@ -157,17 +157,19 @@ def largest_causes(tables: ChapterTables, plots: bool) -> Iterator[Block]:
     for part, label in zip(parts, labels, strict=True):
         style = style_of(part.source)
         told = tables.how(part.source, label) if part.source else label
-        lines.append(Line([told, *tables.effects(part.effects, decimals)], style))
+        rebuilt = overview.resting_on_reconstruction(part)
+        lines.append(Line([told, *tables.effects(part.effects, decimals, rebuilt)], style))
         if year in part.effects:
-            steps.append(Step(label, part.effects[year], style))
+            steps.append(Step(RECONSTRUCTED * (year in rebuilt) + label, part.effects[year], style))
     # Excerpts are never summed.
     if overview.is_national or not any(overview.tree.nodes[each.key].partial for each in overview.changed):
         net = {each: sum(overview.effects.get(each, {}).values(), 0.0) for each in tables.years}
-        lines.append(Line([say("Net effect", "正味の影響"), *tables.effects(net, decimals)], "total"))
+        entries = tables.effects(net, decimals, overview.resting_on_reconstruction())
+        lines.append(Line([say("Net effect", "正味の影響"), *entries], "total"))
         steps += [Step(say("Net effect", "正味の影響"), net[year], "total")] if steps else []
     yield Paragraph(
         say(
-            f"These causes moved {what} the most. Numbers in brackets are reasons in the next section.",
+            f"These are the largest effects on {what}. Numbers in brackets are reasons, given below.",
             f"{what}への影響が大きい要因は次のとおりである。角括弧内の番号は次節の理由を指す。",
         )
     )
@@ -183,7 +185,9 @@ def _label(tables: ChapterTables, part: Contribution, any_placed: bool) -> str:
     if part.source is None:
         return say("Other revisions", "その他の改訂")
     if part.place:
-        where = f"{tables.overview.tree.nodes[part.place[0]].code} {gas_name(say, part.place[1])}"
+        where = say(", ", "、").join([tables.category(part.place[0]), gas_name(say, part.place[1])])
+        divided = any(each.divided for each in tables.overview.changed if each[:2] == part.place)
+        where = say.aside(where, say("remainder", "残余") if divided else "")
         return say(f"Unexplained: {where}", f"未説明：{where}")
     if part.source == UNEXPLAINED and any_placed:
         return say("Unexplained: all else", "未説明：その他")

@@ -28,10 +28,13 @@ _PARAGRAPHS = {
     "Heading 2": (11.5, True, _BLUE, 13, 4),
     "Heading 3": (10, True, _INK, 10, 3),
     "Caption": (9, True, _INK, 7, 3),
+    "Figure Caption": (9, True, _INK, 2, 12),
     "Footer": (8, False, _GREY, 0, 0),
-    "Note": (8.5, False, _GREY, 0, 3),
+    "Note": (8.5, False, _GREY, 0, 7),
+    "Reason": (10, False, _INK, 2, 1),
+    "List Bullet": (9.5, False, _INK, 0, 3),
     "Item": (9.5, False, _INK, 0, 3),
-    "Formula": (9, False, _INK, 0, 4),
+    "Formula": (8.5, False, _INK, 4, 1),
     "Table Text": (SIZE, False, _INK, 1.5, 1.5),
     "Table Number": (SIZE, False, _INK, 1.5, 1.5),
     "Table End": (4, False, _INK, 0, 2),
@@ -45,7 +48,7 @@ def set_up(word: "WordDocument", lang: str, *, landscape: bool) -> None:
         if name not in word.styles:
             word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = word.styles["Normal"]
         style: Any = word.styles[name]
-        for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:numPr"):
+        for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
             inherited.getparent().remove(inherited)
         style.font.size, style.font.bold = Pt(size), bold
         style.font.color.rgb = RGBColor.from_string(colour)
@@ -54,9 +57,12 @@ def set_up(word: "WordDocument", lang: str, *, landscape: bool) -> None:
         spacing.line_spacing = 1 if name.startswith("Table") else 1.1
     styles: Any = word.styles
     styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    styles["Figure Caption"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
     styles["Item"].paragraph_format.left_indent = Pt(20)
     styles["Item"].paragraph_format.first_line_indent = Pt(-20)
     styles["Formula"].paragraph_format.left_indent = Pt(20)
+    styles["Formula"].paragraph_format.first_line_indent = Pt(-20)
+    styles["Reason"].paragraph_format.keep_with_next = True
     styles["Formula"].font.name = "Courier New"
     styles.element.append(parse_xml(_TABLE_STYLE))
 

@@ -1,7 +1,6 @@
 """A document as a Word file, in named styles and ready to edit."""
 
 import io
-import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from html import escape
@@ -11,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import docx
 from docx.shared import Pt
 
-from asfiled.formats.documents import Document, Grid, Heading, Line, Paragraph, Picture, text_of
+from asfiled.formats.documents import Block, Document, Grid, Heading, Line, Paragraph, Picture, text_of
 from asfiled.formats.docx_styles import LANDSCAPE, PORTRAIT, set_up
 from asfiled.formats.office_text import numeric_columns, printable
 from asfiled.formats.page_fitting import DEEPEST_INDENT, INDENT, Needs, Piece, fit, needs_of, spans
@@ -30,7 +29,7 @@ _TYPE = {
 }
 _FILLS = {"heading": "DFE8F2", "group": "F1F4F8", "unexplained": "FDF3EA"}
 _KEPT_WHOLE = 14
-"""A table of up to so many rows is not split over two pages."""
+"""A table of up to so many rows, and little text, is not split over two pages."""
 _KEEP = "<w:keepNext/>"
 
 
@@ -40,7 +39,7 @@ def to_docx(document: Document) -> bytes:
     """
     needs = {id(block): needs_of(block) for block in document.blocks if isinstance(block, Grid)}
     landscape = any(
-        isinstance(block, Grid) and sum(needs[id(block)].least) > PORTRAIT and not _runs_over_years(block)
+        isinstance(block, Grid) and sum(needs[id(block)].least) > PORTRAIT and not _is_all_figures(block)
         for block in document.blocks
     )
     word = docx.Document()
@@ -53,9 +52,9 @@ def to_docx(document: Document) -> bytes:
     return _filled(word, _body(document, iter(pictures), needs, LANDSCAPE if landscape else PORTRAIT))
 
 
-def _runs_over_years(grid: Grid) -> bool:
-    """Such a table reads well when cut into runs of years, so it does not turn the page."""
-    return sum(bool(re.match(r"\d{4}", heading)) for heading in grid.headings) > len(grid.headings) / 2
+def _is_all_figures(grid: Grid) -> bool:
+    """Such a table reads well when cut into several, so it does not turn the page."""
+    return all(map(grid.is_numeric, range(grid.stubs, len(grid.headings))))
 
 
 def _drawing(word: "WordDocument", picture: Picture) -> str:
@@ -64,6 +63,7 @@ def _drawing(word: "WordDocument", picture: Picture) -> str:
     paragraph.paragraph_format.space_after = Pt(0)
     shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), width=Pt(PORTRAIT))
     shape._inline.docPr.set("descr", printable(picture.caption))
+    shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     return str(paragraph._p.xml)
 
 
@@ -89,20 +89,34 @@ def _body(document: Document, pictures: Iterator[str], needs: dict[int, Needs], 
     yield _paragraph("Title", _run(document.title))
     if document.subtitle:
         yield _paragraph("Subtitle", _run(document.subtitle))
-    for block in document.blocks:
+    for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=False):
         if isinstance(block, Heading):
             yield _paragraph(f"Heading{min(block.level, 3)}", _run(block.text))
         elif isinstance(block, Paragraph):
             lead = _run(f"{block.lead} ", "<w:b/>") if block.lead else ""
-            yield _paragraph(_STYLES[block.style], lead + _run(block.text))
+            yield _paragraph(
+                _style(block, following),
+                lead + _run(block.text),
+                _KEEP if not block.text or (block.style == "code" and _is_note(following)) else "",
+            )
         elif isinstance(block, Picture):
-            yield next(pictures) + _paragraph("Caption", _run(block.caption))
+            yield next(pictures) + _paragraph("FigureCaption", _run(block.caption))
         elif block.headings:
             if block.caption:
                 yield _paragraph("Caption", _run(block.caption), _KEEP)
             numeric = numeric_columns(block)
             for piece in fit(needs[id(block)], block.stubs, page):
                 yield from _table(block, piece, numeric)
+
+
+def _style(paragraph: Paragraph, following: Block | None) -> str:
+    if paragraph.style == "item" and not paragraph.lead:
+        return "ListBullet"
+    return "Reason" if paragraph.style == "plain" and _is_note(following) else _STYLES[paragraph.style]
+
+
+def _is_note(block: Block | None) -> bool:
+    return isinstance(block, Paragraph) and block.style == "note"
 
 
 def _table(grid: Grid, piece: Piece, numeric: set[int]) -> Iterator[str]:
@@ -115,13 +129,19 @@ def _table(grid: Grid, piece: Piece, numeric: set[int]) -> Iterator[str]:
     )
     columns = list(zip(piece.columns, widths, strict=True))
     heads = (
-        _cell(grid.headings[place], width, "heading", place in numeric, _KEEP) for place, width in columns
+        _cell(grid.headings[place], width, "heading", place in numeric, _KEEP + _gap(place, numeric))
+        for place, width in columns
     )
     yield f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{''.join(heads)}</w:tr>"
-    last = len(grid.lines) - 1
+    short = (
+        len(grid.lines) <= _KEPT_WHOLE
+        and sum(len(text_of(e)) for line in grid.lines for e in line.entries) < 900
+    )
+    last, group = len(grid.lines) - 1, -_KEPT_WHOLE
     for number, line in enumerate(grid.lines):
-        before_subordinate = number < last and grid.lines[number + 1].indent > line.indent
-        kept = number < last and (last < _KEPT_WHOLE or line.style == "group" or before_subordinate)
+        group = number if line.style == "group" else group
+        in_group = number < last and grid.lines[number + 1].indent and number - group < _KEPT_WHOLE
+        kept = number < last and (short or number == group or in_group)
         yield _row(line, columns, numeric, _KEEP if kept else "")
     yield "</w:tbl>" + _paragraph("TableEnd", "")
 
@@ -135,12 +155,23 @@ def _row(line: Line, columns: list[tuple[int, int]], numeric: set[int], keep: st
     else:
         texts += [""] * (columns[-1][0] + 1 - len(texts))
         cells = "".join(
-            _cell(texts[place], width, line.style, place in numeric, keep if place else keep + indent)
+            _cell(
+                texts[place],
+                width,
+                line.style,
+                place in numeric,
+                keep + (_gap(place, numeric) if place else indent),
+            )
             for place, width in columns
         )
     # Word clips a row that may not split and is higher than the page.
     unsplit = "<w:trPr><w:cantSplit/></w:trPr>" if max(map(len, texts), default=0) < 500 else ""
     return f"<w:tr>{unsplit}{cells}</w:tr>"
+
+
+def _gap(place: int, numeric: set[int]) -> str:
+    """Part text from the number on its left."""
+    return f'<w:ind w:left="{20 * INDENT}"/>' if place - 1 in numeric and place not in numeric else ""
 
 
 def _cell(text: str, width: int, style: str, flush_right: bool, settings: str, span: int = 1) -> str:

@@ -17,8 +17,8 @@ STYLE = """\
 .document .subtitle, .document .note, .document tr.faint { color: #5a6572; }
 .document .subtitle { margin-top: 0; }
 .document .note { font-size: .88rem; margin: .3rem 0; }
-.document .items { list-style: none; padding: 0; margin: .6rem 0; }
-.document .items li { margin: .3rem 0; padding-left: 1.8rem; text-indent: -1.8rem; }
+.document .items { padding-left: 1.3rem; margin: .6rem 0; }
+.document .items li { margin: .3rem 0; }
 .document p, .document li { max-width: 52rem; overflow-wrap: anywhere; white-space: pre-line; }
 .document pre { background: #f3f5f8; padding: .5rem .8rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .document .scroll { overflow-x: auto; margin: .8rem 0; }

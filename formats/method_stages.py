@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from math import ceil
 
 from asfiled.formats.documents import Block, Entry, Grid, Heading, Line, Paragraph
-from asfiled.formats.layouts.names import category_name
 from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.method_tables import MethodTables
 from asfiled.projections.entries import RevisionEntry
@@ -80,16 +79,18 @@ def _reasons(tables: MethodTables, reasons: Reasons, stage: Stage, told: set[int
 def _stage(tables: MethodTables, stage: Stage) -> Iterator[Block]:
     record, say = tables.record, tables.say
     if stage.kept:
-        names = say.list(dict.fromkeys(term.name for term in stage.kept))
-        yield Paragraph(names, "item", say("Set then, and as in section 2:", "このとき定め、2節と同じもの："))
+        names = ", ".join(dict.fromkeys(term.name for term in stage.kept))
+        yield Paragraph(names, "item", say("Set here, and still in use:", "現行の方法に引き継いだもの："))
     if stage.removed:
-        yield Paragraph(say.list(dict.fromkeys(stage.removed)), "item", say("Dropped:", "廃止したもの："))
+        yield Paragraph(", ".join(dict.fromkeys(stage.removed)), "item", say("Dropped:", "廃止したもの："))
     if stage.superseded:
-        yield Paragraph("", "item", say("Set then, and changed since:", "このとき定め、後に変更したもの："))
+        yield Paragraph(
+            "", "item", say("Set here, and since changed or dropped:", "後に変更または廃止したもの：")
+        )
     for key in record.keys:
         if terms := [term for term in stage.superseded if term.key == key]:
             if key != record.key:
-                yield Heading(category_name(record.view, record.tree, key, say), 3)
+                yield Heading(tables.category(key), 3)
             name = say.submission(stage.submission)
             yield from tables.formulas(terms)
             yield from tables.values([t for t in terms if t.table], say(f"Values in {name}", f"{name}の値"))

@@ -9,12 +9,14 @@ from asfiled.domain.tables import Table
 from asfiled.domain.text import in_language
 from asfiled.formats.documents import Block, Entry, Grid, Line, Paragraph, Room, text_of
 from asfiled.formats.layouts.marks import Marks
-from asfiled.formats.layouts.numbers import decimals_for, year_figure
+from asfiled.formats.layouts.names import category_name
+from asfiled.formats.layouts.numbers import decimals_for
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.text_width import width_of
 from asfiled.projections.method_record import MethodRecord, Term
 
-_YEARS_ACROSS = 10
+_YEARS_ACROSS, _LABELS_ACROSS = 10, 12
+_NO_UNIT = "1"
 _CELLS_ON_PAPER = 1500
 _NUMBER = re.compile(r'("[^"]*")|(?<![\w.])\.?\d[\d._]*(?:[eE][+-]?\d+)?')
 
@@ -22,6 +24,9 @@ _NUMBER = re.compile(r'("[^"]*")|(?<![\w.])\.?\d[\d._]*(?:[eE][+-]?\d+)?')
 class MethodTables:
     def __init__(self, record: MethodRecord, say: Words, room: Room) -> None:
         self.record, self.say, self.room, self.marks = record, say, room, Marks(say)
+
+    def category(self, key: str) -> str:
+        return category_name(self.record.view, self.record.tree, key, self.say)
 
     def title(self, term: Term) -> str:
         return in_language(term.setting.definition.title, self.say.lang)
@@ -69,7 +74,9 @@ class MethodTables:
                 cell = table.rows[()][None]
                 value = self.cell(cell, _decimals([cell]))
                 about = say.sentences(say.list(self._sources(term)) + say(".", "。"), *self._remarks(term))
-                shown = None if term.is_emission and not isinstance(cell, float) else unit
+                shown = (
+                    None if unit == _NO_UNIT or (term.is_emission and not isinstance(cell, float)) else unit
+                )
                 singles.append(Line([self.named(term), value, shown, about.lstrip(". 。")]))
             else:
                 tables += self._table(term, table, unit or "")
@@ -84,7 +91,7 @@ class MethodTables:
         return self.marks.cell(cell, basis, decimals)
 
     def _table(self, term: Term, table: Table, unit: str) -> Iterator[Block]:
-        say, caption = self.say, f"{self.named(term)} [{unit}]"
+        say, caption = self.say, self.named(term) + ("" if unit == _NO_UNIT else f" [{unit}]")
         given = {year for row in table.rows.values() for year in row if year}
         years = self.record.selection.among_years(given)
         if self.room.width and len(table.rows) * max(len(years), 1) > _CELLS_ON_PAPER:
@@ -103,7 +110,8 @@ class MethodTables:
                 ([*labels], [self.cell(row.get(year, row.get(None)), decimals) for year in columns])
                 for labels, row in table.rows.items()
             ]
-            yield self.over_years([*table.dims], rows, years, caption)
+            crossed = None if years else _crossed(table.dims, rows, caption)
+            yield from [crossed] if crossed else self.over_years([*table.dims], rows, years, caption)
         yield from self._foot(term, inherit=bool(term.table))
 
     def over_years(
@@ -112,8 +120,8 @@ class MethodTables:
         rows: Sequence[tuple[list[str], list[Entry]]],
         years: Sequence[int],
         caption: str,
-    ) -> Grid:
-        """Return a table that goes on in further bands of up to ten years, where the room is limited."""
+    ) -> Iterator[Grid]:
+        """Yield a table, in bands of up to ten years where the room is limited."""
         across = len(years) or 1
         if self.room.width and years:
             widest = max((width_of(text_of(entry)) for _, entries in rows for entry in entries), default=4)
@@ -121,13 +129,13 @@ class MethodTables:
             fit = max((self.room.width - taken) // (max(widest, 4) + 2), 2)
             across = _YEARS_ACROSS if fit >= _YEARS_ACROSS else ceil(len(years) / ceil(len(years) / fit))
             across = len(years) if len(years) <= min(fit, 12) else across
-        lines = []
         for start in range(0, len(years) or 1, across):
-            if start:
-                lines.append(Line([*stubs, *map(year_figure, years[start : start + across])], "group"))
-            lines += [Line([*labels, *entries[start : start + across]]) for labels, entries in rows]
-        headings = [*stubs, *(map(str, years[:across]) if years else [self.say.heading("value")])]
-        return Grid(headings, lines, caption, len(stubs), tuple(range(len(stubs), len(headings))))
+            band = [*map(str, years[start : start + across])] or [self.say.heading("value")]
+            # A short last band is padded, so that its columns stand under those above.
+            headings = [*stubs, *band, *[""] * (across - len(band))]
+            lines = [Line([*labels, *entries[start : start + across]]) for labels, entries in rows]
+            numeric = tuple(range(len(stubs), len(headings)))
+            yield Grid(headings, lines, "" if start else caption, len(stubs), numeric)
 
     def _sources(self, term: Term, *, inherit: bool = True) -> list[str]:
         """A value with no reference of its own has that of the revision which gave it."""
@@ -156,6 +164,21 @@ class MethodTables:
         source = say(f"Source: {'; '.join(sources)}.", f"出典：{'／'.join(sources)}。") if sources else ""
         if text := say.sentences(source, *self._remarks(term)):
             yield Paragraph(text, "note")
+
+
+def _crossed(dims: Sequence[str], rows: Sequence[tuple[list[str], list[Entry]]], caption: str) -> Grid | None:
+    """Set the last dimension of a table with no years across the page, if it has few labels."""
+    across = [*dict.fromkeys(labels[-1] for labels, _ in rows)] if len(dims) > 1 else []
+    if not 1 < len(across) <= _LABELS_ACROSS:
+        return None
+    gathered: dict[tuple[str, ...], dict[str, Entry]] = {}
+    for labels, (entry,) in rows:
+        gathered.setdefault(tuple(labels[:-1]), {})[labels[-1]] = entry
+    lines = [Line([*labels, *map(entries.get, across)]) for labels, entries in gathered.items()]
+    stubs = [*dims[:-2], f"{dims[-2]} / {dims[-1]}"]
+    return Grid(
+        [*stubs, *across], lines, caption, len(stubs), tuple(range(len(stubs), len(stubs) + len(across)))
+    )
 
 
 def _decimals(cells: Iterable[Cell]) -> int:

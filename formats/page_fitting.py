@@ -3,9 +3,11 @@
 import re
 from functools import lru_cache
 from math import ceil
+from operator import add
 from typing import NamedTuple
 
 from asfiled.formats.documents import Figure, Grid, Line
+from asfiled.formats.office_text import numeric_columns
 from asfiled.formats.text_width import width_of
 
 SIZE = 8
@@ -54,8 +56,11 @@ def needs_of(grid: Grid) -> Needs:
             indent = 0 if place else INDENT * min(line.indent, DEEPEST_INDENT)
             least[place] = max(least[place], word * bold + indent)
             most[place] = max(most[place], whole * bold + indent)
-    margin = 2 * PADDING + 1.5
-    return Needs([width + margin for width in least], [width + margin for width in most])
+    numeric = numeric_columns(grid)
+    margins = [
+        2 * PADDING + 1.5 + INDENT * (n - 1 in numeric and n not in numeric) for n in range(len(least))
+    ]
+    return Needs([*map(add, least, margins)], [*map(add, most, margins)])
 
 
 def fit(needs: Needs, stubs: int, page: float) -> list[Piece]:

@@ -5,7 +5,7 @@ from math import floor, log10, nan
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from asfiled.formats.plot_canvas import FAINT, INK, drawn, lettering
-from asfiled.formats.text_width import width_of
+from asfiled.formats.text_width import width_of, wrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,10 +44,12 @@ def time_series(curves: Sequence[Curve], *, unit: str, successive: bool = False)
                 _line(axes, curve, INK, 2)
             else:
                 _line(axes, curve, colormaps["viridis"](0.9 - 0.7 * place / max(last - 1, 1)), 1.1)
+        if not successive:
+            axes.axhline(0, color=FAINT, linewidth=0.6)
         _finish(axes, unit)
         _legend(figure, axes, curves)
 
-    return drawn(draw, 2.9 + 0.04 * len(curves))
+    return drawn(draw, 2.5 + 0.05 * len(curves))
 
 
 def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit: str) -> bytes:
@@ -95,7 +97,7 @@ def waterfall(steps: Sequence[Step], *, unit: str) -> bytes:
                 axes.plot([level, level], [place + 0.31, place + 0.69], color=FAINT, linewidth=0.6)
             end = (max(start, level), place)
             axes.annotate(_signed(step.value), end, (4, 0), textcoords="offset points", va="center")
-        axes.set_yticks(range(len(steps)), [lettering(step.label, 52) for step in steps], color=INK)
+        axes.set_yticks(range(len(steps)), [_two_lines(step.label) for step in steps], color=INK)
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
         axes.axvline(0, color=FAINT, linewidth=0.6)
@@ -107,7 +109,7 @@ def waterfall(steps: Sequence[Step], *, unit: str) -> bytes:
         axes.xaxis.set_major_formatter(_tick)
         axes.grid(axis="x")
 
-    return drawn(draw, 0.65 + 0.25 * max(len(steps), 1))
+    return drawn(draw, 0.65 + 0.3 * max(len(steps), 1))
 
 
 def _line(axes: "Axes", curve: Curve, colour: object, width: float) -> None:
@@ -138,11 +140,16 @@ def _finish(axes: "Axes", label: str) -> None:
 
 
 def _legend(figure: "Figure", axes: "Axes", curves: Sequence[Curve]) -> None:
-    labels = [lettering(curve.label, 44) for curve in curves]
+    labels = [lettering(curve.label, 90) for curve in curves]
     if labels:
         widest = max(map(width_of, labels))
         columns = max(1, min(len(labels), 104 // (widest + 8)))
-        figure.legend(axes.get_lines(), labels, loc="outside upper center", ncols=columns)
+        figure.legend(axes.get_lines()[: len(labels)], labels, loc="outside upper center", ncols=columns)
+
+
+def _two_lines(label: str) -> str:
+    first, *rest = wrap(lettering(label, 200), 48)
+    return "\n".join([first, *([lettering(" ".join(rest), 48)] if rest else [])])
 
 
 def _colour(change: float) -> str:

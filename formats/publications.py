@@ -8,7 +8,7 @@ from pathlib import Path
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.gases import GASES
 from asfiled.domain.text import Text
-from asfiled.formats.documents import PAGE, SHEET, Room
+from asfiled.formats.documents import SHEET, Room
 from asfiled.formats.outputs import FORMATS, RECORD_FORMATS, format_of, render_document
 from asfiled.formats.saving import save
 from asfiled.projections.answers import Selection
@@ -59,10 +59,10 @@ def sheet_file(
     width: int = 100,
     colour: bool = False,
 ) -> bytes:
-    from asfiled.formats.method_sheet import method_sheet
+    from asfiled.formats.method_sheet import PAPER, method_sheet
 
     _check(format, "`results --quantity` and `history` give the sheet's contents as rows.")
-    room = {"xlsx": SHEET, "table": Room(width)}.get(format, PAGE)
+    room = {"xlsx": SHEET, "table": Room(width)}.get(format, PAPER)
     plots = format in _WITH_PICTURES
     document = method_sheet(view, category, submission, selection, lang=lang, plots=plots, room=room)
     return render_document(document, format, width=width, colour=colour)

@@ -41,10 +41,12 @@ def write_table8(book: Book, answer: Answer) -> None:
             node = tree.nodes[key]
             if any(found := [rows.get((node.code, gas)) for gas in gases]):
                 depth = sum(above not in TOTALS for above in tree.ancestors(key))
-                look = "group" if key in TOTALS else "plain" if depth else "total"
+                depth = 0 if node.memo is True else depth
+                look = "group" if key in TOTALS else "plain" if depth or node.memo is True else "total"
                 name = view.name(key, answer.lang)
                 label = name if key in TOTALS else f"{node.code} {name}".strip()
                 label = say.aside(label, say.term("memo") if node.memo is True else "")
+                sheet.fit_height([("." * depth + label, range(1))], look)
                 sheet.put(0, label, look, align="left", indent=min(depth, 15), text_wrap=True)
                 sheet.put(1, year, look, align="center")
                 _write_figures(sheet, found, look, say)
@@ -111,7 +113,15 @@ def _write_head(sheet: Sheet, answer: Answer, gases: list[str], say: Words) -> N
 def _write_figures(sheet: Sheet, rows: list[Row | None], look: str, say: Words) -> None:
     for start, row in zip(range(_STUBS, len(sheet.widths), _FOR_A_GAS), rows, strict=True):
         for place, (value, pattern) in enumerate(_six(row, say) if row else [(None, _AMOUNT)] * _FOR_A_GAS):
-            sheet.put(start + place, value, look, num_format=pattern, align="right", left=int(not place))
+            sheet.put(
+                start + place,
+                value,
+                look,
+                num_format=pattern,
+                align="right",
+                shrink=True,
+                left=int(not place),
+            )
     sheet.row += 1
 
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterable
 from math import ceil
 from typing import Any
 
@@ -9,9 +10,12 @@ from xlsxwriter import Workbook
 
 from asfiled.domain.errors import Refusal
 from asfiled.formats.office_text import printable
-from asfiled.formats.text_width import width_of
+from asfiled.formats.text_width import wrap
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _HIGHEST_ROW = 1_048_576, 16_384, 32_767, 409
+_USUAL_WIDTH = 8.43
+_DENSITY = {"code": 0.8, "group": 0.93, "total": 0.93, "heading": 0.93}
+"""How many characters fit in a unit of width, in the looks whose type is wider."""
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _RULED = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -55,6 +59,8 @@ class Book:
         sheet.fit_to_pages(ceil(sum(widths) / 220), 0)
         if sum(widths) > 120:
             sheet.set_landscape()
+        if sum(widths) > 220:
+            sheet.repeat_columns(0)
         return Sheet(self, sheet, widths)
 
     def format(self, look: str, **settings: object) -> Any:
@@ -93,18 +99,25 @@ class Sheet:
         else:
             sheet.write_number(self.row, column, value, format)
 
-    def span(self, first: int, last: int, text: str, look: str, **settings: object) -> None:
+    def span(self, first: int, last: int, value: Value, look: str, **settings: object) -> None:
         if last > first:
             self.worksheet.merge_range(
                 self.row, first, self.row, last, "", self.book.format(look, **settings)
             )
-        self.put(first, text, look, **settings)
+        self.put(first, value, look, **settings)
 
-    def paragraph(self, text: str, look: str, columns: int, **settings: object) -> None:
-        """Fill a row with text across so many columns. Excel does not fit a merged row's height itself."""
-        size = _LOOKS[look].get("font_size", 10)
-        room = sum(self.widths[:columns]) * 10 / size * (0.8 if look == "code" else 0.95)
-        lines = sum(max(ceil(width_of(line) / room), 1) for line in text.split("\n"))
-        self.worksheet.set_row(self.row, min(size * (1.35 * lines + 0.3), _HIGHEST_ROW))
-        self.span(0, columns - 1, text, look, text_wrap=True, **settings)
+    def fit_height(self, texts: Iterable[tuple[str, range]], look: str) -> None:
+        """Make the row high enough for texts across these columns, as spreadsheets do not always do."""
+        size, lines = _LOOKS[look].get("font_size", 10), 1
+        for text, columns in texts:
+            width = sum(self.widths[n] if n < len(self.widths) else _USUAL_WIDTH for n in columns)
+            room = max(round(width * 10 / size * _DENSITY.get(look, 1)), 2)
+            lines = max(lines, sum(len(wrap(line, room)) for line in text[:_MOST_CHARACTERS].split("\n")))
+        if lines > 1 or size > 10:
+            self.worksheet.set_row(self.row, min(size * (1.35 * lines + 0.3), _HIGHEST_ROW))
+
+    def paragraph(self, text: str, look: str, columns: int) -> None:
+        """Fill a row with text across so many columns."""
+        self.fit_height([(text, range(columns))], look)
+        self.span(0, columns - 1, text, look, text_wrap=True)
         self.row += 1

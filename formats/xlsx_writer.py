@@ -1,10 +1,11 @@
 """A document as an Excel workbook. A query's also has its plain rows, and a recalculation's has Table 8."""
 
 import io
+from collections.abc import Sequence
 from itertools import accumulate
 from math import ceil
 
-from asfiled.formats.documents import Document, Figure, Grid, Heading, Line, Paragraph, Picture, text_of
+from asfiled.formats.documents import Document, Entry, Figure, Grid, Heading, Paragraph, Picture, text_of
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.office_text import numeric_columns
 from asfiled.formats.page_fitting import spans
@@ -38,31 +39,59 @@ def _write_document(book: Book, document: Document, name: str) -> None:
     sheet.paragraph(document.title, "title", across)
     if document.subtitle:
         sheet.paragraph(document.subtitle, "note", across)
+    apart = False
     for block in document.blocks:
+        # A blank row follows a table, or the note beneath it.
+        is_note = isinstance(block, Paragraph) and block.style == "note"
+        sheet.row += isinstance(block, Heading) or (apart and not is_note)
+        apart = isinstance(block, Grid) or (apart and is_note)
         if isinstance(block, Heading):
-            sheet.row += 1
             sheet.paragraph(block.text, "section" if block.level == 1 else "caption", across)
         elif isinstance(block, Paragraph):
             sheet.paragraph(f"{block.lead} {block.text}".strip(), _LOOKS[block.style], across)
         elif isinstance(block, Picture):
             _write_picture(sheet, block, across)
-        else:
+        elif block.headings:
             if block.caption:
                 sheet.paragraph(block.caption, "caption", across)
-            _write_grid(sheet, block, across)
+            _write_grid(sheet, block)
+
+
+def _wanted(grid: Grid) -> list[float]:
+    """Return the width that suits each of a table's columns."""
+    widths: list[float] = [
+        max(_NARROWEST, *(min(width_of(word) + 3, 20) for word in heading.split(" ")))
+        for heading in grid.headings
+    ]
+    for line in grid.lines:
+        for place, entry in enumerate(() if spans(line) else line.entries[: len(widths)]):
+            wanted = 1.05 * width_of(text_of(entry)) + 2 + (0 if place else 1.5 * line.indent)
+            widths[place] = max(widths[place], min(wanted, _WIDEST))
+    return widths
 
 
 def _widths(grids: list[Grid]) -> list[float]:
-    """The tables lie under one another, so a column is as wide as any of them needs."""
-    widths: list[float] = [_NARROWEST] * max((len(grid.headings) for grid in grids), default=1)
+    """The tables lie under one another. A column with figures in any of them is as wide as those need."""
+    texts: dict[int, float] = {}
+    figures: dict[int, float] = {}
     for grid in grids:
-        for place, heading in enumerate(grid.headings):
-            widths[place] = max(widths[place], *(min(width_of(w) + 3, 20) for w in heading.split(" ")))
-        for line in grid.lines:
-            for place, entry in enumerate(() if spans(line) else line.entries[: len(widths)]):
-                wanted = 1.05 * width_of(text_of(entry)) + 2 + (0 if place else 1.5 * line.indent)
-                widths[place] = max(widths[place], min(wanted, _WIDEST))
+        for place, width in enumerate(_wanted(grid)):
+            widest = figures if place and grid.is_numeric(place) else texts
+            widest[place] = max(widest.get(place, 0), width)
+    widths = [width for _, width in sorted((texts | figures).items())]
     return [*widths, _PROSE - sum(widths)] if sum(widths) < _PROSE - 1 else widths
+
+
+def _places(grid: Grid, widths: list[float]) -> list[range]:
+    """Return the sheet's columns under each of a table's: several, where its text would be cramped in one."""
+    places, start = [], 0
+    for wanted in _wanted(grid):
+        end = start + 1
+        while sum([*widths, *[_NARROWEST] * end][start:end]) < 0.8 * wanted:
+            end += 1
+        places.append(range(start, end))
+        start = end
+    return places
 
 
 def _write_picture(sheet: Sheet, picture: Picture, across: int) -> None:
@@ -76,31 +105,34 @@ def _write_picture(sheet: Sheet, picture: Picture, across: int) -> None:
         sheet.row += 1
 
 
-def _write_grid(sheet: Sheet, grid: Grid, across: int) -> None:
-    numeric = numeric_columns(grid)
+def _write_grid(sheet: Sheet, grid: Grid) -> None:
+    numeric, places = numeric_columns(grid), _places(grid, sheet.widths)
     if len(grid.lines) > 40 and sheet.row < 8:
-        sheet.worksheet.freeze_panes(sheet.row + 1, grid.stubs if sum(sheet.widths[: grid.stubs]) < 70 else 0)
-    for place, heading in enumerate(grid.headings):
-        sheet.put(place, heading, "heading", align="right" if place in numeric else "left")
-    sheet.row += 1
+        stubs = sum(map(len, places[: grid.stubs]))
+        sheet.worksheet.freeze_panes(sheet.row + 1, stubs if sum(sheet.widths[:stubs]) < 70 else 0)
+    _write_line(sheet, grid.headings, "heading", 0, places, numeric)
     for line in grid.lines:
         if spans(line):
-            sheet.paragraph(text_of(line.entries[0]), "group", len(grid.headings) or across)
+            sheet.paragraph(text_of(line.entries[0]), "group", sum(map(len, places)))
         else:
-            write_line(sheet, line, len(grid.headings), numeric)
-    sheet.row += 1
+            _write_line(sheet, line.entries, line.style, line.indent, places, numeric)
 
 
-def write_line(sheet: Sheet, line: Line, columns: int, numeric: set[int]) -> None:
-    for place in range(columns):
-        entry = line.entries[place] if place < len(line.entries) else None
+def _write_line(
+    sheet: Sheet, entries: Sequence[Entry], look: str, indent: int, places: list[range], numeric: set[int]
+) -> None:
+    cells = [*zip(places, [*entries, *[None] * len(places)], strict=False)]
+    texts = [(entry, columns) for columns, entry in cells if isinstance(entry, str)]
+    sheet.fit_height([("." * (0 if at.start else indent) + text, at) for text, at in texts], look)
+    for place, (columns, entry) in enumerate(cells):
+        first, last = columns[0], columns[-1]
         if isinstance(entry, Figure):
-            sheet.put(place, entry.value, line.style, num_format=entry.number_format)
+            sheet.span(first, last, entry.value, look, num_format=entry.number_format)
         elif place in numeric:
-            sheet.put(place, entry, line.style, align="right", text_wrap=True)
+            sheet.span(first, last, entry, look, align="right", text_wrap=True)
         else:
-            indent = int(place - 1 in numeric) if place else min(line.indent, 15)
-            sheet.put(place, entry, line.style, align="left", indent=indent, text_wrap=True)
+            steps = int(place - 1 in numeric) if place else min(indent, 15)
+            sheet.span(first, last, entry, look, align="left", indent=steps, text_wrap=True)
     sheet.row += 1
 
 

@@ -16,6 +16,7 @@ from asfiled.projections.books import Touch
 from asfiled.projections.entries import RevisionEntry
 from asfiled.projections.method_history import cells_of, dependencies, end_of
 from asfiled.projections.secrecy import secrets
+from asfiled.projections.sums import Series
 from asfiled.projections.view import View
 
 FORMULA, OTHER = "formula", "other"
@@ -88,9 +89,19 @@ class MethodRecord:
                     evaluator.emission(each, gas)
                     read.update(dependencies(evaluator, (each, gas)))
             names = [name for name in names if (key, name) in read]
+        elif submission is None:
+            names = self._as_read(key, gases, names)
         settings = [(gas, method.emissions[gas], True) for gas in gases]
         settings += [(name, method.quantities[name], False) for name in names]
         return [Term(key, name, each, emits, each.definition.table) for name, each, emits in settings]
+
+    def _as_read(self, key: str, gases: list[str], names: list[str]) -> list[str]:
+        """Order names from the emissions down, and last those that no emission reads."""
+        evaluator, read = self.view.methods.evaluator(self.point), []
+        for gas in gases:
+            evaluator.emission(key, gas)
+            read += [name for each, name in dependencies(evaluator, (key, gas)) if each == key]
+        return [name for name in dict.fromkeys([*read, *names]) if name in names]
 
     def role(self, term: Term) -> str | None:
         """Return the role given, or else the one that the kinds of the revisions behind an input agree on."""
@@ -111,6 +122,15 @@ class MethodRecord:
             for labels, cells in value.rows(years)
         }
         return Table(tuple(value.axes), rows), str(value.unit)
+
+    def best_known(self, gas: str) -> tuple[str, Series] | None:
+        """Return the earlier submission with the most numbers for a gas, if any has one, and its figures."""
+        entry, best, most = self.entry, None, 0
+        while earlier := self.view.books.preceding(entry.id):
+            entry, series = earlier, self.view.results(earlier.id).series(self.key, gas)
+            if (count := sum(isinstance(cell, float) for cell in series.cells.values())) > most:
+                best, most = (entry.id, series), count
+        return best
 
     def by_method(self, gas: str) -> dict[int, Cell]:
         """Return what the category's own method gives, if its figures were filed and need not be the same."""
@@ -138,7 +158,7 @@ class MethodRecord:
     def aspects(self, revision: RevisionEntry) -> list[str]:
         """Return the rows of the matrix that a revision belongs in: by its kinds, or else by what it set."""
         found = {_ASPECT_OF_KIND[kind] for kind in revision.heading.kinds if kind in _ASPECT_OF_KIND}
-        for touch in (touch for touch in self.touches if touch.revision is revision):
+        for touch in [] if found else [touch for touch in self.touches if touch.revision is revision]:
             key = self.view.index.keys[touch.key]
             for term in self.terms(key, revision.submission) if touch.has_numbers else ():
                 if any(layer.revision == revision.id for layer in term.setting.layers()):

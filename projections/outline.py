@@ -27,7 +27,10 @@ class Listed(NamedTuple):
 
 
 def table8_categories(comparison: Comparison) -> list[str]:
-    """Return the totals, then Table 8's rows, with the revised categories and any that no row above holds."""
+    """Return the totals, Table 8's rows, and last its memo items.
+
+    The revised categories are among them, and so is any whose figures no row above it holds.
+    """
     tree, revised = comparison.tree, comparison.effects.valuation.touches
     keys, held = [*TOTALS], set[str]()
     for key in (key for key in tree.order if key not in TOTALS):
@@ -37,7 +40,7 @@ def table8_categories(comparison: Comparison) -> list[str]:
             keys.append(key)
             if any(_is_compared(comparison, key, gas) for gas in comparison.gases(key)):
                 held.add(key)
-    return keys
+    return sorted(keys, key=lambda key: any(tree.nodes[k].memo is True for k in (key, *tree.ancestors(key))))
 
 
 def listed_series(comparison: Comparison, selection: Selection, depth: int = DEPTH) -> list[Listed]:
@@ -103,5 +106,5 @@ def _rest(comparison: Comparison, key: str, gas: str, whole: ByYear, beneath: By
     for year, shares in rest.items():
         sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *shares.values())
         noise = NOISE * max(map(abs, sizes)) if year in beneath else 0
-        rest[year] = {s: e for s, e in shares.items() if abs(e) > noise and s in whole.get(year, ())}
+        rest[year] = {s: e for s, e in shares.items() if abs(e) > noise}
     return {year: shares for year, shares in rest.items() if shares and pair.is_known(year)}

@@ -1,7 +1,7 @@
 """What a recalculation chapter tells: the totals and their trend, the largest causes, and each category."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from asfiled.domain.errors import Refusal
@@ -70,6 +70,7 @@ class Overview:
         self.years = sorted((selection.years or usual).intersection(common))
         self._listed = listed_series(comparison, selection, scope.depth)
         self._cells: dict[Place, dict[int, Row]] = {}
+        self.reconstructed_years = cache(self._reconstructed_years)
         self.notes: list[dict[str, str]] = []
 
     def _check_years(self, base_year: int | None) -> None:
@@ -126,12 +127,38 @@ class Overview:
 
     @cached_property
     def changed(self) -> list[Listed]:
-        """The listed series with a change or a reason in any year, whether or not that year is shown."""
+        """The listed series with a change or a reason in any year, shown or not. Memo items come last."""
 
         def has_news(cell: Row) -> bool:
             return cell["status"] not in ("unchanged", "unknown") or bool(cell["reasons"])
 
-        return [each for each in self._listed if any(map(has_news, self.cells(each.key, each.gas).values()))]
+        found = (e for e in self._listed if e.own or any(map(has_news, self.cells(e.key, e.gas).values())))
+        return sorted(found, key=self.is_memo)
+
+    def is_memo(self, series: Listed) -> bool:
+        nodes, key = self.tree.nodes, series.key
+        return not all(nodes[each].counts(series.gas) for each in (key, *self.tree.ancestors(key)))
+
+    def _reconstructed_years(self, key: str, gas: str) -> set[int]:
+        """Return the years in which a series' effects rest on a figure that is no proof of what was filed."""
+        beneath = (e.key for e in self.changed if e.gas == gas and key in self.tree.ancestors(e.key))
+        return {
+            year
+            for each in (key, *beneath)
+            for year, cell in self.cells(each, gas).items()
+            if cell["effects"] and "reconstructed" in (cell["previous_basis"], cell["latest_basis"])
+        }
+
+    def resting_on_reconstruction(self, part: Contribution | None = None) -> set[int]:
+        """Return the years in which a cause, or else any cause, has an effect on such a series."""
+        source, place = part[:2] if part else (None, None)
+        return {
+            year
+            for each in self._counted
+            if place in (None, (each.key, each.gas))
+            for year in self.reconstructed_years(each.key, each.gas).intersection(each.own)
+            if source is None or source in each.own[year]
+        }
 
     @cached_property
     def uncompared(self) -> list[Listed]:
@@ -165,15 +192,11 @@ class Overview:
     @cached_property
     def _counted(self) -> list[Listed]:
         """The listed series whose own effects may be added: no memo item, and no gas beside its `GHG`."""
-
-        def counts(key: str, gas: str) -> bool:
-            return all(self.tree.nodes[each].counts(gas) for each in (key, *self.tree.ancestors(key)))
-
         only_ghg = GHG in self.selection.gases
         series = [each for each in self.changed if each.gas == GHG or not only_ghg]
         # The total without LULUCF overlaps the other total.
         series = [each for each in series if each.key != WITHOUT_LULUCF] or series
-        counted = [each for each in series if counts(each.key, each.gas)]
+        counted = [each for each in series if not self.is_memo(each)]
         return counted if counted or not self.selection.categories else series
 
     @cached_property
@@ -187,9 +210,10 @@ class Overview:
         return effects
 
     def largest_causes(self, most: int) -> list[Contribution]:
-        """Return the largest causes in the last year shown, then the rest. They add up to `effects`.
+        """Return the largest causes in the last year shown, a few from the other years, and then the rest.
 
-        What is unexplained competes series by series, since where it lies is all that is known of it.
+        They add up to `effects`. What is unexplained competes series by series, since where it lies is all
+        that is known of it.
         """
         sources = dict.fromkeys(source for year in self.years for source in self.effects.get(year, ()))
         known = [self._part(self.effects, source, None) for source in sources if source != UNEXPLAINED]
@@ -200,7 +224,8 @@ class Overview:
             return abs(part.effects.get(self.years[-1], 0)), max(map(abs, part.effects.values()))
 
         ranked = sorted((part for part in (*known, *unknown) if part.effects), key=size, reverse=True)
-        named = sorted(ranked[:most], key=lambda part: part.place is not None)
+        ever = sorted(ranked, key=lambda part: -size(part)[1])[: most // 3]
+        named = [part for place, part in enumerate(ranked) if place < most or part in ever]
         others = [part for part in known if part not in named]
         rest = [
             Contribution(None, None, self._less(others, [])),
@@ -227,9 +252,12 @@ class Overview:
         return sums
 
     def unexplained(self) -> list[tuple[Listed, dict[int, float]]]:
-        """Return what no revision accounts for in each listed series, by year, the largest first."""
+        """Return each listed series' unexplained part by year: largest first, memo items last."""
         found = [
             (each, {year: shares[UNEXPLAINED] for year, shares in each.own.items() if UNEXPLAINED in shares})
             for each in self.changed
         ]
-        return sorted((pair for pair in found if pair[1]), key=lambda pair: -max(map(abs, pair[1].values())))
+        return sorted(
+            (pair for pair in found if pair[1]),
+            key=lambda pair: (self.is_memo(pair[0]), -max(map(abs, pair[1].values()))),
+        )

@@ -1,0 +1,132 @@
+import pytest
+from document_parts import headings, row, rows, table, view_of, words
+from pytest import approx
+
+from asfiled import Refusal
+from asfiled.formats.documents import SHEET, Grid, Picture
+from asfiled.formats.method_sheet import method_sheet
+from asfiled.projections.answers import Selection
+from asfiled.projections.publication import published
+from asfiled.projections.view import View
+
+SECRET = """
+    inventory: {id: XYZ}
+    submissions: [{id: 2020, gwp: AR4, years: 1990}, {id: 2021, gwp: AR4, years: 1990}]
+    categories: [{code: 2.A}]
+    revisions:
+      - {id: a, submission: 2020, category: 2.A, kind: method, reason: First.,
+         emissions: {CO2: made * ef * 0.93},
+         inputs: {made: {unit: kt, values: {1990: 7771}, note: About 7800.},
+                  ef: {unit: t CO2/t, value: 0.512}}}
+      - {id: b, submission: 2021, category: 2.A, kind: activity-data, reason: Survey.,
+         inputs: {made: {unit: kt, values: {1990: 8881}, confidential: true}}}
+"""
+
+
+def sheet(db, category, submission, inventory=None, **options):
+    return method_sheet(view_of(db, inventory), category, submission, **{"plots": False} | options)
+
+
+def test_a_sheet_has_the_trend_the_method_and_its_history(demo_db):
+    document = sheet(demo_db, "3.F.3", 2024, "JPN", plots=True)
+    assert [block.caption for block in document.blocks if isinstance(block, Picture)] == [
+        "Figure 1. The trend of CH4",
+        "Figure 2. The trend of N2O",
+    ]
+    assert headings(document, 2)[:4] == [
+        "2.1 Formulas",
+        "2.2 Emission factors",
+        "2.3 Activity data",
+        "3.1 Revisions at a glance",
+    ]
+
+
+def test_factors_and_activity_data_come_with_units_and_sources(demo_db):
+    document = sheet(demo_db, "3.F.3", 2024, "JPN")
+    value, unit, source = row(table(document, "Emission factors"), "ch4_factor")
+    assert (value, unit) == (2.7, "g CH4/kg dm")
+    assert "Table 1" in source
+    assert row(table(document, "(planted_area) [ha]"), "potato")[0] == 115_800
+
+
+def test_the_matrix_has_submissions_across_and_the_parts_of_the_method_down(demo_db):
+    matrix = table(sheet(demo_db, "3.F.3", 2024, "JPN", lang="ja"), "提出ごとの改訂経緯")
+    assert matrix.headings == ["", "2011年提出", "2015年提出", "2024年提出"]
+    assert {line[0]: [cell != "—" for cell in line[1:]] for line in rows(matrix)} == {
+        "算定式": [False, True, True],
+        "排出係数": [False, True, False],
+        "活動量": [True, True, True],
+    }
+
+
+def test_an_earlier_method_shows_the_values_that_it_had(two_db):
+    document = sheet(two_db, "3.C", 2021)
+    assert row(table(document, "Emission factors"), "ef")[:2] == [1500, "kg CH4/ha"]
+    assert row(table(document, "Values in submission 2020"), "ef")[:2] == [2, "t CH4/ha"]
+    areas = [rows(b) for b in document.blocks if isinstance(b, Grid) and "area [kha]" in b.caption]
+    assert areas == [[[120, 110, 115]], [[100, 110]]]
+
+
+def test_a_sheet_knows_nothing_of_later_submissions(two_db):
+    text = words(sheet(two_db, "3.C", 2020))
+    assert "First estimate." in text
+    assert "2021" not in text
+
+
+def test_a_withdrawn_revision_is_no_part_of_the_method(books, write, tmp_path):
+    books.apply(write(SECRET))
+    books.withdraw("b", reason="A mistake.")
+    text = words(sheet(tmp_path / "books.db", "2.A", 2021))
+    assert "7,771" in text
+    assert "Survey." not in text
+
+
+def test_a_parent_s_sheet_has_the_methods_beneath_it(two_db):
+    text = words(sheet(two_db, "4.B", 2021))
+    assert "CO2 = to_CO2(area * rate)" in text
+    assert "CO2 = to_CO2(converted * loss)" in text
+
+
+def test_filed_figures_stand_beside_what_the_method_gives(books, write, tmp_path):
+    books.apply(write(SECRET))
+    books.import_(write("category,gas,unit,1990\n2.A,CO2,kt,4000"), submission=2020)
+    figures = table(sheet(tmp_path / "books.db", "2.A", 2020), "The figures of")
+    assert rows(figures) == [["kt CO2", 4000], ["By the method", approx(7771 * 0.512 * 0.93)]]
+
+
+def test_each_band_of_years_has_its_own_headings(demo_db):
+    blocks = sheet(demo_db, "3.F.3", 2024, "JPN").blocks
+    start = next(n for n, b in enumerate(blocks) if isinstance(b, Grid) and "(planted_area)" in b.caption)
+    banded = {
+        y: v for b in blocks[start : start + 4] for y, v in zip(b.headings[1:], row(b, "yam"), strict=False)
+    }
+    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", room=SHEET), "(planted_area)")
+    assert banded == dict(zip(whole.headings[1:], row(whole, "yam"), strict=True))
+
+
+def test_a_chosen_gas_brings_only_what_it_reads(demo_db):
+    text = words(sheet(demo_db, "3.F.3", 2024, "JPN", selection=Selection.of(gas="CH4")))
+    assert "ch4_factor" in text
+    assert "n2o_factor" not in text
+    with pytest.raises(Refusal, match="has no SF6 in 2024"):
+        sheet(demo_db, "3.F.3", 2024, "JPN", selection=Selection.of(gas="SF6"))
+
+
+@pytest.mark.parametrize("submission", [2020, 2021])
+def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, write, tmp_path, submission):
+    books.apply(write(SECRET))
+    for name in (2020, 2021):
+        books.seal(name)
+    view = view_of(tmp_path / "books.db")
+    secrets = ["7,771", "7800", "0.512", "0.93"]
+    own, reviewers = (words(method_sheet(v, "2.A", submission)) for v in (view, View(published(view, view))))
+    assert [secret for secret in secrets if secret in own] == secrets
+    assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []
+
+
+@pytest.mark.parametrize("inventory", ["EXAMPLE", "JPN", "JPN-KP"])
+def test_every_revision_of_the_demo_is_in_its_category_s_sheet(demo_db, inventory):
+    view = view_of(demo_db, inventory)
+    for key, touches in view.index.touches.items():
+        text = words(method_sheet(view, key, view.books.in_order()[-1].id, plots=False))
+        assert [touch.revision.id for touch in touches if touch.revision.id not in text] == []
