@@ -127,15 +127,17 @@ class Effects:
             if any(part == key for part, _ in terms):
                 node = nodes[key]
                 return [(key, g) for g in comparison.gases(key) if g != GHG and node.weighs(g)]
-        elif key in comparison.view.index.touches and gas in comparison.view.methods.emitted(
-            key, self.valuation.end
-        ):
+        elif self._has_method(key, gas):
             return []
         parts = comparison.tree.parts(key)
         if self._ended_elsewhere:
             parts = [part for part in parts if part not in self._ended_elsewhere]
             parts += [part for part, home in self._ended_elsewhere.items() if key in home]
         return [(part, gas) for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)]
+
+    def _has_method(self, key: str, gas: str) -> bool:
+        view = self.comparison.view
+        return key in view.index.touches and gas in view.methods.emitted(key, self.valuation.end)
 
     @cached_property
     def _moved(self) -> list[str]:
@@ -152,7 +154,7 @@ class Effects:
     def _of_moves(self, key: str, gas: str) -> Iterator[tuple[int, Source, float]]:
         """A category that a revision moves takes its previous figure from one sum to another."""
         comparison = self.comparison
-        for moved in self._moved:
+        for moved in () if self._has_method(key, gas) else self._moved:
             cause = tuple(touch.revision.id for touch in self.valuation.touches.get(moved, ()) if touch.moves)
             if cause and moved not in self._ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
                 sign = (moved in comparison.tree.parts(key)) - (moved in comparison.previous.tree.parts(key))

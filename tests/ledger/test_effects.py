@@ -200,3 +200,11 @@ def test_effects_pass_through_a_partial_category_to_the_reported_figure_above(co
     tree = "[{code: 1, partial: true}, {code: 1.A}]"
     books = compare(rows.format(1, 100), rows.format(3, 105), "id: a, category: 1.A", categories=tree)
     assert causes(books, "total-with-lulucf", gas="GHG") == [("a", "stated", 2), ("unexplained", "", 3)]
+
+
+def test_a_move_under_a_parent_with_its_own_method_does_not_move_that_parent(books, write):
+    load_two_filings(books, seal_last=False)
+    move = "{id: move, submission: 2021, category: 4.B.2, kind: reallocation, reason: Why., parent: 4.D}"
+    books.apply(write(f"revisions: [{move}]"))
+    assert causes(books, "4.D", year=1991) == [("mangroves", "computed", -3)]
+    assert ("move", "computed", -220) in causes(books, "4", year=1991)
