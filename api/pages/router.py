@@ -1,12 +1,41 @@
 """Every page's route, and the page that shows a refusal."""
 
+from contextlib import suppress
+
 from fastapi import APIRouter, Request, Response
 
-from asfiled.api.problems import Problem, problem_response
+from asfiled.api.pages import (
+    categories,
+    comparing,
+    recording,
+    results,
+    reviewing,
+    revisions,
+    signing,
+    starting,
+)
+from asfiled.api.pages.page import Page
+from asfiled.api.pages.templating import STYLESHEET
+from asfiled.api.problems import Problem
+from asfiled.api.sessions import find_visit
+from asfiled.domain.errors import StoreError
 
 router = APIRouter()
+router.include_router(starting.router)
+for part in (results, reviewing, categories, comparing, revisions, recording, signing):
+    router.include_router(part.router, prefix="/inventories/{inventory}")
+
+
+@router.get("/style.css")
+async def stylesheet() -> Response:
+    return Response(STYLESHEET, media_type="text/css", headers={"Cache-Control": "max-age=86400"})
 
 
 def error_page(request: Request, problem: Problem) -> Response:
     """Show why a request outside /api was refused. A status of 401 means that nobody is signed in."""
-    return problem_response(problem)
+    if problem.status in (401, 429):
+        return starting.ask_to_sign_in(Page(request, None), problem)
+    visit = None
+    with suppress(StoreError):
+        visit = find_visit(request)
+    return Page(request, visit).render("error.html", problem.status, problem=problem)

@@ -1,0 +1,114 @@
+"""One category through all submissions: its series plotted together, one year's steps, and its revisions."""
+
+from fastapi import APIRouter, Response
+
+from asfiled.api.pages.page import Page, Viewing
+from asfiled.domain.errors import NotFound
+from asfiled.domain.gases import GHG, gas_order, parse_gas
+from asfiled.formats.layouts.names import measure
+from asfiled.formats.plots import Curve, time_series
+from asfiled.projections.answers import Row, Selection
+from asfiled.projections.entries import RevisionEntry
+
+router = APIRouter()
+
+
+@router.get("/categories")
+def search(page: Viewing) -> Response:
+    """List the categories whose code or name holds the words. An exact code leads straight to its page."""
+    words = page.asked("find")
+    if words in page.view.index.keys:
+        return page.go(page.url("categories", words))
+    rows = [
+        row
+        for row in page.queries.categories().rows
+        if all(
+            word in f"{row['category']} {row['name']} {row['other_codes']}".casefold()
+            for word in words.casefold().split()
+        )
+    ]
+    return page.render("categories.html", view=page.view, rows=page.slice(rows, 100))
+
+
+@router.get("/categories/{code}")
+def category(page: Viewing, code: str) -> Response:
+    view, key = page.view, page.find(code)
+    if not (entries := view.books.in_order()):
+        raise NotFound(page.say("The inventory has no submission yet.", "提出がまだありません。"))
+    tree = view.tree(entries[-1].id)
+    code, gases = tree.nodes[key].code, _gases(page, key)
+    gas, co2e = _gas(page, gases), bool(page.asked("co2e"))
+    numbers = _numbers(page, code, gas)
+    years = sorted({year for entry in entries for year in view.results(entry.id).series(key, gas).cells})
+    year = min(Selection.of(year=page.asked("year") or None).years or _first_years(numbers) or years or [0])
+    answer = page.queries.series(code, Selection((), (gas,), frozenset([year])), co2e=co2e)
+
+    above = {view.index.keys[each] for each in page.trail(entries[-1].id, key)}
+    own = {row["id"]: row["revision"] for row in page.queries.history(f"{code}.*").rows}
+    inherited = {t.revision.id: t.revision for each in above for t in view.index.touches.get(each, ())}
+    revisions = sorted((inherited | own).values(), key=lambda revision: revision.order, reverse=True)
+    shown = page.slice(revisions)
+    timeline: dict[str, list[RevisionEntry]] = {}
+    for revision in shown.items:
+        timeline.setdefault(revision.submission, []).append(revision)
+    return page.render(
+        "category.html",
+        view=view,
+        tree=tree,
+        key=key,
+        newest=entries[-1],
+        gas=gas,
+        gases=gases,
+        plotted=list(numbers),
+        year=year,
+        years=years,
+        steps=answer.rows[::-1],
+        revisions=shown,
+        timeline={name: each[::-1] for name, each in timeline.items()},
+        notes=answer.notes,
+    )
+
+
+@router.get("/categories/{code}/plot.png")
+def plot(page: Viewing, code: str) -> Response:
+    gas, curves, unit = _gas(page, _gases(page, page.find(code))), [], ""
+    for name, rows in _numbers(page, code, gas).items():
+        draft = page.view.books.submissions[name].state == "draft"
+        remark = "reconstructed" if any(row["basis"] == "reconstructed" for row in rows) else ""
+        remark = page.say.list(map(page.say.term, filter(None, ["draft" if draft else "", remark])))
+        curves.append(
+            Curve(page.say.aside(name, remark), {r["year"]: r["value"] for r in rows}, bool(remark))
+        )
+        unit = measure(page.say, gas, rows[0]["unit"])
+    if not curves:
+        raise NotFound(page.say("There are no numbers to plot.", "図にできる数値がありません。"))
+    return Response(time_series(curves, unit=unit, successive=True), media_type="image/png")
+
+
+def _gases(page: Page, key: str) -> list[str]:
+    """Return the gases for which any submission has a cell."""
+    every = [page.view.results(name) for name in page.view.books.submissions]
+    return sorted(
+        {gas for each in every for gas in each.gases(key) if each.series(key, gas).cells}, key=gas_order
+    )
+
+
+def _gas(page: Page, gases: list[str]) -> str:
+    """Without a choice: the only gas, or all as one, or the first."""
+    if asked := page.asked("gas"):
+        return parse_gas(asked)
+    return GHG if not gases or (GHG in gases and len(gases) > 2) else gases[0]
+
+
+def _numbers(page: Page, code: str, gas: str) -> dict[str, list[Row]]:
+    """Return the numbers of each submission that has any."""
+    selection, found = Selection((code,), (gas,)), {}
+    for entry in page.view.books.in_order():
+        answer = page.queries.results(entry.id, selection, co2e=bool(page.asked("co2e")))
+        if rows := [row for row in answer.rows if row["value"] is not None]:
+            found[entry.id] = rows
+    return found
+
+
+def _first_years(numbers: dict[str, list[Row]]) -> list[int]:
+    return [rows[0]["year"] for rows in numbers.values()]

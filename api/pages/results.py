@@ -1,0 +1,159 @@
+"""A submission's figures: its tree of categories, one level at a time, and the method behind each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fastapi import APIRouter, Response
+from markupsafe import Markup
+
+from asfiled.api.pages.page import Page, Viewing
+from asfiled.api.service import service_of
+from asfiled.domain.gases import GHG
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, code_order
+from asfiled.formats.html_writer import html_body
+from asfiled.formats.layouts.numbers import decimals_for
+from asfiled.formats.layouts.years import choose_years
+from asfiled.formats.method_sheet import method_sheet
+from asfiled.projections.answers import Row, Selection
+from asfiled.projections.method_history import end_of
+from asfiled.projections.results import Results
+
+router = APIRouter()
+
+YEARS_ACROSS = 7
+_DIGITS = 6
+
+
+@dataclass
+class Line:
+    """One category and gas across the years; with no gas, a category that has no figures of its own."""
+
+    key: str
+    depth: int
+    gas: str | None
+    cells: dict[int, Row]
+
+    @property
+    def decimals(self) -> int:
+        values = [row["value"] for row in self.cells.values()]
+        return max(min(decimals_for(values, _DIGITS), 2), decimals_for(values))
+
+    @property
+    def unit(self) -> str:
+        return next((str(row["unit"]) for row in self.cells.values()), "")
+
+    @property
+    def bases(self) -> list[str]:
+        return list(dict.fromkeys(row["basis"] for row in self.cells.values()))
+
+
+@router.get("/submissions/{submission}")
+def submission(page: Viewing, submission: str) -> Response:
+    if code := page.asked("category"):
+        kept = {name: page.asked(name) for name in ("gas", "year", "co2e")}
+        return page.go(page.url("submissions", submission, "categories", code, **kept))
+    return _figures(page, submission, None)
+
+
+@router.get("/submissions/{submission}/categories/{code}")
+def category(page: Viewing, submission: str, code: str) -> Response:
+    return _figures(page, submission, code)
+
+
+def _figures(page: Page, submission: str, code: str | None) -> Response:
+    entry = page.view.books.submission(submission)
+    key = page.find(code) if code else None
+    figures, co2e = page.view.results(entry.id), bool(page.asked("co2e"))
+    chosen = Selection.of(gas=page.asked("gas") or None, year=page.asked("year") or None)
+    gas = chosen.gases[0] if chosen.gases else None
+
+    places = [(each, 0, g) for each in TOTALS for g in _headline(figures, each, gas)] if key is None else []
+    if key:
+        places += [(key, 0, g) for g in _filled(figures, key) if gas in (None, g)] or [(key, 0, None)]
+    places += _parts(figures, key or WITH_LULUCF, gas, 1 if key else 0)
+    codes = tuple(dict.fromkeys(figures.tree.nodes[each].code for each, _, _ in places))
+    gases = tuple(dict.fromkeys(g for _, _, g in places if g))
+    answer = page.queries.results(entry.id, Selection(codes, gases), co2e=co2e)
+    cells: dict[tuple[str, str | None], dict[int, Row]] = {}
+    for row in answer.rows:
+        cells.setdefault((page.view.index.keys[row["category"]], row["gas"]), {})[row["year"]] = row
+    lines = [Line(each, depth, g, cells.get((each, g), {})) for each, depth, g in places]
+
+    known = {row["year"] for row in answer.rows if row["basis"] != "unknown"}
+    across = choose_years(known or entry.all_years, YEARS_ACROSS)
+    method = page.view.methods.method(key, end_of(entry.id)) if key else None
+    return page.render(
+        "results.html",
+        view=page.view,
+        entry=entry,
+        tree=figures.tree,
+        key=key,
+        lines=lines,
+        own=[line for line in lines if line.key == key and line.cells],
+        years=chosen.among_years(entry.all_years) if chosen.years else across,
+        gas=gas,
+        gases=figures.gases(key or WITH_LULUCF),
+        method=method,
+        notes=answer.notes,
+    )
+
+
+def _filled(figures: Results, key: str) -> list[str]:
+    return [gas for gas in figures.gases(key) if figures.series(key, gas).cells]
+
+
+def _headline(figures: Results, key: str, gas: str | None) -> list[str]:
+    """Return the gas chosen; or all gases as one; or, where there is no such sum, each gas."""
+    if gas:
+        return [gas] if figures.series(key, gas).cells else []
+    return [GHG] if figures.series(key, GHG).cells else _filled(figures, key)
+
+
+def _parts(figures: Results, key: str, gas: str | None, depth: int) -> Iterator[tuple[str, int, str | None]]:
+    """Yield the categories beneath, going on down through those that have no figures of their own."""
+    tree = figures.tree
+    for part in sorted(tree.parts(key), key=lambda each: code_order(tree.nodes[each].code)):
+        gases = _headline(figures, part, gas)
+        yield from [(part, depth, each) for each in gases] or [(part, depth, None)]
+        if not gases and any(_headline(figures, each, gas) for each in tree.descendants(part)):
+            yield from _parts(figures, part, gas, depth + 1)
+
+
+@router.get("/submissions/{submission}/categories/{code}/quantities/{name}")
+def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
+    entry, key = page.view.books.submission(submission), page.find(code)
+    tree = page.view.tree(entry.id)
+    selection = Selection.of(tree.nodes[key].code, year=page.asked("year") or None)
+    answer = page.queries.results(entry.id, selection, quantity=name)
+    rows: dict[str, dict[int, Row]] = {}
+    for row in answer.rows:
+        rows.setdefault(row["labels"] or "", {})[row["year"]] = row
+    return page.render(
+        "quantity.html",
+        view=page.view,
+        entry=entry,
+        tree=tree,
+        key=key,
+        name=name,
+        setting=page.view.methods.method(key, end_of(entry.id)).quantities[name],
+        unit=next((row["unit"] for row in answer.rows), ""),
+        years=sorted({row["year"] for row in answer.rows}),
+        columns=page.slice(list(rows.items()), 10),
+        notes=answer.notes,
+    )
+
+
+@router.get("/submissions/{submission}/categories/{code}/sheet")
+def sheet(page: Viewing, submission: str, code: str) -> Response:
+    entry, key = page.view.books.submission(submission), page.find(code)
+    with service_of(page.request).press:
+        document = method_sheet(page.view, code, entry.id, lang=page.lang)
+    return page.render(
+        "sheet.html",
+        view=page.view,
+        entry=entry,
+        tree=page.view.tree(entry.id),
+        key=key,
+        document=document,
+        body=Markup(html_body(document)),
+    )

@@ -1,0 +1,106 @@
+"""What a reviewer would ask of a submission: a figure's trace, the checks, key categories and uncertainty."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TypeVar
+
+from fastapi import APIRouter, Response
+
+from asfiled.api.pages.page import Page, Viewing
+from asfiled.api.problems import problem_of
+from asfiled.domain.errors import Refusal, StoreError
+from asfiled.domain.gases import GHG
+from asfiled.domain.naming import WITH_LULUCF
+from asfiled.projections.answers import Answer, Row, Selection
+from asfiled.projections.entries import SubmissionEntry
+
+router = APIRouter()
+
+DRAWS = 10_000
+N = TypeVar("N", int, float)
+
+
+@router.get("/submissions/{submission}/trace")
+def trace(page: Viewing, submission: str) -> Response:
+    entry, key = page.view.books.submission(submission), page.find(page.asked("category"))
+    limit = _number(page, "limit", int)
+    answer = page.queries.trace(key, entry.id, page.asked("gas"), page.asked("year"), limit=limit)
+    cells: dict[int, list[Row]] = {}
+    rows = []
+    for row in answer.rows:
+        if row["kind"] == "cell" or (row["kind"] == "cut" and row["parent"] in cells):
+            cells.setdefault(row["parent"], []).append(row)
+        else:
+            rows.append(row)
+    cited = dict.fromkeys(name for row in answer.rows for name in row.get("revisions", ()))
+    return _show(
+        page, "trace.html", entry, lambda: answer, key=key, rows=rows, cells=cells, cited=list(cited)
+    )
+
+
+@router.get("/submissions/{submission}/check")
+def check(page: Viewing, submission: str) -> Response:
+    entry, code, rule = page.view.books.submission(submission), page.asked("category"), page.asked("rule")
+    answer = page.queries.check(entry.id, Selection.of(f"{page.find(code)}.*" if code else None))
+    rules = Counter((row["rule"], row["severity"]) for row in answer.rows)
+    rows = page.slice([row for row in answer.rows if rule in ("", row["rule"])])
+    return _show(page, "check.html", entry, lambda: answer, rules=rules, rows=rows)
+
+
+@router.get("/submissions/{submission}/key-categories")
+def key_categories(page: Viewing, submission: str) -> Response:
+    entry = page.view.books.submission(submission)
+
+    def ask() -> Answer:
+        return page.queries.key_categories(
+            entry.id,
+            Selection.of(year=page.asked("year") or None),
+            depth=_number(page, "depth", int),
+            base_year=page.asked("base_year") or None,
+            threshold=_number(page, "threshold", float),
+        )
+
+    return _show(page, "key_categories.html", entry, ask)
+
+
+@router.get("/submissions/{submission}/uncertainty")
+def uncertainty(page: Viewing, submission: str) -> Response:
+    entry = page.view.books.submission(submission)
+    code = page.find(page.asked("category")) if page.asked("category") else None
+    year = page.asked("year") or max(entry.all_years, default=None)
+    figures = page.view.results(entry.id)
+    gases = figures.gases(code or WITH_LULUCF)
+    gas = page.asked("gas") or (GHG if figures.series(code or WITH_LULUCF, GHG).cells else None)
+
+    def ask() -> Answer:
+        selection = Selection.of(code and f"{code}.*", gas, year)
+        draws = DRAWS if page.asked("monte_carlo") else None
+        return page.queries.results(entry.id, selection, co2e=True, uncertainty=True, monte_carlo=draws)
+
+    return _show(page, "uncertainty.html", entry, ask, year=year, gases=gases)
+
+
+def _show(
+    page: Page, template: str, entry: SubmissionEntry, ask: Callable[[], Answer], **context: object
+) -> Response:
+    """A question that cannot be answered leaves its form in place, to be put another way."""
+    context |= {"view": page.view, "entry": entry, "tree": page.view.tree(entry.id)}
+    try:
+        answer = ask()
+    except StoreError:
+        raise
+    except Refusal as error:
+        problem = problem_of(error)
+        return page.render(template, problem.status, answer=None, problem=problem, **context)
+    return page.render(template, answer=answer, problem=None, notes=answer.notes, **context)
+
+
+def _number(page: Page, name: str, kind: Callable[[str], N]) -> N | None:
+    try:
+        return kind(text) if (text := page.asked(name)) else None
+    except ValueError:
+        raise Refusal(
+            page.say(
+                f"'{text}' is not a number that {name} can take.", f"{name} に「{text}」は指定できません。"
+            )
+        ) from None

@@ -1,0 +1,114 @@
+"""Reads the revision form into a revision, by way of the readers of revision files."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from asfiled.api.pages.forms import Entries
+from asfiled.api.pages.page import Page
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import find_gas
+from asfiled.domain.revisions import Revision
+from asfiled.formats.revision_file import batch_from_data
+from asfiled.formats.sources import Source
+
+MOST_INPUTS = 20
+
+_FORM = "form"
+_YEAR_AND_VALUE = re.compile(r"\s*(\d{4}(?:[-–]\d{4})?)(?: *[=:] *| +)(\S+)\s*")
+_ABOUT = ("unit", "uncertainty", "replace", "confidential")
+
+
+def inputs_in(entries: Entries) -> int:
+    """Return how many groups of fields for an input the form has."""
+    return max((n for n in range(1, MOST_INPUTS + 1) if f"name_{n}" in entries.fields), default=1)
+
+
+def read_revision(page: Page, entries: Entries) -> Revision:
+    """Return the revision, with no id yet."""
+    say = page.say
+    if not entries.text("category"):
+        raise Refusal(
+            say("Give the category's code, as 4.B.1.", "カテゴリーのコード（例：4.B.1）を入力してください。")
+        )
+    page.find(entries.text("category"))
+    if not entries.every("kind"):
+        raise Refusal(say("Tick at least one kind of change.", "変更の種別を1つ以上選んでください。"))
+    texts = ("submission", "category", "reference", "prompted_by", "replaces", "gases", "years", "remove")
+    data: dict[str, Any] = {name: entries.text(name) for name in texts}
+    data |= {"id": "new", "kind": entries.every("kind"), "reason": entries.reason(page)}
+    files: dict[str, Source] = {}
+    for n in range(1, inputs_in(entries) + 1):
+        try:
+            _add_input(page, entries, n, data, files)
+        except Refusal as error:
+            raise error.at(say(f"Input {n}", f"入力{n}")) from None
+    try:
+        (revision,) = batch_from_data({"revisions": [data]}, _FORM, files).revisions
+    except Refusal as error:
+        error.place = _as_on_the_form(error.place)
+        raise
+    places = {name: _as_on_the_form(place) for name, place in revision.places.items()}
+    return Revision(replace(revision.heading, id=""), revision.changes, "", places)
+
+
+def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files: dict[str, Source]) -> None:
+    say, name, typed = page.say, entries.text(f"name_{n}"), entries.text(f"values_{n}")
+    uploaded = entries.sources(f"file_{n}")
+    if not (name or typed or uploaded):
+        return
+    if not name:
+        raise Refusal(
+            say(
+                "Name the input, or the gas, that these values are for.",
+                "値を設定する入力名またはガスを指定してください。",
+            )
+        )
+    if bool(typed) == bool(uploaded):
+        raise Refusal(
+            say(
+                f"Give {name} either values or a file.",
+                f"{name} には値かファイルのどちらか一方を指定してください。",
+            )
+        )
+    if any(name in data.get(part, ()) for part in ("inputs", "formulas", "emissions")):
+        raise Refusal(say(f"{name} is set twice. Keep one.", f"{name} が重複しています。"))
+    definition: dict[str, object] = {
+        each: entries.text(f"{each}_{n}") for each in _ABOUT if entries.text(f"{each}_{n}")
+    }
+    lines = [line for line in typed.splitlines() if line.strip()]
+    dated = [match for line in lines if (match := _YEAR_AND_VALUE.fullmatch(line))]
+    if typed.startswith("="):
+        definition["formula"] = typed[1:]
+    elif lines and len(dated) == len(lines):
+        definition["values"] = values = {match[1]: match[2] for match in dated}
+        if len(values) < len(dated):
+            raise Refusal(say("A year is given twice. Keep one.", "同じ年が重複しています。"))
+    elif len(lines) == 1 and "\t" not in typed:
+        definition["value"] = typed
+    else:
+        files[str(n)] = (
+            uploaded[0]
+            if uploaded
+            else _pasted(entries.raw(f"values_{n}"), say("pasted cells", "貼り付けたセル"))
+        )
+        definition |= {each: entries.text(f"{each}_{n}") for each in ("sheet", "range", "decimal")} | {
+            "file": str(n)
+        }
+    part = "emissions" if find_gas(name) else "formulas" if "formula" in definition else "inputs"
+    data.setdefault(part, {})[name] = definition
+
+
+def _pasted(text: str, name: str) -> Source:
+    """Two columns of years and values need no headings."""
+    rows = [line.split("\t") for line in text.splitlines() if line.strip()]
+    years = [row[0].strip() for row in rows]
+    if all(len(row) == 2 for row in rows) and all(re.fullmatch(r"(19|20)\d\d", year) for year in years):
+        text = f"year\tvalue\n{text}"
+    return Source(name, text.encode(errors="replace"))
+
+
+def _as_on_the_form(place: str) -> str:
+    """Turn `form, revisions[0].inputs.area.file, area.csv, cell B2` into `area, area.csv, cell B2`."""
+    place = re.sub(rf"^{_FORM}, revisions\[0\]\.?((inputs|formulas|emissions)\.)?", "", place)
+    return re.sub(r"\.(file|values?|formula)\b", "", place, count=1)

@@ -1,0 +1,95 @@
+"""The revisions on record: their list, each one in full, and adding to or withdrawing one or an import."""
+
+from fastapi import APIRouter, Response
+
+from asfiled.api.pages.forms import Entries, Form, Sent
+from asfiled.api.pages.page import Page, Sending, Viewing
+from asfiled.domain.errors import NotFound
+from asfiled.projections.entries import RevisionEntry
+
+router = APIRouter()
+
+
+@router.get("/revisions")
+def revisions(page: Viewing) -> Response:
+    books, words, kind = page.view.books, page.asked("find").casefold().split(), page.asked("kind")
+    entry = books.submission(page.asked("submission")) if page.asked("submission") else None
+
+    def fits(revision: RevisionEntry) -> bool:
+        text = " ".join([revision.id, *revision.stored_changes, revision.reason(page.lang)]).casefold()
+        chosen = (not entry or revision.submission == entry.id) and (
+            not kind or kind in revision.heading.kinds
+        )
+        return chosen and all(word in text for word in words)
+
+    found = sorted(
+        filter(fits, books.revisions.values()), key=lambda revision: revision.order, reverse=not entry
+    )
+    return page.render("revisions.html", view=page.view, entry=entry, revisions=page.slice(found))
+
+
+@router.get("/revisions/{name}")
+def revision(page: Viewing, name: str) -> Response:
+    view = page.view
+    if not (entry := view.books.revisions.get(name)):
+        raise _no_such(page, name)
+    return page.render(
+        "revision.html",
+        view=view,
+        revision=entry,
+        entry=view.books.submissions[entry.submission],
+        successors=[r.id for r in view.books.revisions.values() if r.heading.replaces == name],
+    )
+
+
+@router.get("/revisions/{name}/annotate")
+def annotate_form(page: Viewing, name: str) -> Response:
+    return _amend(page, Entries({}), name, "annotate").show()
+
+
+@router.post("/revisions/{name}/annotate")
+def annotate(page: Sending, entries: Sent, name: str) -> Response:
+    return _amend(page, entries, name, "annotate").at_once("saved")
+
+
+@router.get("/revisions/{name}/withdraw")
+def withdraw_form(page: Viewing, name: str) -> Response:
+    return _amend(page, Entries({}), name, "withdraw").show()
+
+
+@router.post("/revisions/{name}/withdraw")
+def withdraw(page: Sending, entries: Sent, name: str) -> Response:
+    return _amend(page, entries, name, "withdraw").after_preview()
+
+
+def _amend(page: Page, entries: Entries, name: str, command: str) -> Form:
+    """An import takes notes, and is withdrawn, under its id as a revision is."""
+    page.require("coordinator")
+    books = page.view.books
+    imports = {each["id"]: (entry, each) for entry, each in books.imports()}
+    if name in books.revisions:
+        back, imported = page.url("revisions", name), None
+    elif name in imports:
+        back, imported = page.url("submissions", imports[name][0].id, "seal"), imports[name][1]
+    else:
+        raise _no_such(page, name)
+    return Form(
+        page,
+        entries,
+        "amend.html",
+        lambda commands: (commands.annotate if command == "annotate" else commands.withdraw)(
+            name, entries.reason(page)
+        ),
+        lambda outcome: back,
+        {
+            "name": name,
+            "command": command,
+            "revision": books.revisions.get(name),
+            "imported": imported,
+            "back": back,
+        },
+    )
+
+
+def _no_such(page: Page, name: str) -> NotFound:
+    return NotFound(page.say(f"There is no revision '{name}'.", f"改訂 {name} はありません。"))

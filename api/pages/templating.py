@@ -1,0 +1,93 @@
+"""The templates, and the words and number formats that they share with the other outputs."""
+
+import re
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from asfiled.api.pages.changes import causes
+from asfiled.domain.gases import GHG, GWP_SETS
+from asfiled.domain.naming import TOTALS, show_years
+from asfiled.domain.revisions import KINDS
+from asfiled.domain.text import in_language
+from asfiled.formats import html_writer
+from asfiled.formats.documents import text_of
+from asfiled.formats.layouts import names, numbers, years
+from asfiled.projections.figures import standing
+
+_HERE = Path(__file__).parent
+
+STYLESHEET = (html_writer.STYLE + (_HERE / "style.css").read_text(encoding="utf-8")).encode()
+"""Documents shown within a page bring their own rules."""
+
+_FIELDS = {
+    "--gwp": "GWPs",
+    "--submission": "Submission",
+    "--years": "Years",
+    "--allow-unknown": "Seal with unknown figures",
+    "replace: true": "Replace the whole table",
+    "decimal: point": "Decimal mark: point",
+    "decimal: comma": "Decimal mark: comma",
+    "sheet": "Sheet",
+    "range": "Range",
+}
+"""The fields of the forms that stand for these options and keys."""
+
+
+def message(text: str) -> Markup:
+    """Show one of the ledger's messages, which name options in backticks."""
+
+    def named(match: re.Match[str]) -> str:
+        return f"“{_FIELDS[match[1]]}”" if match[1] in _FIELDS else f"<code>{match[1]}</code>"
+
+    return Markup(re.sub("`([^`]+)`", named, str(escape(text))))
+
+
+def moment(text: str) -> str:
+    return f"{datetime.fromisoformat(text).astimezone(UTC):%Y-%m-%d %H:%M} UTC" if text else ""
+
+
+def number(value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
+    return "" if value is None else numbers.figure(value, decimals, signed=signed).text
+
+
+def percent(value: float | None, *, signed: bool = True) -> str:
+    return "" if value is None else numbers.percent(value, signed=signed).text
+
+
+TEMPLATES = Environment(
+    loader=FileSystemLoader(_HERE / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+TEMPLATES.filters.update(
+    message=message,
+    moment=moment,
+    number=number,
+    percent=percent,
+    count_of="{:,}".format,
+    decimals=numbers.decimals_for,
+    in_language=in_language,
+    text_of=text_of,
+    years=show_years,
+)
+TEMPLATES.globals.update(
+    GHG=GHG,
+    GWP_SETS=GWP_SETS,
+    KINDS=KINDS,
+    TOTALS=TOTALS,
+    STYLE_VERSION=sha256(STYLESHEET).hexdigest()[:10],
+    category_name=names.category_name,
+    effects_of=causes,
+    gas_name=names.gas_name,
+    is_memo=names.is_memo,
+    measure=names.measure,
+    span=years.span,
+    standing=standing,
+)
