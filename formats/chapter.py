@@ -39,7 +39,7 @@ def chapter(
         *section(say("Recalculations by category", "カテゴリー別の再計算"), categories),
         *section(say("What is unexplained", "未説明の差"), unexplained(tables)),
     ]
-    notes = [in_language(note, lang) for note in overview.notes]
+    notes = [in_language(note, lang) for note in overview.notes()]
     opening = [Paragraph(_introduction(overview, say)), *items(notes)]
     before, after = map(say.submission, overview.sides)
     return Document(

@@ -144,8 +144,8 @@ def unexplained(tables: ChapterTables) -> Iterator[Block]:
     elif any(each.own for each in overview.changed):
         yield Paragraph(
             say(
-                "The recorded revisions account for every difference.",
-                "すべての差は記録された改訂で説明される。",
+                "Every difference has its cause above.",
+                "すべての差は前節の要因で説明される。",
             )
         )
     else:

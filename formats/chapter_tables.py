@@ -11,7 +11,7 @@ from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.layouts.years import span
 from asfiled.projections.answers import Row
-from asfiled.projections.effects import UNEXPLAINED, Source
+from asfiled.projections.effects import GWP, UNEXPLAINED, Source
 from asfiled.projections.overview import Overview
 
 
@@ -104,6 +104,12 @@ class ChapterTables:
         self.styles.add(style_of(source))
         if source == UNEXPLAINED:
             return say.heading("unexplained")
+        if source == Source((GWP,), "stated"):
+            # Its effect is all of a basket's difference, of which the GWPs may be a small part.
+            return say(
+                "Gases filed in CO2e only: change of GWPs and any recalculation",
+                "CO2換算でのみ報告されたガス：GWPの変更とその他の再計算",
+            )
         revisions = [known[name] for name in source.cause if name in known]
         keys = {self.overview.view.index.keys[key] for each in revisions for key in each.stored_changes}
         where = self.category(*keys) if len(keys) == 1 else self.reasons.places(revisions)

@@ -33,7 +33,11 @@ def national_totals(tables: ChapterTables, plots: bool) -> Iterator[Block]:
         lines, say(f"National totals before and after ({_UNIT})", f"再計算前後の総排出量（{_UNIT}）")
     )
     yield from _trends(tables)
-    if plots:
+    if len(overview.common_years) == 1:
+        yield Paragraph(
+            say("With one year in common, there is no trend.", "共通する年が1年のみのため、推移は示さない。")
+        )
+    elif plots:
         yield _plot(tables, *totals[0])
     yield from _breakdown(tables)
 
@@ -167,12 +171,9 @@ def largest_causes(tables: ChapterTables, plots: bool) -> Iterator[Block]:
         entries = tables.effects(net, decimals, overview.resting_on_reconstruction())
         lines.append(Line([say("Net effect", "正味の影響"), *entries], "total"))
         steps += [Step(say("Net effect", "正味の影響"), net[year], "total")] if steps else []
-    yield Paragraph(
-        say(
-            f"These are the largest effects on {what}. Numbers in brackets are reasons, given below.",
-            f"{what}への影響が大きい要因は次のとおりである。角括弧内の番号は次節の理由を指す。",
-        )
-    )
+    lead = say(f"These are the largest effects on {what}.", f"{what}への影響が大きい要因は次のとおりである。")
+    cited = say("Numbers in brackets are reasons, given below.", "角括弧内の番号は次節の理由を指す。")
+    yield Paragraph(say.sentences(lead, cited if tables.reasons.cited else ""))
     if plots and steps:
         caption = say(f"Effects on {what} in {year}", f"{what}への影響（{year}年）")
         yield Picture(waterfall(steps, unit=_UNIT), caption)

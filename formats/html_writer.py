@@ -22,11 +22,12 @@ STYLE = """\
 .document p, .document li { max-width: 52rem; overflow-wrap: anywhere; white-space: pre-line; }
 .document pre { background: #f3f5f8; padding: .5rem .8rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .document .scroll { overflow-x: auto; margin: .8rem 0; }
-.document table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums; }
+.document table { border-collapse: collapse; min-width: min(100%, 50rem); font-size: .88rem;
+  font-variant-numeric: tabular-nums; }
 .document caption, .document figcaption { text-align: left; font-weight: 600; padding: .3rem 0; }
 .document th, .document td { padding: .25rem .6rem; text-align: left; vertical-align: top;
   border-bottom: 1px solid #d9dee4; white-space: pre-line; }
-.document thead th { background: #e8eef5; border-bottom: 1px solid #1f4e79; vertical-align: bottom; }
+.document thead tr > * { background: #e8eef5; border-bottom: 1px solid #1f4e79; vertical-align: bottom; }
 .document .number { text-align: right; }
 .document td.number { white-space: nowrap; }
 .document tr.group { background: #f3f5f8; font-weight: 600; }

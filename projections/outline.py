@@ -23,7 +23,7 @@ class Listed(NamedTuple):
     own: ByYear
     """Its effects in kt CO2e, less those of the listed series beneath it, so that none counts twice."""
     divided: bool
-    """True if series beneath it are listed too."""
+    """True if some of its effects are listed beneath it too."""
 
 
 def table8_categories(comparison: Comparison) -> list[str]:
@@ -68,7 +68,7 @@ def listed_series(comparison: Comparison, selection: Selection, depth: int = DEP
             return beneath
         divided, own = len(found) > before, _rest(comparison, key, gas, whole, beneath)
         if key in named or (own and compared) or not divided:
-            found.append(Listed(key, gas, own, divided))
+            found.append(Listed(key, gas, own, any(beneath.values())))
         return whole if compared else beneath
 
     gases = {gas for key in chosen for gas in comparison.gases(key)}

@@ -5,9 +5,10 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG
+from asfiled.domain.gases import GASES, GHG
 from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.answers import Answer, Row, Selection
+from asfiled.domain.text import Text
+from asfiled.projections.answers import Row, Selection
 from asfiled.projections.effects import NOISE, UNEXPLAINED, ByYear, Source
 from asfiled.projections.key_categories import key_series
 from asfiled.projections.outline import DEPTH, Listed, add_effects, listed_series
@@ -71,7 +72,6 @@ class Overview:
         self._listed = listed_series(comparison, selection, scope.depth)
         self._cells: dict[Place, dict[int, Row]] = {}
         self.reconstructed_years = cache(self._reconstructed_years)
-        self.notes: list[dict[str, str]] = []
 
     def _check_years(self, base_year: int | None) -> None:
         both, common = "Submissions {} and {}".format(*self.sides), self.common_years
@@ -83,15 +83,17 @@ class Overview:
         if base_year is not None and base_year not in common:
             raise Refusal(f"{both} do not both cover the base year {base_year}.", remedy)
 
-    def _ask(self, selection: Selection) -> Answer:
-        answer = recalc(self.view, *self.sides, selection, self.options)
-        self.notes += [dict(note) for note in answer.notes if note not in self.notes]
-        return answer
+    def notes(self) -> list[Text]:
+        """Return what `recalc` would say of the totals and the series that changed."""
+        keys = (*TOTALS, *(each.key for each in self.changed))
+        everything = Selection(keys, GASES, frozenset(self.years))
+        return recalc(self.view, *self.sides, everything, self.options).notes
 
     def cells(self, key: str, gas: str) -> dict[int, Row]:
         """Return a series' rows of `recalc`, for the years that both submissions cover."""
         if (key, gas) not in self._cells:
-            rows = self._ask(Selection((key,), (gas,), frozenset(self.common_years))).rows
+            series = Selection((key,), (gas,), frozenset(self.common_years))
+            rows = recalc(self.view, *self.sides, series, self.options).rows
             self._cells[key, gas] = {row["year"]: row for row in rows}
         return self._cells[key, gas]
 

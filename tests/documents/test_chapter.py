@@ -133,3 +133,12 @@ def test_japan_s_listed_categories_add_up_to_its_total(japan_db, depth):
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         listed = sum(sum(each.own.get(year, {}).values()) for each in counted)
         assert listed == approx(cell["difference"], abs=0.01)
+
+
+def test_a_basket_s_difference_is_not_put_down_to_the_gwps_alone(books, write, tmp_path):
+    for name, gwp, value in ((2020, "AR4", 100), (2021, "AR5", 60)):
+        figures = write(f"category,gas,unit,1990\n2.F,HFCs,kt CO2e,{value}\n2.G,PFCs,kt CO2e,{value}")
+        books.import_(figures, submission=name, gwp=gwp, seal=True, inventory="XYZ")
+    document = written(tmp_path / "books.db", 2020, 2021)
+    assert row(table(document, "Effects on"), "change of GWPs and any recalculation") == [-80]
+    assert words(document).count("not restated") == 1
