@@ -10,8 +10,9 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from asfiled.api.callers import caller_of
-from asfiled.api.parameters import Paging, Reading
+from asfiled.api.parameters import PAGE_ROWS, Paging, Reading
 from asfiled.api.service import service_of
+from asfiled.api.shelf import KeptAnswer
 from asfiled.domain.errors import Conflict
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import render
@@ -54,8 +55,9 @@ def listing(row: type[BaseModel]) -> dict[str, Any]:
 
 
 def queries_for(request: Request, inventory: str | None, asked: Reading) -> Queries:
+    head = getattr(request.state, "head", None)
     return service_of(request).queries(
-        caller_of(request), inventory, known_at=asked.known_at, lang=asked.lang
+        caller_of(request), inventory, known_at=asked.known_at, lang=asked.lang, head=head
     )
 
 
@@ -69,19 +71,26 @@ def respond(request: Request, queries: Queries | None, answer: Answer, asked: Pa
             data = b"\xef\xbb\xbf" + data
         parts = (answer.asked.get(name) for name in ("category", "submission", "previous", "latest"))
         return download(request, queries, data, asked.format, answer.query, *parts)
-    rows, columns = answer.rows, answer.columns
-    start = _resume(rows, asked.cursor)
-    end = start + asked.limit
-    page: dict[str, Any] = {
-        "rows": [{column: row[column] for column in columns} for row in rows[start:end]],
-        "next": str(request.url.include_query_params(cursor=f"{end}.{_mark(rows[end - 1])}"))
-        if end < len(rows)
-        else None,
-    }
+    rows, start = answer.rows, _resume(answer.rows, asked.cursor)
+    rest: dict[str, object] = {"next": None}
+    if (end := start + asked.limit) < len(rows):
+        rest["next"] = str(request.url.include_query_params(cursor=f"{end}.{_mark(rows[end - 1])}"))
     if answer.notes:
-        page["notes"] = [in_language(note, answer.lang) for note in answer.notes]
-    body = to_json(page, inf_nan_mode="null")
-    return _tagged(request, queries, body, "application/json", {"X-Total-Count": str(len(rows))})
+        rest["notes"] = [in_language(note, answer.lang) for note in answer.notes]
+    (listed, digest), ending = _page(answer, start, asked.limit), to_json(rest)[1:]
+    body, headers = b'{"rows":%b,%b' % (listed, ending), {"X-Total-Count": str(len(rows))}
+    return _tagged(request, queries, body, digest + ending, "application/json", headers)
+
+
+def _page(answer: Answer, start: int, limit: int) -> tuple[bytes, bytes]:
+    """Return some rows as JSON, and its hash."""
+    usual = limit == PAGE_ROWS and start % limit == 0 and start < len(answer.rows)
+    kept = answer.pages if usual and isinstance(answer, KeptAnswer) else {}
+    if start not in kept:
+        columns, rows = answer.columns, answer.rows[start : start + limit]
+        listed = to_json([{column: row[column] for column in columns} for row in rows], inf_nan_mode="null")
+        kept[start] = listed, sha256(listed).digest()
+    return kept[start]
 
 
 def download(request: Request, queries: Queries | None, data: bytes, format: str, *named: object) -> Response:
@@ -91,14 +100,22 @@ def download(request: Request, queries: Queries | None, data: bytes, format: str
     headers = {
         "Content-Disposition": f'attachment; filename="{stem}.{"txt" if format == "table" else format}"'
     }
-    return _tagged(request, queries, data, MEDIA_TYPES[format], headers)
+    return _tagged(request, queries, data, data, MEDIA_TYPES[format], headers)
 
 
 def _tagged(
-    request: Request, queries: Queries | None, body: bytes, media_type: str, headers: dict[str, str]
+    request: Request,
+    queries: Queries | None,
+    body: bytes,
+    essence: bytes,
+    media_type: str,
+    headers: dict[str, str],
 ) -> Response:
-    """The team's ETags begin with the inventory's version, for `If-Match`. A reviewer's is of the body."""
-    tag = sha256(body).hexdigest()[:32]
+    """The ETag is a hash of `essence`, which stands for the body and for nothing else.
+
+    The team's also begins with the inventory's version, for `If-Match`.
+    """
+    tag = sha256(essence).hexdigest()[:32]
     if queries and queries.inventory and caller_of(request).may("coordinator"):
         tag = f"{queries.view().books.inventory.version}-{tag}"
     headers |= {"ETag": f'"{tag}"', "Cache-Control": "private, no-cache", "Vary": "Authorization, Cookie"}

@@ -1,8 +1,8 @@
 """The queries over what one caller may see, answered from the shelf where they can be."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from dataclasses import dataclass, field, replace
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 from asfiled.api.shelf import Edition, Shelf
@@ -35,12 +35,12 @@ def _kept(query: Query, *, submissions: int = 0) -> Query:
     def kept(self: "CallerQueries", *args: Any, **options: Any) -> Answer:
         question = repr((query.__name__, self.lang, args, sorted(options.items())))
         if not self.inventory:
-            state = (self.shelf.head(), self.caller.role, self.caller.inventory, self.known_at)
+            state = (self.head, self.caller.role, self.caller.inventory, self.known_at)
             return self.shelf.answer(state, question, lambda: query(self, *args, **options))
         view = self.view()
         if submissions and len(args) >= submissions:
             named = (view.books.submission(each).id for each in args[:submissions])
-            view = self.editions[0].up_to(max(named, key=submission_order))
+            view = self.editions()[0].up_to(max(named, key=submission_order))
         queries = _OnView(store=self.store, lang=self.lang, known_at=self.known_at, only=view)
         return self.shelf.answer(view, question, lambda: query(queries, *args, **options))
 
@@ -53,6 +53,9 @@ class CallerQueries(Queries):
 
     caller: Caller
     shelf: Shelf
+    head: int
+    """The store's newest event when the request came."""
+    _found: list[Edition] = field(default_factory=list, init=False, compare=False)
 
     inventories = _kept(Queries.inventories)
     submissions = _kept(Queries.submissions)
@@ -66,16 +69,22 @@ class CallerQueries(Queries):
 
     def views(self) -> list[View]:
         """With no inventory named, the list may be empty."""
-        if self.editions or not (name := self.inventory):
-            return [edition.view for edition in self.editions]
+        if (editions := self.editions()) or not (name := self.inventory):
+            return [edition.view for edition in editions]
         known = [row["inventory"] for row in replace(self, inventory=None, known_at=None).inventories().rows]
         if name in known:
             raise NotFound(f"There is nothing of {name} as early as {self.known_at}.", "Give a later time.")
         raise NotFound(f"The store has no inventory {name}.", suggest(name, known))
 
-    @cached_property
     def editions(self) -> list[Edition]:
+        # Before Python 3.12 a cached_property would make all requests wait for one another.
+        if not self._found:
+            self._found.extend(self._look())
+        return self._found
+
+    def _look(self) -> list[Edition]:
         only, public = self.inventory or self.caller.inventory, not self.caller.may("coordinator")
         moment = parse_moment(self.known_at) if self.known_at else None
         names = [only] if only else self.shelf.names()
-        return [each for name in names if (each := self.shelf.edition(name, public=public, known_at=moment))]
+        found = (self.shelf.edition(name, self.head, public=public, known_at=moment) for name in names)
+        return list(filter(None, found))

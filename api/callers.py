@@ -96,7 +96,11 @@ def _identify(request: Request) -> Caller:
         if not scheme and request.method == "GET" and (visit := find_visit(request)):
             return visit.caller
         raise NotSignedIn("The request has no token.", remedy)
-    if caller := service.access.holder(token.strip()):
+    if service.shelf.has_log:
+        caller, request.state.head = service.access.holder_and_head(token.strip())
+    else:
+        caller = service.access.holder(token.strip())
+    if caller:
         return caller
     # A good token still passes, so that one stale script cannot shut out a whole office.
     service.throttle.check(address_of(request))

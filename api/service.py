@@ -27,7 +27,13 @@ class Service:
         """Held for work that takes much memory, as a workbook, a plot or a simulation: one at a time."""
 
     def queries(
-        self, caller: Caller, inventory: str | None, *, known_at: Moment | None = None, lang: str = "en"
+        self,
+        caller: Caller,
+        inventory: str | None,
+        *,
+        known_at: Moment | None = None,
+        lang: str = "en",
+        head: int | None = None,
     ) -> Queries:
         """Return the queries of one inventory, or with None those that list all that the caller may see.
 
@@ -42,6 +48,7 @@ class Service:
             lang=lang,
             caller=caller,
             shelf=self.shelf,
+            head=self.shelf.head() if head is None else head,
         )
 
     def commands(

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from threading import Lock
 
-from sqlalchemy import func, select
-
 from asfiled.api.memo import Memo
 from asfiled.domain.errors import NotFound
 from asfiled.domain.naming import submission_order
 from asfiled.ledger import read_tables
+from asfiled.ledger.access import HEAD
 from asfiled.ledger.schema import EVENTS, tables_in
 from asfiled.ledger.store import Store
 from asfiled.projections.answers import Answer
@@ -18,12 +17,17 @@ from asfiled.projections.likeness import ALL, NONE, first_changed
 from asfiled.projections.publication import published
 from asfiled.projections.view import View
 
-ROWS_KEPT = 80_000
-"""Of all answers together. A row takes up to 1 kB."""
+ROWS_KEPT = 70_000
+"""Of all answers together. A row takes up to 1.5 kB."""
 _INVENTORIES_KEPT = 8
 _MOMENTS_KEPT = 2
 _OLDER_VIEWS_KEPT = 2
-_HEAD = select(func.max(EVENTS.c.id))
+
+
+@dataclass
+class KeptAnswer(Answer):
+    pages: dict[int, tuple[bytes, bytes]] = field(default_factory=dict, init=False)
+    """By first row, the pages of the usual size that have been asked for: their JSON, and its hash."""
 
 
 @dataclass(frozen=True)
@@ -66,16 +70,18 @@ class _Place:
 class Shelf:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._has_log = False
+        self.has_log = False
         self._places: Memo[str, _Place] = Memo(_INVENTORIES_KEPT)
         self._earlier: Memo[tuple[str, datetime, int], tuple[Edition | None, ...]] = Memo(_MOMENTS_KEPT)
-        self._answers: Memo[tuple[object, str], Answer] = Memo(ROWS_KEPT, lambda each: len(each.rows) + 10)
+        self._answers: Memo[tuple[object, str], KeptAnswer] = Memo(
+            ROWS_KEPT, lambda each: len(each.rows) + 10
+        )
 
     def head(self) -> int:
         """Return the number of the newest event. The log only grows, so this tells every state apart."""
         with self.store.database.glancing() as connection:
-            self._has_log = self._has_log or EVENTS.name in tables_in(connection)
-            return (connection.scalar(_HEAD) or 0) if self._has_log else 0
+            self.has_log = self.has_log or EVENTS.name in tables_in(connection)
+            return (connection.scalar(HEAD) or 0) if self.has_log else 0
 
     def names(self) -> list[str]:
         try:
@@ -86,9 +92,10 @@ class Shelf:
         except NotFound:
             return []
 
-    def edition(self, inventory: str, *, public: bool, known_at: datetime | None = None) -> Edition | None:
-        """Return an inventory as the team or a reviewer sees it, or None if they see nothing of it."""
-        head = self.head()
+    def edition(
+        self, inventory: str, head: int, *, public: bool, known_at: datetime | None = None
+    ) -> Edition | None:
+        """Return an inventory, no older than `head`, as the team or a reviewer sees it, if they do."""
         if inventory not in self._places.kept() and inventory not in self.names():
             return None
         place = self._places.get(inventory, _Place)
@@ -103,9 +110,9 @@ class Shelf:
         key = (inventory, known_at, team.view.books.inventory.version)
         return self._earlier.get(key, lambda: self._replay(team.view, known_at))[public]
 
-    def answer(self, state: object, question: str, work_out: Callable[[], Answer]) -> Answer:
+    def answer(self, state: object, question: str, work_out: Callable[[], Answer]) -> KeptAnswer:
         """Return the answer to a question, worked out once for each state: a view, or the log's head."""
-        return self._answers.get((state, question), work_out)
+        return self._answers.get((state, question), lambda: KeptAnswer(**vars(work_out())))
 
     def _renew(self, place: _Place, inventory: str, head: int) -> None:
         view, old = self.store.views(inventory)[0], place.team

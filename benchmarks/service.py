@@ -188,14 +188,10 @@ def main() -> None:
         ]
         with server(db, options.workers, Path(scratch, "log")) as (pid, port):
             asyncio.run(wait_for_health(port))
-            print(
-                f"{options.workers} processes, {CLIENTS} clients, filings {', '.join(f.stem for f in files.values())}\n"
-            )
-            print(
-                "| Request | Count | Median ms | p95 ms | Goal | CPU ms each | Writes | Failed |\n"
-                + "|---" * 8
-                + "|"
-            )
+            names = ", ".join(file.stem for file in files.values())
+            print(f"{options.workers} processes, {CLIENTS} clients, filings {names}\n")
+            print("| Request | Count | Median ms | p95 ms | Goal | CPU ms each | Writes | Failed |")
+            print("|---" * 8 + "|")
             for (work, goal), pick in zip(GOALS_MS.items(), picks, strict=True):
                 before = usage(pid)[0]
                 tally = asyncio.run(load(port, setup, work, pick, options))

@@ -10,12 +10,12 @@ from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import Column, Connection, MetaData, Select, Table, Text, bindparam, select
+from sqlalchemy import Column, MetaData, Table, Text, bindparam, func, select
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
 from asfiled.domain.naming import parse_id
 from asfiled.ledger.database import Database
-from asfiled.ledger.schema import tables_in
+from asfiled.ledger.schema import EVENTS, tables_in
 from asfiled.ledger.store import Moment, parse_moment
 from asfiled.projections.answers import Answer
 
@@ -48,8 +48,9 @@ _SESSIONS = Table(
     Column("name", Text, nullable=False),
     Column("expires_at", Text, nullable=False),
 )
+HEAD = select(func.max(EVENTS.c.id))
 _BY_HASH = select(_TOKENS).where(_TOKENS.c.hash == bindparam("which"))
-_BY_ID = select(_TOKENS).where(_TOKENS.c.id == bindparam("which"))
+_WITH_HEAD = _BY_HASH.add_columns(HEAD.scalar_subquery().label("head"))
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,13 @@ class Access:
     def holder(self, token: str) -> Caller | None:
         """Return who holds a token, unless it is unknown, expired or revoked."""
         with self.database.glancing() as connection:
-            return _holder(connection, _BY_HASH, _hash(token))
+            return _caller(connection.execute(_BY_HASH, {"which": _hash(token)}).first())
+
+    def holder_and_head(self, token: str) -> tuple[Caller | None, int]:
+        """Return the holder and the number of the newest event, in one trip. The store must have a log."""
+        with self.database.glancing() as connection:
+            row = connection.execute(_WITH_HEAD, {"which": _hash(token)}).first()
+        return _caller(row), (row and row.head) or 0
 
     def open_session(self, caller: Caller) -> str:
         """Return the secret of a new browser session."""
@@ -146,7 +153,7 @@ class Access:
         with self.database.reading() as connection:
             row = connection.execute(select(_SESSIONS).where(_live("session", secret))).first()
             if row and row.token:
-                return _holder(connection, _BY_ID, row.token)
+                return _caller(connection.execute(select(_TOKENS).where(_TOKENS.c.id == row.token)).first())
         return Caller(row.name, "admin") if row else None
 
     def close_session(self, secret: str) -> None:
@@ -181,8 +188,7 @@ class Access:
             return tables_in(connection).issuperset(_TABLES.tables)
 
 
-def _holder(connection: Connection, query: Select[Any], which: str) -> Caller | None:
-    row = connection.execute(query, {"which": which}).first()
+def _caller(row: Any) -> Caller | None:
     return Caller(row.name, row.role, row.inventory, row.id) if row and _state(row) == "active" else None
 
 
