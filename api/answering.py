@@ -1,6 +1,7 @@
 """An answer as a page of rows or as a file, under an ETag."""
 
 import re
+from contextlib import nullcontext
 from hashlib import sha256
 from typing import Any, Generic, TypeVar
 from zlib import crc32
@@ -15,7 +16,7 @@ from asfiled.api.service import service_of
 from asfiled.api.shelf import KeptAnswer
 from asfiled.domain.errors import Conflict
 from asfiled.domain.text import in_language
-from asfiled.formats.outputs import render
+from asfiled.formats.outputs import RECORD_FORMATS, render
 from asfiled.ledger.queries import Queries
 from asfiled.projections.answers import Answer, Row
 
@@ -64,7 +65,7 @@ def queries_for(request: Request, inventory: str | None, asked: Reading) -> Quer
 def respond(request: Request, queries: Queries | None, answer: Answer, asked: Paging) -> Response:
     """Give the page that was asked for, or with `format` the whole answer."""
     if asked.format:
-        with service_of(request).press:
+        with nullcontext() if asked.format in RECORD_FORMATS else service_of(request).press:
             data = render(answer, asked.format)
         if asked.format == "csv" and not data.isascii() and "authorization" not in request.headers:
             # A browser's download goes to Excel, which without the mark misreads Japanese.

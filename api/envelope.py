@@ -17,6 +17,8 @@ POLICY = (
 )
 """Styles and scripts come from our own files only, never inline."""
 
+_SIGN_IN_BYTES = 1 << 20
+"""That form is the only one that is read before its sender is known."""
 _HEADERS = {
     b"content-security-policy": POLICY.encode(),
     b"x-content-type-options": b"nosniff",
@@ -67,6 +69,7 @@ def _limited(scope: Scope, receive: Receive) -> Receive:
         return receive
     headers, seen = Headers(scope=scope), 0
     limit = FILE_BYTES if headers.get("content-type", "").startswith("multipart/") else YAML_BYTES
+    limit = _SIGN_IN_BYTES if scope["path"] == "/sign-in" else limit
     declared = int(length) if (length := headers.get("content-length", "")[:20]).isdecimal() else 0
 
     async def receive_counted() -> Message:

@@ -7,7 +7,9 @@ import os
 import socket
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from ipaddress import ip_address
 from typing import TYPE_CHECKING
 
@@ -43,7 +45,7 @@ _LOGGING = {
 
 def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], None]) -> None:
     """Serve until a signal comes. `say` is given what the person at the terminal needs to know."""
-    with _listen(host, port) as listener:
+    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         address, port = listener.getsockname()[:2]
         origin = f"http://{_reachable(address)}:{port}"
         code = _first_code(db)
@@ -54,10 +56,8 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
             from asfiled.api.sessions import LINK_PATH
 
             say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
-        # The environment carries the address to the workers, where a list of processes does not show it.
-        os.environ["ASFILED_DB"] = db
         config = uvicorn.Config(
-            f"{__name__}:worker_app",
+            partial(_worker_app, db),
             factory=True,
             workers=workers,
             log_config=_LOGGING,
@@ -73,10 +73,10 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
             uvicorn.Server(config).run(sockets=[listener])
 
 
-def worker_app() -> "FastAPI":
+def _worker_app(db: str) -> "FastAPI":
     from asfiled.api.app import create_app
 
-    app = create_app(Store(os.environ["ASFILED_DB"]))
+    app = create_app(Store(db))
     # Quick requests get their turns sooner while another thread works out a large table.
     sys.setswitchinterval(0.001)
     # Figures are many small objects that live long. By default the collector would keep walking them.

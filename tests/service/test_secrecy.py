@@ -26,13 +26,20 @@ revisions:
   - {id: secret-redo, submission: 2020v2, category: 1.A, kind: correction, reason: Secret resubmission.,
      inputs: {secret_extra: {unit: "1", value: 424242}}}
 """
+WITHDRAWN = """
+revisions:
+  - {id: tariff, submission: 2021, category: 1.A, kind: baseline, reason: A contract.,
+     inputs: {tariff: {unit: "1", values: {1990: 86753}, confidential: true}}}
+  - {id: update, submission: 2021, category: 1.A, kind: baseline, reason: Its next year.,
+     inputs: {tariff: {values: {1991: 86753}}}}
+"""
 CONFIDENTIAL = r"86[,. ]?753|Hushton"
 
 PATHS = {
     "inventory": ["XYZ", "NEW"],
     "submission": ["2021", "2022"],
     "code": ["1.A", "1.B", "1.C", "1.Z"],
-    "name": ["crude", "refined", "refinery", "remark", "secret-fuel", "secret_extra"],
+    "name": ["crude", "refined", "refinery", "remark", "tariff", "update", "secret-fuel", "secret_extra"],
 }
 QUERIES = {
     "previous": ["2020", "2020v2"],
@@ -118,7 +125,9 @@ def work_on_drafts(ledger, write):
 
 def test_no_route_tells_a_reviewer_of_a_draft_or_a_confidential_input(books, write, tmp_path):
     db = tmp_path / "books.db"
-    load_filed(books, write)
+    load_filed(books, write).apply(write(WITHDRAWN))
+    for name in ("update", "tariff"):
+        books.withdraw(name, reason="Not used after all.")
     reviewer = session_for(db, "reviewer")
     before = walk(db, reviewer)
 

@@ -1,5 +1,6 @@
 import json
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -30,7 +31,9 @@ def test_a_newcomer_signs_in_by_the_printed_link_which_the_log_leaves_out(books,
         assert web.get(link).status_code == 303
         assert len(rows(web.get(f"{origin}{API}/submissions"))) == 2
 
-        log = [json.loads(process.stderr.readline()) for _ in "12"]
+        process.send_signal(signal.SIGINT)
+        log = list(map(json.loads, process.stderr))
+        assert process.wait() == 0
 
     assert [line["path"] for line in log] == ["/welcome", f"{API}/submissions"]
     assert link.partition("=")[2] not in str(log)
