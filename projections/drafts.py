@@ -12,6 +12,7 @@ from asfiled.projections.method_history import cells_of, dependencies, end_of
 from asfiled.projections.sums import EMPTY, METHOD, REPORTED, SUM, VANISHED, Figures, Series
 
 if TYPE_CHECKING:
+    from asfiled.domain.methods import Setting
     from asfiled.projections.view import View
 
 
@@ -109,12 +110,22 @@ class Draft(Figures):
                         evaluator.method_of(c).quantities.get(n) or evaluator.method_of(c).emissions[n]
                         for c, n in dependencies(evaluator, (key, gas))
                     )
-                    if any(setting.revision in ids for setting in settings):
-                        yield (
-                            key,
-                            gas,
-                            {y for y, c in cells.items() if not (isinstance(c, Unknown) and c.absent)},
-                        )
+                    if layers := [each for s in settings for each in s.layers() if each.revision in ids]:
+                        given = {y for y, c in cells.items() if not (isinstance(c, Unknown) and c.absent)}
+                        yield key, gas, given - self._left_alone(key, gas, layers, cells)
+
+    def _left_alone(self, key: str, gas: str, layers: list["Setting"], cells: dict[int, Cell]) -> set[int]:
+        """Return the years that these settings neither name nor move, if all they do is merge some years."""
+        tables = [each.given.table for each in layers if each.merged_into and each.given.table]
+        named = {year for table in tables for row in table.rows.values() for year in row}
+        if (
+            len(tables) < len(layers)
+            or None in named
+            or not (last := self.view.books.preceding(self.entry.id))
+        ):
+            return set()
+        before = cells_of(key, self.view.methods.evaluator(end_of(last.id)).emission(key, gas), self.years)
+        return {year for year in self.years if year not in named and before[year] == cells[year]}
 
     def _inherited(self, key: str) -> list[str]:
         """Return the gases that the preceding submission reports or computes, less those removed since."""

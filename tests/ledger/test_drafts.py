@@ -146,3 +146,20 @@ def test_a_resubmission_in_other_gwps_cannot_copy_a_basket(filed):
 def test_a_new_submission_needs_its_gwps(books, write):
     with pytest.raises(Refusal, match="which GWPs"):
         books.import_(write("category,gas,unit,1990\n1,CO2,kt,5\n"), submission=2020, inventory="XYZ")
+
+
+@pytest.mark.parametrize(("formula", "expected"), [("x", [20, 11, 11]), ("lag(x)", [10, 20, 11])])
+def test_correcting_one_year_in_a_resubmission_keeps_the_years_it_does_not_reach(
+    filed, write, formula, expected
+):
+    books = filed("1,CO2,kt,11,11,11", years="1990,1991,1992", seal=True)
+    books.apply(
+        write(f"""
+        revisions:
+          - {{id: a, submission: 2020, category: 1, kind: baseline, reason: From rounded tables.,
+             inputs: {{x: {{unit: kt CO2, value: 10}}}}, emissions: {{CO2: {formula}}}}}
+        """)
+    )
+    books.open("2020v2")
+    books.record("1", submission="2020v2", kind="correction", reason="A typo.", set={"x[1990]": 20})
+    assert list(books.results("2020v2", category="1").value) == expected
