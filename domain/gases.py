@@ -66,6 +66,12 @@ def in_co2e_only(gas: str) -> bool:
     return gas == GHG or gas in BASKETS
 
 
+def includes(group: str, gas: str) -> bool:
+    """Tell whether a gas is the one named or part of it, as HFC-23 is of `HFCs` and every gas of `GHG`."""
+    family = "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in _PFCS else gas
+    return group in (gas, family, GHG)
+
+
 def unit_of(gas: str) -> str:
     """Return the unit in which figures of this gas are kept."""
     return "kt CO2e" if in_co2e_only(gas) else f"kt {gas}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.gases import includes
 from asfiled.domain.naming import TOTALS, parse_submission, submission_order
 from asfiled.projections.entries import (
     CategoryEntry,
@@ -37,7 +38,8 @@ class Touch(NamedTuple):
     def claims(self, gas: str, year: int) -> bool:
         """Tell whether a cell is within the revision's `gases` and `years`."""
         stored = self.stored
-        return gas in stored.get("gases", (gas,)) and year in stored.get("years", (year,))
+        named = "gases" not in stored or any(includes(group, gas) for group in stored["gases"])
+        return named and year in stored.get("years", (year,))
 
 
 @dataclass

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell, Unknown, amount, lacking, scale
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG, gas_order, in_co2e_only, potential
+from asfiled.domain.gases import BASKETS, GHG, gas_order, in_co2e_only, potential
 from asfiled.domain.naming import submission_order
 from asfiled.projections.effects import NOISE, Effects
 from asfiled.projections.sides import Side
-from asfiled.projections.sums import RECONSTRUCTED
+from asfiled.projections.sums import LATE_SUM, RECONSTRUCTED
 
 if TYPE_CHECKING:
     from asfiled.projections.view import View
@@ -72,6 +72,7 @@ class Comparison:
                 latest = self.sides[1].all_gases(key, self.sides[0])
             else:
                 previous, latest = self.previous.series(key, gas).cells, self.latest.series(key, gas).cells
+            previous, latest = self._if_whole(0, key, gas, previous), self._if_whole(1, key, gas, latest)
             previous = self._completed(self.sides[0], key, gas, previous, latest)
             latest = self._completed(self.sides[1], key, gas, latest, previous)
             differences = self._differences(previous, latest, self.rounding(key, gas))
@@ -116,6 +117,16 @@ class Comparison:
         has_gases = any(self.previous.series(key, each).cells for each in species)
         return gas == GHG and has_gases and not self.previous.tree.nodes[key].partial
 
+    def not_restated(self, key: str, gas: str) -> list[str]:
+        """Return what keeps the previous GWPs in a series: itself, or the baskets that a `GHG` holds."""
+        if gas == GHG and self.gwp_changed:
+            held = (each for each in self.previous.gases(key) if each in BASKETS)
+            if baskets := [
+                b for b in held if float in map(type, self.previous.series(key, b).cells.values())
+            ]:
+                return baskets
+        return [] if self.is_restatable(key, gas) else [gas]
+
     def _restated(self, key: str, cells: dict[int, Cell]) -> dict[int, Cell]:
         """Express the previous `GHG` in the latest GWPs, through its gases."""
         if self.as_filed or not self.gwp_changed or not self.is_restatable(key, GHG):
@@ -134,6 +145,29 @@ class Comparison:
                     else:
                         restated[year] = lacking(gas)
         return restated
+
+    def _if_whole(self, side: int, key: str, gas: str, cells: dict[int, Cell]) -> dict[int, Cell]:
+        """Make a reconstructed sum unknown where it lacks a part for which the other side has a number."""
+        own, other = self.sides[side].results, self.sides[1 - side].results
+        origins = own.series(key, gas).origins if key in own.reconstructible else {}
+        years = [
+            y for y, origin in origins.items() if origin == LATE_SUM and not isinstance(cells[y], Unknown)
+        ]
+        gaps: dict[int, list[str]] = {}
+        for part, part_gas in dict.fromkeys(other.terms(key, gas)) if years else ():
+            if side == 0 and self._is_new_source(part):
+                continue
+            here = self.pair(part, part_gas).latest if side else self.pair(part, part_gas).previous
+            there = other.firm.series(part, part_gas).cells
+            for year in years:
+                if isinstance(gap := here.get(year), Unknown) and isinstance(there.get(year), float):
+                    gaps.setdefault(year, []).extend(gap.missing)
+        return cells | {year: lacking(*names) for year, names in gaps.items()} if gaps else cells
+
+    def _is_new_source(self, key: str) -> bool:
+        """Tell whether a revision in between says that the previous submission did not have this source."""
+        touches = self.effects.valuation.touches.get(key, ())
+        return any("new-source" in touch.revision.heading.kinds for touch in touches)
 
     def _completed(
         self, side: Side, key: str, gas: str, own: dict[int, Cell], other: dict[int, Cell]

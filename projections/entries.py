@@ -9,7 +9,7 @@ from typing import Any, NotRequired, TypedDict
 
 from asfiled.domain.naming import submission_order
 from asfiled.domain.revisions import BASELINE, Change, Heading
-from asfiled.domain.text import in_language
+from asfiled.domain.text import in_language, run_together
 
 Data = dict[str, Any]
 
@@ -139,4 +139,4 @@ class RevisionEntry:
     def reason(self, lang: str = "en") -> str:
         """Return the reason, with what has been added to it since."""
         texts = [self.stored_heading["reason"], *(note["reason"] for note in self.notes)]
-        return " ".join(in_language(text, lang) for text in texts)
+        return run_together(in_language(text, lang) for text in texts)

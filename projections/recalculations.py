@@ -9,7 +9,7 @@ from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order, unit_of
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.domain.text import Text, in_language
+from asfiled.domain.text import Text, in_language, run_together
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.comparison import Pair
 from asfiled.projections.effects import GWP, UNEXPLAINED, ByYear, Shares, Source
@@ -174,7 +174,7 @@ class _Table:
         node, in_co2e = comparison.tree.nodes[key], comparison.in_co2e(key, gas)
         before, after = comparison.previous.series(key, gas), comparison.latest.series(key, gas)
         unit = unit_of(gas) if self.options.mass else "kt CO2e"
-        restatable = comparison.is_restatable(key, gas)
+        not_restated = comparison.not_restated(key, gas)
         for year, status in cells:
             previous, latest = pair.previous.get(year), pair.latest.get(year)
             no_previous, no_latest = isinstance(previous, Unknown), isinstance(latest, Unknown)
@@ -189,8 +189,8 @@ class _Table:
                 reasons = self.reasons(*shares)
             else:
                 reasons = comparison.effects.coverage.reasons(key, gas, year)
-            if not restatable and isinstance(previous, float):
-                self.not_restated.add(gas)
+            if not_restated and isinstance(previous, float):
+                self.not_restated.update(not_restated)
             yield {
                 "category": node.code,
                 "gas": gas,
@@ -241,7 +241,7 @@ class _Table:
             for name in cause
             if name not in UNEXPLAINED.cause
         ]
-        return " ".join(dict.fromkeys(texts)) or None
+        return run_together(dict.fromkeys(texts)) or None
 
     def _describe(self, source: Source) -> Row:
         books = self.view.books

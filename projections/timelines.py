@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from asfiled.domain.cells import lacking
-from asfiled.domain.gases import GHG, gas_order, unit_of
+from asfiled.domain.gases import GHG, gas_order, includes, unit_of
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.books import Touch
 from asfiled.projections.figures import cell_columns, figure_rows, standing
@@ -137,7 +137,7 @@ def history(view: View, category: object, selection: Selection = EVERYTHING, *, 
 def _concerns(touch: Touch, selection: Selection) -> bool:
     """Tell whether the revision's own `gases` and `years`, if it has them, meet those chosen."""
     gases, years = touch.stored.get("gases"), touch.stored.get("years")
-    chosen_gases = set() if GHG in selection.gases else set(selection.gases)
-    return not (gases and chosen_gases and chosen_gases.isdisjoint(gases)) and not (
+    meetings = [includes(a, b) or includes(b, a) for a in gases or () for b in selection.gases]
+    return (not meetings or any(meetings)) and not (
         years and selection.years and selection.years.isdisjoint(years)
     )

@@ -208,3 +208,49 @@ def test_a_move_under_a_parent_with_its_own_method_does_not_move_that_parent(boo
     books.apply(write(f"revisions: [{move}]"))
     assert causes(books, "4.D", year=1991) == [("mangroves", "computed", -3)]
     assert ("move", "computed", -220) in causes(books, "4", year=1991)
+
+
+@pytest.mark.parametrize(
+    ("scope", "gas", "cause"),
+    [("GHG", "CO2", "why"), ("HFCs", "HFC-23", "why"), ("PFCs", "HFC-23", "unexplained")],
+)
+def test_a_revision_for_a_group_of_gases_covers_its_members(compare, scope, gas, cause):
+    books = compare(f"1.A,{gas},kt,1", f"1.A,{gas},kt,2", f"id: why, category: 1.A, gases: {scope}")
+    assert [found[0] for found in causes(books, "1.A")] == [cause]
+    assert len(books.history("1.A", gas=gas)) == (cause == "why")
+
+
+def test_reasons_that_are_no_sentences_are_kept_apart(compare):
+    books = compare("1.A,CO2,kt,1", "1.A,CO2,kt,2")
+    for reason in ("New survey", "A typo (row 3).", "Peat added"):
+        books.record("1.A", submission=2021, kind="correction", reason=reason)
+    (explanation,) = books.recalc(2020, 2021, category="1.A").explanation
+    assert explanation == "New survey; A typo (row 3). Peat added"
+
+
+@pytest.fixture
+def half_reconstructed(books, write):
+    """A past submission with a method for 1.A alone, before a filing that has 1.B too."""
+    books.apply(
+        write("""
+        inventory: {id: XYZ}
+        submissions: [{id: 2020, gwp: AR4, years: 1990, past: true}]
+        categories: [{code: 1}, {code: 1.A}, {code: 1.B}]
+        revisions:
+          - {id: a, submission: 2020, category: 1.A, kind: baseline, reason: As it was.,
+             emissions: {CO2: {unit: kt, value: 1}}}
+        """)
+    )
+    books.import_(write("category,gas,unit,1990\n1.A,CO2,kt,2\n1.B,CO2,kt,90\n"), submission=2021, seal=True)
+    return books
+
+
+def test_a_sum_of_what_can_be_reconstructed_is_not_compared_with_a_whole_one(half_reconstructed):
+    found = statuses(half_reconstructed)
+    assert found.pop("1.A CO2") == "recalculated"
+    assert set(found.values()) == {"unknown"}
+
+
+def test_a_reconstructed_sum_is_whole_without_a_source_that_came_later(half_reconstructed):
+    half_reconstructed.record("1.B", submission=2021, kind="new-source", reason="First estimate.", id="new")
+    assert causes(half_reconstructed, "1") == [("new", "stated", 90), ("unexplained", "", 1)]
