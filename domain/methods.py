@@ -71,7 +71,7 @@ def _set_emission(
     """An emission table's bare mass is a mass of its gas, and keys need no unit."""
     if given.table and given.unit:
         given = replace(given, unit=emission_unit(given.unit, gas, units))
-    elif given.table and not _has_numbers(given.table):
+    elif given.table and not given.table.has_numbers:
         given = replace(given, unit=unit_of(gas))
     return _set(old, given, revision, units)
 
@@ -80,10 +80,6 @@ def emission_unit(unit: str, gas: str, units: frozenset[str]) -> str:
     """Return the unit of an emission table, with the gas added to a bare mass."""
     bare = not in_co2e_only(gas) and parse_unit(unit, units).dimensions == (("mass", 1),)
     return f"{unit} {gas}" if bare else unit
-
-
-def _has_numbers(table: Table) -> bool:
-    return any(isinstance(cell, float) for row in table.rows.values() for cell in row.values())
 
 
 def _set(old: Setting | None, given: Definition, revision: str, units: frozenset[str]) -> Setting:

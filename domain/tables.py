@@ -32,6 +32,10 @@ class Table:
         row = self.rows.get((), {})
         return len(row) == 1 and isinstance(row.get(None), Unknown)
 
+    @property
+    def has_numbers(self) -> bool:
+        return any(isinstance(cell, float) for row in self.rows.values() for cell in row.values())
+
     def to_data(self) -> dict[str, Any]:
         rows = [
             [list(labels), {str(year or _EVERY_YEAR): cells.to_data(cell) for year, cell in row.items()}]

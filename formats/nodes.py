@@ -59,9 +59,8 @@ class Node:
             return repr(self.value).removesuffix(".0")
         if not isinstance(self.value, str) or not self.value.strip():
             remedy = "Give one, in quotes if it has a colon, a comma or brackets."
-            raise Node(self.value if self.value != "" else None, self.place, self.key)._misshapen(
-                "a value", remedy
-            )
+            found = None if isinstance(self.value, str) else self.value
+            raise Node(found, self.place, self.key)._misshapen("a value", remedy)
         return self.value.strip()
 
     def read(self, parse: Callable[[str], T]) -> T:

@@ -1,14 +1,14 @@
 """Records, withdraws and annotates revisions."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 from asfiled.domain.batches import Batch
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.formulas import Ref, parse_formula, references
-from asfiled.domain.methods import MethodError
+from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.naming import TOTALS, submission_order
 from asfiled.domain.revisions import Change, Revision
 from asfiled.domain.text import Text
@@ -20,6 +20,7 @@ from asfiled.ledger.reporting import annotate_import, withdraw_import
 from asfiled.ledger.work import Work
 from asfiled.projections.books import Index, Touch
 from asfiled.projections.entries import RevisionEntry
+from asfiled.projections.method_history import end_of
 
 
 def apply(work: Work, batch: Batch) -> Outcome:
@@ -61,7 +62,32 @@ def record(work: Work, revision: Revision) -> Outcome:
     stem = re.sub(r"[^\w.-]", "", f"{revision.changes[0].category[:80]}-{revision.heading.submission}")
     free = next(name for n in count(1) if (name := f"{stem}-{n}") not in work.books.revisions)
     heading = replace(revision.heading, id=revision.heading.id or free)
-    return apply(work, Batch(revisions=(replace(revision, heading=heading),)))
+    before = _method(work, revision)
+    outcome = apply(work, Batch(revisions=(replace(revision, heading=heading),)))
+    if outcome.recorded:
+        outcome.messages += _assumptions(revision.changes[0], before, _method(work, revision))
+    return outcome
+
+
+def _method(work: Work, revision: Revision) -> Method:
+    """Return the method of the revision's category as its submission now has it, if it brings numbers."""
+    change, view = revision.changes[0], work.view
+    if not change.has_numbers:
+        return NO_METHOD
+    return view.methods.method(view.index.find(change.category), end_of(revision.heading.submission))
+
+
+def _assumptions(change: Change, before: Method, after: Method) -> Iterator[str]:
+    """Say which unit a bare number was given, and which names may have been mistyped."""
+    settings, given = {**after.quantities, **after.emissions}, {**change.quantities, **change.emissions}
+    for name, each in given.items():
+        if name in settings and each.table and each.table.has_numbers and not each.unit:
+            yield f"The unit of {name} is taken to be {settings[name].definition.unit}."
+    if not any(each.formula for each in given.values()):
+        for name in (name for name in change.quantities if name not in before.quantities):
+            hint = suggest(name, before.quantities)
+            hint = hint if hint.startswith("Did") else "It moves no figure."
+            yield f"{name} is new in {change.category}, and no formula reads it. {hint}"
 
 
 def withdraw(work: Work, name: str, reason: Text) -> Outcome:
@@ -69,7 +95,13 @@ def withdraw(work: Work, name: str, reason: Text) -> Outcome:
         return withdraw_import(work, _import_named(work, name), reason)
     revision = work.books.revisions[name]
     _withdraw(work, revision, reason)
-    _judge(work, [revision], [])
+    try:
+        _judge(work, [revision], [])
+    except MethodError as error:
+        raise Conflict(
+            f"Other revisions build on {name}. Without it, {error.place}: {error.cause}",
+            f"Withdraw those first, or record a revision with `replaces: {name}`.",
+        ) from None
     return Outcome(messages=[f"Withdrew {name}."], submissions=[revision.submission])
 
 

@@ -22,9 +22,10 @@ def next_import_id(entry: SubmissionEntry) -> str:
 def open_draft(work: Work, name: str, gwp: str | None, years: tuple[int, ...] | None) -> Outcome:
     """Open the next draft. A resubmission starts with a copy of the reported figures."""
     if entry := work.books.submissions.get(name):
-        remedy = (
-            f"To change it, {resubmission_of(work.books, name)}" if entry.seal else "Go on working in it."
-        )
+        remedy = {
+            "sealed": f"To change it, {resubmission_of(work.books, name)}",
+            "past": f"It becomes a draft once it has figures: asfiled import FILE --submission {name}",
+        }.get(entry.state, "Go on working in it.")
         raise Conflict(f"Submission {summary(entry)} already exists.", remedy)
     work.describe_inventory({})
     preceding = work.books.preceding(name)

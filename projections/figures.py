@@ -98,7 +98,7 @@ def quantity(
         names = {each for method in methods.values() for each in method.quantities}
         raise NotFound(
             f"No chosen category has an input or formula named '{name}' in {entry.id}.",
-            suggest(name, sorted(names)) or "They have no method there.",
+            suggest(name, sorted(names)) or "They have no inputs or formulas there.",
         )
     rows, notes = [], standing(view, entry)
     years = sorted(selection.years or entry.all_years)
