@@ -92,7 +92,19 @@ class Draft(Figures):
                     dropped.setdefault((each, GHG), set()).update(years)
                 if not node.counts(gas):
                     break
+        for each, gas, years in self._regrouped():
+            dropped.setdefault((each, gas), set()).update(years)
         return dropped
+
+    def _regrouped(self) -> Iterable[tuple[str, str, set[int]]]:
+        """Yield the sums that a category has left or joined since the figures were copied."""
+        for source in (each["copy_of"] for each in self.entry.live_imports if "copy_of" in each):
+            before = self.view.firm(source)
+            for key, node in self.tree.nodes.items():
+                if node.parent != before.tree.nodes[key].parent:
+                    sums = set(self.tree.ancestors(key)).symmetric_difference(before.tree.ancestors(key))
+                    for gas in filter(node.counts, before.gases(key)):
+                        yield from ((each, gas, set(before.series(key, gas).cells)) for each in sums)
 
     def _revised(self) -> Iterable[tuple[str, str, set[int]]]:
         """Yield the cells that this submission's own revisions give or remove."""

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG, SPECIES
-from asfiled.domain.naming import WITH_LULUCF
+from asfiled.domain.naming import TOTALS, WITH_LULUCF
 from asfiled.projections.results import Results
 from asfiled.projections.sums import REPORTED, SUMS
 
@@ -63,6 +63,8 @@ class Side:
     def gap_against(self, other: "Side", key: str, gas: str, year: int) -> Unknown | None:
         """Like `for_lack_of`, for a cell that the other side has: files differ in what they carry."""
         imports = self.results.entry.live_imports
+        if self._has_only_its_parts(other, key, gas, year):
+            return lacking(self.tree.nodes[key].code)
         if (gap := self.for_lack_of(key, gas, year)) is not None or not imports:
             return gap
         cells, origins = other.results.series(key, gas)
@@ -72,6 +74,17 @@ class Side:
             or (gas == GHG and self._gases_lacking(other, key, year))
         )
         return lacking(self.tree.nodes[key].code) if uncarried else None
+
+    def _has_only_its_parts(self, other: "Side", key: str, gas: str, year: int) -> bool:
+        """Tell whether a subtotal was put in above figures of this side, with no revision to move them."""
+        touches = self.results.view.index.touches
+        return any(
+            self.tree.nodes[part].parent != key
+            and self.tree.nodes[part].parent in (None, *self.tree.ancestors(key))
+            and year in self.firm.series(part, gas).cells
+            and not any(touch.moves for touch in touches.get(part, ()))
+            for part in (other.tree.parts(key) if key not in TOTALS else ())
+        )
 
     @cached_property
     def _keys_lost(self) -> bool:

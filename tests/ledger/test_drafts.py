@@ -163,3 +163,18 @@ def test_correcting_one_year_in_a_resubmission_keeps_the_years_it_does_not_reach
     books.open("2020v2")
     books.record("1", submission="2020v2", kind="correction", reason="A typo.", set={"x[1990]": 20})
     assert list(books.results("2020v2", category="1").value) == expected
+
+
+def test_moving_a_category_in_a_resubmission_drops_the_sums_it_leaves_and_joins(filed, write):
+    totals = " ".join(f"{total},CO2,kt,35" for total in TOTALS)
+    books = filed(
+        f"1,CO2,kt,30 1.A,CO2,kt,10 1.B,CO2,kt,20 4,CO2,kt,0 4.A,CO2,kt,0 2,CO2,kt,5 {totals}", seal=True
+    )
+    books.open("2020v2")
+    move = (
+        "id: m, submission: 2020v2, kind: reallocation, reason: Land., changes: [{category: 1.B, code: 4.B}]"
+    )
+    books.apply(write(f"revisions: [{{{move}}}]"))
+    found = cells(books, "2020v2")
+    assert [found[code] for code in ("1", "4", *TOTALS)] == [10, 20, 35, 15]
+    assert set(books.explain(2020, "2020v2").cause) == {"m"}

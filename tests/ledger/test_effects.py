@@ -254,3 +254,9 @@ def test_a_sum_of_what_can_be_reconstructed_is_not_compared_with_a_whole_one(hal
 def test_a_reconstructed_sum_is_whole_without_a_source_that_came_later(half_reconstructed):
     half_reconstructed.record("1.B", submission=2021, kind="new-source", reason="First estimate.", id="new")
     assert causes(half_reconstructed, "1") == [("new", "stated", 90), ("unexplained", "", 1)]
+
+
+def test_a_subtotal_that_only_the_later_filing_has_is_no_new_emission(compare):
+    books = compare("2.A.1,CO2,kt,10", "2.A,CO2,kt,12 2.A.1,CO2,kt,12", categories="[{code: 2}]")
+    assert statuses(books)["2.A CO2"] == "unknown"
+    assert causes(books, "2") == [("unexplained", "", 2)]
