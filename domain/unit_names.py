@@ -6,9 +6,9 @@ Dimensions = tuple[tuple[str, int], ...]
 
 _MASS = {"mg": 1e-3, "g": 1, "kg": 1e3, "t": 1e6, "Mg": 1e6, "kt": 1e9, "Gg": 1e9, "Mt": 1e12, "Tg": 1e12}
 _LENGTH = {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3}
-_AREA = {"m2": 1, "are": 1e2, "ha": 1e4, "km2": 1e6, "kha": 1e7, "Mha": 1e10}
+_AREA = {"m2": 1.0, "are": 1e2, "ha": 1e4, "km2": 1e6, "kha": 1e7, "Mha": 1e10}
 _VOLUME = {"cm3": 1e-6, "L": 1e-3, "kL": 1, "m3": 1}
-_ENERGY = {"J": 1, "kJ": 1e3, "MJ": 1e6, "GJ": 1e9, "TJ": 1e12, "PJ": 1e15}
+_ENERGY = {"J": 1.0, "kJ": 1e3, "MJ": 1e6, "GJ": 1e9, "TJ": 1e12, "PJ": 1e15}
 _WATT_HOURS = {"kWh": 3.6e6, "MWh": 3.6e9, "GWh": 3.6e12, "TWh": 3.6e15}
 # A day is a count, not 1/365: a formula that multiplies by 365 must not be converted a second time.
 _COUNTS = ("head", "tree", "person", "vehicle", "day", "degC")
@@ -22,7 +22,7 @@ MEASURES: dict[str, tuple[float, Dimensions]] = {
         (_VOLUME, (("length", 3),)),
         (_ENERGY | _WATT_HOURS, (("energy", 1),)),
         ({"yr": 1, "%": 1e-2, "ppm": 1e-6, "thousand": 1e3, "million": 1e6}, ()),
-        *(({count: 1}, ((count, 1),)) for count in _COUNTS),
+        *(({count: 1.0}, ((count, 1),)) for count in _COUNTS),
     )
     for name, size in sizes.items()
 }

@@ -74,7 +74,7 @@ class Effects:
         leeway = self.leeway_of(key, gas) if shares else {}
         settled: ByYear = {}
         for year in sorted(shares.keys() | pair.differences.keys()):
-            if not (cell := shares.get(year)):
+            if not (cell := shares.get(year, {})):
                 settled[year] = {self._answers_for(key, gas, year): pair.differences[year]}
                 continue
             sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
