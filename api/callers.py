@@ -9,6 +9,7 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 
+from asfiled.api.lane import in_turn
 from asfiled.api.problems import MEDIA_TYPE, NotSignedIn, Problem
 from asfiled.api.service import require, service_of
 from asfiled.api.sessions import address_of, find_visit
@@ -77,7 +78,7 @@ def _reader(endpoint: Callable[..., Response], admit: Callable[[Request], None])
         return endpoint(request=request, asked=asked, **request.path_params)
 
     async def handle(request: Request) -> Response:
-        return await run_in_threadpool(read, request)
+        return await in_turn(lambda: read(request))
 
     return handle
 

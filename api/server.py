@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -77,8 +76,6 @@ def _worker_app(db: str) -> "FastAPI":
     from asfiled.api.app import create_app
 
     app = create_app(Store(db))
-    # Quick requests get their turns sooner while another thread works out a large table.
-    sys.setswitchinterval(0.001)
     # Figures are many small objects that live long. By default the collector would keep walking them.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)

@@ -17,7 +17,7 @@ from asfiled.projections.likeness import ALL, NONE, first_changed
 from asfiled.projections.publication import published
 from asfiled.projections.view import View
 
-ROWS_KEPT = 70_000
+ROWS_KEPT = 60_000
 """Of all answers together. A row takes up to 1.5 kB."""
 _INVENTORIES_KEPT = 8
 _MOMENTS_KEPT = 2
