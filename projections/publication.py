@@ -105,6 +105,9 @@ def _built_on(view: View, filed: list[SubmissionEntry]) -> Iterator[RevisionEntr
                     or (touch.moves and keys[touch.key] in placed)
                 )
             ]
+            if (own := books.submissions[revision.submission]).left_past and touch.has_numbers:
+                # While it was past, later submissions were reconstructed from it for all to see.
+                moments.append(own.live_imports[0]["recorded"]["at"])
             at = max(moments, default="")
             if revision.recorded["at"] <= at and not (revision.withdrawn and revision.withdrawn["at"] <= at):
                 changes[touch.key] = touch.stored

@@ -95,3 +95,16 @@ def test_a_revision_replaced_through_a_draft_stays_withdrawn_once_a_filed_one_ta
     assert public.books.revisions["first"].withdrawn
     assert public.books.revisions["last"].heading.replaces == "first"
     assert "hidden" not in str([vars(revision) for revision in public.books.revisions.values()])
+
+
+def test_a_past_submission_that_becomes_a_draft_moves_no_later_reconstruction(books, write, tmp_path):
+    books.apply(write(FILED))
+    books.seal(2020)
+    books.apply(write(REVISED.replace("1990-1992}", "1990-1992, past: true}")))
+    books.apply(write(PAST))
+    books.import_(write("category,gas,unit,1990\n1.A,CO2,kt,5\n"), submission=2021)
+
+    ((whole, public),) = both(tmp_path / "books.db")
+
+    assert list(public.books.submissions) == ["2020", "2022"]
+    assert results(public, 2022).rows == results(whole, 2022).rows
