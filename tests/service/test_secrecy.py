@@ -74,7 +74,7 @@ def addresses(app):
         # Pages do not describe their parameters, and pass over those that they do not take.
         needed = [name for name in QUERIES if (taken.get(name) if listed else True)]
         queries = every(QUERIES, needed)
-        queries = queries if listed else [{}, queries[0], queries[-1]]
+        queries = queries if listed else [{}, queries[0], queries[0] | {"category": "1.B"}, queries[-1]]
         for place, values in enumerate(every(PATHS, re.findall(r"{(\w+)", route.path))):
             path = route.path_format.format(**values)
             yield from (
