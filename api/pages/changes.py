@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from asfiled.domain.naming import TOTALS
 from asfiled.formats.layouts.changes import Change, gather
-from asfiled.formats.layouts.numbers import decimals_for
+from asfiled.formats.layouts.numbers import decimals_to_compare
 from asfiled.projections.answers import Answer, Row
 from asfiled.projections.effects import UNEXPLAINED, Source
 
@@ -32,7 +31,9 @@ class Listed:
 
     @property
     def decimals(self) -> int:
-        return max(decimals_for([self.cell["previous"], self.cell["latest"]], 5), 1)
+        return max(
+            decimals_to_compare([self.cell["previous"], self.cell["latest"]], [self.cell["difference"]]), 1
+        )
 
     @property
     def years(self) -> list[int]:
@@ -46,18 +47,22 @@ class Listed:
 def listed(answer: Answer, *, sums: bool = False, every_year: bool = False, cause: str = "") -> list[Listed]:
     """Return the series in which changes arise, or with `sums` all of them. The largest come first."""
     assert answer.comparison
-    rows, significant = [], answer.asked["options"].significant
-    named = answer.asked["selection"].categories
+    rows: list[Listed] = []
     for change in gather(answer, answer.comparison):
-        is_total = change.key in TOTALS and change.key not in named
-        if sums or (not is_total and change.arises_here(significant=significant)):
+        if sums or change.arises_here(significant=answer.asked["options"].significant):
             years = [
                 Listed(change, year, sum(change.own(year)) if change.parts and not sums else None)
                 for year, cell in change.cells.items()
                 if not cause or cause in cell["reasons"]
             ]
             rows += years if every_year else sorted(years, key=lambda each: each.size)[-1:]
-    return sorted(rows, key=lambda each: each.size, reverse=True)
+    beneath_totals = [] if sums else [row for row in rows if not is_total(row.change.key)]
+    return sorted(beneath_totals or rows, key=lambda each: each.size, reverse=True)
+
+
+def is_total(key: str) -> bool:
+    """Tell the national totals, those with indirect CO2 too, which only repeat what the categories show."""
+    return key.startswith("total-")
 
 
 def causes(cell: Row) -> list[tuple[Source, float]]:

@@ -1,6 +1,7 @@
 """Two submissions side by side: the causes of the difference as a whole, and then the changes one by one."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -21,6 +22,8 @@ from asfiled.projections.effects import GWP, UNEXPLAINED, Source
 router = APIRouter()
 
 BARS = 10
+
+_waterfall = lru_cache(32)(waterfall)
 
 
 @router.get("/comparison")
@@ -151,7 +154,7 @@ def plot(page: Viewing) -> Response:
     if cell["unexplained"]:
         steps.append(Step(say.heading("unexplained"), cell["unexplained"], "unexplained"))
     steps.append(Step(say.heading("difference"), cell["difference"], "total"))
-    return Response(waterfall(steps, unit=cell["unit"]), media_type="image/png")
+    return Response(_waterfall(tuple(steps), unit=cell["unit"]), media_type="image/png")
 
 
 def _label(page: Page, source: Source) -> str:

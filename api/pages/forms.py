@@ -3,7 +3,7 @@
 import json
 import re
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Annotated
@@ -113,7 +113,7 @@ class Form:
     template: str
     act: Callable[[Commands], Outcome]
     then: Callable[[Outcome], str]
-    context: dict[str, object] = field(default_factory=dict)
+    context: Mapping[str, object] = field(default_factory=dict)
     role: str = "coordinator"
 
     def show(

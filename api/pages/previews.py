@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from asfiled.api.pages.changes import Listed, listed
+from asfiled.api.pages.changes import Listed, is_total, listed
 from asfiled.domain.gases import potential
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.answers import Answer, Row
@@ -47,6 +47,9 @@ def summarised(outcome: Outcome) -> Preview:
         series.setdefault(place, Moved(*place, [])).rows.append(row)
     above = {(name, each, gas) for name, key, gas in series for each in view.tree(name).ancestors(key)}
 
+    lowest = [each for place, each in series.items() if place not in above]
+    lowest = [each for each in lowest if not is_total(each.key)] or lowest
+
     def size(each: Moved) -> float:
         weight = potential(view.books.submissions[each.submission].potentials, each.gas) or 1
         return -weight * float(abs(each.largest["difference"] or 0))
@@ -55,7 +58,7 @@ def summarised(outcome: Outcome) -> Preview:
         view,
         outcome.messages[1:],
         [view.books.revisions[name] for name in outcome.recorded if name in view.books.revisions],
-        sorted((each for place, each in series.items() if place not in above), key=size),
+        sorted(lowest, key=size),
         sorted((each for place, each in series.items() if place in above), key=size),
         [(answer, listed(answer)) for answer in compared],
     )

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.api.pages.revision_form import MOST_INPUTS, inputs_in, read_revision
+from asfiled.api.service import service_of
 from asfiled.domain.errors import Refusal
 from asfiled.domain.naming import parse_submission, submission_order
 from asfiled.formats.filing_files import read_filings
@@ -47,7 +48,7 @@ def _record(page: Page, entries: Entries) -> Form:
         entries,
         "record.html",
         lambda commands: commands.record(read_revision(page, entries)),
-        lambda outcome: page.url("revisions", outcome.recorded[0]),
+        lambda outcome: entries.text("back") or page.url("revisions", outcome.recorded[0]),
         context,
     )
 
@@ -92,7 +93,8 @@ def import_form(page: Viewing) -> Response:
 
 @router.post("/import")
 def import_(page: Sending, entries: Sent) -> Response:
-    return _import(page, entries).after_preview()
+    with service_of(page.request).press:
+        return _import(page, entries).after_preview()
 
 
 def _import(page: Page, entries: Entries) -> Form:

@@ -7,21 +7,25 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 
 from asfiled.api.pages.page import Page, Viewing
+from asfiled.api.pages.templating import table_decimals
 from asfiled.api.service import service_of
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, code_order
+from asfiled.domain.naming import TOTALS, WITH_LULUCF
 from asfiled.formats.html_writer import html_body
-from asfiled.formats.layouts.numbers import decimals_for
 from asfiled.formats.layouts.years import choose_years
 from asfiled.formats.method_sheet import method_sheet
 from asfiled.projections.answers import Row, Selection
 from asfiled.projections.method_history import end_of
 from asfiled.projections.results import Results
+from asfiled.projections.secrecy import secrets
 
 router = APIRouter()
 
 YEARS_ACROSS = 7
-_DIGITS = 6
+_GASES_ABOVE_PARTS = 5
+
+Place = tuple[str, int, str | None]
+"""A category, how far it is indented, and a gas."""
 
 
 @dataclass
@@ -35,8 +39,7 @@ class Line:
 
     @property
     def decimals(self) -> int:
-        values = [row["value"] for row in self.cells.values()]
-        return max(min(decimals_for(values, _DIGITS), 2), decimals_for(values))
+        return table_decimals(row["value"] for row in self.cells.values())
 
     @property
     def unit(self) -> str:
@@ -67,20 +70,26 @@ def _figures(page: Page, submission: str, code: str | None) -> Response:
     chosen = Selection.of(gas=page.asked("gas") or None, year=page.asked("year") or None)
     gas = chosen.gases[0] if chosen.gases else None
 
-    places = [(each, 0, g) for each in TOTALS for g in _headline(figures, each, gas)] if key is None else []
+    places: list[Place] = [(each, 0, g) for each in TOTALS for g in _headline(figures, each, gas)]
     if key:
-        places += [(key, 0, g) for g in _filled(figures, key) if gas in (None, g)] or [(key, 0, None)]
-    places += _parts(figures, key or WITH_LULUCF, gas, 1 if key else 0)
+        places = [(key, 0, g) for g in _filled(figures, key) if gas in (None, g)]
+    parts = sorted(figures.tree.parts(key or WITH_LULUCF), key=figures.tree.order.__getitem__)
+    beneath = {part: list(_down_to_figures(figures, part, gas, 1 if key else 0)) for part in parts}
+    for part in sorted(parts, key=lambda part: figures.tree.nodes[part].memo is True):
+        places += beneath[part]
     codes = tuple(dict.fromkeys(figures.tree.nodes[each].code for each, _, _ in places))
     gases = tuple(dict.fromkeys(g for _, _, g in places if g))
-    answer = page.queries.results(entry.id, Selection(codes, gases), co2e=co2e)
+    answer = page.queries.results(entry.id, Selection(codes or (key or WITH_LULUCF,), gases), co2e=co2e)
     cells: dict[tuple[str, str | None], dict[int, Row]] = {}
     for row in answer.rows:
         cells.setdefault((page.view.index.keys[row["category"]], row["gas"]), {})[row["year"]] = row
     lines = [Line(each, depth, g, cells.get((each, g), {})) for each, depth, g in places]
 
+    own = [line for line in lines if line.key == key]
+    crowded = len(lines) > len(own) > _GASES_ABOVE_PARTS and own[-1].gas == GHG
     known = {row["year"] for row in answer.rows if row["basis"] != "unknown"}
-    across = choose_years(known or entry.all_years, YEARS_ACROSS)
+    # The newest year always shows: in a draft it is the one most likely to be unknown.
+    across = choose_years({*known, *entry.all_years[-1:]} if known else entry.all_years, YEARS_ACROSS)
     method = page.view.methods.method(key, end_of(entry.id)) if key else None
     return page.render(
         "results.html",
@@ -88,8 +97,9 @@ def _figures(page: Page, submission: str, code: str | None) -> Response:
         entry=entry,
         tree=figures.tree,
         key=key,
-        lines=lines,
-        own=[line for line in lines if line.key == key and line.cells],
+        lines=[line for line in lines if line.key != key or line.gas == GHG or not crowded],
+        own=own,
+        empty=[part for part in parts if not beneath[part]],
         years=chosen.among_years(entry.all_years) if chosen.years else across,
         gas=gas,
         gases=figures.gases(key or WITH_LULUCF),
@@ -109,14 +119,14 @@ def _headline(figures: Results, key: str, gas: str | None) -> list[str]:
     return [GHG] if figures.series(key, GHG).cells else _filled(figures, key)
 
 
-def _parts(figures: Results, key: str, gas: str | None, depth: int) -> Iterator[tuple[str, int, str | None]]:
-    """Yield the categories beneath, going on down through those that have no figures of their own."""
-    tree = figures.tree
-    for part in sorted(tree.parts(key), key=lambda each: code_order(tree.nodes[each].code)):
-        gases = _headline(figures, part, gas)
-        yield from [(part, depth, each) for each in gases] or [(part, depth, None)]
-        if not gases and any(_headline(figures, each, gas) for each in tree.descendants(part)):
-            yield from _parts(figures, part, gas, depth + 1)
+def _down_to_figures(figures: Results, key: str, gas: str | None, depth: int) -> Iterator[Place]:
+    """Yield a category's rows; or, if it has no figures of its own, the way down to those that have."""
+    if gases := _headline(figures, key, gas):
+        yield from ((key, depth, each) for each in gases)
+        return
+    parts = sorted(figures.tree.parts(key), key=figures.tree.order.__getitem__)
+    if beneath := [place for part in parts for place in _down_to_figures(figures, part, gas, depth + 1)]:
+        yield from [(key, depth, None), *beneath]
 
 
 @router.get("/submissions/{submission}/categories/{code}/quantities/{name}")
@@ -125,8 +135,12 @@ def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
     tree = page.view.tree(entry.id)
     selection = Selection.of(tree.nodes[key].code, year=page.asked("year") or None)
     answer = page.queries.results(entry.id, selection, quantity=name)
+    # As in a trace, a factor from which a confidential input could be worked back is not shown either.
+    hidden = key in page.guarded and any(
+        (key, name) in secrets(page.view, each) for each in page.view.books.submissions
+    )
     rows: dict[str, dict[int, Row]] = {}
-    for row in answer.rows:
+    for row in () if hidden else answer.rows:
         rows.setdefault(row["labels"] or "", {})[row["year"]] = row
     return page.render(
         "quantity.html",
@@ -135,6 +149,7 @@ def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
         tree=tree,
         key=key,
         name=name,
+        hidden=hidden,
         setting=page.view.methods.method(key, end_of(entry.id)).quantities[name],
         unit=next((row["unit"] for row in answer.rows), ""),
         years=sorted({row["year"] for row in answer.rows}),

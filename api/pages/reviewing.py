@@ -20,9 +20,9 @@ DRAWS = 10_000
 N = TypeVar("N", int, float)
 
 
-@router.get("/submissions/{submission}/trace")
-def trace(page: Viewing, submission: str) -> Response:
-    entry, key = page.view.books.submission(submission), page.find(page.asked("category"))
+@router.get("/submissions/{submission}/categories/{code}/trace")
+def trace(page: Viewing, submission: str, code: str) -> Response:
+    entry, key = page.view.books.submission(submission), page.find(code)
     limit = _number(page, "limit", int)
     answer = page.queries.trace(key, entry.id, page.asked("gas"), page.asked("year"), limit=limit)
     cells: dict[int, list[Row]] = {}

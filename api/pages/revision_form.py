@@ -11,12 +11,14 @@ from asfiled.domain.gases import find_gas
 from asfiled.domain.revisions import Revision
 from asfiled.formats.revision_file import batch_from_data
 from asfiled.formats.sources import Source
+from asfiled.formats.typed_cells import CellReader
 
 MOST_INPUTS = 20
 
 _FORM = "form"
 _YEAR_AND_VALUE = re.compile(r"\s*(\d{4}(?:[-–]\d{4})?)(?: *[=:] *| +)(\S+)\s*")
-_ABOUT = ("unit", "uncertainty", "replace", "confidential")
+_YEAR = re.compile(r"(19|20)\d\d")
+_ABOUT = ("unit", "uncertainty", "replace", "confidential", "note")
 
 
 def inputs_in(entries: Entries) -> int:
@@ -81,11 +83,11 @@ def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files
     if typed.startswith("="):
         definition["formula"] = typed[1:]
     elif lines and len(dated) == len(lines):
-        definition["values"] = values = {match[1]: match[2] for match in dated}
+        definition["values"] = values = {match[1]: _figure(entries, n, match[2]) for match in dated}
         if len(values) < len(dated):
             raise Refusal(say("A year is given twice. Keep one.", "同じ年が重複しています。"))
     elif len(lines) == 1 and "\t" not in typed:
-        definition["value"] = typed
+        definition["value"] = _figure(entries, n, typed)
     else:
         files[str(n)] = (
             uploaded[0]
@@ -99,11 +101,19 @@ def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files
     data.setdefault(part, {})[name] = definition
 
 
+def _figure(entries: Entries, n: int, text: str) -> str | float:
+    """Read a typed number by the decimal mark, if the form gives one."""
+    if mark := {"point": ".", "comma": ","}.get(entries.text(f"decimal_{n}")):
+        cell = CellReader([text], decimal=mark, unit=entries.text(f"unit_{n}") or None).read(text)
+        return cell if isinstance(cell, float) else text
+    return text
+
+
 def _pasted(text: str, name: str) -> Source:
-    """Two columns of years and values need no headings."""
-    rows = [line.split("\t") for line in text.splitlines() if line.strip()]
-    years = [row[0].strip() for row in rows]
-    if all(len(row) == 2 for row in rows) and all(re.fullmatch(r"(19|20)\d\d", year) for year in years):
+    """Two columns, of years and values, need no headings. A first row of two years is the headings."""
+    rows = [[cell.strip() for cell in line.split("\t")] for line in text.splitlines() if line.strip()]
+    dated = all(len(row) == 2 and _YEAR.fullmatch(row[0]) for row in rows)
+    if dated and not (len(rows) == 2 and _YEAR.fullmatch(rows[0][1])):
         text = f"year\tvalue\n{text}"
     return Source(name, text.encode(errors="replace"))
 

@@ -1,6 +1,7 @@
 """The templates, and the words and number formats that they share with the other outputs."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
@@ -26,7 +27,9 @@ STYLESHEET = (html_writer.STYLE + (_HERE / "style.css").read_text(encoding="utf-
 _FIELDS = {
     "--gwp": "GWPs",
     "--submission": "Submission",
+    "--year": "Year",
     "--years": "Years",
+    "--threshold": "Threshold",
     "--allow-unknown": "Seal with unknown figures",
     "replace: true": "Replace the whole table",
     "decimal: point": "Decimal mark: point",
@@ -54,6 +57,14 @@ def number(value: float | None, decimals: int | None = None, *, signed: bool = F
     return "" if value is None else numbers.figure(value, decimals, signed=signed).text
 
 
+def table_decimals(cells: Iterable[object]) -> int:
+    """Return the decimals for a row of figures: one at least, unless they are totals filed in whole kt."""
+    values = [cell for cell in cells if isinstance(cell, float)]
+    if values and all(value.is_integer() and abs(value) >= 1e5 for value in values):
+        return 0
+    return max(min(numbers.decimals_for(values, 6), 2), numbers.decimals_for(values), 1)
+
+
 def percent(value: float | None, *, signed: bool = True) -> str:
     return "" if value is None else numbers.percent(value, signed=signed).text
 
@@ -73,6 +84,7 @@ TEMPLATES.filters.update(
     percent=percent,
     count_of="{:,}".format,
     decimals=numbers.decimals_for,
+    table_decimals=table_decimals,
     in_language=in_language,
     text_of=text_of,
     years=show_years,
