@@ -35,7 +35,7 @@ class MethodTables:
         return self.say.aside(self.title(term), term.name) if self.title(term) else term.name
 
     def is_hidden(self, term: Term) -> bool:
-        return (term.key, term.name) in self.record.hidden
+        return (term.key, term.name) in self.record.view.secrets
 
     def formulas(self, terms: Sequence[Term]) -> Iterator[Block]:
         for term in terms:

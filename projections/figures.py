@@ -104,7 +104,7 @@ def quantity(
     years = sorted(selection.years or entry.all_years)
     for key in keys:
         value = view.methods.evaluator(point).quantity(key, name)
-        hidden = is_concealed(view, entry.id, key, name)
+        hidden = (key, name) in view.secrets
         basis = _basis(view, entry, key, name)
         notes += [note("confidential")] if hidden and note("confidential") not in notes else []
         fixed = {
@@ -123,22 +123,6 @@ def quantity(
                 rows.append({**fixed, "year": year, **cell_columns(named_from(key, cell), own_year)})
     asked = {"submission": entry.id, "selection": selection, "quantity": name}
     return Answer("quantity", (*COLUMNS, "labels"), rows, view, lang, asked, notes)
-
-
-def is_concealed(view: View, submission: str, key: str, name: str) -> bool:
-    """Tell whether this reader sees `C` for a quantity: it is confidential, or worked out from one that is.
-
-    An input is confidential in every submission once any revision has marked it so.
-    """
-    if not view.books.conceals:
-        return False
-    evaluator = view.methods.evaluator(end_of(submission))
-    evaluator.quantity(key, name)
-    return any(
-        touch.stored.get("quantities", {}).get(read, {}).get("confidential")
-        for category, read in dependencies(evaluator, (key, name))
-        for touch in view.index.touches.get(category, ())
-    )
 
 
 def _basis(view: View, entry: SubmissionEntry, key: str, name: str) -> str:

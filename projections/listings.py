@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from asfiled.domain.naming import show_years
+from asfiled.domain.naming import TOTALS, show_years
 from asfiled.domain.text import in_language
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.entries import Act, SubmissionEntry
@@ -104,7 +104,7 @@ def _categories(view: View, submission: object, selection: Selection, lang: str)
                 "lulucf": node.lulucf,
                 "partial": node.partial,
                 "other_codes": ",".join(code for code in codes[key] if code != node.code) or None,
-                "depth": sum(each in books.categories for each in tree.ancestors(key)),
+                "depth": sum(each not in TOTALS for each in tree.ancestors(key)),
             }
         )
     return rows

@@ -15,7 +15,6 @@ from asfiled.projections.answers import Selection
 from asfiled.projections.books import Touch
 from asfiled.projections.entries import RevisionEntry
 from asfiled.projections.method_history import cells_of, dependencies, end_of
-from asfiled.projections.secrecy import secrets
 from asfiled.projections.sums import Series
 from asfiled.projections.view import View
 
@@ -70,11 +69,6 @@ class MethodRecord:
                 f"{self.tree.nodes[self.key].code} has no {', '.join(selection.gases)} in {self.entry.id}.",
                 f"It has: {', '.join(sorted(held, key=gas_order)) or 'no figures'}.",
             )
-
-    @cached_property
-    def hidden(self) -> set[tuple[str, str]]:
-        """What this reader may not see. One submission's values would give away another's, so all count."""
-        return set().union(*(secrets(self.view, name) for name in self.view.books.submissions))
 
     def terms(self, key: str, submission: str | None = None) -> list[Term]:
         """Return a category's emissions, formulas and inputs; with gases chosen, only what those read."""
@@ -139,7 +133,7 @@ class MethodRecord:
         if (
             not filed
             or gas not in self.view.methods.emitted(self.key, self.point)
-            or (self.key, gas) in self.hidden
+            or (self.key, gas) in self.view.secrets
         ):
             return {}
         emission = self.view.methods.evaluator(self.point).emission(self.key, gas)

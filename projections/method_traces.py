@@ -19,7 +19,6 @@ from asfiled.projections.branches import Branch
 from asfiled.projections.figures import cell_columns
 from asfiled.projections.method_history import cells_of, dependencies, end_of, named_from
 from asfiled.projections.readings import Block, Blocks, Reading, labels_at, marked, merged
-from asfiled.projections.secrecy import secrets
 from asfiled.projections.view import View
 
 Places = NDArray[np.intp]
@@ -36,7 +35,7 @@ class MethodTracer:
         self.view, self.lang = view, lang
         self.nodes = view.tree(submission).nodes
         self.evaluator = view.methods.evaluator(end_of(submission))
-        self.secrets = secrets(view, submission)
+        self.secrets = set(view.secrets)
         self._first: dict[tuple[Address, Blocks], Branch] = {}
 
     def emission(self, key: str, gas: str, year: int, *, filed: Cell | None = None) -> Branch:

@@ -3,20 +3,20 @@
 from typing import TYPE_CHECKING
 
 from asfiled.projections.method_history import dependencies, end_of
-from asfiled.projections.view import View
 
 if TYPE_CHECKING:
     from asfiled.domain.evaluation import Address
+    from asfiled.projections.view import View
 
 
-def secrets(view: View, submission: str) -> set["Address"]:
+def secrets(view: "View") -> frozenset["Address"]:
     """Return the inputs, formulas and methods that are tied by formulas to a confidential input.
 
     An emission is public, so its other factors would give the confidential one away. So would whatever
-    gives those factors away, and so on.
+    gives those factors away, and so on. One submission's values would give away another's, so all count.
     """
     if not view.books.conceals:
-        return set()
+        return frozenset()
     found = {
         (key, name)
         for key, touches in view.index.touches.items()
@@ -25,17 +25,17 @@ def secrets(view: View, submission: str) -> set["Address"]:
         for name, given in touch.stored.get(part, {}).items()
         if given.get("confidential")
     }
-    if not found:
-        return found
     methods, keys = view.methods, {key for key, _ in found}
     while (linked := methods.read_by(methods.readers_of(keys))) != keys:
         keys = linked
-    evaluator, groups = methods.evaluator(end_of(submission)), []
-    for key in keys:
-        method = evaluator.method_of(key)
-        for name in (*method.quantities, *method.emissions):
-            (evaluator.quantity if name in method.quantities else evaluator.emission)(key, name)
-            groups.append(set(dependencies(evaluator, (key, name))))
+    groups = []
+    for submission in view.books.submissions if found else ():
+        evaluator = methods.evaluator(end_of(submission))
+        for key in keys:
+            method = evaluator.method_of(key)
+            for name in (*method.quantities, *method.emissions):
+                (evaluator.quantity if name in method.quantities else evaluator.emission)(key, name)
+                groups.append(set(dependencies(evaluator, (key, name))))
     while tied := [group for group in groups if group & found and not group <= found]:
         found.update(*tied)
-    return found
+    return frozenset(found)

@@ -14,7 +14,6 @@ from asfiled.domain.gases import potential
 from asfiled.domain.limits import DRAWS, DRAWS_KEPT, LEAST_DRAWS, SIMULATED_CELLS
 from asfiled.domain.naming import code_order
 from asfiled.projections.answers import Answer, Row
-from asfiled.projections.figures import is_concealed
 from asfiled.projections.makeup import Makeups
 from asfiled.projections.method_history import end_of
 from asfiled.projections.notes import note
@@ -129,7 +128,7 @@ class _Study:
         """Each term of a sum weighs in its uncertainty, so that could be solved for a confidential one."""
         if address not in self._telling:
             outcome, reads = self.outcome(address), self.plain.reads.get(address, ())
-            concealed = any(is_concealed(self.view, self.submission, *read) for read in reads)
+            concealed = not self.view.secrets.isdisjoint(reads)
             self._telling[address] = concealed and not outcome.is_product
         return self._telling[address]
 

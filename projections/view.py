@@ -1,5 +1,6 @@
 """An inventory's books at one moment, with everything that is worked out from them."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF
@@ -10,6 +11,7 @@ from asfiled.projections.method_history import MethodHistory
 from asfiled.projections.reported import Reported
 from asfiled.projections.results import Results
 from asfiled.projections.seals import Held, Nothing, held_nodes
+from asfiled.projections.secrecy import secrets
 from asfiled.projections.sums import Figures
 from asfiled.projections.trees import Tree, build_tree
 
@@ -35,6 +37,11 @@ class View:
         self._firm: dict[str, Figures] = {}
         self._results: dict[str, Results] = {}
         self._comparisons: dict[tuple[str, str, bool, bool], Comparison] = {}
+
+    @cached_property
+    def secrets(self) -> frozenset[tuple[str, str]]:
+        """The inputs, formulas and methods, by category and name, that this reader sees as `C`."""
+        return secrets(self)
 
     def name(self, code: str, lang: str = "en") -> str:
         """Return a category's name, or nothing if it has none."""

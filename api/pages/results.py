@@ -17,7 +17,6 @@ from asfiled.formats.method_sheet import method_sheet
 from asfiled.projections.answers import Row, Selection
 from asfiled.projections.method_history import end_of
 from asfiled.projections.results import Results
-from asfiled.projections.secrecy import secrets
 
 router = APIRouter()
 
@@ -135,10 +134,7 @@ def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
     tree = page.view.tree(entry.id)
     selection = Selection.of(tree.nodes[key].code, year=page.asked("year") or None)
     answer = page.queries.results(entry.id, selection, quantity=name)
-    # As in a trace, a factor from which a confidential input could be worked back is not shown either.
-    hidden = key in page.guarded and any(
-        (key, name) in secrets(page.view, each) for each in page.view.books.submissions
-    )
+    hidden = (key, name) in page.view.secrets
     rows: dict[str, dict[int, Row]] = {}
     for row in () if hidden else answer.rows:
         rows.setdefault(row["labels"] or "", {})[row["year"]] = row

@@ -32,7 +32,7 @@ def method_gaps(subject: Subject) -> Iterator[Finding]:
                 and not _confidential(cell)
                 and abs(amount(cell) - amount(given[year])) > _leeway(cell) + cut.get(year, 0)
             }
-            if gaps and (key, gas) in subject.secrets:
+            if gaps and (key, gas) in subject.view.secrets:
                 yield Finding("concealed-gap", key, gas, max(gaps), 0, {"years": show_years(gaps)})
             elif gaps:
                 yield _finding(subject, "method-gap", key, gas, gaps)

@@ -138,7 +138,7 @@ def _input_finding(
 ) -> Finding:
     key, name = address
     labels, jump = max(found, key=lambda each: abs(each[1].step))
-    if address in subject.secrets:
+    if address in subject.view.secrets:
         return Finding("concealed-break", key, None, jump.year, 0, {"name": name})
     at_stake = sum(
         abs(amount(subject.results.series(*each).cells.get(jump.year))) * subject.weight(each[1])

@@ -79,13 +79,13 @@ def _partial(subject: Subject, comparison: Comparison, reaches: list[Reach]) -> 
             continue
         moved = [year for year, effect in effects.items() if effect]
         if chosen := subject.selection.among_years(moved):
-            year = max(chosen) if (key, gas) in subject.secrets else max(chosen, key=effects.__getitem__)
+            year = max(chosen) if (key, gas) in subject.view.secrets else max(chosen, key=effects.__getitem__)
             values = {
                 "revisions": several(reach.revision.id for reach in causes[key, gas]),
                 "years": show_years(moved),
                 "others": show_years(effects.keys() - moved),
             }
-            size = 0 if (key, gas) in subject.secrets else effects[year] * subject.weight(gas)
+            size = 0 if (key, gas) in subject.view.secrets else effects[year] * subject.weight(gas)
             yield Finding("partial", key, gas, year, size, values)
 
 

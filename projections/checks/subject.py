@@ -1,7 +1,6 @@
 """The submission under check, and what a rule finds in it."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from math import floor, log10
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,12 +12,11 @@ from asfiled.domain.text import Text
 from asfiled.projections.answers import Selection
 from asfiled.projections.entries import SubmissionEntry
 from asfiled.projections.method_history import end_of
-from asfiled.projections.secrecy import secrets
 from asfiled.projections.trees import Tree
 from asfiled.projections.view import View
 
 if TYPE_CHECKING:
-    from asfiled.domain.evaluation import Address, Evaluator
+    from asfiled.domain.evaluation import Evaluator
 
 
 class Finding(NamedTuple):
@@ -42,10 +40,6 @@ class Subject:
         self.years = selection.among_years(self.results.years)
         self.preceding = view.books.preceding(entry.id)
         self.comparison = view.comparison(self.preceding.id, entry.id) if self.preceding else None
-
-    @cached_property
-    def secrets(self) -> set["Address"]:
-        return secrets(self.view, self.entry.id)
 
     @property
     def evaluator(self) -> "Evaluator":
