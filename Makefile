@@ -16,8 +16,8 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/installed
-	$(BIN)/python benchmarks/run.py $(FILINGS)
+benchmark: .venv/dev-installed
+	$(BIN)/python benchmarks/run.py $(if $(FILINGS),--filings $(FILINGS)) $(if $(POSTGRES),--postgres $(POSTGRES))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -52,8 +52,8 @@ def report(
     lang: o.Lang = o.Language.en,
 ) -> None:
     """Write the recalculation chapter, as `report 2020 2021 -o chapter.docx`."""
-    from asfiled.formats.publications import report_file
-    from asfiled.projections.overview import Scope
+    from asfiled.formats.reports.publications import report_file
+    from asfiled.projections.reports.overview import Scope
 
     chosen, (width, colour) = _readable(format, output, "`recalc` or `explain`"), terminal(output)
     selection = Selection.of(category, gas, year)
@@ -79,7 +79,7 @@ def sheet(
     lang: o.Lang = o.Language.en,
 ) -> None:
     """Write a category's method document, as `sheet 3.F.3 --submission 2024 -o sheet.docx`."""
-    from asfiled.formats.publications import sheet_file
+    from asfiled.formats.reports.publications import sheet_file
 
     chosen, (width, colour) = _readable(format, output, "`results --quantity` or `history`"), terminal(output)
     view = queries(db, inventory, known_at, lang).view(submission, categories=[category])
@@ -110,7 +110,7 @@ def export(
     lang: o.Lang = o.Language.en,
 ) -> None:
     """Write a submission's figures for other tools, as `export --submission 2021 --layout primap2 -o out`."""
-    from asfiled.formats.publications import export_files
+    from asfiled.formats.reports.publications import export_files
 
     selection = Selection.of(category, gas, year)
     view = queries(db, inventory, known_at, lang).view(submission, categories=selection.categories)

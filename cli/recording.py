@@ -48,7 +48,8 @@ def record(
         list[str],
         Option(
             metavar="K",
-            help="method, emission-factor, activity-data, correction, reallocation, new-source, new-year or baseline.",
+            help="method, emission-factor, activity-data, correction, reallocation, new-source, "
+            "new-year or baseline.",
         ),
     ],
     reason: o.Reason,

@@ -24,7 +24,7 @@ def format_of(file_name: str) -> str | None:
 def render(answer: Answer, format: str, *, width: int = 100, colour: bool = False) -> bytes:
     """Return an answer in one of `FORMATS`. `width` and `colour` are the terminal's."""
     if format in RECORD_FORMATS:
-        from asfiled.formats.records import to_csv, to_json
+        from asfiled.formats.writers.records import to_csv, to_json
 
         return (to_csv if format == "csv" else to_json)(answer).encode()
     from asfiled.formats.documents import PAGE, SHEET, Room
@@ -32,7 +32,7 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
 
     room = Room(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
     if format == "xlsx":
-        from asfiled.formats.xlsx_writer import to_xlsx
+        from asfiled.formats.writers.xlsx_writer import to_xlsx
 
         return to_xlsx(lay_out(answer, room), answer)
     return render_document(lay_out(answer, room), format, width=width, colour=colour)
@@ -41,23 +41,23 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
 def render_document(document: "Document", format: str, *, width: int = 100, colour: bool = False) -> bytes:
     """Return a document in one of the formats that are laid out for reading."""
     if format == "table":
-        from asfiled.formats.terminal import to_terminal
+        from asfiled.formats.writers.terminal import to_terminal
 
         return to_terminal(document, width=width, colour=colour).encode()
     if format == "md":
-        from asfiled.formats.markdown import to_markdown
+        from asfiled.formats.writers.markdown import to_markdown
 
         return to_markdown(document).encode()
     if format == "html":
-        from asfiled.formats.html_writer import to_html
+        from asfiled.formats.writers.html_writer import to_html
 
         return to_html(document)
     if format == "docx":
-        from asfiled.formats.docx_writer import to_docx
+        from asfiled.formats.writers.docx_writer import to_docx
 
         return to_docx(document)
     if format == "xlsx":
-        from asfiled.formats.xlsx_writer import to_xlsx
+        from asfiled.formats.writers.xlsx_writer import to_xlsx
 
         return to_xlsx(document)
     readable = ", ".join(name for name in FORMATS if name not in RECORD_FORMATS)

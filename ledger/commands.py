@@ -16,12 +16,13 @@ from asfiled.domain.gases import parse_gwp_set
 from asfiled.domain.naming import parse_id, parse_submission, parse_years
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
-from asfiled.ledger import read_tables, reporting, revising, sealing
+from asfiled.ledger import read_tables
 from asfiled.ledger.log import Log, open_log
 from asfiled.ledger.outcomes import Outcome
+from asfiled.ledger.recording import reporting, revising, sealing
+from asfiled.ledger.recording.work import Work
 from asfiled.ledger.schema import EVENTS, tables_in
 from asfiled.ledger.store import Store, several_inventories
-from asfiled.ledger.work import Work
 from asfiled.projections.books import Books
 from asfiled.projections.entries import InventoryEntry
 from asfiled.projections.view import View

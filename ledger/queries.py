@@ -75,7 +75,7 @@ class Queries:
             answer = figures.quantity(view, submission, quantity, selection, lang=self.lang)
         if not uncertainty and monte_carlo is None:
             return answer
-        from asfiled.projections.uncertainty import with_uncertainty
+        from asfiled.projections.propagation.uncertainty import with_uncertainty
 
         return with_uncertainty(answer, draws=monte_carlo, seed=seed)
 
@@ -83,7 +83,7 @@ class Queries:
         self, previous: object, latest: object, selection: Selection = EVERYTHING, **options: Any
     ) -> Answer:
         """`options` are those of `recalculations.Options`."""
-        from asfiled.projections.recalculations import Options, recalc
+        from asfiled.projections.changes.recalculations import Options, recalc
 
         view = self.view(previous, latest, categories=selection.categories)
         return recalc(view, previous, latest, selection, Options(**options), lang=self.lang)
@@ -91,7 +91,7 @@ class Queries:
     def explain(
         self, previous: object, latest: object, selection: Selection = EVERYTHING, **options: Any
     ) -> Answer:
-        from asfiled.projections.recalculations import Options, explain
+        from asfiled.projections.changes.recalculations import Options, explain
 
         view = self.view(previous, latest, categories=selection.categories)
         return explain(view, previous, latest, selection, Options(**options), lang=self.lang)
@@ -109,7 +109,7 @@ class Queries:
     def trace(
         self, category: str, submission: object, gas: object, year: object, *, limit: int | None = None
     ) -> Answer:
-        from asfiled.projections.traces import trace
+        from asfiled.projections.tracing.traces import trace
 
         view = self.view(submission, categories=[category])
         return trace(view, category, submission, gas, year, limit=limit, lang=self.lang)
@@ -129,7 +129,7 @@ class Queries:
         base_year: object = None,
         threshold: float | None = None,
     ) -> Answer:
-        from asfiled.projections.key_categories import key_categories
+        from asfiled.projections.ranking.key_categories import key_categories
 
         view = self.view(submission, categories=selection.categories)
         return key_categories(

@@ -10,7 +10,7 @@ from asfiled.domain.text import Text
 from asfiled.projections.trees import Tree
 
 if TYPE_CHECKING:
-    from asfiled.projections.comparison import Comparison
+    from asfiled.projections.changes.comparison import Comparison
     from asfiled.projections.entries import RevisionEntry
     from asfiled.projections.view import View
 

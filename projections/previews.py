@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import GHG, gas_order, unit_of
 from asfiled.projections.answers import Answer, Row
-from asfiled.projections.recalculations import explain, recalc
+from asfiled.projections.changes.recalculations import explain, recalc
 from asfiled.projections.sums import EMPTY
 from asfiled.projections.view import View
 

@@ -6,9 +6,9 @@ from asfiled.domain.cells import lacking
 from asfiled.domain.gases import GHG, gas_order, includes, unit_of
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.books import Touch
+from asfiled.projections.changes.recalculations import Options, recalc
+from asfiled.projections.changes.sides import Side
 from asfiled.projections.figures import cell_columns, figure_rows, standing
-from asfiled.projections.recalculations import Options, recalc
-from asfiled.projections.sides import Side
 from asfiled.projections.view import View
 
 SERIES_COLUMNS = (

@@ -16,7 +16,7 @@ from asfiled.projections.sums import Figures
 from asfiled.projections.trees import Tree, build_tree
 
 if TYPE_CHECKING:
-    from asfiled.projections.comparison import Comparison
+    from asfiled.projections.changes.comparison import Comparison
 
 _TOTAL_NAMES = {
     WITH_LULUCF: {"en": "Total with LULUCF", "ja": "合計（LULUCFを含む）"},
@@ -84,7 +84,7 @@ class View:
     def comparison(
         self, previous: object, latest: object, *, as_filed: bool = False, shapley: bool = False
     ) -> "Comparison":
-        from asfiled.projections.comparison import Comparison
+        from asfiled.projections.changes.comparison import Comparison
 
         key = (self.books.submission(previous).id, self.books.submission(latest).id, as_filed, shapley)
         if (comparison := self._comparisons.get(key)) is None:

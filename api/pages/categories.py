@@ -6,7 +6,7 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.domain.errors import NotFound
 from asfiled.domain.gases import GHG, gas_order, parse_gas
 from asfiled.formats.layouts.names import measure
-from asfiled.formats.plots import Curve, time_series
+from asfiled.formats.writers.plots import Curve, time_series
 from asfiled.projections.answers import Row, Selection
 from asfiled.projections.entries import RevisionEntry
 

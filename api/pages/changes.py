@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from asfiled.formats.layouts.changes import Change, gather
 from asfiled.formats.layouts.numbers import decimals_to_compare
 from asfiled.projections.answers import Answer, Row
-from asfiled.projections.effects import UNEXPLAINED, Source
+from asfiled.projections.changes.effects import UNEXPLAINED, Source
 
 _QUIET = ("unchanged", "new-year")
 

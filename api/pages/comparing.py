@@ -15,9 +15,9 @@ from asfiled.domain.gases import GHG
 from asfiled.domain.naming import WITH_LULUCF
 from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.years import choose_years
-from asfiled.formats.plots import Step, waterfall
+from asfiled.formats.writers.plots import Step, waterfall
 from asfiled.projections.answers import Row, Selection
-from asfiled.projections.effects import GWP, UNEXPLAINED, Source
+from asfiled.projections.changes.effects import GWP, UNEXPLAINED, Source
 
 router = APIRouter()
 

@@ -18,7 +18,7 @@ from asfiled.api.service import service_of
 from asfiled.api.sessions import CSRF_FIELD
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.text import Text
-from asfiled.formats.nodes import storable
+from asfiled.formats.revisions.nodes import storable
 from asfiled.formats.sources import Source
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome

@@ -8,8 +8,8 @@ from asfiled.api.pages.revision_form import MOST_INPUTS, inputs_in, read_revisio
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Refusal
 from asfiled.domain.naming import parse_submission, submission_order
-from asfiled.formats.filing_files import read_filings
-from asfiled.formats.revision_file import SUFFIXES, batch_from_source
+from asfiled.formats.filings.filing_files import read_filings
+from asfiled.formats.revisions.revision_file import SUFFIXES, batch_from_source
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.method_history import end_of

@@ -11,9 +11,9 @@ from asfiled.api.pages.templating import table_decimals
 from asfiled.api.service import service_of
 from asfiled.domain.gases import GHG
 from asfiled.domain.naming import TOTALS, WITH_LULUCF
-from asfiled.formats.html_writer import html_body
 from asfiled.formats.layouts.years import choose_years
-from asfiled.formats.method_sheet import method_sheet
+from asfiled.formats.reports.method_sheet import method_sheet
+from asfiled.formats.writers.html_writer import html_body
 from asfiled.projections.answers import Row, Selection
 from asfiled.projections.method_history import end_of
 from asfiled.projections.results import Results

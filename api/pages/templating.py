@@ -14,9 +14,9 @@ from asfiled.domain.gases import GHG, GWP_SETS
 from asfiled.domain.naming import TOTALS, show_years
 from asfiled.domain.revisions import KINDS
 from asfiled.domain.text import in_language
-from asfiled.formats import html_writer
 from asfiled.formats.documents import text_of
 from asfiled.formats.layouts import names, numbers, years
+from asfiled.formats.writers import html_writer
 from asfiled.projections.figures import standing
 
 _HERE = Path(__file__).parent

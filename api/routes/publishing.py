@@ -13,8 +13,8 @@ from asfiled.api.answering import download, files_of, queries_for
 from asfiled.api.callers import router_for
 from asfiled.api.service import service_of
 from asfiled.domain.text import in_language
-from asfiled.formats.publications import export_files, report_file, sheet_file
-from asfiled.projections.overview import Scope
+from asfiled.formats.reports.publications import export_files, report_file, sheet_file
+from asfiled.projections.reports.overview import Scope
 
 router = router_for("reviewer", "Documents")
 

@@ -14,9 +14,9 @@ from asfiled.domain.batches import Batch
 from asfiled.domain.errors import Refusal
 from asfiled.domain.revisions import KINDS, Revision
 from asfiled.domain.text import Text
-from asfiled.formats.nodes import node_from_data
-from asfiled.formats.revision_file import batch_from_source
-from asfiled.formats.single_revision import read_revision
+from asfiled.formats.revisions.nodes import node_from_data
+from asfiled.formats.revisions.revision_file import batch_from_source
+from asfiled.formats.revisions.single_revision import read_revision
 from asfiled.formats.sources import Source
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
@@ -204,7 +204,7 @@ def import_figures(
     files: Annotated[list[UploadFile], File(description="Tables, workbooks or zip archives.")],
 ) -> Response:
     """Import figures as they were filed."""
-    from asfiled.formats.filing_files import read_filings
+    from asfiled.formats.filings.filing_files import read_filings
 
     sources = list(map(source_of, files))
     role = "admin" if asked.seal else "coordinator"

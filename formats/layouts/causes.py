@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from asfiled.formats.documents import Style
 from asfiled.formats.layouts.words import Words
 from asfiled.projections.answers import Row
-from asfiled.projections.effects import Source
+from asfiled.projections.changes.effects import Source
 
 HOW: dict[str, Style] = {"computed": "computed", "stated": "stated", "": "unexplained"}
 """The style of a cause's line, by its `how`, in the order of the lines."""

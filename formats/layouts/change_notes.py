@@ -13,7 +13,7 @@ from asfiled.formats.layouts.names import gas_name
 from asfiled.formats.layouts.numbers import figure
 from asfiled.formats.layouts.parts import chosen, section
 from asfiled.formats.layouts.years import span
-from asfiled.projections.recalculations import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
+from asfiled.projections.changes.recalculations import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
 
 _REVISIONS_ON_SCREEN = 8
 

@@ -17,9 +17,9 @@ from asfiled.formats.layouts.reasons import Reasons
 from asfiled.formats.layouts.words import Words
 from asfiled.formats.layouts.years import in_year, span
 from asfiled.projections.answers import Answer, Row, Selection
-from asfiled.projections.comparison import Comparison
-from asfiled.projections.effects import UNEXPLAINED, Source
-from asfiled.projections.recalculations import Options, recalc
+from asfiled.projections.changes.comparison import Comparison
+from asfiled.projections.changes.effects import UNEXPLAINED, Source
+from asfiled.projections.changes.recalculations import Options, recalc
 
 Place = tuple[str, str]
 """A category's key and a gas."""

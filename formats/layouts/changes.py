@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from asfiled.domain.cells import amount
 from asfiled.projections.answers import Answer, Row
-from asfiled.projections.comparison import Comparison
-from asfiled.projections.effects import UNEXPLAINED, Source
-from asfiled.projections.recalculations import SIGNIFICANT_KT
+from asfiled.projections.changes.comparison import Comparison
+from asfiled.projections.changes.effects import UNEXPLAINED, Source
+from asfiled.projections.changes.recalculations import SIGNIFICANT_KT
 
 _ROUNDING = 1e-7
 """A filed sum may miss its parts by this share of itself, and still be only their sum."""

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.changes.comparison import Comparison, Pair
+from asfiled.projections.changes.effects import NOISE, UNEXPLAINED
 from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
-from asfiled.projections.comparison import Comparison, Pair
-from asfiled.projections.effects import NOISE, UNEXPLAINED
 
 
 def unexplained_recalculations(subject: Subject) -> Iterator[Finding]:

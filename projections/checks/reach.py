@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from asfiled.domain.cells import UNKNOWN, Cell, Unknown
 from asfiled.domain.errors import Refusal
 from asfiled.projections.books import Touch
+from asfiled.projections.changes.effects import NOISE
 from asfiled.projections.checks.subject import Subject
-from asfiled.projections.effects import NOISE
 from asfiled.projections.entries import RevisionEntry
 from asfiled.projections.method_history import Point, cells_of, dependencies
 

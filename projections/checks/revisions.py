@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
 from asfiled.domain.naming import show_years
+from asfiled.projections.changes.comparison import Comparison
 from asfiled.projections.checks.reach import Reach
 from asfiled.projections.checks.subject import Finding, Subject, figure, several
-from asfiled.projections.comparison import Comparison
-from asfiled.projections.revised_methods import METHOD_KINDS
+from asfiled.projections.ranking.revised_methods import METHOD_KINDS
 
 BALANCED = 1e-3
 """A reallocation may miss zero by this share of what it moves."""

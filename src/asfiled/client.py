@@ -190,8 +190,8 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.publications import report_file, written
-        from asfiled.projections import overview
+        from asfiled.formats.reports.publications import report_file, written
+        from asfiled.projections.reports import overview
 
         queries, selection = self._ask(filters, Filters)
         view = queries.view(previous, latest, categories=selection.categories)
@@ -209,7 +209,7 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Cells],
     ) -> bytes:
         """Return a category's method document, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.publications import sheet_file, written
+        from asfiled.formats.reports.publications import sheet_file, written
 
         queries, selection = self._ask(filters, Cells)
         view = queries.view(submission, categories=[category])
@@ -221,7 +221,7 @@ class Ledger(LedgerCommands):
         self, submission: Id, output: File, *, layout: str = "primap2", **filters: Unpack[Filters]
     ) -> list[Path]:
         """Write a submission's figures for other tools, and return the files."""
-        from asfiled.formats.publications import export_files
+        from asfiled.formats.reports.publications import export_files
 
         queries, selection = self._ask(filters, Filters)
         view = queries.view(submission, categories=selection.categories)

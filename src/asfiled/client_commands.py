@@ -57,7 +57,7 @@ class LedgerCommands:
 
     def apply(self, path: File, *, dry_run: bool = False, inventory: str | None = None) -> Outcome:
         """Record a revision file, or a folder of them as one."""
-        from asfiled.formats.revision_file import read_batch
+        from asfiled.formats.revisions.revision_file import read_batch
 
         return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path)))
 
@@ -82,7 +82,7 @@ class LedgerCommands:
         inventory: str | None = None,
     ) -> Outcome:
         """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim."""
-        from asfiled.formats.single_revision import read_revision
+        from asfiled.formats.revisions.single_revision import read_revision
         from asfiled.formats.sources import Source
 
         revision = read_revision(
@@ -125,7 +125,7 @@ class LedgerCommands:
         progress: Callable[[str], None] | None = None,
     ) -> Outcome:
         """Import reported figures from files, folders or zip archives."""
-        from asfiled.formats.filing_files import read_filings
+        from asfiled.formats.filings.filing_files import read_filings
 
         reading = read_filings(
             [Path(file) for file in files], progress, party=inventory or self._inventory, gwp=gwp

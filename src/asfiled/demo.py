@@ -5,8 +5,8 @@ from pathlib import Path
 
 from asfiled import fixtures
 from asfiled.domain.errors import Conflict, NotFound
-from asfiled.formats.filing_files import read_filings
-from asfiled.formats.revision_file import read_batch
+from asfiled.formats.filings.filing_files import read_filings
+from asfiled.formats.revisions.revision_file import read_batch
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.store import Store

@@ -21,7 +21,11 @@ CONTEXT.set_forkserver_preload(
     [
         *("pytest", "psycopg", "globalwarmingpotentials", "sqlalchemy.dialects.postgresql"),
         *("sqlalchemy.dialects.sqlite", "asfiled.cli.main", "asfiled.ledger.commands"),
-        *("asfiled.formats.filing_files", "asfiled.formats.revision_file", "asfiled.formats.single_revision"),
+        *(
+            "asfiled.formats.filings.filing_files",
+            "asfiled.formats.revisions.revision_file",
+            "asfiled.formats.revisions.single_revision",
+        ),
     ]
 )
 

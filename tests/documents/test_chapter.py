@@ -5,10 +5,10 @@ from document_parts import headings, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
-from asfiled.formats.chapter import chapter
 from asfiled.formats.documents import Picture
+from asfiled.formats.reports.chapter import chapter
 from asfiled.projections.answers import EVERYTHING, Selection
-from asfiled.projections.overview import Overview, Scope
+from asfiled.projections.reports.overview import Overview, Scope
 
 
 def written(db, *sides, inventory=None, scope=None, lang="en", **filters):

@@ -4,7 +4,7 @@ from pytest import approx
 
 from asfiled import Refusal
 from asfiled.formats.documents import SHEET, Grid, Picture
-from asfiled.formats.method_sheet import method_sheet
+from asfiled.formats.reports.method_sheet import method_sheet
 from asfiled.projections.answers import Selection
 from asfiled.projections.publication import published
 from asfiled.projections.view import View

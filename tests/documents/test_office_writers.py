@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from asfiled.formats.documents import Document, Figure, Grid, Heading, Line, Paragraph, Picture
-from asfiled.formats.html_writer import html_body
 from asfiled.formats.outputs import render_document
-from asfiled.formats.plots import Curve, time_series
+from asfiled.formats.writers.html_writer import html_body
+from asfiled.formats.writers.plots import Curve, time_series
 
 TEXTS = ["=1+1", "+A1", "@SUM(A1)", "{=A1}", "<b>x</b> & y", "<r><t>x</t></r>", "</w:t>", "http://a.example"]
 

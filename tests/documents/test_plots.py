@@ -4,8 +4,8 @@ import matplotlib
 import pytest
 
 from asfiled.domain.cells import UNKNOWN
-from asfiled.formats.plot_canvas import lettering
-from asfiled.formats.plots import Curve, Step, time_series, waterfall
+from asfiled.formats.writers.plot_canvas import lettering
+from asfiled.formats.writers.plots import Curve, Step, time_series, waterfall
 
 pytestmark = pytest.mark.filterwarnings("error")
 

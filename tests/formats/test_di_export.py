@@ -5,7 +5,7 @@ import random
 import pytest
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filing_files import read_filings
+from asfiled.formats.filings.filing_files import read_filings
 from asfiled.formats.sources import Source
 
 QUERY = (

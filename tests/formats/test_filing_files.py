@@ -4,8 +4,8 @@ import zipfile
 import pytest
 
 from asfiled.domain.errors import NotFound, Refusal
-from asfiled.formats import containers
-from asfiled.formats.filing_files import read_filings
+from asfiled.formats.filings import containers
+from asfiled.formats.filings.filing_files import read_filings
 from asfiled.formats.sources import Source
 
 PLAIN = b"category,gas,unit,1990\n1.A,CO2,kt,5\n"

@@ -5,8 +5,8 @@ from saved_tables import text_file
 
 from asfiled.domain import limits
 from asfiled.domain.unit_names import MEASURES
-from asfiled.formats.input_table import read_table
-from asfiled.formats.revision_file import batch_from_source
+from asfiled.formats.revisions.revision_file import batch_from_source
+from asfiled.formats.tables.input_table import read_table
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -3,7 +3,7 @@ from saved_tables import saved_by_libreoffice, text_file, workbook
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.tables import Table
-from asfiled.formats.input_table import read_table
+from asfiled.formats.tables.input_table import read_table
 
 AREAS = Table(("use",), {("paddy",): {1990: 2000.0, 1991: 1500.5}, ("upland",): {1990: "NO"}})
 

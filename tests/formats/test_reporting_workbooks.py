@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filing_files import read_filings
+from asfiled.formats.filings.filing_files import read_filings
 from asfiled.formats.sources import Source
 
 CORNER = "GREENHOUSE GAS SOURCE AND SINK CATEGORIES"

@@ -4,7 +4,7 @@ from saved_tables import text_file
 from asfiled.domain.errors import Refusal
 from asfiled.domain.revisions import Definition
 from asfiled.domain.tables import Table
-from asfiled.formats.settings import definitions_from_options
+from asfiled.formats.revisions.settings import definitions_from_options
 
 
 def test_years_merge_into_one_table():

@@ -3,7 +3,7 @@
 import pytest
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filing_files import read_filings
+from asfiled.formats.filings.filing_files import read_filings
 from asfiled.formats.sources import Source
 
 HEADINGS = "iso,year_submission,sector_code,sector_lv1,sector_lv2,gas,units,year,value"

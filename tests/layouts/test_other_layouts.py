@@ -4,8 +4,8 @@ import pytest
 from stores import CASES, load_late_history, load_two_filings
 
 from asfiled.formats.layouts import lay_out
-from asfiled.formats.terminal import to_terminal
-from asfiled.formats.text_width import width_of
+from asfiled.formats.writers.terminal import to_terminal
+from asfiled.formats.writers.text_width import width_of
 from asfiled.projections.answers import Answer
 
 QUERIES = [

@@ -8,9 +8,9 @@ from markdown_it import MarkdownIt
 from asfiled.formats.documents import Document, Grid, Heading, Line, Paragraph
 from asfiled.formats.layouts.numbers import decimals_for, figure, percent
 from asfiled.formats.layouts.years import choose_years
-from asfiled.formats.markdown import to_markdown
-from asfiled.formats.terminal import to_terminal
-from asfiled.formats.text_width import width_of, wrap
+from asfiled.formats.writers.markdown import to_markdown
+from asfiled.formats.writers.terminal import to_terminal
+from asfiled.formats.writers.text_width import width_of, wrap
 
 quickly = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 typed = st.text("ab1 .-_*`[]()<>|#!&;:/\\~=+\n\t\x1b\x9b\u202e堆肥、。（）", max_size=150)

@@ -6,8 +6,8 @@ import pytest
 
 from asfiled.domain.cells import amount
 from asfiled.domain.naming import TOTALS, WITH_LULUCF, prefixes
-from asfiled.formats.filing_files import read_filings
-from asfiled.formats.unfccc_codes import standard_code
+from asfiled.formats.filings.filing_files import read_filings
+from asfiled.formats.filings.unfccc_codes import standard_code
 
 BY_PARTY = [f"{party}_{year}" for party in ("JPN", "GBR") for year in range(2017, 2022)] + [
     "USA_2020",

@@ -1,7 +1,7 @@
 import pytest
 
 import asfiled
-from asfiled.formats.text_width import width_of
+from asfiled.formats.writers.text_width import width_of
 
 
 @pytest.fixture(scope="module")

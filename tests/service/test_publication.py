@@ -5,9 +5,9 @@ from served import FILED, REVISED
 
 from asfiled.ledger.store import Store
 from asfiled.projections.answers import Selection
+from asfiled.projections.changes.recalculations import recalc
 from asfiled.projections.figures import quantity, results
 from asfiled.projections.publication import published
-from asfiled.projections.recalculations import recalc
 from asfiled.projections.timelines import history
 from asfiled.projections.view import View
 

@@ -7,8 +7,8 @@ import pytest
 import asfiled
 from asfiled.ledger.store import Store
 from asfiled.projections import figures
+from asfiled.projections.propagation.uncertainty import with_uncertainty
 from asfiled.projections.publication import published
-from asfiled.projections.uncertainty import with_uncertainty
 from asfiled.projections.view import View
 
 BOTH = pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Reported figures, in each layout that they come in."""

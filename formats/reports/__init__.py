@@ -1,0 +1,1 @@
+"""The recalculation chapter and the method sheet."""

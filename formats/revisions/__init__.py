@@ -1,0 +1,1 @@
+"""Revision files, and the options of `record`."""

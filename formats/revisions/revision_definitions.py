@@ -1,0 +1,222 @@
+"""What a revision file sets a name or a gas to: an input's table, a formula, or a key."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from unicodedata import normalize
+
+from asfiled.domain.cells import UNKNOWN, Cell
+from asfiled.domain.errors import Refusal
+from asfiled.domain.formulas import NAME
+from asfiled.domain.gases import GASES, GHG, parse_gas
+from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
+from asfiled.domain.naming import parse_years
+from asfiled.domain.revisions import ROLES, Definition
+from asfiled.domain.tables import Table
+from asfiled.formats.revisions.nodes import Node, optional, words
+from asfiled.formats.sources import Source
+from asfiled.formats.tables.input_table import read_table
+from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
+from asfiled.formats.tables.typed_cells import CellReader, read_keys, read_label, read_year
+
+OpenFile = Callable[[str], Source]
+
+_ABOUT = ("title", "role", "reference", "note")
+_FORMULA_KEYS = ("formula", "unit", *_ABOUT)
+_GOES_WITH = {"by": "values", "sheet": "file", "range": "file", "decimal": "file"}
+_TABLE_KEYS = (
+    "unit",
+    "value",
+    "values",
+    "file",
+    *_GOES_WITH,
+    "replace",
+    "uncertainty",
+    "confidential",
+    *_ABOUT,
+)
+
+
+def read_name(text: str) -> str:
+    """Return the name of an input or a formula, or refuse it."""
+    name = normalize("NFKC", text).strip()
+    if name in GASES:
+        raise Refusal(f"'{text}' is a gas, so it cannot name an input or a formula.", f"Try {name}_amount.")
+    if len(name) > 120 or not NAME.fullmatch(name):
+        cause = f"'{text}' cannot name an input or a formula."
+        raise Refusal(cause, "Use letters, digits and underscores, starting with a letter, as crop_area.")
+    return name
+
+
+def read_emitted_gas(text: str) -> str:
+    if (gas := parse_gas(text)) == GHG:
+        raise Refusal("GHG is the sum of the gases, and has no method of its own.", "Give each gas.")
+    return gas
+
+
+def read_years(text: str) -> tuple[int, ...]:
+    """Return the years of `1990-2007`, or the one of a heading such as `FY1990`."""
+    year = None if re.search("[-–－]", text) else read_year(text)
+    return (year,) if year else parse_years(text)
+
+
+class DefinitionReader:
+    """Reads the definitions of one file."""
+
+    def __init__(self, open_file: OpenFile) -> None:
+        self._open_file = open_file
+        self._cells = 0
+
+    def formula(self, node: Node) -> Definition:
+        if not isinstance(node.value, dict):
+            return Definition(formula=node.text())
+        fields = node.fields(f"the formula '{node.key}'", _FORMULA_KEYS, ["formula"])
+        return replace(_described(fields), formula=fields["formula"].text())
+
+    def emission(self, node: Node, names: Collection[str]) -> Definition:
+        """`names` are those that the same change defines: a formula may be nothing but one of them."""
+        if not isinstance(node.value, dict):
+            cell = None if node.text() in names else _key(node.text())
+            return self.formula(node) if cell is None else Definition(table=Table.of(cell), replace=True)
+        if "formula" in node.value:
+            return self.formula(node)
+        if "key" not in node.value:
+            node.fields(f"the emission '{node.key}'", ("formula", "key", *_TABLE_KEYS))
+            return self.table(node)
+        fields = node.fields(f"the emission '{node.key}'", ("key", "title", "reference", "note"), ["key"])
+        text = fields["key"].text()
+        if (cell := read_keys(text) or _key(text)) is None:
+            raise fields["key"].refusal(
+                f"'{text}' is not a notation key.", "Use NO, NE, NA, IE, C, FX or NR."
+            )
+        return replace(_described(fields), table=Table.of(cell), replace=True)
+
+    def table(self, node: Node) -> Definition:
+        if not isinstance(node.value, dict):
+            return Definition(table=Table.of(_cell(node, CellReader([node.text()]))), replace=True)
+        if "formula" in node.value:
+            raise node.refusal(f"The input '{node.key}' has a formula.", "Move it under `formulas`.")
+        fields = node.fields(f"the input '{node.key}'", _TABLE_KEYS)
+        given = [key for key in ("value", "values", "file") if key in fields]
+        if len(given) != 1:
+            cause = f"'{node.key}' has {' and '.join(given) or 'no figures'}."
+            raise node.refusal(cause, "Give one of `value` (which may be unknown), `values` and `file`.")
+        for key, partner in _GOES_WITH.items():
+            if key in fields and partner not in fields:
+                raise fields[key].refusal(f"'{key}' goes only with '{partner}'.", "Leave it out.")
+        described = _described(fields)
+        table = self._figures(fields, described.unit)
+        self._cells += sum(map(len, table.rows.values()))
+        if self._cells > INPUT_CELLS:
+            raise node.refusal(f"The file's tables have over {INPUT_CELLS:,} figures.", "Split the file.")
+        return replace(
+            described,
+            table=table,
+            replace=bool(optional(fields, "replace", Node.flag)) or "value" in fields,
+            uncertainty=optional(fields, "uncertainty", _uncertainty),
+            confidential=optional(fields, "confidential", Node.flag),
+        )
+
+    def _figures(self, fields: Mapping[str, Node], unit: str | None) -> Table:
+        if "values" in fields:
+            return _values(fields["values"], _dimensions(fields.get("by")), unit)
+        if "value" in fields:
+            if isinstance(fields["value"].value, dict):
+                raise fields["value"].refusal("'value' takes a single figure.", "Write `values` for several.")
+            return Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit)))
+        sheet, cells = (optional(fields, key, Node.text) for key in ("sheet", "range"))
+        decimal = optional(fields, "decimal", lambda node: node.choice("a decimal mark", ("point", "comma")))
+        mark = {"point": ".", "comma": ","}.get(decimal or "")
+        return fields["file"].read(
+            lambda name: read_table(self._open_file(name), sheet=sheet, range=cells, unit=unit, decimal=mark)
+        )
+
+
+def _described(fields: Mapping[str, Node]) -> Definition:
+    return Definition(
+        unit=optional(fields, "unit", Node.text),
+        role=optional(fields, "role", lambda node: node.choice("a role", ROLES)),
+        title=words(fields, "title"),
+        reference=words(fields, "reference"),
+        note=words(fields, "note"),
+    )
+
+
+def _key(text: str) -> Cell | None:
+    """Tell keys from a formula: `NO/NE` and `n/a` are keys, but `c` and `ne + ie` are formulas."""
+    if text.casefold() == "unknown":
+        return UNKNOWN
+    as_formula = text == "c" or "+" in text or ("/" in text and not text.isupper() and text != "n/a")
+    return None if as_formula else read_keys(text[:200])
+
+
+def _cell(node: Node, reader: CellReader) -> Cell:
+    cell = node.read(lambda text: reader.read(node.value if isinstance(node.value, float) else text))
+    if cell is None:
+        raise node.refusal(f"'{node.key}' is blank.", "Give a number, a notation key or unknown.")
+    return cell
+
+
+def _uncertainty(node: Node) -> float:
+    text = node.text().removeprefix("±").removeprefix("+/-")
+    percent = node.read(lambda _: CellReader([text], unit="%").read(text))
+    if not isinstance(percent, float) or percent < 0:
+        raise node.refusal(f"'{node.text()}' is not an uncertainty.", "Give ± percent at 95 %, as 50.")
+    return percent
+
+
+def _dimensions(by: Node | None) -> tuple[str, ...]:
+    if by is None:
+        return ()
+    dims = [dim for item in by.items() for dim in item.read(lambda x: [*map(read_dimension, x.split(","))])]
+    if "year" in dims[:-1] or len(dims) > TABLE_DIMENSIONS:
+        raise by.refusal(
+            f"'by' takes up to {TABLE_DIMENSIONS} dimensions.", "Years come last, and need no name."
+        )
+    return tuple(dim for dim in dims if dim != "year")
+
+
+def _values(node: Node, dims: tuple[str, ...], unit: str | None) -> Table:
+    leaves = list(_leaves(node, dims, ()))
+    reader = CellReader((leaf.text() for _, leaf, _ in leaves if isinstance(leaf.value, str)), unit=unit)
+    table = TableBuilder(dims)
+    for labels, leaf, dated in leaves:
+        cell = _cell(leaf, reader)
+        try:
+            table.put(labels, _years_of(leaf.key) if dated else (None,), cell)
+        except Refusal as refusal:
+            raise refusal.at(leaf.place) from None
+    return table.finish(node.place)
+
+
+def _years_of(key: str) -> tuple[int, ...]:
+    try:
+        return read_years(key)
+    except Refusal as refusal:
+        if not key[:1].isdigit():
+            refusal.remedy = "If it is a label, name its dimension, as `by: crop`."
+        raise
+
+
+def _leaves(
+    node: Node, dims: tuple[str, ...], labels: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], Node, bool]]:
+    """Yield each figure with its labels, and whether its key is a year. Blanks are left out."""
+    if node.value in (None, ""):
+        return
+    if len(labels) < len(dims):
+        if not isinstance(node.value, dict):
+            cause = f"'{node.key}' has no labels of {dims[len(labels)]} beneath it."
+            raise node.refusal(cause, "Nest `values` in the order of `by`, as {potato: 7, beet: 6}.")
+        for key, child in node.value.items():
+            if not (label := Node(key, child.place).read(read_label)):
+                raise child.refusal("The label is blank.", "Fill it in.")
+            yield from _leaves(child, dims, (*labels, label))
+    elif isinstance(node.value, dict):
+        yield from ((labels, leaf, True) for leaf in node.value.values() if leaf.value not in (None, ""))
+    elif labels:
+        yield labels, node, False
+    else:
+        raise node.refusal(
+            "'values' has no years.", "Write {1990: 1.7, 1991: 1.8}, or `value` for one figure."
+        )

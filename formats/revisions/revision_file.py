@@ -1,0 +1,274 @@
+"""Revision files, in YAML or JSON, as batches for the ledger. The ledger checks units and formulas."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from unicodedata import normalize
+
+from asfiled.domain.batches import (
+    Batch,
+    CategoryDeclaration,
+    InventoryDeclaration,
+    Memo,
+    SubmissionDeclaration,
+)
+from asfiled.domain.errors import NotFound, Refusal, suggest
+from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
+from asfiled.domain.naming import parse_code, parse_id, parse_submission
+from asfiled.domain.revisions import BASELINE, KINDS, Change, Definition, Heading, Revision
+from asfiled.formats.revisions.nodes import Node, node_from_data, optional, words
+from asfiled.formats.revisions.revision_definitions import (
+    DefinitionReader,
+    OpenFile,
+    read_emitted_gas,
+    read_name,
+    read_years,
+)
+from asfiled.formats.sources import Source
+
+SUFFIXES = (".yaml", ".yml", ".json")
+
+_FILE_KEYS = ("inventory", "submissions", "categories", "units", "revisions")
+_HEADING_KEYS = ("id", "submission", "kind", "reason", "reference", "author", "prompted_by", "replaces")
+_CHANGE_KEYS = ("category", "inputs", "formulas", "emissions", "remove", "code", "parent")
+_SCOPE_KEYS = ("gases", "years")
+
+Places = dict[tuple[str, str], str]
+
+
+def read_batch(path: Path) -> Batch:
+    """Read a revision file, or a folder's revision files in name order, as one batch."""
+    paths = _revision_files(path) if _is_folder(path) else [path]
+    return _joined(_read(Source.from_path(each), partial(_beside, each)) for each in paths)
+
+
+def batch_from_source(source: Source, files: Mapping[str, Source] | None = None) -> Batch:
+    """Read an uploaded revision file. `file` may name only one of `files`, never a path on this machine."""
+    return _read(source, partial(_uploaded, files))
+
+
+def batch_from_data(
+    data: Mapping[str, object], name: str, files: Mapping[str, Source] | None = None
+) -> Batch:
+    """Read a revision file that is already parsed. `name` is what messages call it."""
+    return _batch(node_from_data(data, name), DefinitionReader(partial(_uploaded, files)))
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:
+        return False  # Reading it as a file says why.
+
+
+def _revision_files(folder: Path) -> list[Path]:
+    try:
+        paths = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and not path.is_dir()]
+    except OSError as error:
+        cause = f"The folder cannot be read ({error.strerror})."
+        raise Refusal(cause, "Check who may read it.", place=str(folder)) from None
+    if not (paths := [path for path in paths if not path.name.startswith((".", "~$"))]):
+        remedy = f"Their names end in {', '.join(SUFFIXES)}."
+        raise NotFound("The folder has no revision files.", remedy, place=str(folder))
+    return sorted(paths, key=lambda path: path.name)
+
+
+def _beside(revision_file: Path, name: str) -> Source:
+    try:
+        return Source.from_path(revision_file.parent / name.replace("\\", "/"))
+    except NotFound as refusal:
+        refusal.remedy = f"Check its name, which is taken from the folder of {revision_file.name}."
+        raise
+
+
+def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
+    if files is None:
+        raise Refusal("'file' cannot be used here.", "Give the figures under `values`.")
+    if source := files.get(name) or files.get(re.split(r"[/\\]", name)[-1]):
+        return source
+    raise Refusal(f"The file '{name}' was not sent.", f"Send it too. {suggest(name, files)}".strip())
+
+
+def _read(source: Source, open_file: OpenFile) -> Batch:
+    from asfiled.formats.revisions.yaml_nodes import read_documents
+
+    if not (documents := read_documents(source)):
+        raise Refusal("The file is empty.", f"Give it any of: {', '.join(_FILE_KEYS)}.", place=source.name)
+    reader = DefinitionReader(open_file)
+    return _joined(_batch(document, reader) for document in documents)
+
+
+def _joined(batches: Iterable[Batch]) -> Batch:
+    parts = list(batches)
+    return Batch(
+        inventories=tuple(each for part in parts for each in part.inventories),
+        submissions=tuple(each for part in parts for each in part.submissions),
+        categories=tuple(each for part in parts for each in part.categories),
+        units=tuple(dict.fromkeys(each for part in parts for each in part.units)),
+        revisions=tuple(each for part in parts for each in part.revisions),
+    )
+
+
+def _batch(node: Node, reader: DefinitionReader) -> Batch:
+    if not isinstance(node.value, dict):
+        remedy = f"A revision file has the keys {', '.join(_FILE_KEYS)}. Filed figures are for `import`."
+        raise node.refusal("This is not a revision file.", remedy)
+    fields = node.fields("a revision file", _FILE_KEYS)
+    listed = {key: fields[key].items() if key in fields else [] for key in _FILE_KEYS}
+    return Batch(
+        inventories=tuple(map(_inventory, listed["inventory"])),
+        submissions=tuple(map(_submission, listed["submissions"])),
+        categories=tuple(map(_category, listed["categories"])),
+        units=tuple(item.read(_unit_word) for item in listed["units"]),
+        revisions=tuple(_revision(item, reader) for item in listed["revisions"]),
+    )
+
+
+def _inventory(node: Node) -> InventoryDeclaration:
+    short = isinstance(node.value, str)
+    fields = {"id": node} if short else node.fields("the inventory", ("id", "name", "partial"), ["id"])
+    return InventoryDeclaration(
+        id=fields["id"].read(partial(parse_id, of="an inventory")),
+        name=words(fields, "name"),
+        partial=optional(fields, "partial", Node.flag),
+        place=node.place,
+    )
+
+
+def _submission(node: Node) -> SubmissionDeclaration:
+    fields = node.fields("the submission", ("id", "gwp", "years", "past", "partial"), ["id"])
+    return SubmissionDeclaration(
+        id=fields["id"].read(_submission_id),
+        gwp=optional(fields, "gwp", lambda gwp: gwp.read(parse_gwp_set)),
+        years=optional(fields, "years", _years) or None,
+        past=optional(fields, "past", Node.flag),
+        partial=optional(fields, "partial", Node.flag),
+        place=node.place,
+    )
+
+
+def _submission_id(text: str) -> str:
+    return parse_submission(text.removesuffix(".0"))
+
+
+def _category(node: Node) -> CategoryDeclaration:
+    fields = node.fields("the category", ("code", "name", "parent", "memo", "lulucf", "partial"), ["code"])
+    return CategoryDeclaration(
+        code=_code(fields["code"]),
+        name=words(fields, "name"),
+        parent=optional(fields, "parent", _code),
+        memo=optional(fields, "memo", _memo),
+        lulucf=optional(fields, "lulucf", Node.flag),
+        partial=optional(fields, "partial", Node.flag),
+        place=node.place,
+    )
+
+
+def _code(node: Node) -> str:
+    if isinstance(node.value, float):
+        raise node.refusal(f"The code {node.value} is a number, so 4.1 and 4.10 look alike.", "Quote it.")
+    return node.read(parse_code)
+
+
+def _memo(node: Node) -> Memo:
+    return node.flag() if node.is_flag else _gases(node) or False
+
+
+def _unit_word(text: str) -> str:
+    if not re.fullmatch(r"[^\W\d][\w.-]{0,39}", word := normalize("NFKC", text)):
+        raise Refusal(
+            f"'{text}' cannot be a count or a substance.", "Use one word, as `units: [hive, NH3-N]`."
+        )
+    return word
+
+
+def _words_of(node: Node) -> list[Node]:
+    """Return the items of a list, which may also be typed as `a, b` with no brackets."""
+    return [Node(word, item.place, node.key) for item in node.items() for word in item.text().split(",")]
+
+
+def _gases(node: Node) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(word.read(parse_gas) for word in _words_of(node)))
+
+
+def _years(node: Node) -> tuple[int, ...]:
+    return tuple(sorted({year for item in node.items() for year in item.read(read_years)}))
+
+
+def _kinds(node: Node) -> tuple[str, ...]:
+    kinds = tuple(dict.fromkeys(word.choice("a kind of revision", KINDS) for word in _words_of(node)))
+    if not kinds:
+        raise node.refusal("The revision has no kind.", f"Choose from: {', '.join(KINDS)}.")
+    if BASELINE in kinds and len(kinds) > 1:
+        raise node.refusal(
+            "A baseline writes down what was already in use, so it cannot be of another kind too.",
+            "Record the change as a revision of its own.",
+        )
+    return kinds
+
+
+def _revision(node: Node, reader: DefinitionReader) -> Revision:
+    known = (*_HEADING_KEYS, *_CHANGE_KEYS, *_SCOPE_KEYS, "changes")
+    fields = node.fields("the revision", known, _HEADING_KEYS[:4])
+    read_id = partial(Node.read, parse=partial(parse_id, of="a revision"))
+    heading = Heading(
+        id=read_id(fields["id"]),
+        submission=fields["submission"].read(_submission_id),
+        kinds=_kinds(fields["kind"]),
+        reason=fields["reason"].words(),
+        reference=words(fields, "reference"),
+        author=optional(fields, "author", Node.text),
+        prompted_by=words(fields, "prompted_by"),
+        replaces=optional(fields, "replaces", read_id),
+    )
+    changes: dict[str, Change] = {}
+    places: Places = {}
+    for given in _changes(node, fields):
+        change = _change(given, reader, places)
+        if changes.setdefault(change.category, change) is not change:
+            cause = f"The revision changes {change.category} twice."
+            raise given["category"].refusal(cause, "Join the two changes.")
+    return Revision(heading, tuple(changes.values()), node.place, places)
+
+
+def _changes(node: Node, fields: Mapping[str, Node]) -> Sequence[Mapping[str, Node]]:
+    """Return the fields of each change, with the revision's gases and years where it has none."""
+    items = fields["changes"].items() if "changes" in fields else []
+    if not items:
+        if "category" not in fields:
+            raise node.refusal("The revision has no 'category'.", "Add `category: …`, or list `changes`.")
+        return [fields]
+    if beside := next((key for key in _CHANGE_KEYS if key in fields), None):
+        raise fields[beside].refusal(f"'{beside}' stands beside 'changes'.", "Move it into one of them.")
+    scope = {key: fields[key] for key in _SCOPE_KEYS if key in fields}
+    return [scope | item.fields("the change", (*_CHANGE_KEYS, *_SCOPE_KEYS), ["category"]) for item in items]
+
+
+def _change(fields: Mapping[str, Node], reader: DefinitionReader, places: Places) -> Change:
+    category = _code(fields["category"])
+
+    def define(
+        key: str, name_of: Callable[[str], str], read: Callable[[Node], Definition]
+    ) -> dict[str, Definition]:
+        definitions = {}
+        for text, node in (fields[key].entries() if key in fields else {}).items():
+            name = Node(text, node.place).read(name_of)
+            if (category, name) in places:
+                first = places[category, name].rpartition(", ")[2]
+                raise node.refusal(f"'{name}' is set twice for {category} (also at {first}).", "Keep one.")
+            definitions[name], places[category, name] = read(node), node.place
+        return definitions
+
+    quantities = define("inputs", read_name, reader.table) | define("formulas", read_name, reader.formula)
+    removed = _words_of(fields["remove"]) if "remove" in fields else []
+    return Change(
+        category=category,
+        quantities=quantities,
+        emissions=define("emissions", read_emitted_gas, partial(reader.emission, names=quantities)),
+        remove=tuple(dict.fromkeys(word.read(lambda x: find_gas(x) or read_name(x)) for word in removed)),
+        gases=optional(fields, "gases", _gases) or (),
+        years=optional(fields, "years", _years) or (),
+        code=optional(fields, "code", _code),
+        parent=optional(fields, "parent", _code),
+    )

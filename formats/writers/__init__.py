@@ -1,0 +1,1 @@
+"""Answers and documents as bytes, one format a file."""

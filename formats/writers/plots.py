@@ -1,0 +1,166 @@
+"""Plots as PNG bytes. Labels are plain text in any language, and any thread may call these."""
+
+from collections.abc import Mapping, Sequence
+from math import floor, log10, nan
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from asfiled.formats.writers.plot_canvas import FAINT, INK, drawn, lettering
+from asfiled.formats.writers.text_width import width_of, wrap
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_BLUE, _ORANGE, _GREY = "#1f5f99", "#c8621b", "#98a2ad"
+_DISTINCT = (_BLUE, _ORANGE, "#2a8c6f", "#8e5ea2", "#b8a01f", "#56a8d8", "#b5446e", _GREY)
+
+
+class Curve(NamedTuple):
+    label: str
+    cells: Mapping[int, object]
+    """By year. Whatever is not a number, such as a key or an unknown, leaves a gap."""
+    dashed: bool = False
+    """For figures that are reconstructed, or not yet filed."""
+
+
+class Step(NamedTuple):
+    label: str
+    value: float
+    style: Literal["computed", "stated", "unexplained", "total"] = "computed"
+    """A `total` bar starts from zero; the others go on from the bar before."""
+
+
+def time_series(curves: Sequence[Curve], *, unit: str, successive: bool = False) -> bytes:
+    """Plot series over the years. `successive` ones, such as submissions, darken towards the last."""
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib import colormaps
+
+        axes, last = figure.subplots(), len(curves) - 1
+        for place, curve in enumerate(curves):
+            if not successive:
+                _line(axes, curve, _DISTINCT[place % len(_DISTINCT)], 1.6)
+            elif place == last:
+                _line(axes, curve, INK, 2)
+            else:
+                _line(axes, curve, colormaps["viridis"](0.9 - 0.7 * place / max(last - 1, 1)), 1.1)
+        if not successive:
+            axes.axhline(0, color=FAINT, linewidth=0.6)
+        _finish(axes, unit)
+        _legend(figure, axes, curves)
+
+    return drawn(draw, 2.5 + 0.05 * len(curves))
+
+
+def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit: str) -> bytes:
+    """Plot one series in two submissions, above bars of the differences."""
+
+    def draw(figure: "Figure") -> None:
+        above, below = figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
+        _line(above, previous, _GREY, 1.6)
+        _line(above, latest, _BLUE, 1.8)
+        bars = {year: cell for year, cell in differences.cells.items() if isinstance(cell, float)}
+        below.bar(list(bars), list(bars.values()), color=list(map(_colour, bars.values())), width=0.7)
+        below.axhline(0, color=FAINT, linewidth=0.6)
+        _finish(above, unit)
+        _finish(below, differences.label)
+        figure.align_ylabels()
+        _legend(figure, above, (previous, latest))
+
+    return drawn(draw, 3.5)
+
+
+def waterfall(steps: Sequence[Step], *, unit: str) -> bytes:
+    """Plot causes one under another, each bar starting where the last ended.
+
+    A stated effect is paler than a computed one, and an unexplained one is hatched.
+    """
+
+    def draw(figure: "Figure") -> None:
+        axes, level = figure.subplots(), 0.0
+        for place, step in enumerate(steps):
+            start = 0.0 if step.style == "total" else level
+            level = start + step.value
+            colour = INK if step.style == "total" else _colour(step.value)
+            hatched = step.style == "unexplained"
+            axes.barh(
+                place,
+                step.value,
+                left=start,
+                height=0.62,
+                facecolor=("white" if hatched else colour, 0.45 if step.style == "stated" else 1),
+                edgecolor=colour,
+                linewidth=0.6,
+                hatch="/////" if hatched else None,
+            )
+            if place < len(steps) - 1:
+                axes.plot([level, level], [place + 0.31, place + 0.69], color=FAINT, linewidth=0.6)
+            end = (max(start, level), place)
+            axes.annotate(_signed(step.value), end, (4, 0), textcoords="offset points", va="center")
+        axes.set_yticks(range(len(steps)), [_two_lines(step.label) for step in steps], color=INK)
+        axes.tick_params(axis="y", length=0)
+        axes.spines["left"].set_visible(False)
+        axes.axvline(0, color=FAINT, linewidth=0.6)
+        low, high = axes.dataLim.intervalx
+        span = (high - low) or 1
+        axes.set(xlim=(low - 0.04 * span, high + 0.2 * span), ylim=(len(steps) - 0.4, -0.6))
+        axes.set_xlabel(lettering(unit))
+        axes.locator_params(axis="x", nbins=5)
+        axes.xaxis.set_major_formatter(_tick)
+        axes.grid(axis="x")
+
+    return drawn(draw, 0.65 + 0.3 * max(len(steps), 1))
+
+
+def _line(axes: "Axes", curve: Curve, colour: object, width: float) -> None:
+    years = sorted(curve.cells)
+    years = list(range(years[0], years[-1] + 1)) if years else []
+    numbers = {year: cell for year, cell in curve.cells.items() if isinstance(cell, float)}
+    alone = [year in numbers and not {year - 1, year + 1} & numbers.keys() for year in years]
+    axes.plot(
+        years,
+        [numbers.get(year, nan) for year in years],
+        color=colour,
+        linewidth=width,
+        linestyle="--" if curve.dashed else "-",
+        marker="o" if any(alone) else "",
+        markersize=4,
+        markevery=alone if any(alone) else None,
+    )
+
+
+def _finish(axes: "Axes", label: str) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    axes.yaxis.set_major_formatter(_tick)
+    axes.set_ylabel(lettering(label, 30))
+    axes.grid(axis="y")
+
+
+def _legend(figure: "Figure", axes: "Axes", curves: Sequence[Curve]) -> None:
+    labels = [lettering(curve.label, 90) for curve in curves]
+    if labels:
+        widest = max(map(width_of, labels))
+        columns = max(1, min(len(labels), 104 // (widest + 8)))
+        figure.legend(axes.get_lines()[: len(labels)], labels, loc="outside upper center", ncols=columns)
+
+
+def _two_lines(label: str) -> str:
+    first, *rest = wrap(lettering(label, 200), 48)
+    return "\n".join([first, *([lettering(" ".join(rest), 48)] if rest else [])])
+
+
+def _colour(change: float) -> str:
+    return _ORANGE if change > 0 else _BLUE
+
+
+def _tick(value: float, _: object = None) -> str:
+    return f"{round(value, 12) + 0.0:,.10g}".replace("-", "−")
+
+
+def _signed(value: float) -> str:
+    decimals = max(0, 2 - floor(log10(abs(value)))) if value else 0
+    text = f"{value:+,.{decimals}f}" if decimals <= 6 else f"{value:+.1e}"
+    return text.replace("-", "−") if value else "0"

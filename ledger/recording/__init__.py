@@ -1,0 +1,1 @@
+"""What each command does to one inventory, and the guards on it."""

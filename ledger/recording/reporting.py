@@ -1,0 +1,226 @@
+"""Imports reported figures."""
+
+import re
+from collections.abc import Sequence
+
+from asfiled.domain.batches import SubmissionDeclaration
+from asfiled.domain.errors import Conflict, Refusal, listed
+from asfiled.domain.filings import FiledCategory, Filing
+from asfiled.domain.gases import GHG, SPECIES
+from asfiled.domain.naming import TOTALS, WITH_LULUCF, show_years, submission_order
+from asfiled.domain.text import Text
+from asfiled.ledger.outcomes import Outcome, counted
+from asfiled.ledger.recording import guards
+from asfiled.ledger.recording.declaring import open_submission
+from asfiled.ledger.recording.filed_figures import Cells, document_of
+from asfiled.ledger.recording.sealing import next_import_id, seal
+from asfiled.ledger.recording.work import Work
+from asfiled.projections.entries import Data, SubmissionEntry
+from asfiled.projections.sums import REPORTED
+
+
+def report(
+    work: Work,
+    filings: Sequence[Filing],
+    submission: str | None,
+    gwp: str | None,
+    *,
+    sealing: bool,
+    allow_unknown: bool,
+) -> Outcome:
+    """Record each submission's files as one import."""
+    _check_inventory(work, filings)
+    groups: dict[str, list[Filing]] = {}
+    for filing in filings:
+        groups.setdefault(_submission_of(filing, submission), []).append(filing)
+    outcome = Outcome(submissions=sorted(groups, key=submission_order))
+    for name in outcome.submissions:
+        _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome)
+        if sealing:
+            sealed = seal(work, name, allow_unknown=allow_unknown, complete=True)
+            outcome.messages += sealed.messages
+            outcome.digest = sealed.digest
+    return outcome
+
+
+def _check_inventory(work: Work, filings: Sequence[Filing]) -> None:
+    inventory = work.books.inventory
+    has_figures = any(work.books.imports()) or bool(work.books.revisions)
+    scheme = inventory.scheme if has_figures else filings[0].scheme
+    party = next((filing.party for filing in filings if filing.party), None)
+    for filing in filings:
+        ours = inventory.id if re.fullmatch("[A-Z]{3}", inventory.id) else party
+        if filing.party and filing.party != ours:
+            cause = f"The file is that of {filing.party_name or filing.party} ({filing.party}), not {ours}."
+            raise Refusal(
+                cause, f"Import it by itself, with `--inventory {filing.party}`.", place=filing.file
+            )
+        # A plain table names no scheme and no Party: its codes are the inventory's own.
+        if filing.scheme != scheme and (filing.scheme or filing.party):
+            raise Refusal(
+                f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {inventory.id} "
+                f"{scheme or 'the CRF'}: the same code may mean different things.",
+                f"Give it an inventory of its own, as `--inventory {inventory.id}-{filing.scheme or 'CRF'}`.",
+                place=filing.file,
+            )
+    name = next((filing.party_name for filing in filings if filing.party_name), "")
+    work.describe_inventory({"name": {"en": name} if name and not inventory.name else {}, "scheme": scheme})
+
+
+def _submission_of(filing: Filing, chosen: str | None) -> str:
+    if chosen and filing.submission and submission_order(chosen)[0] != submission_order(filing.submission)[0]:
+        cause = f"The file belongs to submission {filing.submission}, not {chosen}."
+        raise Refusal(cause, "Correct `--submission`, or leave it out.", place=filing.file)
+    if name := chosen or filing.submission:
+        return name
+    raise Refusal("The file does not say which submission it is.", "Give `--submission`.", place=filing.file)
+
+
+def _open(
+    work: Work, name: str, filings: Sequence[Filing], gwp: str | None, outcome: Outcome
+) -> SubmissionEntry:
+    entry = work.books.submissions.get(name)
+    if entry and gwp and gwp != entry.gwp:
+        remedy = "Correct `--gwp`, or declare the submission's `gwp` anew in a revision file."
+        raise Conflict(f"Submission {name} uses the {entry.gwp} GWPs, not {gwp}.", remedy)
+    gwp = entry.gwp if entry else gwp or next((filing.gwp for filing in filings if filing.gwp), None)
+    for filing in filings:
+        if filing.gwp and filing.gwp != gwp:
+            cause = f"The file uses the {filing.gwp} GWPs, not {gwp} as submission {name} does."
+            raise Refusal(cause, "Correct `--gwp` or `--submission`.", place=filing.file)
+    if not entry:
+        entry = open_submission(work, SubmissionDeclaration(id=name, gwp=gwp), imported=True)
+        if not gwp:
+            outcome.messages.append(f"Submission {name} takes the {entry.gwp} GWPs from the one before it.")
+    return entry
+
+
+def _report(work: Work, entry: SubmissionEntry, filings: Sequence[Filing], outcome: Outcome) -> None:
+    keys, placements = _place_categories(work, filings)
+    document, cells = document_of(filings, keys, entry.potentials)
+    if not document["series"]:
+        raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
+    if _is_on_record(work, entry, cells):
+        outcome.messages.append(f"Submission {entry.id} already has these figures.")
+        return
+    years = sorted({year for filing in filings for year in filing.years})
+    details = {
+        "files": [
+            {"name": filing.file, "sha256": filing.sha256, "layout": filing.layout}
+            | ({} if filing.keeps_keys else {"keys_lost": True})
+            for filing in filings
+        ],
+        "years": years,
+        "placements": placements,
+        "rounded": any("rounding" in series for series in document["series"]),
+    }
+    submission, import_id = work.submission(entry.id), next_import_id(entry)
+    submission.report(work.stamp, import_id, details, document)
+    work.enter(submission)
+    work.view.tree(entry.id)
+    outcome.recorded.append(import_id)
+    outcome.messages.append(
+        f"Imported {counted(sum(map(len, cells.values())), 'figure')} in {len(cells):,} series for "
+        f"{show_years(years)} into submission {entry.id} ({entry.gwp}), as {import_id}."
+    )
+    outcome.messages += _warnings(work, entry)
+
+
+def _warnings(work: Work, entry: SubmissionEntry) -> list[str]:
+    if work.books.inventory.partial:
+        return []
+    has = work.view.firm(entry.id).gases(WITH_LULUCF)
+    gives = {gas for gases in work.view.reported(entry.id).parts.values() for gas in gases}
+    lacks = [gas for gas in SPECIES[:3] if gas not in (*has, *gives)]
+    real = len(work.view.reported(entry.id).parts) > 50
+    warnings = (
+        [f"Submission {entry.id} has no {listed(lacks)}, so its all-gas sums lack it."] if lacks else []
+    )
+    if real and (years := _years_without_f_gases(work, entry)):
+        warnings.append(
+            f"Submission {entry.id} has no F-gases for {show_years(years)}, so its all-gas sums lack them."
+        )
+    return warnings if real else []
+
+
+def _years_without_f_gases(work: Work, entry: SubmissionEntry) -> set[int]:
+    firm = work.view.firm(entry.id)
+    years = set(firm.years)
+    for gas in firm.gases(WITH_LULUCF):
+        if years and gas not in (*SPECIES[:3], GHG):
+            years.difference_update(firm.series(WITH_LULUCF, gas).cells)
+    return years
+
+
+def _is_on_record(work: Work, entry: SubmissionEntry, cells: Cells) -> bool:
+    """Tell whether the import would change nothing. If it would change a seal, refuse it."""
+    if not entry.seal and not entry.live_imports:
+        return False
+    view = work.view
+    for (key, gas), given in cells.items():
+        held = view.firm(entry.id).series(key, gas) if entry.seal else None
+        known = held.cells if held else view.reported(entry.id).cells(key, gas, copied=False)
+        for year, cell in given.items():
+            if not guards.same(known.get(year), cell) or (held and held.origins[year] != REPORTED):
+                if not entry.seal:
+                    return False
+                place = f"{view.tree(entry.id).nodes[key].code} {gas} {year}"
+                raise guards.figure_conflict(work.books, entry.id, place, gas, known.get(year), cell)
+    return True
+
+
+def _place_categories(work: Work, filings: Sequence[Filing]) -> tuple[dict[str, str], dict[str, Data]]:
+    """Match the files' categories with ours, or create them. Return keys by code and placements by key."""
+    known = work.view.index.keys
+    by_source = {
+        source: known[key] for key, entry in work.books.categories.items() for source in entry.source_ids
+    }
+    keys: dict[str, str] = {total: total for total in TOTALS}
+    filed: dict[str, FiledCategory] = {}
+    for filing in filings:
+        named = {series.category: FiledCategory(code=series.category) for series in filing.series}
+        taken: dict[str, str] = {}
+        for code, category in (named | {each.code: each for each in filing.categories}).items():
+            matches = (by_source[source] for source in category.source_ids if source in by_source)
+            key = keys.setdefault(code, known.get(code) or next(matches, code))
+            if taken.setdefault(key, code) != code:
+                cause = f"{taken[key]} and {code} are one category here, but the file has both."
+                raise Refusal(cause, "Keep one of them, or withdraw the move.", place=filing.file)
+            if key not in TOTALS and (key not in filed or category != named.get(code)):
+                filed[key] = category
+    placements = {}
+    for key, category in filed.items():
+        entry = work.books.categories.get(key)
+        name = {"en": category.name} if category.name and not (entry and entry.name) else {}
+        sources = [source for source in category.source_ids if source not in by_source]
+        codes = [] if category.code in known or category.code == key else [category.code]
+        work.describe_category(key, {"name": name, "codes": codes, "source_ids": sources})
+        parent = category.parent and (keys.get(category.parent) or known.get(category.parent))
+        memo = sorted(category.memo) if isinstance(category.memo, tuple) else category.memo
+        said = {"parent": parent, "memo": memo, "lulucf": category.lulucf, "partial": category.partial}
+        said = {field: value for field, value in said.items() if value is not None}
+        if said or work.books.categories[key].codes:
+            placements[key] = {"code": category.code} | said
+    return keys, placements
+
+
+def withdraw_import(work: Work, import_id: str, reason: Text) -> Outcome:
+    entry, found = next((entry, each) for entry, each in work.books.imports() if each["id"] == import_id)
+    if found["withdrawn"]:
+        raise Conflict(f"{import_id} is already withdrawn.", "Import the files again to bring it back.")
+    if entry.seal:
+        cause = f"Submission {entry.id} is sealed, and holds the figures of {import_id}."
+        raise Conflict(cause, f"To change them, {guards.resubmission_of(work.books, entry.id)}")
+    submission = work.submission(entry.id)
+    submission.withdraw_figures(work.stamp, import_id, dict(reason))
+    work.enter(submission)
+    return Outcome(messages=[f"Withdrew {import_id}."], submissions=[entry.id])
+
+
+def annotate_import(work: Work, import_id: str, reason: Text) -> Outcome:
+    submission = work.submission(
+        next(entry.id for entry, each in work.books.imports() if each["id"] == import_id)
+    )
+    submission.annotate_figures(work.stamp, import_id, dict(reason))
+    work.enter(submission)
+    return Outcome(messages=[f"Added a note to {import_id}."])

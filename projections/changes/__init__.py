@@ -1,0 +1,1 @@
+"""What changed between two submissions, and how much of it each cause accounts for."""

@@ -1,0 +1,140 @@
+"""A category's method as it would stand had only some of the revisions between two submissions been made."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from asfiled.domain.cells import UNKNOWN, Cell
+from asfiled.domain.errors import Refusal
+from asfiled.domain.evaluation import Address, Evaluator
+from asfiled.domain.gases import GASES
+from asfiled.domain.methods import Method, Setting
+from asfiled.domain.quantities import Quantity
+from asfiled.domain.revisions import Change, Definition
+from asfiled.projections.changes.valuation import Valuation
+from asfiled.projections.method_history import cells_of
+
+Steps = int
+"""A set of revisions: bit n stands for the nth of `Subsets.revisions`."""
+
+_CELLS_KEPT = 3_000_000
+_STEP_OVERHEAD = 50
+"""What a kept step costs beside its arrays, in cells."""
+
+
+class Write(NamedTuple):
+    """What one revision gives a name; None if it removes the name."""
+
+    step: Steps
+    given: Definition | None
+
+
+class Subsets:
+    """Applies any subset of the revisions that may reach a category, in replay order."""
+
+    def __init__(self, valuation: Valuation, key: str) -> None:
+        self.valuation = valuation
+        self.key = key
+        self.index = valuation.view.index
+        steps = valuation.steps(key)
+        self.revisions = list(steps)
+        self.writes: dict[Address, list[Write]] = {}
+        for place, (revision, touches) in enumerate(steps.items()):
+            for touch in touches:
+                change = revision.change(touch.key)
+                given = {**change.quantities, **change.emissions}
+                for name, definition in (*dict.fromkeys(change.remove).items(), *given.items()):
+                    address = (self.index.keys[touch.key], name)
+                    self.writes.setdefault(address, []).append(Write(1 << place, definition))
+        self._at_start = cache(lambda category: valuation.methods.method(category, valuation.start))
+        self._memo = _WeighedMemo()
+        self._settings: dict[tuple[Address, Setting | None, Steps], Setting] = {}
+
+    def cells(self, gas: str, steps: Steps) -> dict[int, Cell]:
+        """Return the method's value with these revisions; unknown if it cannot be evaluated."""
+        valuation, address = self.valuation, (self.key, gas)
+        try:
+            if self.setting(address, steps):
+                return cells_of(self.key, self._evaluator(steps).emission(*address), valuation.years)
+        except Refusal:
+            return dict.fromkeys(valuation.years, UNKNOWN)
+        if self.setting(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
+            return dict.fromkeys(valuation.years, 0.0)
+        return valuation.value_without_method(*address)
+
+    def _evaluator(self, steps: Steps) -> Evaluator:
+        methods = self.valuation.methods
+        if steps.bit_count() == steps.bit_length():
+            # All the revisions up to one: the plain replay has been there.
+            last = self.revisions[steps.bit_length() - 1].order if steps else self.valuation.start
+            return methods.evaluator(last)
+        if self._memo.cells > _CELLS_KEPT:
+            self._forget()
+
+        def method_of(category: str) -> Method:
+            return Method(settings := _Settings(self, category, steps), settings)
+
+        return Evaluator(method_of, self.index.find, methods.units, self._memo)
+
+    def _forget(self) -> None:
+        """Drop the formulas' steps. Inputs are slow to lay out, and stay unless they are many themselves."""
+        inputs = _WeighedMemo()
+        for step, value in self._memo.items():
+            if isinstance(step, tuple) and isinstance(step[1], Setting):
+                inputs.setdefault(step, value)
+        if inputs.cells > _CELLS_KEPT / 2:
+            inputs, self._settings = _WeighedMemo(), {}
+        self._memo = inputs
+
+    def setting(self, address: Address, steps: Steps) -> Setting | None:
+        """Fold one name alone, so that the same revisions of it give the same object whatever else varies."""
+        category, name = address
+        method = self._at_start(category)
+        setting = (method.emissions if name in GASES else method.quantities).get(name)
+        for step, given in self.writes.get(address, ()):
+            if step & steps and given is None:
+                setting = None
+            elif step & steps and given is not None:
+                if (fold := (address, setting, step)) not in self._settings:
+                    self._settings[fold] = self._revised(*fold, given)
+                setting = self._settings[fold]
+        return setting
+
+    def _revised(self, address: Address, old: Setting | None, step: Steps, given: Definition) -> Setting:
+        category, name = address
+        before, new = {name: old} if old else {}, {name: given}
+        revision, units = self.revisions[step.bit_length() - 1].id, self.valuation.methods.units
+        if name in GASES:
+            change = Change(category=category, emissions=new)
+            return Method({}, before).revised(change, revision, units).emissions[name]
+        change = Change(category=category, quantities=new)
+        return Method(before, {}).revised(change, revision, units).quantities[name]
+
+
+class _Settings(Mapping[str, Setting]):
+    """A category's names and gases under a subset, folded only when a formula reads them."""
+
+    def __init__(self, subsets: Subsets, category: str, steps: Steps) -> None:
+        self.subsets, self.category, self.steps = subsets, category, steps
+
+    def __getitem__(self, name: str) -> Setting:
+        if setting := self.subsets.setting((self.category, name), self.steps):
+            return setting
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        """Only refusals list the names, to suggest one, and nobody reads a subset's refusal."""
+        return iter(())
+
+    def __len__(self) -> int:
+        return 0
+
+
+class _WeighedMemo(dict[Hashable, Quantity]):
+    """A memo that knows its size, so that it can be dropped before thousands of subsets fill the memory."""
+
+    cells = 0
+
+    def setdefault(self, key: Hashable, default: Quantity, /) -> Quantity:
+        self.cells += default.values.size + _STEP_OVERHEAD
+        return super().setdefault(key, default)

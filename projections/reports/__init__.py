@@ -1,0 +1,1 @@
+"""What the recalculation chapter and the method sheet tell."""
