@@ -2,28 +2,43 @@
 
 import os
 import sys
+from importlib import import_module
 
 from typer import Typer
 
-from asfiled.cli import asking, demo, keeping, publishing, recording, reviewing, serving
 from asfiled.cli.console import say
 from asfiled.domain.errors import Refusal
 
-app = Typer(
-    help="The system of record for greenhouse-gas inventories. Start with `asfiled demo`.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-for group in (demo, recording, asking, reviewing, publishing, serving, keeping):
-    app.add_typer(group.app)
+_GROUPS = ("asking", "recording", "reviewing", "publishing", "serving", "keeping", "demo")
+
+
+def application(command: str = "") -> Typer:
+    """Return the program with all its commands or, to start sooner, with only the one that is to run."""
+    app = Typer(
+        no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+    app.callback(help="The system of record for greenhouse-gas inventories. Start with `asfiled demo`.")(
+        lambda: None
+    )
+    groups = []
+    for name in _GROUPS:
+        groups.append(group := import_module(f"asfiled.cli.{name}").app)
+        if chosen := [
+            each for each in group.registered_commands if (each.name or each.callback.__name__) == command
+        ]:
+            app.registered_commands = chosen
+            return app
+    for group in groups:
+        app.add_typer(group)
+    return app
 
 
 def main(args: list[str] | None = None) -> None:
     """Exit 0 on success, 1 on a refusal or a failed check, and 2 on wrong usage; never with a traceback."""
     try:
-        app(args, prog_name="asfiled", windows_expand_args=False)
+        application(*(sys.argv[1:] if args is None else args)[:1])(
+            args, prog_name="asfiled", windows_expand_args=False
+        )
     except Refusal as refusal:
         say(f"Error: {refusal}")
         sys.exit(1)

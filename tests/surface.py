@@ -9,7 +9,7 @@ from typer.main import get_command
 
 import asfiled
 from asfiled.api.app import create_app
-from asfiled.cli.main import app
+from asfiled.cli.main import application
 from asfiled.client import Ledger
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.store import Store
@@ -19,7 +19,7 @@ RELEASED = Path(__file__).with_suffix(".txt")
 
 def commands(group=None, path=""):
     """Yield each command's full name, with the command."""
-    for name, command in (group or get_command(app)).commands.items():
+    for name, command in (group or get_command(application())).commands.items():
         if hasattr(command, "commands"):
             yield from commands(command, f"{path}{name} ")
         else:

@@ -1,9 +1,10 @@
 """Two submissions side by side: each cell's previous and latest figure, and the difference."""
 
 from functools import cached_property
+from math import isclose
 from typing import TYPE_CHECKING, NamedTuple
 
-from asfiled.domain.cells import Cell, Unknown, amount, lacking, scale
+from asfiled.domain.cells import Cell, Unknown, amount, lacking
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import BASKETS, GHG, gas_order, in_co2e_only, potential
 from asfiled.domain.naming import submission_order
@@ -13,6 +14,9 @@ from asfiled.projections.sums import LATE_SUM, RECONSTRUCTED
 
 if TYPE_CHECKING:
     from asfiled.projections.view import View
+
+_ROOM = 1 + 1e-5
+"""A difference of exactly half a last digit must still count as rounding, whatever its own last bits."""
 
 
 class Pair(NamedTuple):
@@ -98,9 +102,10 @@ class Comparison:
             return pair
         if (key, gas) not in self._in_co2e:
             previous, latest = _weighed(pair.previous, gas, before), _weighed(pair.latest, gas, after)
-            differences = self._differences(previous, latest, {})
-            if before == after:
-                differences = {year: differences[year] for year in pair.differences if year in differences}
+            if before == after and before is not None:
+                differences = {y: amount(latest.get(y)) - amount(previous.get(y)) for y in pair.differences}
+            else:
+                differences = self._differences(previous, latest, {})
             self._in_co2e[key, gas] = Pair(previous, latest, differences)
         return self._in_co2e[key, gas]
 
@@ -186,10 +191,14 @@ class Comparison:
             return differences
         for year in self.previous.years:
             before, after = previous.get(year), latest.get(year)
-            if before != after and not isinstance(before, Unknown) and not isinstance(after, Unknown):
-                a, b = amount(before), amount(after)
-                if abs(b - a) > NOISE * max(abs(a), abs(b)) + rounding.get(year, 0):
-                    differences[year] = b - a
+            if before == after:
+                continue
+            if not (isinstance(before, float) and isinstance(after, float)):
+                if isinstance(before, Unknown) or isinstance(after, Unknown):
+                    continue
+                before, after = amount(before), amount(after)
+            if not isclose(before, after, rel_tol=NOISE, abs_tol=rounding.get(year, 0.0) * _ROOM):
+                differences[year] = after - before
         return differences
 
     def _are_alike(self, previous: dict[int, Cell], latest: dict[int, Cell]) -> bool:
@@ -201,4 +210,4 @@ class Comparison:
 def _weighed(cells: dict[int, Cell], gas: str, factor: float | None) -> dict[int, Cell]:
     if factor is None:
         return {year: lacking(f"GWP of {gas}") if isinstance(c, float) else c for year, c in cells.items()}
-    return {year: scale(cell, factor) for year, cell in cells.items()}
+    return {year: cell * factor if isinstance(cell, float) else cell for year, cell in cells.items()}

@@ -71,6 +71,8 @@ class Effects:
         for year, source, effect in (*self._computed(key, gas), *self._of_parts(key, gas)):
             cell = shares.setdefault(year, {})
             cell[source] = cell.get(source, 0.0) + effect
+        if not shares and not pair.differences:
+            return shares
         leeway = self.leeway_of(key, gas) if shares else {}
         settled: ByYear = {}
         for year in sorted(shares.keys() | pair.differences.keys()):
