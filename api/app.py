@@ -47,7 +47,7 @@ def create_app(store: Store) -> FastAPI:
     )
     app.state.service = service = Service(store)
     service.access.prepare()
-    app.add_middleware(Envelope)
+    app.add_middleware(Envelope, on_fault=_refused)
     for kind in (Refusal, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _refused)
     for router in _ROUTERS:

@@ -2,13 +2,15 @@
 
 import logging
 import traceback
+from collections.abc import Callable
 from time import perf_counter
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from asfiled.api.problems import problem_of, problem_response
 from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
 
 POLICY = (
@@ -34,8 +36,8 @@ log = logging.getLogger("asfiled.service")
 
 
 class Envelope:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
+    def __init__(self, app: ASGIApp, on_fault: Callable[[Request, Exception], Response]) -> None:
+        self.app, self.on_fault = app, on_fault
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -59,7 +61,7 @@ class Envelope:
             frames = traceback.extract_tb(error.__traceback__)[-8:]
             state["error"] = [type(error).__name__, *(f"{each.filename}:{each.lineno}" for each in frames)]
             if not status:
-                await problem_response(problem_of(error))(scope, receive, send_with_headers)
+                await self.on_fault(Request(scope), error)(scope, receive, send_with_headers)
         _log(scope, status, perf_counter() - began)
 
 

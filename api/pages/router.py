@@ -36,6 +36,8 @@ def error_page(request: Request, problem: Problem) -> Response:
     if problem.status in (401, 429):
         return starting.ask_to_sign_in(Page(request, None), problem)
     visit = None
-    with suppress(StoreError):
-        visit = find_visit(request)
+    # After a fault nothing more is asked of the store, which may be where it arose.
+    if problem.status != 500:
+        with suppress(StoreError):
+            visit = find_visit(request)
     return Page(request, visit).render("error.html", problem.status, problem=problem)

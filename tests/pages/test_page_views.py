@@ -342,3 +342,16 @@ def test_nonsense_in_an_address_is_refused_in_words(coordinator, odd):
             response = coordinator.client.get(f"/inventories/XYZ/{path}", params=sound | {name: odd})
             assert response.status_code in (200, 404, 422), (path, name)
             assert b"<script" not in response.content
+
+
+def test_a_fault_gives_a_browser_a_page_and_a_program_json(site, coordinator):
+    def faulty():
+        raise KeyError("secret")
+
+    for address in ("/faulty", "/api/faulty"):
+        site.app.get(address)(faulty)
+    shown = Shown(coordinator.client, coordinator.client.get("/faulty"))
+    assert (shown.status, shown.title) == (500, "Something went wrong")
+    assert "a fault in asfiled" in shown.alert and "secret" not in shown.response.text
+    assert "content-security-policy" in shown.response.headers
+    assert site.admin.get("/api/faulty").json()["status"] == 500
