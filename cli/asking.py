@@ -42,7 +42,7 @@ def submissions(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """List the submissions, with who approved and who sealed them."""
+    """List the submissions, with their approvals and seals."""
     show(queries(db, inventory, known_at, lang).submissions(), format, output)
 
 
@@ -85,7 +85,10 @@ def results(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Show the figures as submitted, as `results --submission 2019 --category 4.B.1`."""
+    """Show the figures as submitted.
+
+    Example: asfiled results --submission 2019 --category 4.B.1
+    """
     answer = queries(db, inventory, known_at, lang).results(
         submission,
         Selection.of(category, gas, year),
@@ -118,7 +121,10 @@ def recalc(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Show what changed between two submissions and why, as `recalc 2020 2021`."""
+    """Show what changed between two submissions, and why.
+
+    Example: asfiled recalc 2020 2021
+    """
     options = {
         "gwp": gwp.value,
         "mass": mass,
@@ -154,7 +160,10 @@ def explain(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Show how much of each change each cause accounts for, as `explain 2020 2021`."""
+    """Show how much of each change each cause accounts for.
+
+    Example: asfiled explain 2020 2021
+    """
     options = {
         "gwp": gwp.value,
         "mass": mass,
@@ -181,7 +190,10 @@ def series(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Follow a figure through all submissions, as `series 4.B.1 --year 1990`."""
+    """Follow a figure through all submissions.
+
+    Example: asfiled series 4.B.1 --year 1990
+    """
     show(
         queries(db, inventory, known_at, lang).series(category, Selection.of(None, gas, year), co2e=co2e),
         format,
@@ -201,7 +213,10 @@ def history(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """List a category's revisions, as `history 4.B.1`."""
+    """List a category's revisions.
+
+    Example: asfiled history 4.B.1
+    """
     show(
         queries(db, inventory, known_at, lang).history(category, Selection.of(None, gas, year)),
         format,

@@ -67,7 +67,7 @@ def tell(outcome: "Outcome", format: str | None = None, output: Path | None = No
     """Print what a command did, and a dry run's effects."""
     for message in outcome.messages:
         say(message)
-    on_screen = chosen_format(format, output) == "table" and not output
+    on_screen = format in (None, "table") and not output
     for place, answer in enumerate(outcome.previews if on_screen else outcome.previews[:1]):
         if place:
             emit(b"\n", None)

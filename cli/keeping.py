@@ -55,7 +55,7 @@ def dump(
     ] = False,
     db: o.Db = o.DEFAULT_DB,
 ) -> None:
-    """Back up the whole log as JSON Lines, and print its head hash."""
+    """Back up the log as JSON Lines, and print its head hash."""
     _tell_head(ledger(db, None).dump(output, salvage=salvage))
 
 

@@ -51,7 +51,10 @@ def report(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Write the recalculation chapter, as `report 2020 2021 -o chapter.docx`."""
+    """Write the recalculation chapter.
+
+    Example: asfiled report 2020 2021 -o chapter.docx
+    """
     from asfiled.formats.reports.publications import report_file
     from asfiled.projections.reports.overview import Scope
 
@@ -78,7 +81,10 @@ def sheet(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Write a category's method document, as `sheet 3.F.3 --submission 2024 -o sheet.docx`."""
+    """Write a category's method document.
+
+    Example: asfiled sheet 3.F.3 --submission 2024 -o sheet.docx
+    """
     from asfiled.formats.reports.publications import sheet_file
 
     chosen, (width, colour) = _readable(format, output, "`results --quantity` or `history`"), terminal(output)
@@ -109,7 +115,10 @@ def export(
     known_at: o.KnownAt = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Write a submission's figures for other tools, as `export --submission 2021 --layout primap2 -o out`."""
+    """Write a submission's figures for other tools.
+
+    Example: asfiled export --submission 2021 --layout primap2 -o out
+    """
     from asfiled.formats.reports.publications import export_files
 
     selection = Selection.of(category, gas, year)

@@ -28,7 +28,10 @@ def trace(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Show where a figure comes from, as `trace 4.D.2 --submission 2024 --gas CO2 --year 1990`."""
+    """Show where a figure comes from.
+
+    Example: asfiled trace 4.D.2 --submission 2024 --gas CO2 --year 1990
+    """
     answer = queries(db, inventory, known_at, lang).trace(category, submission, gas, year, limit=limit)
     show(answer, format, output)
 
@@ -46,7 +49,10 @@ def check(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """List what a reviewer would ask about, as `check 2021`. Exits 1 on an error."""
+    """List what a reviewer would ask about. Exits 1 on an error.
+
+    Example: asfiled check 2021
+    """
     answer = queries(db, inventory, known_at, lang).check(submission, Selection.of(category, gas, year))
     show(answer, format, output)
 
@@ -72,7 +78,10 @@ def key_categories(
     output: o.Output = None,
     lang: o.Lang = o.Language.en,
 ) -> None:
-    """Find the key categories by level and trend (IPCC Approach 1), as `key-categories 2021`."""
+    """Find the key categories, by IPCC Approach 1.
+
+    Example: asfiled key-categories 2021
+    """
     answer = queries(db, inventory, known_at, lang).key_categories(
         submission, Selection.of(category, gas, year), depth=depth, base_year=base_year, threshold=threshold
     )

@@ -13,11 +13,18 @@ FORMATS = ("table", "csv", "json", "md", "html", "xlsx", "docx")
 RECORD_FORMATS = ("csv", "json")
 """These carry the columns and nothing else, so an answer's notes must be told some other way."""
 BINARY_FORMATS = ("xlsx", "docx")
+_NEAREST = dict.fromkeys(("pdf", "doc", "odt", "rtf"), "docx") | dict.fromkeys(("xls", "xlsm", "ods"), "xlsx")
+"""Plain text under one of these endings would be a file that does not open."""
 
 
 def format_of(file_name: str) -> str | None:
     """Return the format that a file's name implies."""
     suffix = PurePath(file_name).suffix.lower().removeprefix(".")
+    if nearest := _NEAREST.get(suffix):
+        remedy = (
+            f"End the name in .{nearest}, and save that file as .{suffix} from the program that opens it."
+        )
+        raise Refusal(f"asfiled does not write .{suffix} files.", remedy, place=file_name)
     return suffix if suffix in FORMATS else None
 
 

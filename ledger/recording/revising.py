@@ -9,7 +9,7 @@ from asfiled.domain.batches import Batch
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.formulas import Ref, parse_formula, references
 from asfiled.domain.methods import NO_METHOD, Method, MethodError
-from asfiled.domain.naming import TOTALS, submission_order
+from asfiled.domain.naming import TOTALS, show_years, submission_order
 from asfiled.domain.revisions import Change, Revision
 from asfiled.domain.text import Text
 from asfiled.ledger.outcomes import Outcome, counted
@@ -50,11 +50,30 @@ def apply(work: Work, batch: Batch) -> Outcome:
         outcome.messages.append(
             f"Recorded {counted(len(entries), 'revision')}{lateness}: {listed(outcome.recorded)}."
         )
+    if overruled := dict.fromkeys(series for entry in entries for series in _overruled(work, entry)):
+        outcome.messages.append(
+            f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
+        )
     if outcome.skipped:
         outcome.messages.append(f"Skipped {counted(len(outcome.skipped), 'revision')} already on record.")
     if not entries and work.events and not outcome.messages:
         outcome.messages.append("Recorded the declarations.")
     return outcome
+
+
+def _overruled(work: Work, revision: RevisionEntry) -> Iterator[str]:
+    """Name the draft's imported series, at or nearest above a revision, that its numbers cannot move."""
+    view, entry = work.view, work.books.submissions[revision.submission]
+    if entry.state != "draft" or not entry.live_imports:
+        return
+    tree, reported = view.tree(entry.id), view.reported(entry.id)
+    for stored in (key for key in revision.stored_changes if Touch(revision, key).has_numbers):
+        key = view.index.keys[stored]
+        for gas in view.methods.emitted(key, end_of(entry.id)):
+            for each in (key, *tree.ancestors(key)):
+                if years := reported.cells(each, gas, copied=False):
+                    yield f"{tree.nodes[each].code} {gas} {show_years(years)}"
+                    break
 
 
 def record(work: Work, revision: Revision) -> Outcome:

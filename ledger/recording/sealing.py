@@ -104,7 +104,11 @@ def seal(work: Work, name: str, *, allow_unknown: bool, complete: bool = False) 
     digest, submission = digest_of(content), work.submission(name)
     submission.seal(work.stamp, digest, content, complete=complete)
     work.enter(submission)
-    return Outcome(messages=[f"Sealed submission {name}. Digest: {digest}"], digest=digest)
+    outcome = Outcome(messages=[f"Sealed submission {name}. Digest: {digest}"], digest=digest)
+    standing = {act["actor"] for act in standing_approvals(work.view, work.books.submission(name))}
+    if lapsed := sorted({act["actor"] for act in entry.approvals} - standing):
+        outcome.messages.append(f"The approval by {listed(lapsed)} has lapsed: this is not what they signed.")
+    return outcome
 
 
 def _draft(work: Work, name: str) -> SubmissionEntry:

@@ -50,3 +50,29 @@ def test_a_total_across_a_change_of_gwps_names_the_baskets_that_are_not_restated
     run(f"{RECORD} --set output=12")
     said = run("recalc 2020 2021 --gas GHG --category total-with-lulucf --format csv").err
     assert "HFCs: filed in CO2e only" in said
+
+
+@pytest.mark.parametrize("filed", ["2", "total-with-lulucf"])
+def test_numbers_that_an_import_overrules_are_pointed_out(run, write, filed):
+    assert "as imported" not in run(f"{RECORD} --set output=11").err
+    run("import --submission 2021", write(f"category,gas,unit,1990\n{filed},CH4,kt,3\n"))
+    assert f"stay as imported: {filed} CH4 1990." in run(f"{RECORD} --set output=12").err
+    assert "as imported" not in run(RECORD).err
+
+
+def test_a_seal_says_whose_approval_has_lapsed(run):
+    run("approve 2021 --by Head")
+    run("approve 2021 --by Deputy")
+    run(f"{RECORD} --set output=12")
+    run("approve 2021 --by Deputy")
+    assert "The approval by Head has lapsed" in run("seal 2021").err
+
+
+@pytest.mark.parametrize(("name", "nearest"), [("chapter.pdf", ".docx"), ("table.XLS", ".xlsx")])
+def test_plain_text_is_never_saved_as_an_office_file(run, tmp_path, name, nearest):
+    refused = run(f"report 2020 2021 -o {name}")
+    assert refused.code == 1 and nearest in refused.err and not (tmp_path / name).exists()
+
+
+def test_the_list_of_commands_cuts_no_summary_short(cli):
+    assert "..." not in cli("--help").out.partition("Commands:")[2]
