@@ -55,6 +55,8 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
             from asfiled.api.sessions import LINK_PATH
 
             say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
+        else:
+            say("Sign in with a token. To make your own: asfiled token create NAME --role admin")
         config = uvicorn.Config(
             partial(_worker_app, db),
             factory=True,

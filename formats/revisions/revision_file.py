@@ -13,7 +13,7 @@ from asfiled.domain.batches import (
     Memo,
     SubmissionDeclaration,
 )
-from asfiled.domain.errors import NotFound, Refusal, suggest
+from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
 from asfiled.domain.naming import parse_code, parse_id, parse_submission
 from asfiled.domain.revisions import BASELINE, KINDS, Change, Definition, Heading, Revision
@@ -87,7 +87,10 @@ def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
         raise Refusal("'file' cannot be used here.", "Give the figures under `values`.")
     if source := files.get(name) or files.get(re.split(r"[/\\]", name)[-1]):
         return source
-    raise Refusal(f"The file '{name}' was not sent.", f"Send it too. {suggest(name, files)}".strip())
+    remedy = "Send the revision file and all its tables together."
+    raise Refusal(
+        f"The file '{name}' was not sent.", f"{remedy} Sent were: {listed(files)}." if files else remedy
+    )
 
 
 def _read(source: Source, open_file: OpenFile) -> Batch:

@@ -216,6 +216,15 @@ def test_a_revision_file_is_applied_with_its_tables(books, tmp_path):
     assert areas(books) == [120, 110, 115]
 
 
+def test_the_preview_of_one_revision_tells_what_else_its_file_does(coordinator):
+    text = b"""
+    submissions: [{id: 2022, gwp: AR5}]
+    revisions: [{id: one, submission: 2022, category: 3.C, kind: method, reason: Made up.}]
+    """
+    page = coordinator.get("apply").send("Preview", {"files": ("one.yaml", text)})
+    assert "Opened submission 2022" in page.text
+
+
 def test_a_revision_is_annotated_once_and_withdrawn_after_a_preview(site, coordinator):
     form = coordinator.get("revisions/rice-area").follow("Add to the reason")
     for _ in range(2):
