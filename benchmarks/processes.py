@@ -1,11 +1,14 @@
 """Times whole processes side by side."""
 
+import compileall
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 Command = Sequence[object]
@@ -14,6 +17,7 @@ Command = Sequence[object]
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    said: str = ""
 
 
 def asfiled(*args: object) -> Command:
@@ -33,7 +37,9 @@ def run(command: Command, *, allowed: Sequence[int] = (0,)) -> Cost:
     if process.returncode not in allowed:
         raise SystemExit(f"{' '.join(map(str, command))} failed:\n{said}")
     return Cost(
-        time.perf_counter() - start, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+        time.perf_counter() - start,
+        usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10),
+        said,
     )
 
 
@@ -44,4 +50,16 @@ def side_by_side(*commands: Command, rounds: int, before: Callable[[], object] =
         for own, command in zip(costs, commands, strict=True):
             before()
             own.append(run(command))
-    return [Cost(*map(statistics.median, zip(*own[1:], strict=True))) for own in costs]
+    return [
+        Cost(statistics.median(c.seconds for c in own[1:]), statistics.median(c.megabytes for c in own[1:]))
+        for own in costs
+    ]
+
+
+def compile_package() -> None:
+    """Compile asfiled as pip does when it installs a wheel, and has done for pandas."""
+    spec = find_spec("asfiled")
+    assert spec and spec.origin
+    package = Path(spec.origin).parent
+    for folder in (package, *filter(Path.is_dir, package.iterdir())):
+        compileall.compile_dir(f"{folder}/", quiet=1)

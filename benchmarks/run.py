@@ -4,18 +4,16 @@ Each figure is a whole process, from start to exit. Without --filings the filing
 """
 
 import argparse
-import compileall
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from uuid import uuid4
 
 from generated import write_filing, write_methods, write_reasons
-from processes import Cost, asfiled, run, side_by_side
+from processes import Cost, asfiled, compile_package, run, side_by_side
 
 HERE = Path(__file__).resolve().parent
 YEARS = range(2017, 2022)
@@ -189,20 +187,11 @@ def database(server: str) -> Iterator[str]:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-def compile_package() -> None:
-    """Compile asfiled as pip does when it installs a wheel, and has done for pandas."""
-    spec = find_spec("asfiled")
-    assert spec and spec.origin
-    package = Path(spec.origin).parent
-    for folder in (package, *filter(Path.is_dir, package.iterdir())):
-        compileall.compile_dir(f"{folder}/", quiet=1)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--filings", type=Path, help="the folder of JPN_2017.csv to JPN_2021.csv")
     parser.add_argument("--postgres", metavar="URL", help="a server on which databases may be created")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=15)
     parser.add_argument("--only", choices=["pandas", "size", "history", "forty", "commands"])
     given = parser.parse_args()
     compile_package()

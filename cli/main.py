@@ -9,7 +9,7 @@ from typer import Typer
 from asfiled.cli.console import say
 from asfiled.domain.errors import Refusal
 
-_GROUPS = ("asking", "recording", "reviewing", "publishing", "serving", "keeping", "demo")
+_GROUPS = ("demo", "recording", "asking", "reviewing", "publishing", "serving", "keeping")
 
 
 def application(command: str = "") -> Typer:

@@ -1,0 +1,85 @@
+"""Times the refusal of input that is past each limit, as a whole process. The goal is 2 s and 500 MB."""
+
+import tempfile
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+from processes import asfiled, compile_package, run
+
+from asfiled.domain import limits
+
+_START = """inventory: {id: XYZ}
+submissions: [{id: 2021, gwp: AR4}]
+categories: [{code: 1}]
+revisions:
+  - {id: a, submission: 2021, category: 1, kind: method, reason: Made up., %s}
+"""
+
+
+def text(content: str) -> Callable[[Path], object]:
+    return lambda path: path.write_text(content)
+
+
+def formula(written: str) -> Callable[[Path], object]:
+    return text(_START % f'formulas: {{x: "{written}"}}')
+
+
+def zeros(path: Path) -> None:
+    with path.open("wb") as file:
+        file.truncate(limits.FILE_BYTES + 1)
+
+
+def packed(size: int, *names: str) -> Callable[[Path], None]:
+    """Write a zip archive whose last member unpacks to over this size."""
+
+    def write(path: Path) -> None:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name in names[:-1]:
+                archive.writestr(name, "<a/>")
+            with archive.open(names[-1], "w") as member:
+                for _ in range((size >> 20) + 1):
+                    member.write(b" " * (1 << 20))
+
+    return write
+
+
+def broadcast() -> Callable[[Path], object]:
+    labels = ", ".join(f"l{n}: 1" for n in range(200))
+    inputs = ", ".join(f'{name}: {{unit: "1", by: {name}s, values: {{{labels}}}}}' for name in "abc")
+    return text(_START % f"inputs: {{{inputs}}}, formulas: {{x: a * b * c}}")
+
+
+def main() -> None:
+    aliases = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(25))
+    chain = ", ".join(f"x{n}: x{n + 1}" for n in range(limits.DEPENDENCY_DEPTH + 5))
+    sheet = ("[Content_Types].xml", "xl/workbook.xml", "xl/worksheets/sheet1.xml")
+    cases = {
+        "file-size.csv": zeros,
+        "archive-unpacked.zip": packed(limits.ARCHIVE_BYTES, "figures.csv"),
+        "workbook-unpacked.xlsx": packed(limits.WORKBOOK_BYTES, *sheet),
+        "cells.csv": text("category,gas,unit,1990\n" + ("1," * 99 + "1\n") * (limits.SHEET_CELLS // 100 + 1)),
+        "yaml-size.yaml": text("# " + "x" * limits.YAML_BYTES),
+        "yaml-depth.yaml": text("units: " + "[" * 100_000 + "]" * 100_000),
+        "yaml-aliases.yaml": text(aliases),
+        "yaml-values.yaml": text("units: [" + "a, " * limits.YAML_VALUES + "a]"),
+        "formula-length.yaml": formula("1 + " * limits.FORMULA_LENGTH + "1"),
+        "formula-depth.yaml": formula("(" * 1000 + "1" + ")" * 1000),
+        "formula-chain.yaml": text(_START % f"formulas: {{{chain}}}"),
+        "power.yaml": formula("9 ** 9 ** 9 ** 9"),
+        "broadcast.yaml": broadcast(),
+    }
+    compile_package()
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, write in cases.items():
+            write(path := Path(scratch, name))
+            importing = ("import", "--submission", 2021, "--gwp", "AR4", "--inventory", "XYZ")
+            command = ("apply",) if path.suffix == ".yaml" else importing
+            cost = run(asfiled(*command, path, "--db", Path(scratch, "none.db")), allowed=(1,))
+            missed = "  MISSED" if cost.seconds > 2 or cost.megabytes > 500 else ""
+            print(f"{path.stem:18} {cost.seconds:.2f} s {cost.megabytes:4.0f} MB{missed}")
+            print(f"    {cost.said.strip().replace(scratch, '')}")
+
+
+if __name__ == "__main__":
+    main()
