@@ -72,7 +72,8 @@ class Database:
     def glancing(self) -> Iterator[Connection]:
         """Read with a single statement, which needs no transaction of ours to see one state."""
         with self._failures(), self.engine.connect() as connection:
-            yield connection
+            # On a server, beginning one and ending it would each cost a round trip.
+            yield connection if self.path else connection.execution_options(isolation_level="AUTOCOMMIT")
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
