@@ -4,24 +4,9 @@ import csv
 from collections import Counter
 
 import pytest
-from conftest import ROOT
 from japan_expected import compare
 
-import asfiled
-
 LEFT_OUT = {"bed_total_if_*": "a bound: bed areas by sea region are not printed"}
-
-
-@pytest.fixture(scope="module")
-def db(tmp_path_factory):
-    path = tmp_path_factory.mktemp("coast") / "japan.db"
-    asfiled.open(path).apply(ROOT / "fixtures/japan/history")
-    return path
-
-
-@pytest.fixture
-def japan(db):
-    return asfiled.open(db)
 
 
 def read(japan, submission, **query):
@@ -33,8 +18,8 @@ def figure(japan, submission, year, **query):
     return row
 
 
-def test_every_worked_value_is_matched_or_left_out(db, shared):
-    assert len(compare(db, shared / "expected/4.D.1.c.csv", LEFT_OUT)) == 47
+def test_every_worked_value_is_matched_or_left_out(history_db, shared):
+    assert len(compare(history_db, shared / "expected/4.D.1.c.csv", LEFT_OUT)) == 47
 
 
 @pytest.mark.parametrize(("bound", "choose"), [("lowest", min), ("highest", max)])

@@ -3,27 +3,12 @@
 from collections import Counter
 
 import pytest
-from conftest import ROOT
 from japan_expected import compare
-
-import asfiled
 
 LEFT_OUT = {
     "organic_upland_onsite_if_all_*": "a bound: which prefectures are cold is not printed",
     "organic_offsite_with_formula_factor": "a variant: the method uses the printed factor, 0.31",
 }
-
-
-@pytest.fixture(scope="module")
-def db(tmp_path_factory):
-    path = tmp_path_factory.mktemp("cropland") / "japan.db"
-    asfiled.open(path).apply(ROOT / "fixtures/japan/history")
-    return path
-
-
-@pytest.fixture
-def japan(db):
-    return asfiled.open(db)
 
 
 def read(japan, submission, **query):
@@ -41,8 +26,8 @@ def causes(japan, previous, latest, year):
     return set(row.cause.split("+")), row.reason
 
 
-def test_every_worked_value_is_matched_or_left_out(db, shared):
-    assert len(compare(db, shared / "expected/4.B.1.csv", LEFT_OUT)) == 35
+def test_every_worked_value_is_matched_or_left_out(history_db, shared):
+    assert len(compare(history_db, shared / "expected/4.B.1.csv", LEFT_OUT)) == 35
 
 
 def test_the_42_changes_are_on_record(japan):

@@ -1,14 +1,10 @@
 """Japan's 3.F.3, field burning of tuber and root residues, as the bundled history gives it."""
 
 from collections import Counter
-from pathlib import Path
 
 import pytest
 from japan_expected import compare
 
-import asfiled
-
-HISTORY = Path(__file__).parents[2] / "fixtures/japan/history"
 CROPS = ["potato", "sugar_beet", "sweet_potato", "taro", "yam", "konjac"]
 LEFT_OUT = {"total_with_unrounded_beet": "a variant: the method uses the printed fuel mass of sugar beet"}
 READ_AS = {
@@ -21,20 +17,6 @@ READ_AS = {
         for gas in ("CH4", "N2O")
     },
 }
-
-
-@pytest.fixture(scope="module")
-def history_db(tmp_path_factory):
-    path = tmp_path_factory.mktemp("burning") / "japan.db"
-    with asfiled.open(path) as store:
-        store.apply(HISTORY)
-    return path
-
-
-@pytest.fixture
-def japan(history_db):
-    with asfiled.open(history_db) as store:
-        yield store
 
 
 def figure(japan, submission, year=1990):

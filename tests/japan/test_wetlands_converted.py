@@ -14,20 +14,6 @@ FILINGS = ["2019", "2017", "2021", "2018", "2020"]
 
 
 @pytest.fixture(scope="module")
-def history_db(tmp_path_factory):
-    path = tmp_path_factory.mktemp("wetlands") / "japan.db"
-    with asfiled.open(path) as store:
-        store.apply(HISTORY)
-    return path
-
-
-@pytest.fixture
-def japan(history_db):
-    with asfiled.open(history_db) as store:
-        yield store
-
-
-@pytest.fixture(scope="module")
 def filed(tmp_path_factory, shared):
     """The five sealed filings with the history applied afterwards, and their results before it."""
     store = asfiled.open(tmp_path_factory.mktemp("filed") / "japan.db")
