@@ -1,6 +1,6 @@
 """A cell is a number, notation keys, or unknown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Any, NamedTuple
 
@@ -67,6 +67,12 @@ def amount(cell: Cell | None) -> float:
 def to_data(cell: Cell | None) -> Any:
     """Encode a cell for JSON: a number, a string of keys, `{"missing": […]}`, or null for none."""
     return {"missing": sorted(cell.missing)} if isinstance(cell, Unknown) else cell
+
+
+def to_row(cells: Mapping[int, Cell], years: Iterable[int]) -> list[Any]:
+    """Encode a series for JSON as a list in the order of these years."""
+    row = list(map(cells.get, years))
+    return list(map(to_data, row)) if Unknown in map(type, row) else row
 
 
 def from_data(data: Any) -> Cell:

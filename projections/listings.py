@@ -7,7 +7,7 @@ from asfiled.domain.text import in_language
 from asfiled.projections.answers import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.entries import Act, SubmissionEntry
 from asfiled.projections.seals import digest_of, seal_content
-from asfiled.projections.trees import build_tree
+from asfiled.projections.trees import BEFORE_ANY_SUBMISSION, build_tree
 from asfiled.projections.view import View
 
 INVENTORY_COLUMNS = ("inventory", "name", "partial", "submissions", "categories", "revisions")
@@ -87,7 +87,7 @@ def _categories(view: View, submission: object, selection: Selection, lang: str)
         newest = max(books.in_order()[::-1], key=lambda entry: entry.state != "past", default=None)
         tree = view.tree(books.submission(newest.id if submission is None and newest else submission).id)
     else:
-        tree = build_tree(books, view.index, SubmissionEntry("2000", "", {}, []), {})
+        tree = build_tree(books, view.index, BEFORE_ANY_SUBMISSION, {})
     codes: dict[str, list[str]] = {}
     for code, key in view.index.keys.items():
         codes.setdefault(key, []).append(code)

@@ -9,7 +9,7 @@ import json
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
 
-from asfiled.domain.cells import Unknown, to_data
+from asfiled.domain.cells import to_row
 from asfiled.domain.naming import TOTALS
 from asfiled.projections.books import Index
 from asfiled.projections.entries import Data, SubmissionEntry
@@ -28,15 +28,7 @@ def seal_content(inventory: str, entry: SubmissionEntry, draft: Figures) -> Data
             if cells:
                 letters = set(origins.values())
                 origin = letters.pop() if len(letters) == 1 else "".join(origins.get(y, "-") for y in years)
-                row = list(map(cells.get, years))
-                series.append(
-                    [
-                        tree.nodes[key].code,
-                        gas,
-                        origin,
-                        list(map(to_data, row)) if Unknown in map(type, row) else row,
-                    ]
-                )
+                series.append([tree.nodes[key].code, gas, origin, to_row(cells, years)])
                 held.update((key, *tree.ancestors(key)))
     return {
         "inventory": inventory,

@@ -12,6 +12,9 @@ from asfiled.projections.entries import CategoryEntry, Data, SubmissionEntry
 
 _DEEPEST = 40
 
+BEFORE_ANY_SUBMISSION = SubmissionEntry("2000", "", {}, [])
+"""Stands in for a submission, to give the tree of an inventory that has none yet."""
+
 
 class Node(NamedTuple):
     code: str

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from math import isinf
 
-from asfiled.domain.cells import Cell, Unknown, to_data
+from asfiled.domain.cells import Cell, to_row
 from asfiled.domain.errors import Refusal
 from asfiled.domain.filings import FiledSeries, Filing
 from asfiled.domain.gases import Potentials
@@ -66,8 +66,7 @@ def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
 
 
 def _stored(filing: Filing, series: FiledSeries, cells: dict[int, Cell], rounding: dict[int, float]) -> Data:
-    row = list(map(cells.get, filing.years))
-    data: Data = {"cells": list(map(to_data, row)) if Unknown in map(type, row) else row}
+    data: Data = {"cells": to_row(cells, filing.years)}
     if series.sheet:
         data["sheet"] = series.sheet
     if series.addresses:

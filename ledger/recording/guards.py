@@ -11,7 +11,7 @@ from asfiled.projections.books import Books, seal_document
 from asfiled.projections.entries import SubmissionEntry
 from asfiled.projections.method_history import cells_of, end_of
 from asfiled.projections.sums import METHOD, SUM
-from asfiled.projections.trees import build_tree
+from asfiled.projections.trees import BEFORE_ANY_SUBMISSION, build_tree
 from asfiled.projections.view import View
 
 
@@ -113,7 +113,7 @@ def check_trees(view: View, place: str) -> None:
             for code, *_ in view.books.document(seal_document(entry.id))["tree"]:
                 if code not in view.index.keys:
                     raise seal_conflict(view.books, entry.id, "a category's code", code, "its former one")
-        for entry in view.books.in_order() or [SubmissionEntry("2000", "", {}, [])]:
+        for entry in view.books.in_order() or [BEFORE_ANY_SUBMISSION]:
             build_tree(view.books, view.index, entry, {})
     except Refusal as error:
         raise error.at(place) from None

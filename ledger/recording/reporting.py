@@ -18,6 +18,9 @@ from asfiled.ledger.recording.work import Work
 from asfiled.projections.entries import Data, SubmissionEntry
 from asfiled.projections.sums import REPORTED
 
+_SMALL_INVENTORY = 50
+"""Reported categories."""
+
 
 def report(
     work: Work,
@@ -127,20 +130,18 @@ def _report(work: Work, entry: SubmissionEntry, filings: Sequence[Filing], outco
 
 
 def _warnings(work: Work, entry: SubmissionEntry) -> list[str]:
-    if work.books.inventory.partial:
+    """Name the gases that a national filing lacks. A small inventory may well have no source of them."""
+    if work.books.inventory.partial or len(parts := work.view.reported(entry.id).parts) <= _SMALL_INVENTORY:
         return []
-    has = work.view.firm(entry.id).gases(WITH_LULUCF)
-    gives = {gas for gases in work.view.reported(entry.id).parts.values() for gas in gases}
-    lacks = [gas for gas in SPECIES[:3] if gas not in (*has, *gives)]
-    real = len(work.view.reported(entry.id).parts) > 50
-    warnings = (
-        [f"Submission {entry.id} has no {listed(lacks)}, so its all-gas sums lack it."] if lacks else []
-    )
-    if real and (years := _years_without_f_gases(work, entry)):
+    has = {*work.view.firm(entry.id).gases(WITH_LULUCF), *(gas for gases in parts.values() for gas in gases)}
+    warnings = []
+    if lacks := [gas for gas in SPECIES[:3] if gas not in has]:
+        warnings.append(f"Submission {entry.id} has no {listed(lacks)}, so its all-gas sums lack it.")
+    if years := _years_without_f_gases(work, entry):
         warnings.append(
             f"Submission {entry.id} has no F-gases for {show_years(years)}, so its all-gas sums lack them."
         )
-    return warnings if real else []
+    return warnings
 
 
 def _years_without_f_gases(work: Work, entry: SubmissionEntry) -> set[int]:

@@ -32,6 +32,10 @@ class Pair(NamedTuple):
             self.latest.get(year), Unknown
         )
 
+    def is_compared(self, year: int) -> bool:
+        """Tell whether the cell has a difference: a side has it, and neither is unknown."""
+        return self.is_known(year) and (year in self.previous or year in self.latest)
+
     def has_both(self, year: int) -> bool:
         return year in self.previous and year in self.latest and self.is_known(year)
 

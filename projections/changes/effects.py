@@ -81,7 +81,7 @@ class Effects:
                 continue
             sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
             noise = NOISE * max(map(abs, sizes))
-            if pair.is_known(year) and (year in pair.previous or year in pair.latest):
+            if pair.is_compared(year):
                 rest = pair.differences.get(year, 0.0) - sum(cell.values())
                 if abs(rest) > noise + leeway.get(year, 0):
                     source = self._answers_for(key, gas, year)

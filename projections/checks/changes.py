@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.changes.comparison import Comparison, Pair
+from asfiled.projections.changes.comparison import Comparison
 from asfiled.projections.changes.effects import NOISE, UNEXPLAINED
 from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
 
@@ -46,12 +46,8 @@ def _unexplained(comparison: Comparison, key: str, gas: str) -> dict[int, float]
     return {
         year: shares[UNEXPLAINED]
         for year, shares in comparison.effects.of(key, gas).items()
-        if UNEXPLAINED in shares and _is_compared(pair, year)
+        if UNEXPLAINED in shares and pair.is_compared(year)
     }
-
-
-def _is_compared(pair: Pair, year: int) -> bool:
-    return pair.is_known(year) and (year in pair.previous or year in pair.latest)
 
 
 def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> Iterator[tuple[int, float]]:
@@ -59,7 +55,7 @@ def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> It
     for part, part_gas in comparison.effects.terms(key, gas) if years else ():
         pair, found = comparison.pair(part, part_gas), _unexplained(comparison, part, part_gas)
         factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
-        lower = _beneath(comparison, part, part_gas, [y for y in years if not _is_compared(pair, y)])
+        lower = _beneath(comparison, part, part_gas, [y for y in years if not pair.is_compared(y)])
         yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years)
 
 

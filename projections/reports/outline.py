@@ -82,9 +82,7 @@ def listed_series(comparison: Comparison, selection: Selection, depth: int = DEP
 
 def _is_compared(comparison: Comparison, key: str, gas: str) -> bool:
     """Tell whether a series is known on both sides in any year."""
-    pair = comparison.pair(key, gas)
-    years = comparison.compared_years & (pair.previous.keys() | pair.latest.keys())
-    return any(map(pair.is_known, years))
+    return any(map(comparison.pair(key, gas).is_compared, comparison.compared_years))
 
 
 def _only_ghg(comparison: Comparison, key: str) -> bool:
