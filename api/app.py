@@ -13,13 +13,15 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from asfiled.api import sessions
-from asfiled.api.envelope import Envelope
+from asfiled.api.errors import problem_of, problem_response
+from asfiled.api.middleware import RequestMiddleware
 from asfiled.api.pages import router as pages
-from asfiled.api.problems import problem_of, problem_response
-from asfiled.api.routes import asking, keeping, publishing, recording, reviewing
+from asfiled.api.routes import admin, publishing, reviewing
+from asfiled.api.routes import commands as recording
+from asfiled.api.routes import queries as asking
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 _ROUTERS = (
     asking.router,
@@ -28,8 +30,8 @@ _ROUTERS = (
     publishing.router,
     recording.router,
     recording.admin_router,
-    keeping.router,
-    keeping.health_router,
+    admin.router,
+    admin.health_router,
     sessions.router,
 )
 
@@ -47,7 +49,7 @@ def create_app(store: Store) -> FastAPI:
     )
     app.state.service = service = Service(store)
     service.access.prepare()
-    app.add_middleware(Envelope, on_fault=_refused)
+    app.add_middleware(RequestMiddleware, on_fault=_refused)
     for kind in (Refusal, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _refused)
     for router in _ROUTERS:

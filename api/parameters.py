@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field
 
-from asfiled.projections.answers import Selection
+from asfiled.projections.queries.answer import Selection
 
 PAGE_ROWS = 1_000
 MOST_PAGE_ROWS = 10_000

@@ -17,7 +17,7 @@ from uvicorn.supervisors import Multiprocess
 
 from asfiled.domain.errors import Refusal
 from asfiled.ledger.access import Access
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 if TYPE_CHECKING:
     from fastapi import FastAPI

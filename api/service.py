@@ -7,14 +7,14 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from asfiled.api.cache import ViewCache
 from asfiled.api.caller_queries import CallerQueries
-from asfiled.api.problems import Forbidden
-from asfiled.api.shelf import Shelf
+from asfiled.api.errors import Forbidden
 from asfiled.api.throttle import Throttle
 from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.ledger.store import Moment, Store
+from asfiled.ledger.storage.store import Moment, Store
 
 
 class Service:
@@ -22,8 +22,8 @@ class Service:
         self.store = store
         self.access = Access(store.database)
         self.throttle = Throttle()
-        self.shelf = Shelf(store)
-        self.press = Lock()
+        self.cache = ViewCache(store)
+        self.heavy_work_lock = Lock()
         """Held for work that takes much memory, as a workbook, a plot or a simulation: one at a time."""
 
     def queries(
@@ -47,8 +47,8 @@ class Service:
             known_at=known_at,
             lang=lang,
             caller=caller,
-            shelf=self.shelf,
-            head=self.shelf.head() if head is None else head,
+            cache=self.cache,
+            head=self.cache.head() if head is None else head,
         )
 
     def commands(

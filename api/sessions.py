@@ -13,7 +13,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
-from asfiled.api.problems import Forbidden, NotSignedIn
+from asfiled.api.errors import Forbidden, NotSignedIn
 from asfiled.api.service import service_of
 from asfiled.ledger.access import SESSION_LIFE, Caller
 

@@ -2,7 +2,7 @@
 
 from time import monotonic
 
-from asfiled.api.problems import TooManyTries
+from asfiled.api.errors import TooManyTries
 
 TRIES = 10
 SECONDS = 60

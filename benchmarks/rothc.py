@@ -10,9 +10,9 @@ from time import perf_counter
 import numpy as np
 
 from asfiled.domain.cells import Unknown
-from asfiled.domain.functions import call
-from asfiled.domain.quantities import Quantity, filled
-from asfiled.domain.rothc import Array
+from asfiled.domain.formulas.functions import call
+from asfiled.domain.formulas.quantity import Quantity, filled
+from asfiled.domain.formulas.rothc_model import Array
 from asfiled.domain.units import parse_unit
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))

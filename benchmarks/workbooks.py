@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
-from asfiled.formats.filings.filing_files import read_filings
+from asfiled.formats.filings.detect import read_filings
 
 RUNS = 5
 LIMIT = 0.5

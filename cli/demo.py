@@ -3,10 +3,10 @@
 from typer import Typer
 
 from asfiled.cli import options as o
-from asfiled.cli.asking import queries
-from asfiled.cli.console import say, show, tell
-from asfiled.cli.recording import ledger
-from asfiled.projections.answers import Selection
+from asfiled.cli.commands import ledger
+from asfiled.cli.output import say, show, tell
+from asfiled.cli.queries import queries
+from asfiled.projections.queries.answer import Selection
 
 app = Typer()
 

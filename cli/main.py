@@ -6,10 +6,10 @@ from importlib import import_module
 
 from typer import Typer
 
-from asfiled.cli.console import say
+from asfiled.cli.output import say
 from asfiled.domain.errors import Refusal
 
-_GROUPS = ("demo", "recording", "asking", "reviewing", "publishing", "serving", "keeping")
+_GROUPS = ("demo", "commands", "queries", "reviewing", "publishing", "service", "admin")
 
 
 def application(command: str = "") -> Typer:

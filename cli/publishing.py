@@ -7,11 +7,11 @@ from typing import Annotated
 from typer import BadParameter, Option, Typer
 
 from asfiled.cli import options as o
-from asfiled.cli.asking import queries
-from asfiled.cli.console import chosen_format, emit, say, terminal
+from asfiled.cli.output import chosen_format, emit, say, terminal
+from asfiled.cli.queries import queries
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import FORMATS, RECORD_FORMATS
-from asfiled.projections.answers import Selection
+from asfiled.projections.queries.answer import Selection
 
 app = Typer()
 
@@ -55,13 +55,13 @@ def report(
 
     Example: asfiled report 2020 2021 -o chapter.docx
     """
-    from asfiled.formats.reports.publications import report_file
-    from asfiled.projections.reports.overview import Scope
+    from asfiled.formats.publications import report_file
+    from asfiled.projections.reports.chapter import ChapterScope
 
     chosen, (width, colour) = _readable(format, output, "`recalc` or `explain`"), terminal(output)
     selection = Selection.of(category, gas, year)
     view = queries(db, inventory, known_at, lang).view(previous, latest, categories=selection.categories)
-    scope = Scope(gwp=gwp.value, split=split.value, base_year=base_year, depth=depth)
+    scope = ChapterScope(gwp=gwp.value, split=split.value, base_year=base_year, depth=depth)
     data = report_file(
         view, previous, latest, selection, scope, chosen, lang=lang.value, width=width, colour=colour
     )
@@ -85,7 +85,7 @@ def sheet(
 
     Example: asfiled sheet 3.F.3 --submission 2024 -o sheet.docx
     """
-    from asfiled.formats.reports.publications import sheet_file
+    from asfiled.formats.publications import sheet_file
 
     chosen, (width, colour) = _readable(format, output, "`results --quantity` or `history`"), terminal(output)
     view = queries(db, inventory, known_at, lang).view(submission, categories=[category])
@@ -119,7 +119,7 @@ def export(
 
     Example: asfiled export --submission 2021 --layout primap2 -o out
     """
-    from asfiled.formats.reports.publications import export_files
+    from asfiled.formats.publications import export_files
 
     selection = Selection.of(category, gas, year)
     view = queries(db, inventory, known_at, lang).view(submission, categories=selection.categories)

@@ -5,9 +5,9 @@ from typing import Annotated
 from typer import Option, Typer
 
 from asfiled.cli import options as o
-from asfiled.cli.asking import queries
-from asfiled.cli.console import show
-from asfiled.projections.answers import Selection
+from asfiled.cli.output import show
+from asfiled.cli.queries import queries
+from asfiled.projections.queries.answer import Selection
 
 app = Typer()
 

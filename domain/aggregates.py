@@ -16,7 +16,7 @@ from asfiled.domain.errors import Conflict, NotFound
 Data = dict[str, Any]
 
 
-class Stamp(TypedDict):
+class Metadata(TypedDict):
     """What all events of one command share."""
 
     inventory: str
@@ -30,7 +30,7 @@ def aggregate_id(inventory: str, kind: str, name: str = "") -> UUID:
     return uuid5(NAMESPACE_URL, f"asfiled:{inventory}/{kind}/{name}")
 
 
-class Stamped(Aggregate.Event):
+class LedgerEvent(Aggregate.Event):
     """Any event of an inventory."""
 
     class_version: ClassVar[int] = 1
@@ -44,7 +44,7 @@ class Inventory(Aggregate):
 
     TOPIC = "inventory"
 
-    class Event(Stamped):
+    class Event(LedgerEvent):
         TOPIC = "inventory.event"
 
     class Created(Event, Aggregate.Created):
@@ -55,15 +55,15 @@ class Inventory(Aggregate):
         details: Data
         """Any of `name` and `units`, which add to what is there, `partial` and `scheme`."""
 
-    def __init__(self, **stamp: str) -> None:
+    def __init__(self, **metadata: str) -> None:
         pass
 
     @classmethod
-    def create(cls, stamp: Stamp) -> "Inventory":
-        return cls._create(cls.Created, id=aggregate_id(stamp["inventory"], "inventory"), **stamp)
+    def create(cls, metadata: Metadata) -> "Inventory":
+        return cls._create(cls.Created, id=aggregate_id(metadata["inventory"], "inventory"), **metadata)
 
-    def describe(self, stamp: Stamp, details: Data) -> None:
-        self.trigger_event(self.Described, details=details, **stamp)
+    def describe(self, metadata: Metadata, details: Data) -> None:
+        self.trigger_event(self.Described, details=details, **metadata)
 
 
 class Submission(Aggregate):
@@ -71,7 +71,7 @@ class Submission(Aggregate):
 
     TOPIC = "submission"
 
-    class Event(Stamped):
+    class Event(LedgerEvent):
         TOPIC = "submission.event"
         submission: str
 
@@ -120,33 +120,33 @@ class Submission(Aggregate):
         self.sealed = False
 
     @classmethod
-    def open(cls, stamp: Stamp, submission: str, details: Data) -> "Submission":
-        own_id = aggregate_id(stamp["inventory"], "submission", submission)
-        return cls._create(cls.Opened, id=own_id, submission=submission, details=details, **stamp)
+    def open(cls, metadata: Metadata, submission: str, details: Data) -> "Submission":
+        own_id = aggregate_id(metadata["inventory"], "submission", submission)
+        return cls._create(cls.Opened, id=own_id, submission=submission, details=details, **metadata)
 
-    def amend(self, stamp: Stamp, details: Data) -> None:
-        self._change(self.Amended, stamp, details=details)
+    def amend(self, metadata: Metadata, details: Data) -> None:
+        self._change(self.Amended, metadata, details=details)
 
-    def report(self, stamp: Stamp, import_id: str, details: Data, figures: Data) -> None:
-        self._change(self.FiguresReported, stamp, import_id=import_id, details=details, figures=figures)
+    def report(self, metadata: Metadata, import_id: str, details: Data, figures: Data) -> None:
+        self._change(self.FiguresReported, metadata, import_id=import_id, details=details, figures=figures)
 
-    def withdraw_figures(self, stamp: Stamp, import_id: str, reason: Data) -> None:
-        self._change(self.FiguresWithdrawn, stamp, import_id=import_id, reason=reason)
+    def withdraw_figures(self, metadata: Metadata, import_id: str, reason: Data) -> None:
+        self._change(self.FiguresWithdrawn, metadata, import_id=import_id, reason=reason)
 
-    def annotate_figures(self, stamp: Stamp, import_id: str, reason: Data) -> None:
+    def annotate_figures(self, metadata: Metadata, import_id: str, reason: Data) -> None:
         event = self.FiguresAnnotated
-        self.trigger_event(event, submission=self.name, import_id=import_id, reason=reason, **stamp)
+        self.trigger_event(event, submission=self.name, import_id=import_id, reason=reason, **metadata)
 
-    def approve(self, stamp: Stamp, digest: str) -> None:
-        self._change(self.Approved, stamp, digest=digest)
+    def approve(self, metadata: Metadata, digest: str) -> None:
+        self._change(self.Approved, metadata, digest=digest)
 
-    def seal(self, stamp: Stamp, digest: str, content: Data, *, complete: bool) -> None:
-        self._change(self.Sealed, stamp, digest=digest, content=content, complete=complete)
+    def seal(self, metadata: Metadata, digest: str, content: Data, *, complete: bool) -> None:
+        self._change(self.Sealed, metadata, digest=digest, content=content, complete=complete)
 
-    def _change(self, event: type[Event], stamp: Stamp, **fields: Any) -> None:
+    def _change(self, event: type[Event], metadata: Metadata, **fields: Any) -> None:
         if self.sealed:
             raise Conflict(f"Submission {self.name} is sealed.", "Open a resubmission to change it.")
-        self.trigger_event(event, submission=self.name, **fields, **stamp)
+        self.trigger_event(event, submission=self.name, **fields, **metadata)
 
 
 class Category(Aggregate):
@@ -154,7 +154,7 @@ class Category(Aggregate):
 
     TOPIC = "category"
 
-    class Event(Stamped):
+    class Event(LedgerEvent):
         TOPIC = "category.event"
         category: str
         """The code under which it was created, whatever it has been moved to."""
@@ -196,29 +196,29 @@ class Category(Aggregate):
         self.in_force: dict[str, bool] = {}
 
     @classmethod
-    def create(cls, stamp: Stamp, code: str, details: Data) -> "Category":
-        own_id = aggregate_id(stamp["inventory"], "category", code)
-        return cls._create(cls.Created, id=own_id, category=code, details=details, **stamp)
+    def create(cls, metadata: Metadata, code: str, details: Data) -> "Category":
+        own_id = aggregate_id(metadata["inventory"], "category", code)
+        return cls._create(cls.Created, id=own_id, category=code, details=details, **metadata)
 
-    def describe(self, stamp: Stamp, details: Data) -> None:
-        self.trigger_event(self.Described, category=self.key, details=details, **stamp)
+    def describe(self, metadata: Metadata, details: Data) -> None:
+        self.trigger_event(self.Described, category=self.key, details=details, **metadata)
 
-    def revise(self, stamp: Stamp, heading: Data, change: Data, reads: list[str]) -> None:
+    def revise(self, metadata: Metadata, heading: Data, change: Data, reads: list[str]) -> None:
         if heading["id"] in self.in_force:
             raise Conflict(f"Revision {heading['id']} touches {self.key} twice.", "Join the two changes.")
         fields = {"heading": heading, "change": change, "reads": reads}
-        self.trigger_event(self.Revised, category=self.key, **fields, **stamp)
+        self.trigger_event(self.Revised, category=self.key, **fields, **metadata)
 
-    def annotate(self, stamp: Stamp, revision: str, reason: Data) -> None:
+    def annotate(self, metadata: Metadata, revision: str, reason: Data) -> None:
         if revision not in self.in_force:
             raise NotFound(f"{self.key} has no revision {revision}.", "`asfiled history` lists them.")
         self.trigger_event(
-            self.RevisionAnnotated, category=self.key, revision=revision, reason=reason, **stamp
+            self.RevisionAnnotated, category=self.key, revision=revision, reason=reason, **metadata
         )
 
-    def withdraw(self, stamp: Stamp, revision: str, reason: Data) -> None:
+    def withdraw(self, metadata: Metadata, revision: str, reason: Data) -> None:
         if not self.in_force.get(revision):
             raise Conflict(f"Revision {revision} is already withdrawn.", "Record it anew, with another id.")
         self.trigger_event(
-            self.RevisionWithdrawn, category=self.key, revision=revision, reason=reason, **stamp
+            self.RevisionWithdrawn, category=self.key, revision=revision, reason=reason, **metadata
         )

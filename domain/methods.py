@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from asfiled.domain.cells import Cell, scale
 from asfiled.domain.errors import Refusal, listed, suggest
 from asfiled.domain.gases import GASES, in_co2e_only, unit_of
-from asfiled.domain.revisions import Change, Definition
+from asfiled.domain.revisions import CategoryChange, Definition
 from asfiled.domain.tables import Labels, Row, Table
 from asfiled.domain.units import parse_unit
 
@@ -22,18 +22,18 @@ class MethodError(Refusal):
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class CurrentDefinition:
     """A name's definition as it stands, and how it came about."""
 
     definition: Definition
     revision: str
     given: Definition
     """What that revision gave, which may be only a few cells."""
-    merged_into: "Setting | None" = None
+    merged_into: "CurrentDefinition | None" = None
 
-    def layers(self) -> Iterator["Setting"]:
+    def layers(self) -> Iterator["CurrentDefinition"]:
         """Yield this setting and those beneath it, newest first."""
-        setting: Setting | None = self
+        setting: CurrentDefinition | None = self
         while setting:
             yield setting
             setting = setting.merged_into
@@ -41,10 +41,10 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    quantities: Mapping[str, Setting] = field(default_factory=dict)
-    emissions: Mapping[str, Setting] = field(default_factory=dict)
+    quantities: Mapping[str, CurrentDefinition] = field(default_factory=dict)
+    emissions: Mapping[str, CurrentDefinition] = field(default_factory=dict)
 
-    def revised(self, change: Change, revision: str, units: frozenset[str]) -> "Method":
+    def revised(self, change: CategoryChange, revision: str, units: frozenset[str]) -> "Method":
         """Return the method after a change. Settings that it leaves alone stay the same objects."""
         quantities, emissions = dict(self.quantities), dict(self.emissions)
         name = ""
@@ -66,8 +66,8 @@ NO_METHOD = Method()
 
 
 def _set_emission(
-    old: Setting | None, given: Definition, gas: str, revision: str, units: frozenset[str]
-) -> Setting:
+    old: CurrentDefinition | None, given: Definition, gas: str, revision: str, units: frozenset[str]
+) -> CurrentDefinition:
     """An emission table's bare mass is a mass of its gas, and keys need no unit."""
     if given.table and given.unit:
         given = replace(given, unit=emission_unit(given.unit, gas, units))
@@ -82,7 +82,9 @@ def emission_unit(unit: str, gas: str, units: frozenset[str]) -> str:
     return f"{unit} {gas}" if bare else unit
 
 
-def _set(old: Setting | None, given: Definition, revision: str, units: frozenset[str]) -> Setting:
+def _set(
+    old: CurrentDefinition | None, given: Definition, revision: str, units: frozenset[str]
+) -> CurrentDefinition:
     before = old.definition if old else Definition()
     unit = given.unit or (before.unit if given.table else None)
     if given.table and not unit:
@@ -97,9 +99,9 @@ def _set(old: Setting | None, given: Definition, revision: str, units: frozenset
         confidential=before.confidential if given.confidential is None else given.confidential,
     )
     if not (given.table and before.table and before.unit and unit) or given.replace:
-        return Setting(new, revision, given)
+        return CurrentDefinition(new, revision, given)
     if before.table.is_unknown or given.table.is_unknown:
-        return Setting(new, revision, given)
+        return CurrentDefinition(new, revision, given)
     factor = parse_unit(unit, units).factor_to(parse_unit(before.unit, units))
     if factor is None:
         raise Refusal(
@@ -114,7 +116,7 @@ def _set(old: Setting | None, given: Definition, revision: str, units: frozenset
         reference=given.reference or before.reference,
         note=given.note or before.note,
     )
-    return Setting(merged, revision, given, old)
+    return CurrentDefinition(merged, revision, given, old)
 
 
 def _merge(old: Table, new: Table, factor: float) -> Table:

@@ -52,7 +52,7 @@ class Definition:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class CategoryChange:
     """What a revision does to one category."""
 
     category: str
@@ -78,7 +78,7 @@ class Change:
         return data
 
     @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> "Change":
+    def from_data(cls, data: Mapping[str, Any]) -> "CategoryChange":
         given = _with_tuples(data)
         for part in {"quantities", "emissions"} & given.keys():
             given[part] = {name: Definition.from_data(item) for name, item in given[part].items()}
@@ -86,7 +86,7 @@ class Change:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heading:
+class RevisionHeader:
     """What a revision says of itself, the same on every category that it touches."""
 
     id: str
@@ -102,7 +102,7 @@ class Heading:
         return _given(self)
 
     @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> "Heading":
+    def from_data(cls, data: Mapping[str, Any]) -> "RevisionHeader":
         return cls(**_with_tuples(data))
 
 
@@ -110,8 +110,8 @@ class Heading:
 class Revision:
     """A revision as it is offered for recording."""
 
-    heading: Heading
-    changes: tuple[Change, ...]
+    heading: RevisionHeader
+    changes: tuple[CategoryChange, ...]
     place: str = field(default="", compare=False)
     """Where it was written, as `2021.yaml, line 12`, for messages. Not stored."""
     places: Mapping[tuple[str, str], str] = field(default_factory=dict, compare=False)

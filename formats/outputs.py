@@ -4,10 +4,10 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from asfiled.domain.errors import Refusal
-from asfiled.projections.answers import Answer
+from asfiled.projections.queries.answer import Answer
 
 if TYPE_CHECKING:
-    from asfiled.formats.documents import Document
+    from asfiled.formats.document import Document
 
 FORMATS = ("table", "csv", "json", "md", "html", "xlsx", "docx")
 RECORD_FORMATS = ("csv", "json")
@@ -31,18 +31,18 @@ def format_of(file_name: str) -> str | None:
 def render(answer: Answer, format: str, *, width: int = 100, colour: bool = False) -> bytes:
     """Return an answer in one of `FORMATS`. `width` and `colour` are the terminal's."""
     if format in RECORD_FORMATS:
-        from asfiled.formats.writers.records import to_csv, to_json
+        from asfiled.formats.writers.csv_json import to_csv, to_json
 
         return (to_csv if format == "csv" else to_json)(answer).encode()
-    from asfiled.formats.documents import PAGE, SHEET, Room
+    from asfiled.formats.document import PAGE, SHEET, PageSize
     from asfiled.formats.layouts import lay_out
 
-    room = Room(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
+    size = PageSize(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
     if format == "xlsx":
-        from asfiled.formats.writers.xlsx_writer import to_xlsx
+        from asfiled.formats.writers.xlsx import to_xlsx
 
-        return to_xlsx(lay_out(answer, room), answer)
-    return render_document(lay_out(answer, room), format, width=width, colour=colour)
+        return to_xlsx(lay_out(answer, size), answer)
+    return render_document(lay_out(answer, size), format, width=width, colour=colour)
 
 
 def render_document(document: "Document", format: str, *, width: int = 100, colour: bool = False) -> bytes:
@@ -56,15 +56,15 @@ def render_document(document: "Document", format: str, *, width: int = 100, colo
 
         return to_markdown(document).encode()
     if format == "html":
-        from asfiled.formats.writers.html_writer import to_html
+        from asfiled.formats.writers.html import to_html
 
         return to_html(document)
     if format == "docx":
-        from asfiled.formats.writers.docx_writer import to_docx
+        from asfiled.formats.writers.docx import to_docx
 
         return to_docx(document)
     if format == "xlsx":
-        from asfiled.formats.writers.xlsx_writer import to_xlsx
+        from asfiled.formats.writers.xlsx import to_xlsx
 
         return to_xlsx(document)
     readable = ", ".join(name for name in FORMATS if name not in RECORD_FORMATS)

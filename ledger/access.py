@@ -13,11 +13,11 @@ from typing import Any
 from sqlalchemy import Column, MetaData, Table, Text, bindparam, func, select
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
-from asfiled.domain.naming import parse_id
-from asfiled.ledger.database import Database
-from asfiled.ledger.schema import EVENTS, tables_in
-from asfiled.ledger.store import Moment, parse_moment
-from asfiled.projections.answers import Answer
+from asfiled.domain.identifiers import parse_id
+from asfiled.ledger.storage.database import Database
+from asfiled.ledger.storage.schema import EVENTS, tables_in
+from asfiled.ledger.storage.store import Moment, parse_moment
+from asfiled.projections.queries.answer import Answer
 
 ROLES = ("reviewer", "coordinator", "admin")
 """Each may do all that those before it may."""

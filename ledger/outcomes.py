@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from asfiled.projections.answers import Answer
+from asfiled.projections.queries.answer import Answer
 
 
 @dataclass

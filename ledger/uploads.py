@@ -10,8 +10,8 @@ from hashlib import sha256
 from sqlalchemy import Column, LargeBinary, MetaData, Table, Text, select
 
 from asfiled.ledger.access import SESSION_LIFE, Caller
-from asfiled.ledger.database import Database
-from asfiled.ledger.schema import tables_in
+from asfiled.ledger.storage.database import Database
+from asfiled.ledger.storage.schema import tables_in
 
 _UPLOADS = Table(
     "asfiled_uploads",

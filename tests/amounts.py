@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from asfiled.domain.arithmetic import operate
 from asfiled.domain.cells import UNKNOWN, Unknown
-from asfiled.domain.formulas import Call, Label, Name, Number, parse_formula
-from asfiled.domain.functions import call
-from asfiled.domain.quantities import Quantity
+from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.functions import call
+from asfiled.domain.formulas.parser import Call, Label, Name, Number, parse_formula
+from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.tables import Table
 from asfiled.domain.units import parse_unit
 

@@ -1,8 +1,8 @@
 """Ways into a `Document`, for tests."""
 
-from asfiled.formats.documents import Figure, Grid, Heading, Paragraph, text_of
+from asfiled.formats.document import DocumentTable, Figure, Heading, Paragraph, text_of
 from asfiled.ledger.queries import Queries
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 
 def view_of(db, inventory=None):
@@ -11,7 +11,9 @@ def view_of(db, inventory=None):
 
 def table(document, caption):
     """Return the first table whose caption has these words."""
-    return next(block for block in document.blocks if isinstance(block, Grid) and caption in block.caption)
+    return next(
+        block for block in document.blocks if isinstance(block, DocumentTable) and caption in block.caption
+    )
 
 
 def rows(grid):
@@ -32,7 +34,7 @@ def headings(document, level=1):
 def words(document):
     texts = [document.title, document.subtitle]
     for block in document.blocks:
-        if isinstance(block, Grid):
+        if isinstance(block, DocumentTable):
             entries = (text_of(entry) for line in block.lines for entry in line.entries)
             texts += [block.caption, *block.headings, *entries]
         elif isinstance(block, Paragraph):

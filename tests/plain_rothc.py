@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 
-from asfiled.domain.rothc import Inputs
+from asfiled.domain.formulas.rothc_model import Inputs
 
 
 def plain_stocks(inputs):

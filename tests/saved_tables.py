@@ -6,7 +6,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
 
 
 def text_file(text, encoding="utf-8", name="area.csv"):

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from fastapi.testclient import TestClient
 
 from asfiled.api.app import create_app
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 API = "/api/v1/inventories/XYZ"
 ROLES = {"reviewer": "Rae", "coordinator": "Cory", "admin": "Ada"}

@@ -12,7 +12,7 @@ from asfiled.api.app import create_app
 from asfiled.cli.main import application
 from asfiled.client import Ledger
 from asfiled.ledger.outcomes import Outcome
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 RELEASED = Path(__file__).with_suffix(".txt")
 

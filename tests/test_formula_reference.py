@@ -7,8 +7,8 @@ from textwrap import indent
 
 import pytest
 
-from asfiled.domain.functions import FUNCTIONS
-from asfiled.domain.rothc import Inputs, december_stocks
+from asfiled.domain.formulas.functions import FUNCTIONS
+from asfiled.domain.formulas.rothc_model import Inputs, december_stocks
 
 PAGE = (Path(__file__).resolve().parent.parent / "docs/formulas.md").read_text(encoding="utf-8")
 SECTIONS = dict(re.findall(r"^#+ (.+)\n((?:(?!#).*\n)*)", PAGE, re.MULTILINE))

@@ -5,10 +5,10 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.page import Page, Viewing
 from asfiled.domain.errors import NotFound
 from asfiled.domain.gases import GHG, gas_order, parse_gas
-from asfiled.formats.layouts.names import measure
+from asfiled.formats.layouts.common.names import measure
 from asfiled.formats.writers.plots import Curve, time_series
-from asfiled.projections.answers import Row, Selection
-from asfiled.projections.entries import RevisionEntry
+from asfiled.projections.queries.answer import Row, Selection
+from asfiled.projections.state.records import RevisionRecord
 
 router = APIRouter()
 
@@ -17,7 +17,7 @@ router = APIRouter()
 def search(page: Viewing) -> Response:
     """List the categories whose code or name holds the words. An exact code leads straight to its page."""
     words = page.asked("find")
-    if words in page.view.index.keys:
+    if words in page.view.index.ids:
         return page.go(page.url("categories", words))
     rows = [
         row
@@ -32,30 +32,32 @@ def search(page: Viewing) -> Response:
 
 @router.get("/categories/{code}")
 def category(page: Viewing, code: str) -> Response:
-    view, key = page.view, page.find(code)
-    if not (entries := view.books.in_order()):
+    view, category_id = page.view, page.find(code)
+    if not (entries := view.state.in_order()):
         raise NotFound(page.say("The inventory has no submission yet.", "提出がまだありません。"))
     tree = view.tree(entries[-1].id)
-    code, gases = tree.nodes[key].code, _gases(page, key)
+    code, gases = tree.nodes[category_id].code, _gases(page, category_id)
     gas, co2e = _gas(page, gases), bool(page.asked("co2e"))
     numbers = _numbers(page, code, gas)
-    years = sorted({year for entry in entries for year in view.results(entry.id).series(key, gas).cells})
+    years = sorted(
+        {year for record in entries for year in view.results(record.id).series(category_id, gas).cells}
+    )
     year = min(Selection.of(year=page.asked("year") or None).years or _first_years(numbers) or years or [0])
     answer = page.queries.series(code, Selection((), (gas,), frozenset([year])), co2e=co2e)
 
-    above = {view.index.keys[each] for each in page.trail(entries[-1].id, key)}
+    above = {view.index.ids[each] for each in page.trail(entries[-1].id, category_id)}
     own = {row["id"]: row["revision"] for row in page.queries.history(f"{code}.*").rows}
-    inherited = {t.revision.id: t.revision for each in above for t in view.index.touches.get(each, ())}
+    inherited = {t.revision.id: t.revision for each in above for t in view.index.changes.get(each, ())}
     revisions = sorted((inherited | own).values(), key=lambda revision: revision.order, reverse=True)
     shown = page.slice(revisions)
-    timeline: dict[str, list[RevisionEntry]] = {}
+    timeline: dict[str, list[RevisionRecord]] = {}
     for revision in shown.items:
         timeline.setdefault(revision.submission, []).append(revision)
     return page.render(
         "category.html",
         view=view,
         tree=tree,
-        key=key,
+        category_id=category_id,
         newest=entries[-1],
         gas=gas,
         gases=gases,
@@ -73,7 +75,7 @@ def category(page: Viewing, code: str) -> Response:
 def plot(page: Viewing, code: str) -> Response:
     gas, curves, unit = _gas(page, _gases(page, page.find(code))), [], ""
     for name, rows in _numbers(page, code, gas).items():
-        draft = page.view.books.submissions[name].state == "draft"
+        draft = page.view.state.submissions[name].state == "draft"
         remark = "reconstructed" if any(row["basis"] == "reconstructed" for row in rows) else ""
         remark = page.say.list(map(page.say.term, filter(None, ["draft" if draft else "", remark])))
         curves.append(
@@ -85,11 +87,12 @@ def plot(page: Viewing, code: str) -> Response:
     return Response(time_series(curves, unit=unit, successive=True), media_type="image/png")
 
 
-def _gases(page: Page, key: str) -> list[str]:
+def _gases(page: Page, category_id: str) -> list[str]:
     """Return the gases for which any submission has a cell."""
-    every = [page.view.results(name) for name in page.view.books.submissions]
+    every = [page.view.results(name) for name in page.view.state.submissions]
     return sorted(
-        {gas for each in every for gas in each.gases(key) if each.series(key, gas).cells}, key=gas_order
+        {gas for each in every for gas in each.gases(category_id) if each.series(category_id, gas).cells},
+        key=gas_order,
     )
 
 
@@ -103,10 +106,10 @@ def _gas(page: Page, gases: list[str]) -> str:
 def _numbers(page: Page, code: str, gas: str) -> dict[str, list[Row]]:
     """Return the numbers of each submission that has any."""
     selection, found = Selection((code,), (gas,)), {}
-    for entry in page.view.books.in_order():
-        answer = page.queries.results(entry.id, selection, co2e=bool(page.asked("co2e")))
+    for record in page.view.state.in_order():
+        answer = page.queries.results(record.id, selection, co2e=bool(page.asked("co2e")))
         if rows := [row for row in answer.rows if row["value"] is not None]:
-            found[entry.id] = rows
+            found[record.id] = rows
     return found
 
 

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass
 
-from asfiled.formats.layouts.changes import Change, gather
-from asfiled.formats.layouts.numbers import decimals_to_compare
-from asfiled.projections.answers import Answer, Row
-from asfiled.projections.changes.effects import UNEXPLAINED, Source
+from asfiled.formats.layouts.changes import ChangedSeries, gather
+from asfiled.formats.layouts.common.numbers import decimals_to_compare
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 
 _QUIET = ("unchanged", "new-year")
 
 
 @dataclass
-class Listed:
+class ListedChange:
     """A series, shown at one of its years."""
 
-    change: Change
+    change: ChangedSeries
     year: int
     own: float | None
     """For a sum, the part of its difference that its parts do not bring."""
@@ -44,27 +44,29 @@ class Listed:
         return [year for year, cell in self.change.cells.items() if cell["unexplained"]]
 
 
-def listed(answer: Answer, *, sums: bool = False, every_year: bool = False, cause: str = "") -> list[Listed]:
+def listed(
+    answer: Answer, *, sums: bool = False, every_year: bool = False, cause: str = ""
+) -> list[ListedChange]:
     """Return the series in which changes arise, or with `sums` all of them. The largest come first."""
     assert answer.comparison
-    rows: list[Listed] = []
+    rows: list[ListedChange] = []
     for change in gather(answer, answer.comparison):
         if sums or change.arises_here(significant=answer.asked["options"].significant):
             years = [
-                Listed(change, year, sum(change.own(year)) if change.parts and not sums else None)
+                ListedChange(change, year, sum(change.own(year)) if change.parts and not sums else None)
                 for year, cell in change.cells.items()
                 if not cause or cause in cell["reasons"]
             ]
             rows += years if every_year else sorted(years, key=lambda each: each.size)[-1:]
-    beneath_totals = [] if sums else [row for row in rows if not is_total(row.change.key)]
+    beneath_totals = [] if sums else [row for row in rows if not is_total(row.change.category_id)]
     return sorted(beneath_totals or rows, key=lambda each: each.size, reverse=True)
 
 
-def is_total(key: str) -> bool:
+def is_total(category_id: str) -> bool:
     """Tell the national totals, those with indirect CO2 too, which only repeat what the categories show."""
-    return key.startswith("total-")
+    return category_id.startswith("total-")
 
 
-def causes(cell: Row) -> list[tuple[Source, float]]:
+def causes(cell: Row) -> list[tuple[Cause, float]]:
     """Return a cell's effects, the largest first and the unexplained last."""
     return sorted(cell["effects"].items(), key=lambda item: (item[0] == UNEXPLAINED, -abs(item[1])))

@@ -11,15 +11,15 @@ from typing import Annotated
 from fastapi import Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
+from asfiled.api.errors import Problem, problem_of
 from asfiled.api.pages.page import Page, Sending
 from asfiled.api.pages.previews import summarised
-from asfiled.api.problems import Problem, problem_of
 from asfiled.api.service import service_of
 from asfiled.api.sessions import CSRF_FIELD
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.text import Text
+from asfiled.formats.files import Source
 from asfiled.formats.revisions.nodes import storable
-from asfiled.formats.sources import Source
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.uploads import Uploads
@@ -122,7 +122,7 @@ class Form:
         page = self.page
         issued = {
             "key": secrets.token_hex(16),
-            "version": outcome.version if outcome else page.view.books.inventory.version,
+            "version": outcome.version if outcome else page.view.state.inventory.version,
             "seen": self.entries.fingerprint if outcome else "",
             "then": self.then(outcome) if outcome else "",
         }

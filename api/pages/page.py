@@ -14,14 +14,14 @@ from asfiled.api.pages.templating import TEMPLATES
 from asfiled.api.service import require, service_of
 from asfiled.api.sessions import Posting, Visit, Visiting
 from asfiled.domain.errors import NotFound, Refusal
-from asfiled.domain.naming import TOTALS
+from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import LANGUAGES
-from asfiled.formats.layouts.marks import Marks
+from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.words import Words
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.projections.view import View
+from asfiled.projections.view import InventoryView
 
 ROWS = 50
 _DONE = "asfiled_done"
@@ -74,7 +74,7 @@ class Page:
         )
 
     @cached_property
-    def view(self) -> View:
+    def view(self) -> InventoryView:
         return self.queries.view()
 
     @cached_property
@@ -85,8 +85,8 @@ class Page:
         """
         view = self.view
         marked = {
-            view.index.keys[key]
-            for revision in (view.books.revisions.values() if view.books.conceals else ())
+            view.index.ids[key]
+            for revision in (view.state.revisions.values() if view.state.conceals else ())
             for key, change in revision.stored_changes.items()
             for part in ("quantities", "emissions")
             if any(given.get("confidential") for given in change.get(part, {}).values())
@@ -97,7 +97,7 @@ class Page:
 
     def version_now(self) -> int:
         """Return the inventory's version at this moment; `view` stays as the request found it."""
-        return service_of(self.request).queries(self.caller, self.inventory).view().books.inventory.version
+        return service_of(self.request).queries(self.caller, self.inventory).view().state.inventory.version
 
     def require(self, role: str) -> None:
         """Refuse a form to a caller without the role, before anything of the inventory is looked up."""

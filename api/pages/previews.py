@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from asfiled.api.pages.changes import Listed, is_total, listed
+from asfiled.api.pages.changes import ListedChange, is_total, listed
 from asfiled.domain.gases import potential
 from asfiled.ledger.outcomes import Outcome
-from asfiled.projections.answers import Answer, Row
-from asfiled.projections.entries import RevisionEntry
-from asfiled.projections.view import View
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.state.records import RevisionRecord
+from asfiled.projections.view import InventoryView
 
 
 @dataclass
@@ -15,7 +15,7 @@ class Moved:
     """The cells of one series that saving would change."""
 
     submission: str
-    key: str
+    category_id: str
     gas: str
     rows: list[Row]
 
@@ -25,39 +25,43 @@ class Moved:
 
 
 @dataclass
-class Preview:
-    view: View
+class FormPreview:
+    view: InventoryView
     """The books as they would be."""
     messages: list[str]
-    revisions: list[RevisionEntry]
+    revisions: list[RevisionRecord]
     moved: list[Moved]
     """The lowest series that move, the largest first."""
     sums: list[Moved]
-    against: list[tuple[Answer, list[Listed]]]
+    against: list[tuple[Answer, list[ListedChange]]]
     """For each submission touched, its changes since the preceding one."""
 
 
-def summarised(outcome: Outcome) -> Preview:
+def summarised(outcome: Outcome) -> FormPreview:
     *compared, moved = outcome.previews
     view = moved.view
     assert view
     series: dict[tuple[str, str, str], Moved] = {}
     for row in moved.rows:
-        place = row["submission"], view.index.keys[row["category"]], row["gas"]
+        place = row["submission"], view.index.ids[row["category"]], row["gas"]
         series.setdefault(place, Moved(*place, [])).rows.append(row)
-    above = {(name, each, gas) for name, key, gas in series for each in view.tree(name).ancestors(key)}
+    above = {
+        (name, each, gas)
+        for name, category_id, gas in series
+        for each in view.tree(name).ancestors(category_id)
+    }
 
     lowest = [each for place, each in series.items() if place not in above]
-    lowest = [each for each in lowest if not is_total(each.key)] or lowest
+    lowest = [each for each in lowest if not is_total(each.category_id)] or lowest
 
     def size(each: Moved) -> float:
-        weight = potential(view.books.submissions[each.submission].potentials, each.gas) or 1
+        weight = potential(view.state.submissions[each.submission].potentials, each.gas) or 1
         return -weight * float(abs(each.largest["difference"] or 0))
 
-    return Preview(
+    return FormPreview(
         view,
         outcome.messages[1:],
-        [view.books.revisions[name] for name in outcome.recorded if name in view.books.revisions],
+        [view.state.revisions[name] for name in outcome.recorded if name in view.state.revisions],
         sorted(lowest, key=size),
         sorted((each for place, each in series.items() if place in above), key=size),
         [(answer, listed(answer)) for answer in compared],

@@ -7,12 +7,12 @@ from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.api.pages.revision_form import MOST_INPUTS, inputs_in, read_revision
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Refusal
-from asfiled.domain.naming import parse_submission, submission_order
-from asfiled.formats.filings.filing_files import read_filings
+from asfiled.domain.identifiers import parse_submission, submission_order
+from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.revisions.revision_file import SUFFIXES, batch_from_source
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
-from asfiled.projections.method_history import end_of
+from asfiled.projections.results.methods import end_of
 
 router = APIRouter()
 
@@ -32,14 +32,14 @@ def record(page: Sending, entries: Sent) -> Response:
 
 
 def _record(page: Page, entries: Entries) -> Form:
-    books = page.view.books
-    drafts = [entry for entry in books.in_order() if entry.state == "draft"]
-    entry = books.submissions.get(entries.text("submission")) or (drafts[-1] if drafts else None)
-    key = page.view.index.keys.get(entries.text("category"))
+    state = page.view.state
+    drafts = [record for record in state.in_order() if record.state == "draft"]
+    record = state.submissions.get(entries.text("submission")) or (drafts[-1] if drafts else None)
+    key = page.view.index.ids.get(entries.text("category"))
     context = {
-        "entry": entry,
-        "key": key,
-        "method": page.view.methods.method(key, end_of(entry.id)) if key and entry else None,
+        "record": record,
+        "category_id": key,
+        "method": page.view.methods.method(key, end_of(record.id)) if key and record else None,
         "inputs": inputs_in(entries),
         "may_add": inputs_in(entries) < MOST_INPUTS,
     }
@@ -93,7 +93,7 @@ def import_form(page: Viewing) -> Response:
 
 @router.post("/import")
 def import_(page: Sending, entries: Sent) -> Response:
-    with service_of(page.request).press:
+    with service_of(page.request).heavy_work_lock:
         return _import(page, entries).after_preview()
 
 
@@ -121,7 +121,7 @@ def _import(page: Page, entries: Entries) -> Form:
 def open_form(page: Viewing) -> Response:
     page.require("coordinator")
     entries = Entries.prefilled(page)
-    if known := page.view.books.in_order():
+    if known := page.view.state.in_order():
         entries.fields.setdefault("submission", [str(submission_order(known[-1].id)[0] + 1)])
     return _open(page, entries).show()
 

@@ -10,13 +10,13 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.templating import table_decimals
 from asfiled.api.service import service_of
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import TOTALS, WITH_LULUCF
-from asfiled.formats.layouts.years import choose_years
-from asfiled.formats.reports.method_sheet import method_sheet
-from asfiled.formats.writers.html_writer import html_body
-from asfiled.projections.answers import Row, Selection
-from asfiled.projections.method_history import end_of
-from asfiled.projections.results import Results
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
+from asfiled.formats.layouts.common.years import choose_years
+from asfiled.formats.layouts.method_sheet.document import method_sheet
+from asfiled.formats.writers.html import html_body
+from asfiled.projections.queries.answer import Row, Selection
+from asfiled.projections.results.methods import end_of
+from asfiled.projections.results.results import Results
 
 router = APIRouter()
 
@@ -28,10 +28,10 @@ Place = tuple[str, int, str | None]
 
 
 @dataclass
-class Line:
+class TreeRow:
     """One category and gas across the years; with no gas, a category that has no figures of its own."""
 
-    key: str
+    category_id: str
     depth: int
     gas: str | None
     cells: dict[int, Row]
@@ -63,90 +63,92 @@ def category(page: Viewing, submission: str, code: str) -> Response:
 
 
 def _figures(page: Page, submission: str, code: str | None) -> Response:
-    entry = page.view.books.submission(submission)
-    key = page.find(code) if code else None
-    figures, co2e = page.view.results(entry.id), bool(page.asked("co2e"))
+    record = page.view.state.submission(submission)
+    category_id = page.find(code) if code else None
+    figures, co2e = page.view.results(record.id), bool(page.asked("co2e"))
     chosen = Selection.of(gas=page.asked("gas") or None, year=page.asked("year") or None)
     gas = chosen.gases[0] if chosen.gases else None
 
     places: list[Place] = [(each, 0, g) for each in TOTALS for g in _headline(figures, each, gas)]
-    if key:
-        places = [(key, 0, g) for g in _filled(figures, key) if gas in (None, g)]
-    parts = sorted(figures.tree.parts(key or WITH_LULUCF), key=figures.tree.order.__getitem__)
-    beneath = {part: list(_down_to_figures(figures, part, gas, 1 if key else 0)) for part in parts}
+    if category_id:
+        places = [(category_id, 0, g) for g in _filled(figures, category_id) if gas in (None, g)]
+    parts = sorted(figures.tree.parts(category_id or WITH_LULUCF), key=figures.tree.order.__getitem__)
+    beneath = {part: list(_down_to_figures(figures, part, gas, 1 if category_id else 0)) for part in parts}
     for part in sorted(parts, key=lambda part: figures.tree.nodes[part].memo is True):
         places += beneath[part]
     codes = tuple(dict.fromkeys(figures.tree.nodes[each].code for each, _, _ in places))
     gases = tuple(dict.fromkeys(g for _, _, g in places if g))
-    answer = page.queries.results(entry.id, Selection(codes or (key or WITH_LULUCF,), gases), co2e=co2e)
+    answer = page.queries.results(
+        record.id, Selection(codes or (category_id or WITH_LULUCF,), gases), co2e=co2e
+    )
     cells: dict[tuple[str, str | None], dict[int, Row]] = {}
     for row in answer.rows:
-        cells.setdefault((page.view.index.keys[row["category"]], row["gas"]), {})[row["year"]] = row
-    lines = [Line(each, depth, g, cells.get((each, g), {})) for each, depth, g in places]
+        cells.setdefault((page.view.index.ids[row["category"]], row["gas"]), {})[row["year"]] = row
+    lines = [TreeRow(each, depth, g, cells.get((each, g), {})) for each, depth, g in places]
 
-    own = [line for line in lines if line.key == key]
+    own = [line for line in lines if line.category_id == category_id]
     crowded = len(lines) > len(own) > _GASES_ABOVE_PARTS and own[-1].gas == GHG
     known = {row["year"] for row in answer.rows if row["basis"] != "unknown"}
     # The newest year always shows: in a draft it is the one most likely to be unknown.
-    across = choose_years({*known, *entry.all_years[-1:]} if known else entry.all_years, YEARS_ACROSS)
-    method = page.view.methods.method(key, end_of(entry.id)) if key else None
+    across = choose_years({*known, *record.all_years[-1:]} if known else record.all_years, YEARS_ACROSS)
+    method = page.view.methods.method(category_id, end_of(record.id)) if category_id else None
     return page.render(
         "results.html",
         view=page.view,
-        entry=entry,
+        record=record,
         tree=figures.tree,
-        key=key,
-        lines=[line for line in lines if line.key != key or line.gas == GHG or not crowded],
+        category_id=category_id,
+        lines=[line for line in lines if line.category_id != category_id or line.gas == GHG or not crowded],
         own=own,
         empty=[part for part in parts if not beneath[part]],
-        years=chosen.among_years(entry.all_years) if chosen.years else across,
+        years=chosen.among_years(record.all_years) if chosen.years else across,
         gas=gas,
-        gases=figures.gases(key or WITH_LULUCF),
+        gases=figures.gases(category_id or WITH_LULUCF),
         method=method,
         notes=answer.notes,
     )
 
 
-def _filled(figures: Results, key: str) -> list[str]:
-    return [gas for gas in figures.gases(key) if figures.series(key, gas).cells]
+def _filled(figures: Results, category_id: str) -> list[str]:
+    return [gas for gas in figures.gases(category_id) if figures.series(category_id, gas).cells]
 
 
-def _headline(figures: Results, key: str, gas: str | None) -> list[str]:
+def _headline(figures: Results, category_id: str, gas: str | None) -> list[str]:
     """Return the gas chosen; or all gases as one; or, where there is no such sum, each gas."""
     if gas:
-        return [gas] if figures.series(key, gas).cells else []
-    return [GHG] if figures.series(key, GHG).cells else _filled(figures, key)
+        return [gas] if figures.series(category_id, gas).cells else []
+    return [GHG] if figures.series(category_id, GHG).cells else _filled(figures, category_id)
 
 
-def _down_to_figures(figures: Results, key: str, gas: str | None, depth: int) -> Iterator[Place]:
+def _down_to_figures(figures: Results, category_id: str, gas: str | None, depth: int) -> Iterator[Place]:
     """Yield a category's rows; or, if it has no figures of its own, the way down to those that have."""
-    if gases := _headline(figures, key, gas):
-        yield from ((key, depth, each) for each in gases)
+    if gases := _headline(figures, category_id, gas):
+        yield from ((category_id, depth, each) for each in gases)
         return
-    parts = sorted(figures.tree.parts(key), key=figures.tree.order.__getitem__)
+    parts = sorted(figures.tree.parts(category_id), key=figures.tree.order.__getitem__)
     if beneath := [place for part in parts for place in _down_to_figures(figures, part, gas, depth + 1)]:
-        yield from [(key, depth, None), *beneath]
+        yield from [(category_id, depth, None), *beneath]
 
 
 @router.get("/submissions/{submission}/categories/{code}/quantities/{name}")
 def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
-    entry, key = page.view.books.submission(submission), page.find(code)
-    tree = page.view.tree(entry.id)
-    selection = Selection.of(tree.nodes[key].code, year=page.asked("year") or None)
-    answer = page.queries.results(entry.id, selection, quantity=name)
-    hidden = (key, name) in page.view.secrets
+    record, category_id = page.view.state.submission(submission), page.find(code)
+    tree = page.view.tree(record.id)
+    selection = Selection.of(tree.nodes[category_id].code, year=page.asked("year") or None)
+    answer = page.queries.results(record.id, selection, quantity=name)
+    hidden = (category_id, name) in page.view.concealed_inputs
     rows: dict[str, dict[int, Row]] = {}
     for row in () if hidden else answer.rows:
         rows.setdefault(row["labels"] or "", {})[row["year"]] = row
     return page.render(
         "quantity.html",
         view=page.view,
-        entry=entry,
+        record=record,
         tree=tree,
-        key=key,
+        category_id=category_id,
         name=name,
         hidden=hidden,
-        setting=page.view.methods.method(key, end_of(entry.id)).quantities[name],
+        setting=page.view.methods.method(category_id, end_of(record.id)).quantities[name],
         unit=next((row["unit"] for row in answer.rows), ""),
         years=sorted({row["year"] for row in answer.rows}),
         columns=page.slice(list(rows.items()), 10),
@@ -156,15 +158,15 @@ def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
 
 @router.get("/submissions/{submission}/categories/{code}/sheet")
 def sheet(page: Viewing, submission: str, code: str) -> Response:
-    entry, key = page.view.books.submission(submission), page.find(code)
-    with service_of(page.request).press:
-        document = method_sheet(page.view, code, entry.id, lang=page.lang)
+    record, category_id = page.view.state.submission(submission), page.find(code)
+    with service_of(page.request).heavy_work_lock:
+        document = method_sheet(page.view, code, record.id, lang=page.lang)
     return page.render(
         "sheet.html",
         view=page.view,
-        entry=entry,
-        tree=page.view.tree(entry.id),
-        key=key,
+        record=record,
+        tree=page.view.tree(record.id),
+        category_id=category_id,
         document=document,
         body=Markup(html_body(document)),
     )

@@ -6,13 +6,13 @@ from typing import TypeVar
 
 from fastapi import APIRouter, Response
 
+from asfiled.api.errors import problem_of
 from asfiled.api.pages.page import Page, Viewing
-from asfiled.api.problems import problem_of
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import WITH_LULUCF
-from asfiled.projections.answers import Answer, Row, Selection
-from asfiled.projections.entries import SubmissionEntry
+from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.state.records import SubmissionRecord
 
 router = APIRouter()
 
@@ -22,9 +22,9 @@ N = TypeVar("N", int, float)
 
 @router.get("/submissions/{submission}/categories/{code}/trace")
 def trace(page: Viewing, submission: str, code: str) -> Response:
-    entry, key = page.view.books.submission(submission), page.find(code)
+    record, category_id = page.view.state.submission(submission), page.find(code)
     limit = _number(page, "limit", int)
-    answer = page.queries.trace(key, entry.id, page.asked("gas"), page.asked("year"), limit=limit)
+    answer = page.queries.trace(category_id, record.id, page.asked("gas"), page.asked("year"), limit=limit)
     cells: dict[int, list[Row]] = {}
     rows = []
     for row in answer.rows:
@@ -34,57 +34,64 @@ def trace(page: Viewing, submission: str, code: str) -> Response:
             rows.append(row)
     cited = dict.fromkeys(name for row in answer.rows for name in row.get("revisions", ()))
     return _show(
-        page, "trace.html", entry, lambda: answer, key=key, rows=rows, cells=cells, cited=list(cited)
+        page,
+        "trace.html",
+        record,
+        lambda: answer,
+        category_id=category_id,
+        rows=rows,
+        cells=cells,
+        cited=list(cited),
     )
 
 
 @router.get("/submissions/{submission}/check")
 def check(page: Viewing, submission: str) -> Response:
-    entry, code, rule = page.view.books.submission(submission), page.asked("category"), page.asked("rule")
-    answer = page.queries.check(entry.id, Selection.of(f"{page.find(code)}.*" if code else None))
+    record, code, rule = page.view.state.submission(submission), page.asked("category"), page.asked("rule")
+    answer = page.queries.check(record.id, Selection.of(f"{page.find(code)}.*" if code else None))
     rules = Counter((row["rule"], row["severity"]) for row in answer.rows)
     rows = page.slice([row for row in answer.rows if rule in ("", row["rule"])])
-    return _show(page, "check.html", entry, lambda: answer, rules=rules, rows=rows)
+    return _show(page, "check.html", record, lambda: answer, rules=rules, rows=rows)
 
 
 @router.get("/submissions/{submission}/key-categories")
 def key_categories(page: Viewing, submission: str) -> Response:
-    entry = page.view.books.submission(submission)
+    record = page.view.state.submission(submission)
 
     def ask() -> Answer:
         return page.queries.key_categories(
-            entry.id,
+            record.id,
             Selection.of(year=page.asked("year") or None),
             depth=_number(page, "depth", int),
             base_year=page.asked("base_year") or None,
             threshold=_number(page, "threshold", float),
         )
 
-    return _show(page, "key_categories.html", entry, ask)
+    return _show(page, "key_categories.html", record, ask)
 
 
 @router.get("/submissions/{submission}/uncertainty")
 def uncertainty(page: Viewing, submission: str) -> Response:
-    entry = page.view.books.submission(submission)
+    record = page.view.state.submission(submission)
     code = page.find(page.asked("category")) if page.asked("category") else None
-    year = page.asked("year") or max(entry.all_years, default=None)
-    figures = page.view.results(entry.id)
+    year = page.asked("year") or max(record.all_years, default=None)
+    figures = page.view.results(record.id)
     gases = figures.gases(code or WITH_LULUCF)
     gas = page.asked("gas") or (GHG if figures.series(code or WITH_LULUCF, GHG).cells else None)
 
     def ask() -> Answer:
         selection = Selection.of(code and f"{code}.*", gas, year)
         draws = DRAWS if page.asked("monte_carlo") else None
-        return page.queries.results(entry.id, selection, co2e=True, uncertainty=True, monte_carlo=draws)
+        return page.queries.results(record.id, selection, co2e=True, uncertainty=True, monte_carlo=draws)
 
-    return _show(page, "uncertainty.html", entry, ask, year=year, gases=gases)
+    return _show(page, "uncertainty.html", record, ask, year=year, gases=gases)
 
 
 def _show(
-    page: Page, template: str, entry: SubmissionEntry, ask: Callable[[], Answer], **context: object
+    page: Page, template: str, record: SubmissionRecord, ask: Callable[[], Answer], **context: object
 ) -> Response:
     """A question that cannot be answered leaves its form in place, to be put another way."""
-    context |= {"view": page.view, "entry": entry, "tree": page.view.tree(entry.id)}
+    context |= {"view": page.view, "record": record, "tree": page.view.tree(record.id)}
     try:
         answer = ask()
     except StoreError:

@@ -9,9 +9,9 @@ from asfiled.api.pages.page import Page
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import find_gas
 from asfiled.domain.revisions import Revision
+from asfiled.formats.files import Source
 from asfiled.formats.revisions.revision_file import batch_from_data
-from asfiled.formats.sources import Source
-from asfiled.formats.tables.typed_cells import CellReader
+from asfiled.formats.tables.cells import CellReader
 
 MOST_INPUTS = 20
 

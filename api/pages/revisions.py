@@ -5,40 +5,40 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.domain.errors import NotFound
-from asfiled.projections.entries import RevisionEntry
+from asfiled.projections.state.records import RevisionRecord
 
 router = APIRouter()
 
 
 @router.get("/revisions")
 def revisions(page: Viewing) -> Response:
-    books, words, kind = page.view.books, page.asked("find").casefold().split(), page.asked("kind")
-    entry = books.submission(page.asked("submission")) if page.asked("submission") else None
+    state, words, kind = page.view.state, page.asked("find").casefold().split(), page.asked("kind")
+    record = state.submission(page.asked("submission")) if page.asked("submission") else None
 
-    def fits(revision: RevisionEntry) -> bool:
+    def fits(revision: RevisionRecord) -> bool:
         text = " ".join([revision.id, *revision.stored_changes, revision.reason(page.lang)]).casefold()
-        chosen = (not entry or revision.submission == entry.id) and (
+        chosen = (not record or revision.submission == record.id) and (
             not kind or kind in revision.heading.kinds
         )
         return chosen and all(word in text for word in words)
 
     found = sorted(
-        filter(fits, books.revisions.values()), key=lambda revision: revision.order, reverse=not entry
+        filter(fits, state.revisions.values()), key=lambda revision: revision.order, reverse=not record
     )
-    return page.render("revisions.html", view=page.view, entry=entry, revisions=page.slice(found))
+    return page.render("revisions.html", view=page.view, record=record, revisions=page.slice(found))
 
 
 @router.get("/revisions/{name}")
 def revision(page: Viewing, name: str) -> Response:
     view = page.view
-    if not (entry := view.books.revisions.get(name)):
+    if not (record := view.state.revisions.get(name)):
         raise _no_such(page, name)
     return page.render(
         "revision.html",
         view=view,
-        revision=entry,
-        entry=view.books.submissions[entry.submission],
-        successors=[r.id for r in view.books.revisions.values() if r.heading.replaces == name],
+        revision=record,
+        record=view.state.submissions[record.submission],
+        successors=[r.id for r in view.state.revisions.values() if r.heading.replaces == name],
     )
 
 
@@ -65,9 +65,9 @@ def withdraw(page: Sending, entries: Sent, name: str) -> Response:
 def _amend(page: Page, entries: Entries, name: str, command: str) -> Form:
     """An import takes notes, and is withdrawn, under its id as a revision is."""
     page.require("coordinator")
-    books = page.view.books
-    imports = {each["id"]: (entry, each) for entry, each in books.imports()}
-    if name in books.revisions:
+    state = page.view.state
+    imports = {each["id"]: (record, each) for record, each in state.imports()}
+    if name in state.revisions:
         back, imported = page.url("revisions", name), None
     elif name in imports:
         back, imported = page.url("submissions", imports[name][0].id, "seal"), imports[name][1]
@@ -84,7 +84,7 @@ def _amend(page: Page, entries: Entries, name: str, command: str) -> Form:
         {
             "name": name,
             "command": command,
-            "revision": books.revisions.get(name),
+            "revision": state.revisions.get(name),
             "imported": imported,
             "back": back,
         },

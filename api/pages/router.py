@@ -4,25 +4,25 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
+from asfiled.api.errors import Problem
 from asfiled.api.pages import (
     categories,
-    comparing,
+    comparison,
+    home,
     recording,
     results,
     reviewing,
     revisions,
-    signing,
-    starting,
+    seal,
 )
 from asfiled.api.pages.page import Page
 from asfiled.api.pages.templating import STYLESHEET
-from asfiled.api.problems import Problem
 from asfiled.api.sessions import find_visit
 from asfiled.domain.errors import StoreError
 
 router = APIRouter()
-router.include_router(starting.router)
-for part in (results, reviewing, categories, comparing, revisions, recording, signing):
+router.include_router(home.router)
+for part in (results, reviewing, categories, comparison, revisions, recording, seal):
     router.include_router(part.router, prefix="/inventories/{inventory}")
 
 
@@ -34,7 +34,7 @@ async def stylesheet() -> Response:
 def error_page(request: Request, problem: Problem) -> Response:
     """Show why a request outside /api was refused. A status of 401 means that nobody is signed in."""
     if problem.status in (401, 429):
-        return starting.ask_to_sign_in(Page(request, None), problem)
+        return home.ask_to_sign_in(Page(request, None), problem)
     visit = None
     # After a fault nothing more is asked of the store, which may be where it arose.
     if problem.status != 500:

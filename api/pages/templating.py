@@ -11,17 +11,17 @@ from markupsafe import Markup, escape
 
 from asfiled.api.pages.changes import causes
 from asfiled.domain.gases import GHG, GWP_SETS
-from asfiled.domain.naming import TOTALS, show_years
+from asfiled.domain.identifiers import TOTALS, show_years
 from asfiled.domain.revisions import KINDS
 from asfiled.domain.text import in_language
-from asfiled.formats.documents import text_of
-from asfiled.formats.layouts import names, numbers, years
-from asfiled.formats.writers import html_writer
-from asfiled.projections.figures import standing
+from asfiled.formats.document import text_of
+from asfiled.formats.layouts.common import names, numbers, years
+from asfiled.formats.writers import html
+from asfiled.projections.queries.results import standing
 
 _HERE = Path(__file__).parent
 
-STYLESHEET = (html_writer.STYLE + (_HERE / "style.css").read_text(encoding="utf-8")).encode()
+STYLESHEET = (html.STYLE + (_HERE / "style.css").read_text(encoding="utf-8")).encode()
 """Documents shown within a page bring their own rules."""
 
 _FIELDS = {

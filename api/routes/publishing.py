@@ -9,12 +9,12 @@ from fastapi import Query, Request, Response
 from pydantic import Field
 
 from asfiled.api import parameters as p
-from asfiled.api.answering import download, files_of, queries_for
-from asfiled.api.callers import router_for
+from asfiled.api.routes.admission import router_for
+from asfiled.api.routes.responses import download, files_of, queries_for
 from asfiled.api.service import service_of
 from asfiled.domain.text import in_language
-from asfiled.formats.reports.publications import export_files, report_file, sheet_file
-from asfiled.projections.reports.overview import Scope
+from asfiled.formats.publications import export_files, report_file, sheet_file
+from asfiled.projections.reports.chapter import ChapterScope
 
 router = router_for("reviewer", "Documents")
 
@@ -44,8 +44,8 @@ class ExportAsked(p.Reading, p.Filter):
 def report(request: Request, inventory: p.Inventory, asked: Annotated[ReportAsked, Query()]) -> Response:
     """Give the recalculation chapter."""
     queries, sides = queries_for(request, inventory, asked), (asked.previous, asked.latest)
-    scope = Scope(**asked.model_dump(include={"gwp", "split", "base_year", "depth"}))
-    with service_of(request).press:
+    scope = ChapterScope(**asked.model_dump(include={"gwp", "split", "base_year", "depth"}))
+    with service_of(request).heavy_work_lock:
         data = report_file(queries.view(), *sides, asked.selection(), scope, asked.format, lang=asked.lang)
     return download(request, queries, data, asked.format, "report", *sides)
 
@@ -56,7 +56,7 @@ def sheet(
 ) -> Response:
     """Give a category's method document."""
     queries = queries_for(request, inventory, asked)
-    with service_of(request).press:
+    with service_of(request).heavy_work_lock:
         data = sheet_file(
             queries.view(), code, asked.submission, asked.selection(), asked.format, lang=asked.lang
         )
@@ -69,7 +69,7 @@ def export(
 ) -> Response:
     """Give a submission's figures for other tools: a zip archive of the layout's files, and any notes."""
     queries, packed = queries_for(request, inventory, asked), BytesIO()
-    with service_of(request).press, TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+    with service_of(request).heavy_work_lock, TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
         files, notes = export_files(queries.view(), submission, asked.selection(), asked.layout, f"{folder}/")
         # A bare ZipInfo has no time, so the same figures give the same archive and ETag.
         for file in files:

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from asfiled.api import parameters as p
 from asfiled.api import rows
-from asfiled.api.answering import listing, queries_for, respond
-from asfiled.api.callers import router_for
+from asfiled.api.routes.admission import router_for
+from asfiled.api.routes.responses import listing, queries_for, respond
 
 router = router_for("reviewer", "Review")
 

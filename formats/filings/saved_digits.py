@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from asfiled.domain.filings import FiledSeries
+from asfiled.domain.imports import FiledSeries
 
 _FULL = 12
 """Significant digits past which rounding is noise anyway."""

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal, listed
-from asfiled.domain.filings import FiledCategory, FiledSeries, Filing
 from asfiled.domain.gases import GHG, parse_gas, parse_gwp_set
-from asfiled.domain.naming import parse_code, parse_submission
+from asfiled.domain.identifiers import parse_code, parse_submission
+from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.formats.files import Source
 from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.saved_digits import with_rounding
 from asfiled.formats.filings.unfccc_codes import filed_category, folded
@@ -19,9 +20,8 @@ from asfiled.formats.filings.year_columns import (
     rows_by,
     years_of,
 )
-from asfiled.formats.sources import Source
-from asfiled.formats.tables.grids import Grid, address
-from asfiled.formats.tables.typed_cells import CellReader, read_year, tidy, without_footnotes
+from asfiled.formats.tables.cells import CellReader, read_year, tidy, without_footnotes
+from asfiled.formats.tables.grid import Grid, address
 
 _NOT_FLUORINATED = ("CO2", "CH4", "N2O", GHG)
 _GWP = re.compile(r"\(?\s*GWP[ -]?100[ ,]*(\w+)\s*\)?", re.IGNORECASE)
@@ -50,13 +50,13 @@ def read(source: Source, grid: Grid) -> list[Filing]:
         and (tidy(row[columns["year"]]) or tidy(row[columns["value"]]))
         and row != grid.rows[heading]
     ]
-    table = _Table(source, grid, columns, rows)
+    table = _TidyTable(source, grid, columns, rows)
     party = columns.get("iso", columns.get("country"))
     parties = {"": rows} if party is None else rows_by(grid, rows, party, "Party")
     return [table.filing(name, rows) for name, rows in parties.items()]
 
 
-class _Table:
+class _TidyTable:
     def __init__(self, source: Source, grid: Grid, columns: dict[str, int], rows: list[int]) -> None:
         self.file, self.sha256 = filed_name(source.name), source.sha256
         self.grid, self.columns = grid, columns

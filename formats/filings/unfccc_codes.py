@@ -8,10 +8,10 @@ import re
 from functools import lru_cache
 from unicodedata import normalize
 
-from asfiled.domain.batches import Memo
-from asfiled.domain.filings import FiledCategory
+from asfiled.domain.declarations import Memo
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.imports import FiledCategory
 
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _CODED = re.compile(

@@ -8,11 +8,11 @@ from pathlib import PurePath
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal
-from asfiled.domain.filings import FiledSeries
+from asfiled.domain.imports import FiledSeries
 from asfiled.formats.filings.saved_digits import with_rounding
 from asfiled.formats.filings.unfccc_codes import folded
-from asfiled.formats.tables.grids import Grid, Raw, column_letters
-from asfiled.formats.tables.typed_cells import CellReader, read_label, read_year, tidy, without_footnotes
+from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy, without_footnotes
+from asfiled.formats.tables.grid import Grid, Raw, column_letters
 
 HEADING_ROWS = 30
 """How far down a table's headings are looked for."""

@@ -3,12 +3,12 @@
 from importlib import import_module
 from importlib.util import find_spec
 
-from asfiled.formats.documents import PAGE, Document, Room
-from asfiled.projections.answers import Answer
+from asfiled.formats.document import PAGE, Document, PageSize
+from asfiled.projections.queries.answer import Answer
 
 
-def lay_out(answer: Answer, room: Room = PAGE) -> Document:
+def lay_out(answer: Answer, size: PageSize = PAGE) -> Document:
     """Return the document for an answer. A query with no layout of its own gets a plain table."""
     name = f"{__name__}.{answer.query.replace('-', '_')}"
-    document: Document = import_module(name if find_spec(name) else f"{__name__}.plain").lay_out(answer, room)
+    document: Document = import_module(name if find_spec(name) else f"{__name__}.plain").lay_out(answer, size)
     return document

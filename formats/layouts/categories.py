@@ -3,10 +3,10 @@
 from itertools import groupby
 from operator import itemgetter
 
-from asfiled.formats.documents import Block, Document, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.parts import document, notes, section
+from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
+from asfiled.projections.queries.answer import Answer, Row
 
 _ROWS_ON_SCREEN = 2000
 _DEEPEST_INDENT = 6
@@ -22,9 +22,9 @@ _LEGEND = {
 }
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     say = Words(answer.lang)
-    shown = answer.rows[:_ROWS_ON_SCREEN] if room.bounded else answer.rows
+    shown = answer.rows[:_ROWS_ON_SCREEN] if size.bounded else answer.rows
     blocks: list[Block] = []
     for inventory, group in groupby(shown, itemgetter("inventory")):
         blocks += section("" if answer.view else inventory, [_tree(say, [*group])])
@@ -42,10 +42,10 @@ def lay_out(answer: Answer, room: Room) -> Document:
     )
 
 
-def _tree(say: Words, rows: list[Row]) -> Grid:
+def _tree(say: Words, rows: list[Row]) -> DocumentTable:
     top, all_partial = min(row["depth"] for row in rows), all(row["partial"] for row in rows)
     lines = [
-        Line(
+        TableRow(
             [row["category"], row["name"], _remarks(say, row | {"partial": False} if all_partial else row)],
             "plain" if row["depth"] or row["memo"] else "total",
             min(row["depth"] - top, _DEEPEST_INDENT),
@@ -53,7 +53,7 @@ def _tree(say: Words, rows: list[Row]) -> Grid:
         for row in rows
     ]
     caption = say("All of these are partial.", "以下はすべて「一部のみ」です。") if all_partial else ""
-    return Grid([say("Code", "コード"), say.heading("name"), say("Remarks", "備考")], lines, caption)
+    return DocumentTable([say("Code", "コード"), say.heading("name"), say("Remarks", "備考")], lines, caption)
 
 
 def _remarks(say: Words, row: Row) -> str:

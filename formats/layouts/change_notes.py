@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import WITH_LULUCF, code_order, show_years
-from asfiled.formats.documents import Block, Paragraph
-from asfiled.formats.layouts.causes import meanings
+from asfiled.domain.identifiers import WITH_LULUCF, code_order, show_years
+from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.change_tables import ChangeTables
-from asfiled.formats.layouts.changes import Change
-from asfiled.formats.layouts.names import gas_name
-from asfiled.formats.layouts.numbers import figure
-from asfiled.formats.layouts.parts import chosen, section
-from asfiled.formats.layouts.years import span
-from asfiled.projections.changes.recalculations import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
+from asfiled.formats.layouts.changes import ChangedSeries
+from asfiled.formats.layouts.common.causes import meanings
+from asfiled.formats.layouts.common.names import gas_name
+from asfiled.formats.layouts.common.numbers import figure
+from asfiled.formats.layouts.common.parts import chosen, section
+from asfiled.formats.layouts.common.years import span
+from asfiled.projections.queries.recalc import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
 
 _REVISIONS_ON_SCREEN = 8
 
@@ -21,7 +21,7 @@ _REVISIONS_ON_SCREEN = 8
 def terms(tables: ChangeTables) -> Iterator[str]:
     """Yield what the figures are in, and the options that narrowed them."""
     say, options, comparison = tables.say, tables.options, tables.comparison
-    before, after = comparison.previous.entry.gwp, comparison.latest.entry.gwp
+    before, after = comparison.previous.record.gwp, comparison.latest.record.gwp
     if tables.answer.asked.get("dry_run"):
         yield say("dry run", "試行")
     if options.mass:
@@ -60,7 +60,7 @@ def legend(tables: ChangeTables) -> Iterator[str]:
 
 def why_empty(tables: ChangeTables) -> str:
     say, left_out, selection = tables.say, tables.answer.left_out, tables.selection
-    previous, latest = map(say.submission, tables.sides)
+    previous, latest = map(say.submission, tables.missing_cells)
     among = chosen(say, selection)
     where = say(f" for {among}", f"（{among}）") if among else ""
     if filtered := left_out.get("filtered"):
@@ -103,8 +103,8 @@ def _threshold(tables: ChangeTables) -> str:
 
 
 def _only_all_gases(tables: ChangeTables) -> str:
-    keys = () if tables.selection.gases else tables.selection.keys(tables.view, tables.tree)
-    if not any(tables.comparison.gases(key) == (GHG,) for key in keys):
+    category_ids = () if tables.selection.gases else tables.selection.category_ids(tables.view, tables.tree)
+    if not any(tables.comparison.gases(category_id) == (GHG,) for category_id in category_ids):
         return ""
     return tables.say(
         "Some categories were filed as all gases together: see --gas GHG.",
@@ -114,10 +114,10 @@ def _only_all_gases(tables: ChangeTables) -> str:
 
 def series_left_out(
     tables: ChangeTables,
-    smaller: Sequence[Change],
-    memo: Sequence[Change],
-    keys: Sequence[Change],
-    sums: Sequence[Change],
+    smaller: Sequence[ChangedSeries],
+    memo: Sequence[ChangedSeries],
+    category_ids: Sequence[ChangedSeries],
+    sums: Sequence[ChangedSeries],
 ) -> str:
     say, parts = tables.say, []
     if smaller:
@@ -126,7 +126,7 @@ def series_left_out(
         parts.append(say(f"{count} (up to {most} kt CO2e)", f"より小さい変化{count}（最大{most} kt CO2e）"))
     for changes, one, several, japanese in (
         (memo, "memo item", "memo items", "メモ項目"),
-        (keys, "change with no amount", "changes with no amount", "量で表せない変化"),
+        (category_ids, "change with no amount", "changes with no amount", "量で表せない変化"),
         (sums, "sum that repeats its parts", "sums that repeat their parts", "下位の変化の合計にあたる"),
     ):
         if changes:
@@ -138,7 +138,9 @@ def series_left_out(
         if tables.answer.query == "recalc"
         else "--format md"
     )
-    example = next((tables.tree.nodes[c.key].code for c in (*smaller, *memo, *keys, *sums)), "")
+    example = next(
+        (tables.tree.nodes[c.category_id].code for c in (*smaller, *memo, *category_ids, *sums)), ""
+    )
     return say(
         f"{say.list(parts)}. {every} shows every series, and --category {example} one category.",
         f"{say.list(parts)}。全系列は {every} で、"
@@ -148,7 +150,7 @@ def series_left_out(
 
 def no_total(tables: ChangeTables, gas: str) -> str:
     say = tables.say
-    if tables.view.books.inventory.partial:
+    if tables.view.state.inventory.partial:
         return ""
     pair = tables.comparison.pair(WITH_LULUCF, gas)
     gaps = (
@@ -179,15 +181,15 @@ def cells_left_out(tables: ChangeTables) -> Iterator[str]:
         new = show_years(
             tables.selection.among_years(set(comparison.latest.years) - comparison.compared_years)
         )
-        previous = say.submission(tables.sides[0])
+        previous = say.submission(tables.missing_cells[0])
         parts.append(say(f"{new}, which {previous} did not cover", f"{new}年は{previous}の対象外"))
     if parts:
         yield say(
             f"{', and '.join(parts)}: see {_all(tables)}.",
             f"{say.list(parts)}です（{_all(tables)} で表示）。",
         )
-    if keys := left_out.get("key-changed"):
-        count = say.count(keys, "cell", "cells", "セル")
+    if category_ids := left_out.get("key-changed"):
+        count = say.count(category_ids, "cell", "cells", "セル")
         yield say(
             f"{count} in which only keys changed: see recalc.",
             f"注釈記号のみが変わった{count}（recalc で表示）。",
@@ -213,14 +215,12 @@ def _all(tables: ChangeTables) -> str:
     return "--all" if tables.answer.query == "recalc" else "recalc --all"
 
 
-def revisions_unshown(tables: ChangeTables, changes: Sequence[Change]) -> list[Block]:
+def revisions_unshown(tables: ChangeTables, changes: Sequence[ChangedSeries]) -> list[Block]:
     """Return the revisions between the two submissions that no line above has cited."""
     say, reasons = tables.say, tables.reasons
     in_rows = {name for change in changes for name in change.reasons}
     wanted = (in_rows | {revision.id for revision in tables.answer.unshown}) - reasons.cited.keys()
-    revisions = [
-        revision for revision in tables.comparison.effects.valuation.revisions if revision.id in wanted
-    ]
+    revisions = [revision for revision in tables.comparison.effects.replay.revisions if revision.id in wanted]
     most = _REVISIONS_ON_SCREEN if tables.room.bounded and not tables.options.all else None
     blocks: list[Block] = []
     for heading, group in (

@@ -6,20 +6,20 @@ from functools import cache
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.gases import unit_of
-from asfiled.domain.naming import TOTALS
-from asfiled.formats.documents import Entry, Grid, Line, Room, Style
-from asfiled.formats.layouts.causes import HOW, by_source
-from asfiled.formats.layouts.changes import Change
-from asfiled.formats.layouts.marks import Marks
-from asfiled.formats.layouts.names import category_name, gas_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_for, decimals_to_compare, figure, percent
-from asfiled.formats.layouts.reasons import Reasons
+from asfiled.domain.identifiers import TOTALS
+from asfiled.formats.document import DocumentTable, Entry, PageSize, Style, TableRow
+from asfiled.formats.layouts.changes import ChangedSeries
+from asfiled.formats.layouts.common.causes import HOW, by_source
+from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo, measure
+from asfiled.formats.layouts.common.numbers import decimals_for, decimals_to_compare, figure, percent
+from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.years import in_year, span
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.layouts.years import in_year, span
-from asfiled.projections.answers import Answer, Row, Selection
-from asfiled.projections.changes.comparison import Comparison
-from asfiled.projections.changes.effects import UNEXPLAINED, Source
-from asfiled.projections.changes.recalculations import Options, recalc
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
+from asfiled.projections.recalculation.comparison import Comparison
 
 Place = tuple[str, str]
 """A category's key and a gas."""
@@ -31,22 +31,22 @@ _LONGEST_LABEL = 30
 class ChangeTables:
     """Set `years` before asking for a table. Each series shows whole, even where a filter chose it."""
 
-    def __init__(self, answer: Answer, comparison: Comparison, room: Room) -> None:
-        self.answer, self.comparison, self.room = answer, comparison, room
+    def __init__(self, answer: Answer, comparison: Comparison, size: PageSize) -> None:
+        self.answer, self.comparison, self.room = answer, comparison, size
         self.view, self.tree, self.say = comparison.view, comparison.tree, Words(answer.lang)
         self.options: Options = answer.asked["options"]
         self.selection: Selection = answer.asked["selection"]
-        self.sides: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
+        self.missing_cells: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
         self.marks, self.reasons = Marks(self.say), Reasons(self.view, self.say)
         self.years: list[int] = []
         self.styles: set[Style] = set()
         self.sign_turns = False
         self.cells = cache(self._cells)
 
-    def _cells(self, key: str, gas: str) -> dict[int, Row]:
+    def _cells(self, category_id: str, gas: str) -> dict[int, Row]:
         options = replace(self.options, all=True, significant=False, unexplained=False, sort="category")
-        selection = Selection((key,), (gas,), self.selection.years)
-        return {row["year"]: row for row in recalc(self.view, *self.sides, selection, options).rows}
+        selection = Selection((category_id,), (gas,), self.selection.years)
+        return {row["year"]: row for row in recalc(self.view, *self.missing_cells, selection, options).rows}
 
     def peak(self, place: Place) -> int | None:
         """Return the year of the largest change, or of the largest that is unexplained if that was asked."""
@@ -58,11 +58,13 @@ class ChangeTables:
         }
         return max(sizes, key=sizes.__getitem__, default=None)
 
-    def series(self, places: Sequence[Place], *, parts: Sequence[Place] = (), sums: bool = False) -> Grid:
+    def series(
+        self, places: Sequence[Place], *, parts: Sequence[Place] = (), sums: bool = False
+    ) -> DocumentTable:
         """Return the series, then a line for each of `parts`. Of `sums`, `recalc` adds up the causes."""
         peaks = [self.peak(place) for place in places]
         beyond = any(peak not in (None, *self.years) for peak in peaks)
-        lines: list[Line] = []
+        lines: list[TableRow] = []
         for place, peak in zip(places, peaks, strict=True):
             years = [*self.years, *([peak] if beyond else [])]
             lines += self._series(place, years, by_cause=not sums or self.answer.query == "explain")
@@ -75,24 +77,26 @@ class ChangeTables:
             *map(str, self.years),
             *([self.say("Largest change", "最大変化年")] if beyond else []),
         ]
-        return Grid(headings, lines, numeric=tuple(range(1, len(headings))))
+        return DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))
 
-    def _group(self, title: str, years: Sequence[int | None]) -> Line:
+    def _group(self, title: str, years: Sequence[int | None]) -> TableRow:
         peak = years[-1] if len(years) > len(self.years) else None
-        return Line([title, *[None] * len(self.years), in_year(self.say, peak)] if peak else [title], "group")
+        return TableRow(
+            [title, *[None] * len(self.years), in_year(self.say, peak)] if peak else [title], "group"
+        )
 
-    def title(self, key: str, gas: str) -> str:
-        say, cells = self.say, self.cells(key, gas)
-        name = category_name(self.view, self.tree, key, say, alone=True)
+    def title(self, category_id: str, gas: str) -> str:
+        say, cells = self.say, self.cells(category_id, gas)
+        name = category_name(self.view, self.tree, category_id, say, alone=True)
         unit = next(iter(cells.values()))["unit"]
-        remarks = [say("memo item", "メモ項目")] if is_memo(self.tree, key, gas) else []
+        remarks = [say("memo item", "メモ項目")] if is_memo(self.tree, category_id, gas) else []
         changed = [year for year, cell in cells.items() if cell["difference"]]
         if 0 < len(changed) < sum(cell["difference"] == 0 for cell in cells.values()):
             remarks.append(say(f"changed in {span(say, changed)}", f"変化：{span(say, changed)}"))
         what = measure(say, gas, unit) if self.options.mass else gas_name(say, gas)
         return say.aside(say.list([name, what]), say("; ", "、").join(remarks))
 
-    def _series(self, place: Place, years: Sequence[int | None], *, by_cause: bool) -> Iterator[Line]:
+    def _series(self, place: Place, years: Sequence[int | None], *, by_cause: bool) -> Iterator[TableRow]:
         say, every = self.say, self.cells(*place)
         cells = [every.get(year) if year else None for year in years]
         shown = [cell for cell in cells if cell]
@@ -101,18 +105,18 @@ class ChangeTables:
             (amount for cell in shown for amount in (cell["difference"], *cell["effects"].values())),
         )
 
-        def line(label: str, entry: Callable[[Row], Entry], style: Style = "plain") -> Line:
-            return Line([label, *(entry(cell) if cell else None for cell in cells)], style, indent=1)
+        def line(label: str, record: Callable[[Row], Entry], style: Style = "plain") -> TableRow:
+            return TableRow([label, *(record(cell) if cell else None for cell in cells)], style, indent=1)
 
         yield self._group(self.title(*place), years)
         for side in (0, 1):
-            yield line(say.submission(self.sides[side]), self._side(place, side, decimals))
+            yield line(say.submission(self.missing_cells[side]), self._side(place, side, decimals))
         if any(cell["difference"] is not None for cell in shown):
             yield line(say.term("difference"), lambda cell: self._difference(cell, decimals), "total")
         for label, column in self._shares(place):
             if any(cell[column] for cell in shown):
                 entries = [percent(cell[column]) if cell and cell[column] else None for cell in cells]
-                yield Line([label, *entries], "faint", indent=1)
+                yield TableRow([label, *entries], "faint", indent=1)
                 self.sign_turns |= column == "percent" and any(c[column] and c["previous"] < 0 for c in shown)
         yield from self._causes(place, years, decimals, by_cause=by_cause)
 
@@ -120,12 +124,12 @@ class ChangeTables:
         name = ("previous", "latest")[side]
         pair = self.comparison.pair(*place) if self.options.mass else self.comparison.in_co2e(*place)
 
-        def entry(cell: Row) -> Entry:
+        def record(cell: Row) -> Entry:
             if isinstance(gap := pair[side].get(cell["year"]), Unknown):
-                self.marks.lacks(self.sides[side], gap.missing)
+                self.marks.lacks(self.missing_cells[side], gap.missing)
             return self.marks.cell(cell[name], cell[f"{name}_basis"], decimals)
 
-        return entry
+        return record
 
     def _difference(self, cell: Row, decimals: int) -> Entry:
         if cell["status"] == "new-year":
@@ -146,7 +150,7 @@ class ChangeTables:
 
     def _causes(
         self, place: Place, years: Sequence[int | None], decimals: int, *, by_cause: bool
-    ) -> Iterator[Line]:
+    ) -> Iterator[TableRow]:
         """Yield a line for each cause, so that under each year they add up to the difference."""
         cells = self.cells(*place)
         effects = by_source(cells)
@@ -175,7 +179,7 @@ class ChangeTables:
                 self._effect(cells[year], amounts[year], decimals) if year and year in amounts else None
                 for year in years
             )
-            yield Line([label, *entries], style, indent=1)
+            yield TableRow([label, *entries], style, indent=1)
 
     def _effect(self, cell: Row, effect: float | None, decimals: int) -> Entry:
         if effect is None:
@@ -183,23 +187,23 @@ class ChangeTables:
         mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
         return figure(effect, decimals, signed=True, before=mark)
 
-    def _label(self, how: str, source: Source, place: Place) -> str:
+    def _label(self, how: str, source: Cause, place: Place) -> str:
         """Cite a cause, and if there is room say where it lies, or else of what kind it is."""
-        label, known = f"{how} {self.reasons.cite(source.cause)}", self.view.books.revisions
+        label, known = f"{how} {self.reasons.cite(source.cause)}", self.view.state.revisions
         revisions = [known[name] for name in source.cause if name in known]
         places = self.reasons.places(revisions)
         hint = self.reasons.kinds(revisions) if places == self.tree.nodes[place[0]].code else places
         longer = f"{label} {hint}".strip()
         return longer if len(longer) <= _LONGEST_LABEL and "gwp" not in source.cause else label
 
-    def _parts(self, places: Sequence[Place], years: Sequence[int | None]) -> Iterator[Line]:
+    def _parts(self, places: Sequence[Place], years: Sequence[int | None]) -> Iterator[TableRow]:
         rows = {place: [self.cells(*place).get(year) if year else None for year in years] for place in places}
         decimals = decimals_for((cell["difference"] for row in rows.values() for cell in row if cell), 3)
-        for (key, _), cells in rows.items():
+        for (category_id, _), cells in rows.items():
             entries = (self._difference(cell, decimals) if cell else None for cell in cells)
-            yield Line([category_name(self.view, self.tree, key, self.say), *entries], indent=1)
+            yield TableRow([category_name(self.view, self.tree, category_id, self.say), *entries], indent=1)
 
-    def without_amounts(self, changes: Sequence[Change]) -> Grid:
+    def without_amounts(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
         """Return a line for each run of years in which keys changed, or a side is unknown."""
         say, lines = self.say, []
         for change in changes:
@@ -208,33 +212,35 @@ class ChangeTables:
                 if cell["status"] not in ("unchanged", "new-year"):
                     previous, latest = (self._kind_of(change, side, cell) for side in (0, 1))
                     runs.setdefault((previous, latest, self.reasons.cite(cell["reasons"])), []).append(year)
-            name = category_name(self.view, self.tree, change.key, say, alone=True)
+            name = category_name(self.view, self.tree, change.category_id, say, alone=True)
             for place, ((previous, latest, cited), years) in enumerate(runs.items()):
                 stubs = (None, None) if place else (name, change.gas)
-                lines.append(Line([*stubs, span(say, years), previous, latest, cited or say("none", "なし")]))
-        sides = (say.submission(side).removeprefix("submission ") for side in self.sides)
-        return Grid(
+                lines.append(
+                    TableRow([*stubs, span(say, years), previous, latest, cited or say("none", "なし")])
+                )
+        sides = (say.submission(side).removeprefix("submission ") for side in self.missing_cells)
+        return DocumentTable(
             [*map(say.heading, ("category", "gas", "years")), *sides, say.heading("reason")], lines, stubs=2
         )
 
-    def _kind_of(self, change: Change, side: int, cell: Row) -> Entry:
+    def _kind_of(self, change: ChangedSeries, side: int, cell: Row) -> Entry:
         name = ("previous", "latest")[side]
         if isinstance(cell[name], float):
             return self.marks.mark(cell[f"{name}_basis"]) + (
                 self.say("a figure", "数値") if cell[name] else "0"
             )
-        return self._side((change.key, change.gas), side, 0)(cell)
+        return self._side((change.category_id, change.gas), side, 0)(cell)
 
-    def unchanged(self, changes: Sequence[Change]) -> Grid:
+    def unchanged(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
         """Return a line for each series, with the latest submission's figures."""
         say, lines = self.say, []
         for change in changes:
             cells = [change.cells.get(year) for year in self.years]
             decimals = decimals_for(cell["latest"] for cell in cells if cell)
-            entry = self._side((change.key, change.gas), 1, decimals)
+            record = self._side((change.category_id, change.gas), 1, decimals)
             unit = next(iter(change.cells.values()))["unit"]
             what = measure(say, change.gas, unit) if self.options.mass else change.gas
-            name = category_name(self.view, self.tree, change.key, say)
-            lines.append(Line([name, what, *(entry(cell) if cell else None for cell in cells)]))
+            name = category_name(self.view, self.tree, change.category_id, say)
+            lines.append(TableRow([name, what, *(record(cell) if cell else None for cell in cells)]))
         headings = [say.heading("category"), say.heading("gas"), *map(str, self.years)]
-        return Grid(headings, lines, stubs=2, numeric=tuple(range(2, len(headings))))
+        return DocumentTable(headings, lines, stubs=2, numeric=tuple(range(2, len(headings))))

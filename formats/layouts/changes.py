@@ -5,28 +5,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from asfiled.domain.cells import amount
-from asfiled.projections.answers import Answer, Row
-from asfiled.projections.changes.comparison import Comparison
-from asfiled.projections.changes.effects import UNEXPLAINED, Source
-from asfiled.projections.changes.recalculations import SIGNIFICANT_KT
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.recalc import SIGNIFICANT_KT
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
+from asfiled.projections.recalculation.comparison import Comparison
 
 _ROUNDING = 1e-7
 """A filed sum may miss its parts by this share of itself, and still be only their sum."""
 
 
 @dataclass
-class Change:
+class ChangedSeries:
     """The cells of one category and gas that an answer is about."""
 
-    key: str
+    category_id: str
     gas: str
     weight: float
     """What turns its amounts into CO2e."""
     cells: dict[int, Row] = field(default_factory=dict)
     """Rows of `recalc`, by year."""
-    amounts: dict[int, dict[Source, float]] = field(default_factory=dict)
+    amounts: dict[int, dict[Cause, float]] = field(default_factory=dict)
     """The effects that were asked about, by year."""
-    parts: list["Change"] = field(default_factory=list)
+    parts: list["ChangedSeries"] = field(default_factory=list)
     """The nearest series beneath it that the answer also has."""
 
     @property
@@ -76,41 +76,46 @@ class Change:
         return False
 
 
-def gather(answer: Answer, comparison: Comparison) -> list[Change]:
+def gather(answer: Answer, comparison: Comparison) -> list[ChangedSeries]:
     """Return the answer's series in the order of the tree, each knowing its parts."""
     tree, options = comparison.tree, answer.asked["options"]
-    keys = {node.code: key for key, node in tree.nodes.items()}
-    changes: dict[tuple[str, str], Change] = {}
+    category_ids = {node.code: category_id for category_id, node in tree.nodes.items()}
+    changes: dict[tuple[str, str], ChangedSeries] = {}
     for cell, shares in _cells(answer):
-        key, gas = place = keys[cell["category"]], cell["gas"]
+        category_id, gas = place = category_ids[cell["category"]], cell["gas"]
         if place not in changes:
-            changes[place] = Change(key, gas, (comparison.factors(gas)[1] or 1) if options.mass else 1)
+            changes[place] = ChangedSeries(
+                category_id, gas, (comparison.factors(gas)[1] or 1) if options.mass else 1
+            )
         changes[place].cells[cell["year"]] = cell
         if shares:
             changes[place].amounts.setdefault(cell["year"], {}).update(shares)
-    for (key, gas), change in changes.items():
-        for above in _sums_above(comparison, key, gas):
+    for (category_id, gas), change in changes.items():
+        for above in _sums_above(comparison, category_id, gas):
             if (above, gas) in changes:
                 changes[above, gas].parts.append(change)
                 break
-    return sorted(changes.values(), key=lambda c: (tree.order[c.key], comparison.gases(c.key).index(c.gas)))
+    return sorted(
+        changes.values(),
+        key=lambda c: (tree.order[c.category_id], comparison.gases(c.category_id).index(c.gas)),
+    )
 
 
-def _cells(answer: Answer) -> Iterator[tuple[Row, dict[Source, float]]]:
+def _cells(answer: Answer) -> Iterator[tuple[Row, dict[Cause, float]]]:
     only_unexplained = answer.asked["options"].unexplained
     for row in answer.rows:
         if "cell" in row:
-            source = Source(row["reasons"], row["how"] or "")
+            source = Cause(row["reasons"], row["how"] or "")
             yield row["cell"], {source: row["effect"]} if row["effect"] else {}
         else:
             yield row, {UNEXPLAINED: row["unexplained"]} if only_unexplained else row["effects"]
 
 
-def _sums_above(comparison: Comparison, key: str, gas: str) -> Iterator[str]:
+def _sums_above(comparison: Comparison, category_id: str, gas: str) -> Iterator[str]:
     """Yield the sums that a series enters, nearest first."""
     tree = comparison.tree
-    for above in tree.ancestors(key):
-        if not tree.nodes[key].counts(gas):
+    for above in tree.ancestors(category_id):
+        if not tree.nodes[category_id].counts(gas):
             return
         yield above
-        key = above
+        category_id = above

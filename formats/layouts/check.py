@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from asfiled.domain.naming import TOTALS
-from asfiled.formats.documents import Block, Document, Grid, Heading, Line, Paragraph, Room
-from asfiled.formats.layouts.names import category_name, gas_name
-from asfiled.formats.layouts.numbers import figure, whole
-from asfiled.formats.layouts.parts import chosen, document, notes
+from asfiled.domain.identifiers import TOTALS
+from asfiled.formats.document import Block, Document, DocumentTable, Heading, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.names import category_name, gas_name
+from asfiled.formats.layouts.common.numbers import figure, whole
+from asfiled.formats.layouts.common.parts import chosen, document, notes
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
+from asfiled.projections.queries.answer import Answer, Row
 
 _TITLES = {
     "unexplained-recalculation": ("Changes with no cause", "要因の記録がない再計算"),
@@ -31,19 +31,21 @@ _ON_SCREEN = {"error": 20, "warning": 10}
 _GROUPS_ON_SCREEN = 15
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     say, asked = Words(answer.lang), answer.asked
     by_rule = {rule: rows for rule in _TITLES if (rows := [r for r in answer.rows if r["rule"] == rule])}
     blocks: list[Block] = [Paragraph(_verdict(answer, say))]
     if len(by_rule) > 1:
         lines = [
-            Line([say(*_TITLES[rule]), rule, _severity(say, rows), whole(len(rows))])
+            TableRow([say(*_TITLES[rule]), rule, _severity(say, rows), whole(len(rows))])
             for rule, rows in by_rule.items()
         ]
-        blocks.append(Grid(["", say.heading("rule"), say.heading("severity"), say("Count", "件数")], lines))
+        blocks.append(
+            DocumentTable(["", say.heading("rule"), say.heading("severity"), say("Count", "件数")], lines)
+        )
     for rule, rows in by_rule.items():
         blocks.append(Heading(say.aside(say(*_TITLES[rule]), say.list([rule, _severity(say, rows)]))))
-        blocks += _findings(answer, say, rows, room)
+        blocks += _findings(answer, say, rows, size)
     name, previous = (
         say.submission(asked["submission"]),
         asked["previous"] and say.submission(asked["previous"]),
@@ -68,15 +70,15 @@ def _verdict(answer: Answer, say: Words) -> str:
     )
 
 
-def _findings(answer: Answer, say: Words, rows: list[Row], room: Room) -> Iterator[Block]:
+def _findings(answer: Answer, say: Words, rows: list[Row], size: PageSize) -> Iterator[Block]:
     assert answer.view
     view, tree = answer.view, answer.view.tree(answer.asked["submission"])
-    shown = rows[: _ON_SCREEN[rows[0]["severity"]]] if room.bounded else rows
+    shown = rows[: _ON_SCREEN[rows[0]["severity"]]] if size.bounded else rows
     yield from (Paragraph(remedy, "item") for remedy in dict.fromkeys(row["remedy"] for row in rows))
     if rows[0]["severity"] == "error" and len(rows) > _ON_SCREEN["error"]:
-        yield from _by_group(answer, say, rows, room)
+        yield from _by_group(answer, say, rows, size)
     lines = [
-        Line(
+        TableRow(
             [
                 category_name(view, tree, view.index.find(row["category"]), say, alone=True),
                 row["gas"] and gas_name(say, row["gas"]),
@@ -86,7 +88,7 @@ def _findings(answer: Answer, say: Words, rows: list[Row], room: Room) -> Iterat
         )
         for row in shown
     ]
-    yield Grid([*map(say.heading, ("category", "gas", "year")), say("Finding", "内容")], lines)
+    yield DocumentTable([*map(say.heading, ("category", "gas", "year")), say("Finding", "内容")], lines)
     if rest := len(rows) - len(shown):
         yield Paragraph(
             say(
@@ -97,24 +99,25 @@ def _findings(answer: Answer, say: Words, rows: list[Row], room: Room) -> Iterat
         )
 
 
-def _by_group(answer: Answer, say: Words, rows: list[Row], room: Room) -> Iterator[Block]:
+def _by_group(answer: Answer, say: Words, rows: list[Row], size: PageSize) -> Iterator[Block]:
     """Count a long list by subsector, as the work is handed out and as one revision can answer for it."""
     assert answer.view
     view, tree = answer.view, answer.view.tree(answer.asked["submission"])
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        key = view.index.find(row["category"])
-        path = [key, *(each for each in tree.ancestors(key) if each not in TOTALS)]
+        category_id = view.index.find(row["category"])
+        path = [category_id, *(each for each in tree.ancestors(category_id) if each not in TOTALS)]
         groups.setdefault(path[-2:][0], []).append(row)
     if len(groups) < 2:
         return
-    shown = [*groups.items()][: _GROUPS_ON_SCREEN if room.bounded else None]
+    shown = [*groups.items()][: _GROUPS_ON_SCREEN if size.bounded else None]
     lines = [
-        Line([category_name(view, tree, k, say), whole(len(g)), figure(g[0]["size"], 0)]) for k, g in shown
+        TableRow([category_name(view, tree, k, say), whole(len(g)), figure(g[0]["size"], 0)])
+        for k, g in shown
     ]
     if rest := [*groups.values()][len(shown) :]:
         others = say(f"{len(rest)} others", f"ほか{len(rest)}区分")
-        lines.append(Line([others, whole(sum(map(len, rest))), figure(rest[0][0]["size"], 0)]))
-    yield Grid(
+        lines.append(TableRow([others, whole(sum(map(len, rest))), figure(rest[0][0]["size"], 0)]))
+    yield DocumentTable(
         [say("Where", "区分"), say("Series", "系列数"), say("Largest, kt CO2e", "最大（kt CO2e）")], lines
     )

@@ -4,23 +4,23 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from asfiled.domain.text import in_language
-from asfiled.formats.documents import Block, Document, Heading, Paragraph, Room
-from asfiled.formats.layouts.names import category_name
-from asfiled.formats.layouts.parts import chosen, document, items, notes, section
-from asfiled.formats.layouts.reasons import Reasons
+from asfiled.formats.document import Block, Document, Heading, PageSize, Paragraph
+from asfiled.formats.layouts.common.names import category_name
+from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
-from asfiled.projections.view import View
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.view import InventoryView
 
 _REVISIONS_ON_SCREEN = 60
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
     say, view, code = Words(answer.lang), answer.view, answer.asked["category"]
     reasons = Reasons(view, say)
     every = [*{row["id"]: row for row in answer.rows}.values()]
-    shown = every[-_REVISIONS_ON_SCREEN:] if room.bounded else every
+    shown = every[-_REVISIONS_ON_SCREEN:] if size.bounded else every
     blocks: list[Block] = [] if every else [Paragraph(_why_empty(answer, say))]
     for submission, rows in groupby(shown, lambda row: row["submission"]):
         blocks.append(Heading(say(f"Submission {submission}", say.submission(submission))))
@@ -37,11 +37,11 @@ def lay_out(answer: Answer, room: Room) -> Document:
     return document(answer, say(f"History of {name}", f"{name}の改訂履歴"), blocks, count)
 
 
-def _name(view: View, say: Words, code: str) -> str:
-    if code.endswith("*") or not view.books.submissions:
+def _name(view: InventoryView, say: Words, code: str) -> str:
+    if code.endswith("*") or not view.state.submissions:
         return code
     return category_name(
-        view, view.tree(view.books.in_order()[-1].id), view.index.find(code), say, alone=True
+        view, view.tree(view.state.in_order()[-1].id), view.index.find(code), say, alone=True
     )
 
 

@@ -1,20 +1,20 @@
 """The layout of `inventories`."""
 
-from asfiled.formats.documents import Block, Document, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.numbers import whole
-from asfiled.formats.layouts.parts import document, notes
+from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.numbers import whole
+from asfiled.formats.layouts.common.parts import document, notes
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer
+from asfiled.projections.queries.answer import Answer
 
 _COUNTS = ("submissions", "categories", "revisions")
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     say, lines = Words(answer.lang), []
     for row in answer.rows:
         name = say.aside(row["name"] or "", say.term("partial") if row["partial"] else "").strip()
-        lines.append(Line([row["inventory"], name, *(whole(row[column]) for column in _COUNTS)]))
-    body: Block = Grid([say.heading(column) for column in ("inventory", "name", *_COUNTS)], lines)
+        lines.append(TableRow([row["inventory"], name, *(whole(row[column]) for column in _COUNTS)]))
+    body: Block = DocumentTable([say.heading(column) for column in ("inventory", "name", *_COUNTS)], lines)
     if not lines:
         body = Paragraph(
             say(

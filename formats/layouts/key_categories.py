@@ -2,36 +2,36 @@
 
 from collections.abc import Iterator
 
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.names import category_name, gas_name
-from asfiled.formats.layouts.numbers import decimals_for, figure
-from asfiled.formats.layouts.parts import chosen, document, items, notes, section
-from asfiled.formats.layouts.reasons import Reasons
+from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.names import category_name, gas_name
+from asfiled.formats.layouts.common.numbers import decimals_for, figure
+from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
+from asfiled.projections.queries.answer import Answer, Row
 
 _SHARES = ("level_with_lulucf", "trend_with_lulucf", "level_without_lulucf", "trend_without_lulucf")
 _LETTERS = {"level": "L", "base_level": "B", "trend": "T"}
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
     say, asked = Words(answer.lang), answer.asked
     reasons, ranked = Reasons(answer.view, say), asked["threshold"] is None
-    key = [row for row in answer.rows if row["key_category"]]
-    shown = key if ranked and room.width and not asked["selection"].categories else answer.rows
+    category_id = [row for row in answer.rows if row["key_category"]]
+    shown = category_id if ranked and size.width and not asked["selection"].categories else answer.rows
     count = say(
-        f"{len(key):,} of {len(answer.rows):,} are key.",
-        f"{len(answer.rows):,}件のうち{len(key):,}件が該当します。",
+        f"{len(category_id):,} of {len(answer.rows):,} are key.",
+        f"{len(answer.rows):,}件のうち{len(category_id):,}件が該当します。",
     )
     blocks: list[Block] = [Paragraph(say.sentences(count, _approach(answer, say)))]
-    blocks += [_table(answer, say, shown, room)] if shown else []
+    blocks += [_table(answer, say, shown, size)] if shown else []
     if previous := asked["previous"]:
         since = say.submission(previous)
         blocks += section(say(f"Since {since}", f"{since}からの変化"), items(_changes(answer, say)))
     revised = (
         f"{_name(answer, say, row, with_gas=True)} {reasons.cite(row['revisions'].split(','))}"
-        for row in key
+        for row in category_id
         if row["revisions"]
     )
     blocks += section(
@@ -90,12 +90,12 @@ def _name(answer: Answer, say: Words, row: Row, *, with_gas: bool = False) -> st
     return say.list([name, gas_name(say, row["gas"])]) if with_gas else name
 
 
-def _table(answer: Answer, say: Words, rows: list[Row], room: Room) -> Grid:
+def _table(answer: Answer, say: Words, rows: list[Row], size: PageSize) -> DocumentTable:
     asked = answer.asked
     level, trend = say("Level %", "レベル%"), say("Trend %", "トレンド%")
     without = say(", no LULUCF", "（LULUCF除く）")
     names = dict(zip(_SHARES, (level, trend, level + without, trend + without), strict=True))
-    shares = [share for share in _SHARES[: 2 if room.width else None] if any(r[share] for r in rows)]
+    shares = [share for share in _SHARES[: 2 if size.width else None] if any(r[share] for r in rows)]
     columns = {"base_value": asked["base_year"], "value": asked["year"]}
     if asked["threshold"] is not None or asked["base_year"] == asked["year"]:
         del columns["base_value"]
@@ -105,14 +105,14 @@ def _table(answer: Answer, say: Words, rows: list[Row], room: Room) -> Grid:
         entries: list[Entry] = [_name(answer, say, row), gas_name(say, row["gas"])]
         entries += (_amount(say, row, column, decimals) for column in columns)
         entries += (None if row[share] is None else figure(row[share], 1) for share in shares)
-        lines.append(Line([*entries, _criteria(say, row)], "plain" if row["key_category"] else "faint"))
+        lines.append(TableRow([*entries, _criteria(say, row)], "plain" if row["key_category"] else "faint"))
     headings = [
         say.heading("category"),
         say.heading("gas"),
         *(f"{year} kt CO2e" for year in columns.values()),
     ]
     headings += [*(names[share] for share in shares), say("Key by", "該当理由")]
-    return Grid(headings, lines, stubs=2, numeric=tuple(range(2, len(headings) - 1)))
+    return DocumentTable(headings, lines, stubs=2, numeric=tuple(range(2, len(headings) - 1)))
 
 
 def _amount(say: Words, row: Row, column: str, decimals: int) -> Entry:

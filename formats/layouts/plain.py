@@ -1,20 +1,20 @@
 """The layout of a query that has none of its own: its rows, under their columns."""
 
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.numbers import figure, whole, year_figure
-from asfiled.formats.layouts.parts import document, notes
+from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.numbers import figure, whole, year_figure
+from asfiled.formats.layouts.common.parts import document, notes
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer
+from asfiled.projections.queries.answer import Answer
 
 _ROWS_ON_SCREEN = 200
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     say = Words(answer.lang)
-    rows = answer.rows[:_ROWS_ON_SCREEN] if room.bounded else answer.rows
+    rows = answer.rows[:_ROWS_ON_SCREEN] if size.bounded else answer.rows
     columns = [name for name in answer.columns if any(row[name] is not None for row in rows)]
-    lines = [Line([_entry(say, name, row[name]) for name in columns]) for row in rows]
-    body: Block = Grid([say.heading(name) for name in columns], lines)
+    lines = [TableRow([_entry(say, name, row[name]) for name in columns]) for row in rows]
+    body: Block = DocumentTable([say.heading(name) for name in columns], lines)
     if not rows:
         body = Paragraph(say("There is nothing to list.", "該当するものはありません。"))
     rest = len(answer.rows) - len(rows)

@@ -3,25 +3,25 @@
 from collections.abc import Iterator, Sequence
 
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
-from asfiled.formats.documents import Block, Document, Paragraph, Room
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.formats.document import Block, Document, PageSize, Paragraph
 from asfiled.formats.layouts import change_notes as told
 from asfiled.formats.layouts.change_tables import ChangeTables, Place
-from asfiled.formats.layouts.changes import Change, gather
-from asfiled.formats.layouts.names import is_memo
-from asfiled.formats.layouts.parts import document, items, notes, section
-from asfiled.formats.layouts.years import choose_years, other_years, years_that_fit
-from asfiled.projections.answers import Answer
+from asfiled.formats.layouts.changes import ChangedSeries, gather
+from asfiled.formats.layouts.common.names import is_memo
+from asfiled.formats.layouts.common.parts import document, items, notes, section
+from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
+from asfiled.projections.queries.answer import Answer
 
 _SERIES_ON_SCREEN = 10
 _KEYS_ON_SCREEN = 5
 _BESIDE_THE_YEARS = 42
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.comparison
-    tables = ChangeTables(answer, answer.comparison, room)
-    say, (previous, latest) = tables.say, tables.sides
+    tables = ChangeTables(answer, answer.comparison, size)
+    say, (previous, latest) = tables.say, tables.missing_cells
     between = f"{say.submission(previous)}から{say.submission(latest)}への"
     if answer.query == "explain":
         title = say(f"Causes of change from submission {previous} to {latest}", f"{between}変化の要因")
@@ -39,7 +39,7 @@ def lay_out(answer: Answer, room: Room) -> Document:
 class _Plan:
     """Decides which series show, where and in what order."""
 
-    def __init__(self, tables: ChangeTables, changes: list[Change]) -> None:
+    def __init__(self, tables: ChangeTables, changes: list[ChangedSeries]) -> None:
         self.tables, self.changes, self.say = tables, changes, tables.say
         options, codes, find = tables.options, tables.selection.categories, tables.view.index.find
         self.national = not codes or "*" in codes
@@ -47,17 +47,19 @@ class _Plan:
         self.roots = {find(code.removesuffix(".*")) for code in codes if code.endswith(".*")}
         self.bounded = tables.room.bounded and not options.all
         self.heads: list[Place] = self._totals() if self.national and changes else []
-        self.arising: list[Change] = []
-        self.memo: list[Change] = []
-        self.keys: list[Change] = []
-        self.sums: list[Change] = []
-        self.unchanged: list[Change] = []
+        self.arising: list[ChangedSeries] = []
+        self.memo: list[ChangedSeries] = []
+        self.category_ids: list[ChangedSeries] = []
+        self.sums: list[ChangedSeries] = []
+        self.unchanged: list[ChangedSeries] = []
         for change in changes:
-            if (change.key, change.gas) not in self.heads:
+            if (change.category_id, change.gas) not in self.heads:
                 self._place(change)
         self.arising, self.smaller = self._cut(self.arising, _SERIES_ON_SCREEN)
         self.memo, self.other_memo = self._cut(self.memo, _SERIES_ON_SCREEN - len(self.arising))
-        self.keys, self.other_keys = self._cut(self.keys, _KEYS_ON_SCREEN if self.arising else 30)
+        self.category_ids, self.other_keys = self._cut(
+            self.category_ids, _KEYS_ON_SCREEN if self.arising else 30
+        )
         self.sums, self.other_sums = ([], self.sums) if self.bounded else self._cut(self.sums, 0)
         self.every_year = self._choose_years()
 
@@ -70,35 +72,45 @@ class _Plan:
                 return known
         return []
 
-    def _place(self, change: Change) -> None:
-        if change.key in self.named:
+    def _place(self, change: ChangedSeries) -> None:
+        if change.category_id in self.named:
             self.arising.append(change)
         elif not change.has_news:
             self.unchanged.append(change)
-        elif change.key in TOTALS or not change.arises_here(significant=self.tables.options.significant):
-            if change.key in self.roots and change.amounts:
-                self.heads.append((change.key, change.gas))
+        elif change.category_id in TOTALS or not change.arises_here(
+            significant=self.tables.options.significant
+        ):
+            if change.category_id in self.roots and change.amounts:
+                self.heads.append((change.category_id, change.gas))
             else:
                 self.sums.append(change)
         elif not change.amounts:
-            self.keys.append(change)
+            self.category_ids.append(change)
         else:
-            (self.memo if is_memo(self.tables.tree, change.key, change.gas) else self.arising).append(change)
+            (self.memo if is_memo(self.tables.tree, change.category_id, change.gas) else self.arising).append(
+                change
+            )
 
-    def _cut(self, changes: list[Change], most: int) -> tuple[list[Change], list[Change]]:
+    def _cut(
+        self, changes: list[ChangedSeries], most: int
+    ) -> tuple[list[ChangedSeries], list[ChangedSeries]]:
         """Return the series to show, in the order asked for, and those that a screen has no room for."""
         tree = self.tables.tree
-        ranked = sorted(changes, key=lambda c: (-self._size(c), not c.reasons, is_memo(tree, c.key, c.gas)))
+        ranked = sorted(
+            changes, key=lambda c: (-self._size(c), not c.reasons, is_memo(tree, c.category_id, c.gas))
+        )
         kept = [
-            c for place, c in enumerate(ranked) if not self.bounded or place < most or c.key in self.named
+            c
+            for place, c in enumerate(ranked)
+            if not self.bounded or place < most or c.category_id in self.named
         ]
         chosen = set(map(id, kept))
         if self.tables.options.sort == "category":
             kept = [change for change in changes if id(change) in chosen]
         return kept, [change for change in ranked if id(change) not in chosen]
 
-    def _size(self, change: Change) -> float:
-        is_sum = change.key in self.named or not change.arises_here(significant=False)
+    def _size(self, change: ChangedSeries) -> float:
+        is_sum = change.category_id in self.named or not change.arises_here(significant=False)
         return change.largest_whole if is_sum else change.largest
 
     def _choose_years(self) -> set[int]:
@@ -131,15 +143,15 @@ class _Plan:
             (say("Memo items, which count in no total", "メモ項目（総排出量に含めない）"), self.memo),
         ):
             blocks += section(heading, [tables.series(_places(changes))] if changes else [])
-        if self.keys:
+        if self.category_ids:
             heading = say("Changes with no amount", "量で表せない変化")
-            blocks += section(heading, [tables.without_amounts(self.keys)])
+            blocks += section(heading, [tables.without_amounts(self.category_ids)])
         if sums := [change for change in self.sums if change.amounts]:
             heading = say("The sums that these changes enter", "これらの変化を含む上位カテゴリー")
             blocks += section(heading, [tables.series(_places(sums), sums=True)])
-        if keys := [change for change in self.sums if not change.amounts]:
+        if category_ids := [change for change in self.sums if not change.amounts]:
             heading = say("Sums whose change has no amount", "量で表せない変化のある上位カテゴリー")
-            blocks += section(heading, [tables.without_amounts(keys)])
+            blocks += section(heading, [tables.without_amounts(category_ids)])
         if self.unchanged:
             heading = say("Unchanged, or only with new years", "変化なし（新しい年の追加のみを含む）")
             blocks += section(heading, [tables.unchanged(self.unchanged)])
@@ -150,7 +162,9 @@ class _Plan:
         tables, (total, gas) = self.tables, self.heads[-1]
         if not self.national or total != WITH_LULUCF or any(each != gas for _, each in self.heads):
             return []
-        sectors = [(key, gas) for key in tables.tree.order if key in tables.tree.parts(total)]
+        sectors = [
+            (category_id, gas) for category_id in tables.tree.order if category_id in tables.tree.parts(total)
+        ]
         sectors = [place for place in sectors if tables.tree.nodes[place[0]].counts(gas)]
         moved = [
             p
@@ -186,5 +200,5 @@ class _Plan:
             yield from told.cells_left_out(tables)
 
 
-def _places(changes: Sequence[Change]) -> list[Place]:
-    return [(change.key, change.gas) for change in changes]
+def _places(changes: Sequence[ChangedSeries]) -> list[Place]:
+    return [(change.category_id, change.gas) for change in changes]

@@ -6,16 +6,16 @@ from itertools import groupby
 from typing import NamedTuple
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.marks import Marks
-from asfiled.formats.layouts.names import category_name, is_memo, measure
-from asfiled.formats.layouts.numbers import decimals_for, figure, year_figure
-from asfiled.formats.layouts.parts import chosen, document, items, notes, section
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.layouts.common.names import category_name, is_memo, measure
+from asfiled.formats.layouts.common.numbers import decimals_for, figure, year_figure
+from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.common.years import choose_years, other_years, span, years_that_fit
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.layouts.years import choose_years, other_years, span, years_that_fit
-from asfiled.projections.answers import Answer, Row, Selection
-from asfiled.projections.view import View
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.view import InventoryView
 
 _SERIES_ON_SCREEN = 70
 _SERIES_SIDE_BY_SIDE = 6
@@ -24,18 +24,18 @@ _DEEPEST_INDENT = 5
 
 
 class _Series(NamedTuple):
-    key: str
+    category_id: str
     gas: str | None
     labels: str | None
     unit: str
     rows: dict[int, Row]
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
-    table = _Table(answer, answer.view, room)
-    say, entry = table.say, answer.view.books.submissions[answer.asked["submission"]]
-    submission = say.submission(entry.id)
+    table = _ResultsTable(answer, answer.view, size)
+    say, record = table.say, answer.view.state.submissions[answer.asked["submission"]]
+    submission = say.submission(record.id)
     if name := answer.asked.get("quantity"):
         title = say(f"{name} in {submission}", f"{submission}の {name}")
     else:
@@ -44,25 +44,28 @@ def lay_out(answer: Answer, room: Room) -> Document:
     blocks: list[Block] = [body, *notes(answer, *table.legend())]
     blocks += section(say("Left out", "省略したもの"), items(table.left_out()))
     in_co2e = any(series.unit == "kt CO2e" for series in table.series)
-    gwp = say(f"{entry.gwp} GWPs", f"{entry.gwp}のGWP") if in_co2e else ""
-    return document(answer, title, blocks, say.term(entry.state), gwp)
+    gwp = say(f"{record.gwp} GWPs", f"{record.gwp}のGWP") if in_co2e else ""
+    return document(answer, title, blocks, say.term(record.state), gwp)
 
 
-class _Table:
-    def __init__(self, answer: Answer, view: View, room: Room) -> None:
-        self.answer, self.view, self.room, self.say = answer, view, room, Words(answer.lang)
+class _ResultsTable:
+    def __init__(self, answer: Answer, view: InventoryView, size: PageSize) -> None:
+        self.answer, self.view, self.room, self.say = answer, view, size, Words(answer.lang)
         self.tree, self.marks = view.tree(answer.asked["submission"]), Marks(self.say)
         self.selection: Selection = answer.asked["selection"]
-        keys = {node.code: key for key, node in self.tree.nodes.items()}
+        category_ids = {node.code: category_id for category_id, node in self.tree.nodes.items()}
         found: dict[tuple[str, str | None, str | None, str], dict[int, Row]] = {}
         for row in answer.rows:
-            found.setdefault((keys[row["category"]], row["gas"], row.get("labels"), row["unit"]), {})[
+            found.setdefault((category_ids[row["category"]], row["gas"], row.get("labels"), row["unit"]), {})[
                 row["year"]
             ] = row
         self.every = [_Series(*place, rows) for place, rows in found.items()]
-        present = {series.key for series in self.every} - {*TOTALS}
-        self.depth = {key: sum(a in present for a in self.tree.ancestors(key)) for key in {*present, *TOTALS}}
-        self.series = self._upper_levels() if room.bounded else self.every
+        present = {series.category_id for series in self.every} - {*TOTALS}
+        self.depth = {
+            category_id: sum(a in present for a in self.tree.ancestors(category_id))
+            for category_id in {*present, *TOTALS}
+        }
+        self.series = self._upper_levels() if size.bounded else self.every
         self.all_years = {year for series in self.series for year in series.rows}
         self.years = sorted(self.all_years)
         self.bases = {row["basis"] for series in self.series for row in series.rows.values()} - {"unknown"}
@@ -72,9 +75,9 @@ class _Table:
         named = {self.view.index.find(code) for code in self.selection.categories if not code.endswith("*")}
 
         def level(series: _Series) -> int:
-            if series.key in named or not series.gas:
+            if series.category_id in named or not series.gas:
                 return -1
-            return self.depth[series.key] + 2 * is_memo(self.tree, series.key, series.gas)
+            return self.depth[series.category_id] + 2 * is_memo(self.tree, series.category_id, series.gas)
 
         levels = [level(series) for series in self.every]
         counts, deepest = Counter(levels), min(levels, default=0)
@@ -82,11 +85,11 @@ class _Table:
             if sum(count for other, count in counts.items() if other <= each) <= _SERIES_ON_SCREEN:
                 deepest = each
         upper = [series for series, each in zip(self.every, levels, strict=True) if each <= deepest]
-        return sorted(upper, key=lambda series: series.key not in TOTALS)[: 3 * _SERIES_ON_SCREEN]
+        return sorted(upper, key=lambda series: series.category_id not in TOTALS)[: 3 * _SERIES_ON_SCREEN]
 
-    def grid(self) -> Grid:
+    def grid(self) -> DocumentTable:
         most = years_that_fit(self.room, _BESIDE_THE_YEARS)
-        is_one_category = len({series.key for series in self.series}) == 1
+        is_one_category = len({series.category_id for series in self.series}) == 1
         if most and len(self.years) > most and is_one_category and len(self.series) <= _SERIES_SIDE_BY_SIDE:
             return self._years_down()
         if not self.selection.years and not is_one_category:
@@ -96,7 +99,7 @@ class _Table:
     def _what(self, series: _Series) -> str:
         """Name a series among those of its category."""
         if series.gas:
-            is_left_out = is_memo(self.tree, series.key, series.gas)
+            is_left_out = is_memo(self.tree, series.category_id, series.gas)
             return self.say.aside(
                 measure(self.say, series.gas, series.unit), self.say.term("memo") * is_left_out
             )
@@ -104,7 +107,7 @@ class _Table:
         return self.say.list(labels) or self.answer.asked["quantity"]
 
     def _category(self, series: _Series) -> str:
-        name = category_name(self.view, self.tree, series.key, self.say, alone=True)
+        name = category_name(self.view, self.tree, series.category_id, self.say, alone=True)
         if series.gas:
             return name
         dimensions = self.say.list(label.partition("=")[0] for label in (series.labels or "").split(";"))
@@ -141,7 +144,7 @@ class _Table:
         bases = dict.fromkeys(series.rows[year]["basis"] for year in self.years if year in series.rows)
         return [self.say.list(map(self.say.term, bases))] if len(self.bases) > 1 else []
 
-    def _years_down(self) -> Grid:
+    def _years_down(self) -> DocumentTable:
         say, headings = self.say, [self.say.heading("year")]
         columns: list[list[Entry]] = [[year_figure(year) for year in self.years]]
         numeric = []
@@ -158,10 +161,10 @@ class _Table:
                 columns.append(
                     [say.term(series.rows[y]["basis"]) if y in series.rows else None for y in self.years]
                 )
-        lines = [Line([*entries]) for entries in zip(*columns, strict=True)]
-        return Grid(headings, lines, self._category(self.series[0]), numeric=tuple(numeric))
+        lines = [TableRow([*entries]) for entries in zip(*columns, strict=True)]
+        return DocumentTable(headings, lines, self._category(self.series[0]), numeric=tuple(numeric))
 
-    def _years_across(self, *, by_category: bool) -> Grid:
+    def _years_across(self, *, by_category: bool) -> DocumentTable:
         say, lines = self.say, []
 
         def group(series: _Series) -> str:
@@ -169,31 +172,35 @@ class _Table:
 
         def order(series: _Series) -> tuple[int, bool, bool, bool]:
             gas = series.gas or GHG
-            totals = series.key != WITHOUT_LULUCF, series.key != WITH_LULUCF
+            totals = series.category_id != WITHOUT_LULUCF, series.category_id != WITH_LULUCF
             return -1 if gas == GHG else gas_order(gas), *totals, self._top_is_memo(series)
 
         for title, members in groupby(self.series if by_category else sorted(self.series, key=order), group):
-            lines.append(Line([title], "group"))
+            lines.append(TableRow([title], "group"))
             neighbours = [*members]
             shared = self._decimals(neighbours, 4 if by_category else 6)
             for series in neighbours:
                 decimals = self._decimals([series], 4) if by_category and series.gas else shared
-                indent = 1 if by_category else 1 + min(self.depth[series.key], _DEEPEST_INDENT)
+                indent = 1 if by_category else 1 + min(self.depth[series.category_id], _DEEPEST_INDENT)
                 label = self._what(series) if by_category else self._among_categories(series)
                 entries = [label, *self._figures(series, decimals), *self._basis(series)]
-                lines.append(Line(entries, "total" if series.key in TOTALS else "plain", indent))
+                lines.append(TableRow(entries, "total" if series.category_id in TOTALS else "plain", indent))
                 if uncertainties := self._uncertainties(series):
-                    lines.append(Line([say.term("uncertainty"), *uncertainties], "faint", indent + 1))
+                    lines.append(TableRow([say.term("uncertainty"), *uncertainties], "faint", indent + 1))
         headings = ["", *map(str, self.years), *([say.heading("basis")] if len(self.bases) > 1 else [])]
-        return Grid(headings, lines, numeric=tuple(range(1, len(self.years) + 1)))
+        return DocumentTable(headings, lines, numeric=tuple(range(1, len(self.years) + 1)))
 
     def _top_is_memo(self, series: _Series) -> bool:
-        top = [key for key in (series.key, *self.tree.ancestors(series.key)) if key not in TOTALS][-1:]
-        return any(self.tree.nodes[key].memo is True for key in top)
+        top = [
+            category_id
+            for category_id in (series.category_id, *self.tree.ancestors(series.category_id))
+            if category_id not in TOTALS
+        ][-1:]
+        return any(self.tree.nodes[category_id].memo is True for category_id in top)
 
     def _among_categories(self, series: _Series) -> str:
-        is_left_out = not self.tree.nodes[series.key].counts(series.gas or GHG)
-        name = category_name(self.view, self.tree, series.key, self.say)
+        is_left_out = not self.tree.nodes[series.category_id].counts(series.gas or GHG)
+        name = category_name(self.view, self.tree, series.category_id, self.say)
         return self.say.aside(name, self.say.term("memo") * is_left_out)
 
     def legend(self) -> Iterator[str]:
@@ -205,14 +212,14 @@ class _Table:
                 "The figures are computed from the recorded methods, or summed.",
                 "数値は記録された算定方法による計算値、またはその合計です。",
             )
-        if any(series.gas and is_memo(self.tree, series.key, series.gas) for series in self.series):
+        if any(series.gas and is_memo(self.tree, series.category_id, series.gas) for series in self.series):
             yield say("A memo item counts in no total.", "メモ項目は総排出量に含めません。")
         yield from self.marks.legend()
 
     def left_out(self) -> Iterator[str]:
         say, shown = self.say, {id(series) for series in self.series}
         if rest := [series for series in self.every if id(series) not in shown]:
-            parents = (self.tree.nodes[series.key].parent for series in rest)
+            parents = (self.tree.nodes[series.category_id].parent for series in rest)
             parent = next(filter(None, parents), None)
             option = f"--category '{self.tree.nodes[parent].code}.*'" if parent else "--category"
             yield say(
@@ -226,16 +233,20 @@ class _Table:
             )
 
     def why_empty(self) -> str:
-        say, entry = self.say, self.view.books.submissions[self.answer.asked["submission"]]
-        among, years = chosen(say, self.selection), show_years(entry.all_years)
+        say, record = self.say, self.view.state.submissions[self.answer.asked["submission"]]
+        among, years = chosen(say, self.selection), show_years(record.all_years)
         verdict = say(
-            f"Submission {entry.id} has no figures{among and ' for '}{among}.",
-            f"{say.aside(f'{say.submission(entry.id)}には該当する値がありません', among)}。",
+            f"Submission {record.id} has no figures{among and ' for '}{among}.",
+            f"{say.aside(f'{say.submission(record.id)}には該当する値がありません', among)}。",
         )
-        if self.selection.years and self.selection.years.isdisjoint(entry.all_years):
+        if self.selection.years and self.selection.years.isdisjoint(record.all_years):
             return say.sentences(verdict, say(f"It covers {years}.", f"対象年は{years}です。"))
-        results = self.view.results(entry.id)
-        gases = {gas for key in self.selection.keys(self.view, self.tree) for gas in results.gases(key)}
+        results = self.view.results(record.id)
+        gases = {
+            gas
+            for category_id in self.selection.category_ids(self.view, self.tree)
+            for gas in results.gases(category_id)
+        }
         if self.selection.gases and gases and gases.isdisjoint(self.selection.gases):
             names = say.list(sorted(gases, key=gas_order))
             return say.sentences(

@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 
-from asfiled.domain.naming import submission_order
-from asfiled.formats.documents import Block, Document, Entry, Figure, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.causes import HOW, by_source, meanings
-from asfiled.formats.layouts.marks import Marks
-from asfiled.formats.layouts.names import category_name, measure
-from asfiled.formats.layouts.numbers import decimals_to_compare, figure
-from asfiled.formats.layouts.parts import chosen, document, items, notes, section
-from asfiled.formats.layouts.reasons import Reasons
+from asfiled.domain.identifiers import submission_order
+from asfiled.formats.document import (
+    Block,
+    Document,
+    DocumentTable,
+    Entry,
+    Figure,
+    PageSize,
+    Paragraph,
+    TableRow,
+)
+from asfiled.formats.layouts.common.causes import HOW, by_source, meanings
+from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.layouts.common.names import category_name, measure
+from asfiled.formats.layouts.common.numbers import decimals_to_compare, figure
+from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.layouts.years import choose_years, other_years, years_that_fit
-from asfiled.projections.answers import Answer, Row
-from asfiled.projections.view import View
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.view import InventoryView
 
 _SERIES_ON_SCREEN = 9
 _BESIDE_THE_YEARS = 34
@@ -22,7 +31,7 @@ _Filings = dict[str, dict[int, Row]]
 """One series' rows, by submission and year."""
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
     say, view, code = Words(answer.lang), answer.view, answer.asked["category"]
     title = say(f"{code} through the submissions", f"{code} の提出ごとの推移")
@@ -36,12 +45,12 @@ def lay_out(answer: Answer, room: Room) -> Document:
     for row in sorted(answer.rows, key=lambda row: submission_order(row["submission"])):
         found.setdefault(_place(view, row), {}).setdefault(row["submission"], {})[row["year"]] = row
     every = [*dict.fromkeys(_place(view, row) for row in answer.rows)]
-    shown = every[:_SERIES_ON_SCREEN] if room.bounded else every
+    shown = every[:_SERIES_ON_SCREEN] if size.bounded else every
     rows = [row for place in shown for filing in found[place].values() for row in filing.values()]
-    table = _Table(view, say, _years(answer, room, rows))
+    table = _SeriesTable(view, say, _years(answer, size, rows))
     lines = [line for place in shown for line in table.series(*place, found[place])]
     headings = ["", *map(str, table.years)]
-    blocks: list[Block] = [Grid(headings, lines, numeric=tuple(range(1, len(headings))))]
+    blocks: list[Block] = [DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))]
     blocks += [*table.reasons.blocks(), *notes(answer, *table.legend(lines))]
     left_out = [other_years(say, {row["year"] for row in rows}, table.years)]
     if rest := len(every) - len(shown):
@@ -55,11 +64,11 @@ def lay_out(answer: Answer, room: Room) -> Document:
     return document(answer, title, blocks)
 
 
-def _place(view: View, row: Row) -> tuple[str, str]:
+def _place(view: InventoryView, row: Row) -> tuple[str, str]:
     return view.index.find(row["category"]), row["gas"]
 
 
-def _years(answer: Answer, room: Room, rows: Sequence[Row]) -> list[int]:
+def _years(answer: Answer, size: PageSize, rows: Sequence[Row]) -> list[int]:
     """Choose among the years that have figures, with that of the largest step."""
     if answer.asked["selection"].years:
         return sorted({row["year"] for row in rows})
@@ -67,33 +76,33 @@ def _years(answer: Answer, room: Room, rows: Sequence[Row]) -> list[int]:
     peak = max(rows, key=lambda row: abs(row["difference"] or 0))
     years = numbers or {row["year"] for row in rows}
     return choose_years(
-        years, years_that_fit(room, _BESIDE_THE_YEARS), [peak["year"]] if peak["difference"] else []
+        years, years_that_fit(size, _BESIDE_THE_YEARS), [peak["year"]] if peak["difference"] else []
     )
 
 
-class _Table:
-    def __init__(self, view: View, say: Words, years: list[int]) -> None:
+class _SeriesTable:
+    def __init__(self, view: InventoryView, say: Words, years: list[int]) -> None:
         self.view, self.say, self.years = view, say, years
         self.marks, self.reasons = Marks(say), Reasons(view, say)
         self.gwps: set[str] = set()
 
-    def series(self, key: str, gas: str, filings: _Filings) -> Iterator[Line]:
+    def series(self, category_id: str, gas: str, filings: _Filings) -> Iterator[TableRow]:
         say = self.say
         rows = [filing[year] for filing in filings.values() for year in self.years if year in filing]
         steps = (effect for row in rows for effect in row["effects"].values())
         decimals = decimals_to_compare((row["value"] for row in rows), steps)
         newest = next(reversed(filings))
         unit = next(iter(filings[newest].values()))["unit"]
-        name = category_name(self.view, self.view.tree(newest), key, say, alone=True)
-        yield Line([say.list([name, measure(say, gas, unit)])], "group")
+        name = category_name(self.view, self.view.tree(newest), category_id, say, alone=True)
+        yield TableRow([say.list([name, measure(say, gas, unit)])], "group")
         is_weighed = unit == "kt CO2e" and gas != "CO2" and any(row["value"] for row in rows)
-        runs: list[tuple[list[str], str, list[Entry], list[Line]]] = []
+        runs: list[tuple[list[str], str, list[Entry], list[TableRow]]] = []
         for submission, filing in filings.items():
-            gwp = self.view.books.submissions[submission].gwp if is_weighed else ""
+            gwp = self.view.state.submissions[submission].gwp if is_weighed else ""
             self.gwps.add(gwp)
             entries = [self._value(filing.get(year), decimals) for year in self.years]
             step = [*self._step(filing, filings, decimals)]
-            has_numbers = any(isinstance(entry, Figure) for entry in entries)
+            has_numbers = any(isinstance(record, Figure) for record in entries)
             if runs and not step and not has_numbers and runs[-1][1:] == (gwp, entries, []):
                 runs[-1][0].append(submission)
             else:
@@ -102,15 +111,15 @@ class _Table:
             label = say.submission(first)
             if later:
                 label = say(f"submissions {first}-{later[-1]}", f"{first}-{say.submission(later[-1])}")
-            yield from (Line([say.aside(label, gwp), *entries], indent=1), *step)
+            yield from (TableRow([say.aside(label, gwp), *entries], indent=1), *step)
 
     def _value(self, row: Row | None, decimals: int) -> Entry:
         return self.marks.result(row, decimals) if row else None
 
-    def _step(self, filing: dict[int, Row], filings: _Filings, decimals: int) -> Iterator[Line]:
+    def _step(self, filing: dict[int, Row], filings: _Filings, decimals: int) -> Iterator[TableRow]:
         """Yield what led to a submission's figures in the years shown."""
 
-        def entry(year: int, effect: float | None) -> Entry:
+        def record(year: int, effect: float | None) -> Entry:
             if effect is None:
                 return None
             earlier = filings.get(filing[year]["compared_with"], {}).get(year, {})
@@ -120,9 +129,11 @@ class _Table:
         effects = by_source({year: filing[year] for year in self.years if year in filing})
         for source, amounts in effects.items():
             label = f"{self.say.term(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
-            yield Line([label, *(entry(y, amounts.get(y)) for y in self.years)], HOW[source.how], indent=2)
+            yield TableRow(
+                [label, *(record(y, amounts.get(y)) for y in self.years)], HOW[source.how], indent=2
+            )
 
-    def legend(self, lines: Sequence[Line]) -> Iterator[str]:
+    def legend(self, lines: Sequence[TableRow]) -> Iterator[str]:
         say, styles = self.say, {line.style for line in lines}
         if styles & {*HOW.values()}:
             yield say(

@@ -3,11 +3,11 @@
 from itertools import groupby
 from operator import itemgetter
 
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.numbers import whole
-from asfiled.formats.layouts.parts import document, notes, section
+from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.numbers import whole
+from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
+from asfiled.projections.queries.answer import Answer, Row
 
 _DIGEST_SHOWN = 12
 _STATES = {
@@ -23,14 +23,14 @@ _STATES = {
 }
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     say = Words(answer.lang)
     blocks: list[Block] = []
     for inventory, rows in groupby(answer.rows, itemgetter("inventory")):
-        entries = [_entries(say, row, room) for row in rows]
+        entries = [_entries(say, row, size) for row in rows]
         headings = [heading for heading in entries[0] if any(each[heading] for each in entries)]
-        lines = [Line([each[heading] for heading in headings]) for each in entries]
-        blocks += section("" if answer.view else inventory, [Grid(headings, lines)])
+        lines = [TableRow([each[heading] for heading in headings]) for each in entries]
+        blocks += section("" if answer.view else inventory, [DocumentTable(headings, lines)])
     nothing = say(
         "There is no submission yet. The commands import and open each add one.",
         "提出はまだありません。import または open で追加できます。",
@@ -43,7 +43,7 @@ def lay_out(answer: Answer, room: Room) -> Document:
     )
 
 
-def _entries(say: Words, row: Row, room: Room) -> dict[str, Entry]:
+def _entries(say: Words, row: Row, size: PageSize) -> dict[str, Entry]:
     def act(name: str) -> str | None:
         return row[f"{name}_at"] and f"{row[f'{name}_at'][:10]} {row[f'{name}_by'].replace(',', ', ')}"
 
@@ -56,5 +56,5 @@ def _entries(say: Words, row: Row, room: Room) -> dict[str, Entry]:
         say.heading("imports"): row["imports"] and row["imports"].replace(",", ", "),
         say("Approved", "承認"): act("approved"),
         say("Sealed", "確定"): act("sealed"),
-        say("Digest", "ダイジェスト"): row["digest"] and row["digest"][: room.width and _DIGEST_SHOWN],
+        say("Digest", "ダイジェスト"): row["digest"] and row["digest"][: size.width and _DIGEST_SHOWN],
     }

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-from asfiled.domain.naming import TOTALS, show_years
-from asfiled.formats.documents import Block, Document, Entry, Grid, Line, Paragraph, Room
-from asfiled.formats.layouts.marks import Marks
-from asfiled.formats.layouts.names import category_name, gas_name
-from asfiled.formats.layouts.numbers import decimals_for
-from asfiled.formats.layouts.parts import document, notes, section
-from asfiled.formats.layouts.reasons import Reasons
+from asfiled.domain.identifiers import TOTALS, show_years
+from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
+from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.layouts.common.names import category_name, gas_name
+from asfiled.formats.layouts.common.numbers import decimals_for
+from asfiled.formats.layouts.common.parts import document, notes, section
+from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.words import Words
-from asfiled.projections.answers import Answer, Row
+from asfiled.projections.queries.answer import Answer, Row
 
 _FIGURES = ("sum", "reported", "method", "unreported")
 _DIGITS = 6
 _DEEPEST_INDENT = 12
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
     say, view, asked = Words(answer.lang), answer.view, answer.asked
     tree = _Tree(answer)
@@ -26,7 +26,7 @@ def lay_out(answer: Answer, room: Room) -> Document:
         *map(say.heading, ("year", "value", "unit")),
     ]
     lines = [line for row in answer.rows for line in tree.lines(row)]
-    blocks: list[Block] = [Grid([*headings, say("Set by", "根拠")], lines, numeric=(2,))]
+    blocks: list[Block] = [DocumentTable([*headings, say("Set by", "根拠")], lines, numeric=(2,))]
     blocks += section(say("Files", "ファイル"), tree.files())
     blocks += section(say("Sources", "出典"), tree.sources())
     blocks += tree.reasons.blocks()
@@ -47,16 +47,16 @@ class _Tree:
         self._files: dict[tuple[str, str, str], int] = {}
         self._sources: dict[tuple[str | None, str | None], int] = {}
 
-    def lines(self, row: Row) -> Iterator[Line]:
+    def lines(self, row: Row) -> Iterator[TableRow]:
         indent = min(row["depth"], _DEEPEST_INDENT)
         if row["kind"] == "cut":
-            yield Line([f"… {row['note']}"], "faint", indent)
+            yield TableRow([f"… {row['note']}"], "faint", indent)
             return
         years = str(row["year"] or show_years(row.get("years", ())))
         entries: list[Entry] = [self._name(row), years, self._value(row), row["unit"], self._set_by(row)]
-        yield Line(entries, "plain" if row["depth"] else "total", indent)
+        yield TableRow(entries, "plain" if row["depth"] else "total", indent)
         for remark in self._remarks(row):
-            yield Line([remark], "faint", indent + 1)
+            yield TableRow([remark], "faint", indent + 1)
 
     def _name(self, row: Row) -> str:
         say, above = self.say, self.rows[row["parent"] - 1] if row["parent"] else None

@@ -1,7 +1,7 @@
 """The checks of a store, each with its digest in full."""
 
-from asfiled.formats.documents import Document, Paragraph, Room
-from asfiled.projections.answers import Answer
+from asfiled.formats.document import Document, PageSize, Paragraph
+from asfiled.projections.queries.answer import Answer
 
 _SUBJECTS = {
     "file": "File",
@@ -17,11 +17,11 @@ _UNANCHORED = (
 )
 
 
-def lay_out(answer: Answer, room: Room) -> Document:
+def lay_out(answer: Answer, size: PageSize) -> Document:
     blocks: list[Paragraph] = []
     for row in answer.rows:
-        subject = _SUBJECTS[row["check"]].format_map(row)
-        blocks.append(Paragraph(f"{subject}: {_RESULTS[row['result']]}. {row['message']}", "item"))
+        context = _SUBJECTS[row["check"]].format_map(row)
+        blocks.append(Paragraph(f"{context}: {_RESULTS[row['result']]}. {row['message']}", "item"))
         if row["digest"]:
             label = "Head hash" if row["check"] == "log" else "Digest"
             blocks[-1].text += f" {label}: {row['digest']}"

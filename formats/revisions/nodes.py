@@ -14,8 +14,8 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 
 @dataclass(slots=True)
-class Node:
-    value: "str | float | list[Node] | dict[str, Node] | None"
+class FileNode:
+    value: "str | float | list[FileNode] | dict[str, FileNode] | None"
     """A float comes only from data that was parsed elsewhere, and has lost its spelling."""
     place: str
     """For a value under a key, the place of the key."""
@@ -29,7 +29,7 @@ class Node:
         subject = f"'{self.key}'" if self.key else "This"
         return self.refusal(f"{subject} {found or 'is a single value'}, but should be {wanted}.", remedy)
 
-    def entries(self) -> dict[str, "Node"]:
+    def entries(self) -> dict[str, "FileNode"]:
         """Return what stands under keys of the writer's own choosing."""
         if self.value is None:
             return {}
@@ -39,7 +39,9 @@ class Node:
             )
         return self.value
 
-    def fields(self, what: str, known: Collection[str], required: Collection[str] = ()) -> dict[str, "Node"]:
+    def fields(
+        self, what: str, known: Collection[str], required: Collection[str] = ()
+    ) -> dict[str, "FileNode"]:
         """Return what stands under known keys, leaving out those that are empty."""
         for key, node in self.entries().items():
             if key not in known:
@@ -50,7 +52,7 @@ class Node:
                 raise self.refusal(f"{what[0].upper()}{what[1:]} has no '{key}'.", f"Add `{key}: …` to it.")
         return given
 
-    def items(self) -> list["Node"]:
+    def items(self) -> list["FileNode"]:
         """Return the items of a list. One item needs no brackets."""
         return self.value if isinstance(self.value, list) else [] if self.value is None else [self]
 
@@ -60,7 +62,7 @@ class Node:
         if not isinstance(self.value, str) or not self.value.strip():
             remedy = "Give one, in quotes if it has a colon, a comma or brackets."
             found = None if isinstance(self.value, str) else self.value
-            raise Node(found, self.place, self.key)._misshapen("a value", remedy)
+            raise FileNode(found, self.place, self.key)._misshapen("a value", remedy)
         return self.value.strip()
 
     def read(self, parse: Callable[[str], T]) -> T:
@@ -94,11 +96,11 @@ class Node:
         return {lang: node.text() for lang, node in given.items()}
 
 
-def optional(fields: Mapping[str, Node], key: str, read: Callable[[Node], T]) -> T | None:
+def optional(fields: Mapping[str, FileNode], key: str, read: Callable[[FileNode], T]) -> T | None:
     return read(fields[key]) if key in fields else None
 
 
-def words(fields: Mapping[str, Node], key: str) -> Text:
+def words(fields: Mapping[str, FileNode], key: str) -> Text:
     return fields[key].words() if key in fields else {}
 
 
@@ -120,15 +122,15 @@ def storable(text: str, place: str) -> str:
     return text
 
 
-def put(entries: dict[str, Node], key: str, node: Node, place: str) -> None:
+def put(entries: dict[str, FileNode], key: str, node: FileNode, place: str) -> None:
     """Add a value under its key, which may be given only once."""
     if key in entries:
         first = entries[key].place.rpartition(", ")[2]
         raise Refusal(f"'{key}' is given twice (first at {first}).", "Keep one of the two.", place=place)
-    entries[key] = Node(node.value, place, key)
+    entries[key] = FileNode(node.value, place, key)
 
 
-def node_from_data(data: object, name: str) -> Node:
+def node_from_data(data: object, name: str) -> FileNode:
     """Wrap parsed data. Places are paths, as `request, revisions[0].kind`."""
     count = 0
 
@@ -137,22 +139,22 @@ def node_from_data(data: object, name: str) -> Node:
             raise Refusal("The number is too large to hold.", "Check it.", place=place)
         return storable(str(item).lower() if isinstance(item, bool) else str(item), place)
 
-    def wrap(item: object, path: str, depth: int) -> Node:
+    def wrap(item: object, path: str, depth: int) -> FileNode:
         nonlocal count
         place = f"{name}, {path.lstrip('.')}" if path else name
         count += 1
         check_limits(depth, count, place)
         if isinstance(item, Mapping):
-            entries: dict[str, Node] = {}
+            entries: dict[str, FileNode] = {}
             for key, value in item.items():
                 text = scalar(key, place).strip()
                 node = wrap(value, f"{path}.{text[:60]}", depth + 1)
                 put(entries, text, node, node.place)
-            return Node(entries, place)
+            return FileNode(entries, place)
         if isinstance(item, list | tuple | range):
-            return Node([wrap(each, f"{path}[{n}]", depth + 1) for n, each in enumerate(item)], place)
+            return FileNode([wrap(each, f"{path}[{n}]", depth + 1) for n, each in enumerate(item)], place)
         if isinstance(item, float):
-            return Node(float(item), place)
-        return Node(None if item is None else scalar(item, place), place)
+            return FileNode(float(item), place)
+        return FileNode(None if item is None else scalar(item, place), place)
 
     return wrap(data, "", 0)

@@ -7,17 +7,17 @@ from unicodedata import normalize
 
 from asfiled.domain.cells import UNKNOWN, Cell
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas import NAME
+from asfiled.domain.formulas.parser import NAME
 from asfiled.domain.gases import GASES, GHG, parse_gas
+from asfiled.domain.identifiers import parse_years
 from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
-from asfiled.domain.naming import parse_years
 from asfiled.domain.revisions import ROLES, Definition
 from asfiled.domain.tables import Table
-from asfiled.formats.revisions.nodes import Node, optional, words
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.revisions.nodes import FileNode, optional, words
+from asfiled.formats.tables.cells import CellReader, read_keys, read_label, read_year
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
-from asfiled.formats.tables.typed_cells import CellReader, read_keys, read_label, read_year
 
 OpenFile = Callable[[str], Source]
 
@@ -67,13 +67,13 @@ class DefinitionReader:
         self._open_file = open_file
         self._cells = 0
 
-    def formula(self, node: Node) -> Definition:
+    def formula(self, node: FileNode) -> Definition:
         if not isinstance(node.value, dict):
             return Definition(formula=node.text())
         fields = node.fields(f"the formula '{node.key}'", _FORMULA_KEYS, ["formula"])
         return replace(_described(fields), formula=fields["formula"].text())
 
-    def emission(self, node: Node, names: Collection[str]) -> Definition:
+    def emission(self, node: FileNode, names: Collection[str]) -> Definition:
         """`names` are those that the same change defines: a formula may be nothing but one of them."""
         if not isinstance(node.value, dict):
             cell = None if node.text() in names else _key(node.text())
@@ -91,7 +91,7 @@ class DefinitionReader:
             )
         return replace(_described(fields), table=Table.of(cell), replace=True)
 
-    def table(self, node: Node) -> Definition:
+    def table(self, node: FileNode) -> Definition:
         if not isinstance(node.value, dict):
             return Definition(table=Table.of(_cell(node, CellReader([node.text()]))), replace=True)
         if "formula" in node.value:
@@ -112,19 +112,19 @@ class DefinitionReader:
         return replace(
             described,
             table=table,
-            replace=bool(optional(fields, "replace", Node.flag)) or "value" in fields,
+            replace=bool(optional(fields, "replace", FileNode.flag)) or "value" in fields,
             uncertainty=optional(fields, "uncertainty", _uncertainty),
-            confidential=optional(fields, "confidential", Node.flag),
+            confidential=optional(fields, "confidential", FileNode.flag),
         )
 
-    def _figures(self, fields: Mapping[str, Node], unit: str | None) -> Table:
+    def _figures(self, fields: Mapping[str, FileNode], unit: str | None) -> Table:
         if "values" in fields:
             return _values(fields["values"], _dimensions(fields.get("by")), unit)
         if "value" in fields:
             if isinstance(fields["value"].value, dict):
                 raise fields["value"].refusal("'value' takes a single figure.", "Write `values` for several.")
             return Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit)))
-        sheet, cells = (optional(fields, key, Node.text) for key in ("sheet", "range"))
+        sheet, cells = (optional(fields, key, FileNode.text) for key in ("sheet", "range"))
         decimal = optional(fields, "decimal", lambda node: node.choice("a decimal mark", ("point", "comma")))
         mark = {"point": ".", "comma": ","}.get(decimal or "")
         return fields["file"].read(
@@ -132,9 +132,9 @@ class DefinitionReader:
         )
 
 
-def _described(fields: Mapping[str, Node]) -> Definition:
+def _described(fields: Mapping[str, FileNode]) -> Definition:
     return Definition(
-        unit=optional(fields, "unit", Node.text),
+        unit=optional(fields, "unit", FileNode.text),
         role=optional(fields, "role", lambda node: node.choice("a role", ROLES)),
         title=words(fields, "title"),
         reference=words(fields, "reference"),
@@ -150,14 +150,14 @@ def _key(text: str) -> Cell | None:
     return None if as_formula else read_keys(text[:200])
 
 
-def _cell(node: Node, reader: CellReader) -> Cell:
+def _cell(node: FileNode, reader: CellReader) -> Cell:
     cell = node.read(lambda text: reader.read(node.value if isinstance(node.value, float) else text))
     if cell is None:
         raise node.refusal(f"'{node.key}' is blank.", "Give a number, a notation key or unknown.")
     return cell
 
 
-def _uncertainty(node: Node) -> float:
+def _uncertainty(node: FileNode) -> float:
     text = node.text().removeprefix("±").removeprefix("+/-")
     percent = node.read(lambda _: CellReader([text], unit="%").read(text))
     if not isinstance(percent, float) or percent < 0:
@@ -165,7 +165,7 @@ def _uncertainty(node: Node) -> float:
     return percent
 
 
-def _dimensions(by: Node | None) -> tuple[str, ...]:
+def _dimensions(by: FileNode | None) -> tuple[str, ...]:
     if by is None:
         return ()
     dims = [dim for item in by.items() for dim in item.read(lambda x: [*map(read_dimension, x.split(","))])]
@@ -176,7 +176,7 @@ def _dimensions(by: Node | None) -> tuple[str, ...]:
     return tuple(dim for dim in dims if dim != "year")
 
 
-def _values(node: Node, dims: tuple[str, ...], unit: str | None) -> Table:
+def _values(node: FileNode, dims: tuple[str, ...], unit: str | None) -> Table:
     leaves = list(_leaves(node, dims, ()))
     reader = CellReader((leaf.text() for _, leaf, _ in leaves if isinstance(leaf.value, str)), unit=unit)
     table = TableBuilder(dims)
@@ -199,8 +199,8 @@ def _years_of(key: str) -> tuple[int, ...]:
 
 
 def _leaves(
-    node: Node, dims: tuple[str, ...], labels: tuple[str, ...]
-) -> Iterator[tuple[tuple[str, ...], Node, bool]]:
+    node: FileNode, dims: tuple[str, ...], labels: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], FileNode, bool]]:
     """Yield each figure with its labels, and whether its key is a year. Blanks are left out."""
     if node.value in (None, ""):
         return
@@ -209,7 +209,7 @@ def _leaves(
             cause = f"'{node.key}' has no labels of {dims[len(labels)]} beneath it."
             raise node.refusal(cause, "Nest `values` in the order of `by`, as {potato: 7, beet: 6}.")
         for key, child in node.value.items():
-            if not (label := Node(key, child.place).read(read_label)):
+            if not (label := FileNode(key, child.place).read(read_label)):
                 raise child.refusal("The label is blank.", "Fill it in.")
             yield from _leaves(child, dims, (*labels, label))
     elif isinstance(node.value, dict):

@@ -6,18 +6,19 @@ from functools import partial
 from pathlib import Path
 from unicodedata import normalize
 
-from asfiled.domain.batches import (
-    Batch,
+from asfiled.domain.declarations import (
     CategoryDeclaration,
     InventoryDeclaration,
     Memo,
+    RevisionBatch,
     SubmissionDeclaration,
 )
 from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
-from asfiled.domain.naming import parse_code, parse_id, parse_submission
-from asfiled.domain.revisions import BASELINE, KINDS, Change, Definition, Heading, Revision
-from asfiled.formats.revisions.nodes import Node, node_from_data, optional, words
+from asfiled.domain.identifiers import parse_code, parse_id, parse_submission
+from asfiled.domain.revisions import BASELINE, KINDS, CategoryChange, Definition, Revision, RevisionHeader
+from asfiled.formats.files import Source
+from asfiled.formats.revisions.nodes import FileNode, node_from_data, optional, words
 from asfiled.formats.revisions.revision_definitions import (
     DefinitionReader,
     OpenFile,
@@ -25,7 +26,6 @@ from asfiled.formats.revisions.revision_definitions import (
     read_name,
     read_years,
 )
-from asfiled.formats.sources import Source
 
 SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -37,20 +37,20 @@ _SCOPE_KEYS = ("gases", "years")
 Places = dict[tuple[str, str], str]
 
 
-def read_batch(path: Path) -> Batch:
+def read_batch(path: Path) -> RevisionBatch:
     """Read a revision file, or a folder's revision files in name order, as one batch."""
     paths = _revision_files(path) if _is_folder(path) else [path]
     return _joined(_read(Source.from_path(each), partial(_beside, each)) for each in paths)
 
 
-def batch_from_source(source: Source, files: Mapping[str, Source] | None = None) -> Batch:
+def batch_from_source(source: Source, files: Mapping[str, Source] | None = None) -> RevisionBatch:
     """Read an uploaded revision file. `file` may name only one of `files`, never a path on this machine."""
     return _read(source, partial(_uploaded, files))
 
 
 def batch_from_data(
     data: Mapping[str, object], name: str, files: Mapping[str, Source] | None = None
-) -> Batch:
+) -> RevisionBatch:
     """Read a revision file that is already parsed. `name` is what messages call it."""
     return _batch(node_from_data(data, name), DefinitionReader(partial(_uploaded, files)))
 
@@ -93,7 +93,7 @@ def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
     )
 
 
-def _read(source: Source, open_file: OpenFile) -> Batch:
+def _read(source: Source, open_file: OpenFile) -> RevisionBatch:
     from asfiled.formats.revisions.yaml_nodes import read_documents
 
     if not (documents := read_documents(source)):
@@ -102,9 +102,9 @@ def _read(source: Source, open_file: OpenFile) -> Batch:
     return _joined(_batch(document, reader) for document in documents)
 
 
-def _joined(batches: Iterable[Batch]) -> Batch:
+def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
     parts = list(batches)
-    return Batch(
+    return RevisionBatch(
         inventories=tuple(each for part in parts for each in part.inventories),
         submissions=tuple(each for part in parts for each in part.submissions),
         categories=tuple(each for part in parts for each in part.categories),
@@ -113,13 +113,13 @@ def _joined(batches: Iterable[Batch]) -> Batch:
     )
 
 
-def _batch(node: Node, reader: DefinitionReader) -> Batch:
+def _batch(node: FileNode, reader: DefinitionReader) -> RevisionBatch:
     if not isinstance(node.value, dict):
         remedy = f"A revision file has the keys {', '.join(_FILE_KEYS)}. Filed figures are for `import`."
         raise node.refusal("This is not a revision file.", remedy)
     fields = node.fields("a revision file", _FILE_KEYS)
     listed = {key: fields[key].items() if key in fields else [] for key in _FILE_KEYS}
-    return Batch(
+    return RevisionBatch(
         inventories=tuple(map(_inventory, listed["inventory"])),
         submissions=tuple(map(_submission, listed["submissions"])),
         categories=tuple(map(_category, listed["categories"])),
@@ -128,25 +128,25 @@ def _batch(node: Node, reader: DefinitionReader) -> Batch:
     )
 
 
-def _inventory(node: Node) -> InventoryDeclaration:
+def _inventory(node: FileNode) -> InventoryDeclaration:
     short = isinstance(node.value, str)
     fields = {"id": node} if short else node.fields("the inventory", ("id", "name", "partial"), ["id"])
     return InventoryDeclaration(
         id=fields["id"].read(partial(parse_id, of="an inventory")),
         name=words(fields, "name"),
-        partial=optional(fields, "partial", Node.flag),
+        partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )
 
 
-def _submission(node: Node) -> SubmissionDeclaration:
+def _submission(node: FileNode) -> SubmissionDeclaration:
     fields = node.fields("the submission", ("id", "gwp", "years", "past", "partial"), ["id"])
     return SubmissionDeclaration(
         id=fields["id"].read(_submission_id),
         gwp=optional(fields, "gwp", lambda gwp: gwp.read(parse_gwp_set)),
         years=optional(fields, "years", _years) or None,
-        past=optional(fields, "past", Node.flag),
-        partial=optional(fields, "partial", Node.flag),
+        past=optional(fields, "past", FileNode.flag),
+        partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )
 
@@ -155,26 +155,26 @@ def _submission_id(text: str) -> str:
     return parse_submission(text.removesuffix(".0"))
 
 
-def _category(node: Node) -> CategoryDeclaration:
+def _category(node: FileNode) -> CategoryDeclaration:
     fields = node.fields("the category", ("code", "name", "parent", "memo", "lulucf", "partial"), ["code"])
     return CategoryDeclaration(
         code=_code(fields["code"]),
         name=words(fields, "name"),
         parent=optional(fields, "parent", _code),
         memo=optional(fields, "memo", _memo),
-        lulucf=optional(fields, "lulucf", Node.flag),
-        partial=optional(fields, "partial", Node.flag),
+        lulucf=optional(fields, "lulucf", FileNode.flag),
+        partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )
 
 
-def _code(node: Node) -> str:
+def _code(node: FileNode) -> str:
     if isinstance(node.value, float):
         raise node.refusal(f"The code {node.value} is a number, so 4.1 and 4.10 look alike.", "Quote it.")
     return node.read(parse_code)
 
 
-def _memo(node: Node) -> Memo:
+def _memo(node: FileNode) -> Memo:
     return node.flag() if node.is_flag else _gases(node) or False
 
 
@@ -186,20 +186,20 @@ def _unit_word(text: str) -> str:
     return word
 
 
-def _words_of(node: Node) -> list[Node]:
+def _words_of(node: FileNode) -> list[FileNode]:
     """Return the items of a list, which may also be typed as `a, b` with no brackets."""
-    return [Node(word, item.place, node.key) for item in node.items() for word in item.text().split(",")]
+    return [FileNode(word, item.place, node.key) for item in node.items() for word in item.text().split(",")]
 
 
-def _gases(node: Node) -> tuple[str, ...]:
+def _gases(node: FileNode) -> tuple[str, ...]:
     return tuple(dict.fromkeys(word.read(parse_gas) for word in _words_of(node)))
 
 
-def _years(node: Node) -> tuple[int, ...]:
+def _years(node: FileNode) -> tuple[int, ...]:
     return tuple(sorted({year for item in node.items() for year in item.read(read_years)}))
 
 
-def _kinds(node: Node) -> tuple[str, ...]:
+def _kinds(node: FileNode) -> tuple[str, ...]:
     kinds = tuple(dict.fromkeys(word.choice("a kind of revision", KINDS) for word in _words_of(node)))
     if not kinds:
         raise node.refusal("The revision has no kind.", f"Choose from: {', '.join(KINDS)}.")
@@ -211,21 +211,21 @@ def _kinds(node: Node) -> tuple[str, ...]:
     return kinds
 
 
-def _revision(node: Node, reader: DefinitionReader) -> Revision:
+def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
     known = (*_HEADING_KEYS, *_CHANGE_KEYS, *_SCOPE_KEYS, "changes")
     fields = node.fields("the revision", known, _HEADING_KEYS[:4])
-    read_id = partial(Node.read, parse=partial(parse_id, of="a revision"))
-    heading = Heading(
+    read_id = partial(FileNode.read, parse=partial(parse_id, of="a revision"))
+    heading = RevisionHeader(
         id=read_id(fields["id"]),
         submission=fields["submission"].read(_submission_id),
         kinds=_kinds(fields["kind"]),
         reason=fields["reason"].words(),
         reference=words(fields, "reference"),
-        author=optional(fields, "author", Node.text),
+        author=optional(fields, "author", FileNode.text),
         prompted_by=words(fields, "prompted_by"),
         replaces=optional(fields, "replaces", read_id),
     )
-    changes: dict[str, Change] = {}
+    changes: dict[str, CategoryChange] = {}
     places: Places = {}
     for given in _changes(node, fields):
         change = _change(given, reader, places)
@@ -235,7 +235,7 @@ def _revision(node: Node, reader: DefinitionReader) -> Revision:
     return Revision(heading, tuple(changes.values()), node.place, places)
 
 
-def _changes(node: Node, fields: Mapping[str, Node]) -> Sequence[Mapping[str, Node]]:
+def _changes(node: FileNode, fields: Mapping[str, FileNode]) -> Sequence[Mapping[str, FileNode]]:
     """Return the fields of each change, with the revision's gases and years where it has none."""
     items = fields["changes"].items() if "changes" in fields else []
     if not items:
@@ -248,15 +248,15 @@ def _changes(node: Node, fields: Mapping[str, Node]) -> Sequence[Mapping[str, No
     return [scope | item.fields("the change", (*_CHANGE_KEYS, *_SCOPE_KEYS), ["category"]) for item in items]
 
 
-def _change(fields: Mapping[str, Node], reader: DefinitionReader, places: Places) -> Change:
+def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Places) -> CategoryChange:
     category = _code(fields["category"])
 
     def define(
-        key: str, name_of: Callable[[str], str], read: Callable[[Node], Definition]
+        key: str, name_of: Callable[[str], str], read: Callable[[FileNode], Definition]
     ) -> dict[str, Definition]:
         definitions = {}
         for text, node in (fields[key].entries() if key in fields else {}).items():
-            name = Node(text, node.place).read(name_of)
+            name = FileNode(text, node.place).read(name_of)
             if (category, name) in places:
                 first = places[category, name].rpartition(", ")[2]
                 raise node.refusal(f"'{name}' is set twice for {category} (also at {first}).", "Keep one.")
@@ -265,7 +265,7 @@ def _change(fields: Mapping[str, Node], reader: DefinitionReader, places: Places
 
     quantities = define("inputs", read_name, reader.table) | define("formulas", read_name, reader.formula)
     removed = _words_of(fields["remove"]) if "remove" in fields else []
-    return Change(
+    return CategoryChange(
         category=category,
         quantities=quantities,
         emissions=define("emissions", read_emitted_gas, partial(reader.emission, names=quantities)),

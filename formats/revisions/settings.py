@@ -8,12 +8,12 @@ from typing import NamedTuple
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.gases import GASES, find_gas
 from asfiled.domain.revisions import Definition
+from asfiled.formats.files import Source
 from asfiled.formats.revisions.nodes import storable
 from asfiled.formats.revisions.revision_definitions import read_emitted_gas, read_name, read_years
-from asfiled.formats.sources import Source
+from asfiled.formats.tables.cells import CellReader, read_label
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
-from asfiled.formats.tables.typed_cells import CellReader, read_label
 
 _FORMS = "Write NAME=VALUE, NAME[1990]=VALUE, NAME[1990-1995]=VALUE or NAME[crop=potato,1990]=VALUE."
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
+from asfiled.formats.files import Source
 from asfiled.formats.revisions.revision_file import batch_from_data
 from asfiled.formats.revisions.settings import definitions_from_options
-from asfiled.formats.sources import Source
 
 
 def read_revision(

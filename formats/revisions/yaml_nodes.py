@@ -9,8 +9,8 @@ import yaml
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import YAML_BYTES, YAML_DEPTH
-from asfiled.formats.revisions.nodes import Node, check_limits, put, storable
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.revisions.nodes import FileNode, check_limits, put, storable
 from asfiled.formats.tables.decoding import decode
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -19,7 +19,7 @@ _TAGS = {None, "!"} | {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "f
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}\n]|[^\s\[\]{},:]++')
 
 
-def read_documents(source: Source) -> list[Node]:
+def read_documents(source: Source) -> list[FileNode]:
     """Return the documents of a file, leaving out empty ones."""
     if len(source.data) > YAML_BYTES:
         cause = f"The file is over {YAML_BYTES >> 20} MB."
@@ -123,19 +123,19 @@ class _Composer:
     def __init__(self, events: Iterator[tuple[Any, int]], name: str) -> None:
         self.events = events
         self.name = name
-        self.anchors: dict[str, tuple[Node, int]] = {}
+        self.anchors: dict[str, tuple[FileNode, int]] = {}
         self.values = 0
 
-    def documents(self) -> list[Node]:
+    def documents(self) -> list[FileNode]:
         return [self.node(event, line, 0) for event, line in self.events if isinstance(event, yaml.NodeEvent)]
 
-    def children(self, depth: int) -> Iterator[Node]:
+    def children(self, depth: int) -> Iterator[FileNode]:
         for event, line in self.events:
             if isinstance(event, yaml.CollectionEndEvent):
                 return
             yield self.node(event, line, depth + 1)
 
-    def node(self, event: Any, line: int, depth: int) -> Node:
+    def node(self, event: Any, line: int, depth: int) -> FileNode:
         place, before = f"{self.name}, line {line}", self.values
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -152,17 +152,17 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             self.values += len(event.value) // 100  # An alias of a long text is not cheap.
             null = not event.style and not event.tag and event.value in _NULLS
-            node = Node(None if null else storable(event.value, place), place)
+            node = FileNode(None if null else storable(event.value, place), place)
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = Node(list(self.children(depth)), place)
+            node = FileNode(list(self.children(depth)), place)
         else:
-            node = Node(self.entries(depth, braces=bool(event.flow_style)), place)
+            node = FileNode(self.entries(depth, braces=bool(event.flow_style)), place)
         if event.anchor:
             self.anchors[event.anchor] = node, self.values - before
         return node
 
-    def entries(self, depth: int, *, braces: bool) -> dict[str, Node]:
-        entries: dict[str, Node] = {}
+    def entries(self, depth: int, *, braces: bool) -> dict[str, FileNode]:
+        entries: dict[str, FileNode] = {}
         for key in self.children(depth):
             if not isinstance(key.value, str):
                 raise key.refusal("A key is empty, or is itself a list.", "Write it as `key: value`.")
@@ -174,7 +174,7 @@ class _Composer:
                     "A colon needs a space after it.",
                 )
             put(entries, key.value.strip(), self.node(event, line, depth + 1), key.place)
-        merged: dict[str, Node] = {}
+        merged: dict[str, FileNode] = {}
         for base in reversed(entries.pop("<<").items() if "<<" in entries else []):
             merged |= base.entries()
         return merged | entries

@@ -9,10 +9,10 @@ from itertools import filterfalse
 from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas import dimension_name
-from asfiled.formats.tables.grids import Grid, Raw, column_letters
-from asfiled.formats.tables.typed_cells import read_keys, read_year, refuse_errors, tidy, without_footnotes
-from asfiled.formats.tables.typed_numbers import read_number
+from asfiled.domain.formulas.parser import dimension_name
+from asfiled.formats.tables.cells import read_keys, read_year, refuse_errors, tidy, without_footnotes
+from asfiled.formats.tables.grid import Grid, Raw, column_letters
+from asfiled.formats.tables.numbers import read_number
 
 YEAR, VALUE, UNIT, NOTE = "year", "value", "unit", "note"
 _SPELLINGS = {
@@ -42,7 +42,7 @@ def read_heading(raw: Raw) -> tuple[str, str]:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableColumns:
     """Where a table stands in its grid."""
 
     grid: Grid
@@ -149,8 +149,8 @@ def is_figure(raw: Raw) -> bool:
 
 
 def find_layout(
-    grid: Grid, fits: Callable[[Layout], bool], rows: range | None = None, columns: range | None = None
-) -> Layout | None:
+    grid: Grid, fits: Callable[[TableColumns], bool], rows: range | None = None, columns: range | None = None
+) -> TableColumns | None:
     """Return the table under the first row whose headings fit, passing over titles that name a year."""
     height, width = len(grid.rows), len(grid.rows[0]) if grid.rows else 0
     rows = range(height) if rows is None else range(rows.start, min(rows.stop, height))
@@ -160,7 +160,7 @@ def find_layout(
         filled = {n: raw for n in columns[:2000] if not _is_blank(raw := grid.rows[top][n])}
         years = {n: year for n, raw in filled.items() if (year := read_year(raw))}
         names = {n: read_heading(raw)[0] for n, raw in filled.items() if n not in years}
-        layout = Layout(grid, rows.start, top, rows.stop, columns, years, names)
+        layout = TableColumns(grid, rows.start, top, rows.stop, columns, years, names)
         if not fits(layout) or _REMARK.match(tidy(next(iter(filled.values())))):
             continue
         if title and not _is_fuller(layout, title):
@@ -171,14 +171,14 @@ def find_layout(
     return title
 
 
-def _may_be_title(layout: Layout) -> bool:
+def _may_be_title(layout: TableColumns) -> bool:
     """`Submission | 2021` reads like the heading of a table of one year, as `Values` does of a long one."""
     return (
         len(layout.years) + len(layout.names) <= 2 and len(layout.years) < 2 and layout.column(YEAR) is None
     )
 
 
-def _is_fuller(layout: Layout, title: Layout) -> bool:
+def _is_fuller(layout: TableColumns, title: TableColumns) -> bool:
     """Tell headings beneath a title from a row of figures, some of which pass for years."""
     row, years = layout.grid.rows[layout.top], list(layout.years.values())
     if any(is_figure(row[column]) for column in layout.names):
@@ -196,7 +196,7 @@ def _is_fuller(layout: Layout, title: Layout) -> bool:
     )
 
 
-def _with_upper_headings(layout: Layout) -> Layout:
+def _with_upper_headings(layout: TableColumns) -> TableColumns:
     """Under a heading of two rows, the label columns may be named in the upper one."""
     if not layout.years or layout.top == layout.first:
         return layout

@@ -7,21 +7,21 @@ from asfiled.domain.errors import Refusal, listed, suggest
 from asfiled.domain.limits import INPUT_CELLS
 from asfiled.domain.tables import Table
 from asfiled.domain.units import parse_unit
-from asfiled.formats.sources import Source
-from asfiled.formats.tables.grids import read_grids
+from asfiled.formats.files import Source
+from asfiled.formats.tables.cells import CellReader, read_label, tidy, without_footnotes
+from asfiled.formats.tables.grid import read_grids
 from asfiled.formats.tables.headings import (
     NOTE,
     UNIT,
     VALUE,
     YEAR,
-    Layout,
+    TableColumns,
     find_layout,
     is_figure,
     read_heading,
 )
-from asfiled.formats.tables.spreadsheets.content import column_number
+from asfiled.formats.tables.sheet import column_number
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
-from asfiled.formats.tables.typed_cells import CellReader, read_label, tidy, without_footnotes
 
 _LAYOUTS = "Give it label columns and then a column a year, or label columns, `year` and `value`."
 _TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?|sum|合計|総計|小計|計")
@@ -63,11 +63,11 @@ def read_table(
     return table.finish(layout.grid.place())
 
 
-def _fits(layout: Layout) -> bool:
+def _fits(layout: TableColumns) -> bool:
     return bool(layout.years) or VALUE in layout.names.values()
 
 
-def _choose(source: Source, sheet: str | None, cells: str | None) -> Layout:
+def _choose(source: Source, sheet: str | None, cells: str | None) -> TableColumns:
     grids, file = read_grids(source), source.name
     if sheet is not None:
         names = {grid.name: grid for grid in grids if grid.name}
@@ -99,7 +99,7 @@ def _area(cells: str, file: str) -> tuple[range, range]:
     raise Refusal(f"'{cells}' is not a range of cells.", "Write it as A3:F20, headings included.", place=file)
 
 
-def _check_titles(layout: Layout) -> None:
+def _check_titles(layout: TableColumns) -> None:
     """A figure such as 2000 passes for a year, so what stands above the headings must be no table."""
     for n in range(layout.first, layout.top):
         cells = [raw for column in layout.columns if tidy(raw := layout.grid.rows[n][column])]
@@ -114,7 +114,7 @@ def _check_titles(layout: Layout) -> None:
             )
 
 
-def _dimensions(layout: Layout, body: Sequence[int]) -> dict[int, str]:
+def _dimensions(layout: TableColumns, body: Sequence[int]) -> dict[int, str]:
     dims = {}
     rows = layout.grid.rows
     for column, name in layout.names.items():
@@ -134,7 +134,7 @@ def _dimensions(layout: Layout, body: Sequence[int]) -> dict[int, str]:
     return dims
 
 
-def _label(layout: Layout, row: int, column: int) -> str:
+def _label(layout: TableColumns, row: int, column: int) -> str:
     with layout.at(row, column):
         if not (label := read_label(layout.grid.shown_at(row, column))):
             raise Refusal(
@@ -146,7 +146,7 @@ def _label(layout: Layout, row: int, column: int) -> str:
     return label
 
 
-def _check_totals(layout: Layout, body: Sequence[int], columns: Sequence[int]) -> None:
+def _check_totals(layout: TableColumns, body: Sequence[int], columns: Sequence[int]) -> None:
     for column in columns:
         labels = {without_footnotes(layout.grid.shown_at(n, column)): n for n in reversed(body)}
         for label, n in labels.items():
@@ -155,7 +155,7 @@ def _check_totals(layout: Layout, body: Sequence[int], columns: Sequence[int]) -
                 raise layout.refusal(n, column, cause, "Delete it, rename it, or leave it out with `range`.")
 
 
-def _holds_units(layout: Layout, row: int, figures: Sequence[int]) -> bool:
+def _holds_units(layout: TableColumns, row: int, figures: Sequence[int]) -> bool:
     """Tell whether the row under the headings has no label, and words over the figures."""
     cells = layout.grid.rows[row]
     unlabelled = all(read_heading(cells[n])[0] in ("", UNIT, YEAR) for n in layout.names if n not in figures)
@@ -168,7 +168,9 @@ def _holds_units(layout: Layout, row: int, figures: Sequence[int]) -> bool:
     )
 
 
-def _check_units(layout: Layout, body: Sequence[int], units_row: int | None, declared: str | None) -> None:
+def _check_units(
+    layout: TableColumns, body: Sequence[int], units_row: int | None, declared: str | None
+) -> None:
     """A unit that the table states, in a row, a column or as `value (kt)`, must be the declared one."""
     stated: dict[str, tuple[int, int]] = {}
     if (column := layout.column(VALUE)) is not None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas import NAME, dimension_name
+from asfiled.domain.formulas.parser import NAME, dimension_name
 from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
 from asfiled.domain.tables import Labels, Table
 

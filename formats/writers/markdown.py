@@ -3,7 +3,16 @@
 import re
 from collections.abc import Iterator
 
-from asfiled.formats.documents import SIGNS, Block, Document, Grid, Heading, Line, Paragraph, text_of
+from asfiled.formats.document import (
+    SIGNS,
+    Block,
+    Document,
+    DocumentTable,
+    Heading,
+    Paragraph,
+    TableRow,
+    text_of,
+)
 from asfiled.formats.writers.text_width import printable
 
 _MARKUP = re.compile(
@@ -45,13 +54,13 @@ def _block(block: Block) -> Iterator[str]:
         text = _escaped(block.text)
         text = f"**{_escaped(block.lead)}** {text}" if block.lead.strip() else _opening(text)
         yield f"- {text}" if block.style == "item" else text
-    elif isinstance(block, Grid):
+    elif isinstance(block, DocumentTable):
         yield from _table(block)
     else:
         yield _opening(_escaped(block.caption))
 
 
-def _table(grid: Grid) -> Iterator[str]:
+def _table(grid: DocumentTable) -> Iterator[str]:
     count = len(grid.headings)
     if grid.caption:
         yield from (_opening(_escaped(grid.caption)), "")
@@ -61,7 +70,7 @@ def _table(grid: Grid) -> Iterator[str]:
         yield _joined(_cells(line) + [""] * (count - len(line.entries)))
 
 
-def _cells(line: Line) -> list[str]:
+def _cells(line: TableRow) -> list[str]:
     cells = [_escaped(text_of(entry)) for entry in line.entries] or [""]
     if line.style in ("group", "total"):
         cells = [cell and f"**{cell}**" for cell in cells]

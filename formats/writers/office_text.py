@@ -2,7 +2,7 @@
 
 import re
 
-from asfiled.formats.documents import Grid
+from asfiled.formats.document import DocumentTable
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -12,6 +12,6 @@ def printable(text: str) -> str:
     return _FORBIDDEN.sub("\ufffd", text)
 
 
-def numeric_columns(grid: Grid) -> set[int]:
+def numeric_columns(grid: DocumentTable) -> set[int]:
     """Return the columns to set flush right."""
     return set(filter(grid.is_numeric, range(len(grid.headings))))

@@ -6,7 +6,7 @@ from math import ceil
 from operator import add
 from typing import NamedTuple
 
-from asfiled.formats.documents import Figure, Grid, Line
+from asfiled.formats.document import DocumentTable, Figure, TableRow
 from asfiled.formats.writers.office_text import numeric_columns
 from asfiled.formats.writers.text_width import width_of
 
@@ -35,11 +35,11 @@ class Needs(NamedTuple):
     most: list[float]
 
 
-def spans(line: Line) -> bool:
+def spans(line: TableRow) -> bool:
     return line.style == "group" and len(line.entries) == 1
 
 
-def needs_of(grid: Grid) -> Needs:
+def needs_of(grid: DocumentTable) -> Needs:
     sizes = [_measure(heading) for heading in grid.headings]
     least = [1.08 * word for word, _ in sizes]
     most = [max(1.08 * word, min(1.08 * whole, 80)) for word, whole in sizes]

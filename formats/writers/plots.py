@@ -23,7 +23,7 @@ class Curve(NamedTuple):
     """For figures that are reconstructed, or not yet filed."""
 
 
-class Step(NamedTuple):
+class WaterfallStep(NamedTuple):
     label: str
     value: float
     style: Literal["computed", "stated", "unexplained", "total"] = "computed"
@@ -70,7 +70,7 @@ def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit
     return drawn(draw, 3.5)
 
 
-def waterfall(steps: Sequence[Step], *, unit: str) -> bytes:
+def waterfall(steps: Sequence[WaterfallStep], *, unit: str) -> bytes:
     """Plot causes one under another, each bar starting where the last ended.
 
     A stated effect is paler than a computed one, and an unexplained one is hatched.

@@ -3,29 +3,31 @@
 from dataclasses import replace
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.naming import TOTALS
+from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import in_language
-from asfiled.formats.layouts.numbers import RECONSTRUCTED
+from asfiled.formats.layouts.common.numbers import RECONSTRUCTED
 from asfiled.formats.layouts.words import Words
-from asfiled.formats.writers.xlsx_book import Book, Sheet, Value
-from asfiled.projections.answers import Answer, Row, Selection
-from asfiled.projections.changes.recalculations import Options, recalc
+from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook, Value
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.recalc import Options, recalc
 from asfiled.projections.reports.outline import table8_categories
 
 _STUBS, _FOR_A_GAS = 2, 6
 _AMOUNT, _PERCENT, _IMPACT = "#,##0.00", "0.00", "0.0000"
 
 
-def write_table8(book: Book, answer: Answer) -> None:
+def write_table8(book: OutputWorkbook, answer: Answer) -> None:
     """Like the real table, it is in CO2e and has the unchanged figures too. The filters on cells apply."""
     view, comparison, say = answer.view, answer.comparison, Words(answer.lang)
     assert view and comparison
     selection: Selection = answer.asked["selection"]
     tree = comparison.tree
-    keys = selection.keys(view, tree) if selection.categories else table8_categories(comparison)
-    held = {gas for key in keys for gas in comparison.gases(key)}
+    category_ids = (
+        selection.category_ids(view, tree) if selection.categories else table8_categories(comparison)
+    )
+    held = {gas for category_id in category_ids for gas in comparison.gases(category_id)}
     gases = sorted(held.intersection(selection.gases or held), key=gas_order)
-    cells = replace(selection, categories=tuple(keys), gases=tuple(gases))
+    cells = replace(selection, categories=tuple(category_ids), gases=tuple(gases))
     options = Options(gwp=answer.asked["options"].gwp, all=True)
     sheet = book.sheet(say("Table 8", "表8"), [58, 8, *[13, 13, 12, 11, 14, 14] * len(gases)])
     _write_head(sheet, answer, gases, say)
@@ -37,14 +39,16 @@ def write_table8(book: Book, answer: Answer) -> None:
         table = recalc(view, answer.asked["previous"], answer.asked["latest"], asked, options)
         rows = {(row["category"], row["gas"]): row for row in table.rows}
         notes += [in_language(note, answer.lang) for note in table.notes]
-        for key in keys:
-            node = tree.nodes[key]
+        for category_id in category_ids:
+            node = tree.nodes[category_id]
             if any(found := [rows.get((node.code, gas)) for gas in gases]):
-                depth = sum(above not in TOTALS for above in tree.ancestors(key))
+                depth = sum(above not in TOTALS for above in tree.ancestors(category_id))
                 depth = 0 if node.memo is True else depth
-                look = "group" if key in TOTALS else "plain" if depth or node.memo is True else "total"
-                name = view.name(key, answer.lang)
-                label = name if key in TOTALS else f"{node.code} {name}".strip()
+                look = (
+                    "group" if category_id in TOTALS else "plain" if depth or node.memo is True else "total"
+                )
+                name = view.name(category_id, answer.lang)
+                label = name if category_id in TOTALS else f"{node.code} {name}".strip()
                 label = say.aside(label, say.term("memo") if node.memo is True else "")
                 sheet.fit_height([("." * depth + label, range(1))], look)
                 sheet.put(0, label, look, align="left", indent=min(depth, 15), text_wrap=True)
@@ -56,9 +60,9 @@ def write_table8(book: Book, answer: Answer) -> None:
         sheet.paragraph(note, "note", _STUBS)
 
 
-def _write_head(sheet: Sheet, answer: Answer, gases: list[str], say: Words) -> None:
+def _write_head(sheet: OutputSheet, answer: Answer, gases: list[str], say: Words) -> None:
     assert answer.view
-    inventory, across = answer.view.books.inventory, _STUBS
+    inventory, across = answer.view.state.inventory, _STUBS
     sheet.paragraph(
         say("Table 8  Recalculation: recalculated data", "表8  再計算：再計算結果"), "title", across
     )
@@ -110,7 +114,7 @@ def _write_head(sheet: Sheet, answer: Answer, gases: list[str], say: Words) -> N
     page.set_v_pagebreaks(list(starts[2::2]))
 
 
-def _write_figures(sheet: Sheet, rows: list[Row | None], look: str, say: Words) -> None:
+def _write_figures(sheet: OutputSheet, rows: list[Row | None], look: str, say: Words) -> None:
     for start, row in zip(range(_STUBS, len(sheet.widths), _FOR_A_GAS), rows, strict=True):
         for place, (value, pattern) in enumerate(_six(row, say) if row else [(None, _AMOUNT)] * _FOR_A_GAS):
             sheet.put(

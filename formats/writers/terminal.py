@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from asfiled.formats.documents import SIGNS, Block, Document, Grid, Heading, Line, Paragraph, text_of
+from asfiled.formats.document import (
+    SIGNS,
+    Block,
+    Document,
+    DocumentTable,
+    Heading,
+    Paragraph,
+    TableRow,
+    text_of,
+)
 from asfiled.formats.writers.text_width import pad, printable, width_of, wrap
 
 _COLOURS = {
@@ -74,9 +83,9 @@ class _Screen:
             yield from self.words(block.text, "heading")
         elif isinstance(block, Paragraph):
             yield from self.paragraph(block)
-        elif isinstance(block, Grid):
+        elif isinstance(block, DocumentTable):
             yield from self.words(block.caption, "title")
-            yield from _Table(block, self).lines()
+            yield from _TerminalTable(block, self).lines()
         else:
             yield from self.words(f"[{block.caption}]", "note")
 
@@ -91,10 +100,10 @@ class _Screen:
             yield from self.words(text, paragraph.style, hang)
 
 
-class _Table:
+class _TerminalTable:
     """Text wraps to make a table fit. If that is not enough, it is cut into several, each with the stubs."""
 
-    def __init__(self, grid: Grid, screen: _Screen) -> None:
+    def __init__(self, grid: DocumentTable, screen: _Screen) -> None:
         self.grid, self.screen = grid, screen
         self.count = len(grid.headings)
         self.numeric = [grid.is_numeric(column) for column in range(self.count)]
@@ -128,7 +137,7 @@ class _Table:
             widths = self._widths(columns)
             yield from [""] if place else ()
             if any(self.headings):
-                yield from self._row(Line([], "total"), self.headings, widths, from_foot=True)
+                yield from self._row(TableRow([], "total"), self.headings, widths, from_foot=True)
             full = sum(widths.values()) + _GAP * (len(widths) - 1)
             yield self.screen.paint(self.screen.rule * full, "faint")
             for number, (line, row) in enumerate(zip(self.grid.lines, self.rows, strict=True)):
@@ -168,7 +177,7 @@ class _Table:
         return {0: sum(covered) - _GAP} | {c: width for c, width in widths.items() if c >= filled[0]}
 
     def _row(
-        self, line: Line, row: list[str], widths: dict[int, int], *, from_foot: bool = False
+        self, line: TableRow, row: list[str], widths: dict[int, int], *, from_foot: bool = False
     ) -> Iterator[str]:
         cells = []
         for column, width in widths.items():
@@ -183,10 +192,10 @@ class _Table:
             yield self.screen.paint((" " * _GAP).join(padded).rstrip(), line.style)
 
 
-def _margin(line: Line) -> str:
+def _margin(line: TableRow) -> str:
     return "  " * line.indent + (f"{SIGNS[line.style]} " if line.style in SIGNS else "")
 
 
-def _spills(line: Line, row: list[str]) -> bool:
+def _spills(line: TableRow, row: list[str]) -> bool:
     """Tell whether a row is a heading or a remark, which need not keep to the first column."""
     return len(row) > 1 and not row[1] and (line.style == "group" or len(line.entries) == 1)

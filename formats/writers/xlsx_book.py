@@ -39,7 +39,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 Value = str | float | int | bool | None
 
 
-class Book:
+class OutputWorkbook:
     def __init__(self, title: str) -> None:
         self._file = io.BytesIO()
         default = {"font_name": "Arial", "font_size": 10}
@@ -47,7 +47,7 @@ class Book:
         self.workbook.set_properties({"title": printable(title)[:255]})
         self._formats: dict[tuple[object, ...], Any] = {}
 
-    def sheet(self, name: str, widths: list[float], *, gridlines: bool = False) -> "Sheet":
+    def sheet(self, name: str, widths: list[float], *, gridlines: bool = False) -> "OutputSheet":
         """Add a sheet that prints on A4, one page wide. Widths are in characters."""
         sheet = self.workbook.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", printable(name))[:31])
         for place, width in enumerate(widths[:_MOST_COLUMNS]):
@@ -61,7 +61,7 @@ class Book:
             sheet.set_landscape()
         if sum(widths) > 220:
             sheet.repeat_columns(0)
-        return Sheet(self, sheet, widths)
+        return OutputSheet(self, sheet, widths)
 
     def format(self, look: str, **settings: object) -> Any:
         key = (look, *settings.items())
@@ -74,10 +74,10 @@ class Book:
         return self._file.getvalue()
 
 
-class Sheet:
+class OutputSheet:
     """Rows must be written in order: each leaves memory as the next begins."""
 
-    def __init__(self, book: Book, worksheet: Any, widths: list[float]) -> None:
+    def __init__(self, book: OutputWorkbook, worksheet: Any, widths: list[float]) -> None:
         self.book, self.worksheet, self.widths = book, worksheet, widths
         self.row = 0
 

@@ -6,10 +6,10 @@ from functools import cache
 
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.gases import GHG, unit_of
-from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
-from asfiled.projections.method_history import cells_of
-from asfiled.projections.sums import REPORTED
+from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
+from asfiled.projections.results.methods import cells_of
+from asfiled.projections.results.sums import REPORTED
 
 CLOSE = 1e-6
 """Figures that agree to this share agree."""
@@ -20,63 +20,69 @@ Gaps = dict[int, tuple[Cell, Cell]]
 """By year, the reported cell and the one that it should equal."""
 
 
-def method_gaps(subject: Subject) -> Iterator[Finding]:
-    for key, gas in subject.series():
-        if subject.has_method(key, gas) and (filed := _reported(subject, key, gas)):
-            given = cells_of(key, subject.evaluator.emission(key, gas), list(filed))
-            cut = subject.results.rounding(key, gas)
+def method_gaps(context: CheckContext) -> Iterator[Finding]:
+    for category_id, gas in context.series():
+        if context.has_method(category_id, gas) and (filed := _reported(context, category_id, gas)):
+            given = cells_of(category_id, context.evaluator.emission(category_id, gas), list(filed))
+            cut = context.results.rounding(category_id, gas)
             gaps = {
                 year: (cell, given[year])
                 for year, cell in filed.items()
                 if not isinstance(given[year], Unknown)
                 and not _confidential(cell)
-                and abs(amount(cell) - amount(given[year])) > _leeway(cell) + cut.get(year, 0)
+                and abs(amount(cell) - amount(given[year])) > _tolerance(cell) + cut.get(year, 0)
             }
-            if gaps and (key, gas) in subject.view.secrets:
-                yield Finding("concealed-gap", key, gas, max(gaps), 0, {"years": show_years(gaps)})
+            if gaps and (category_id, gas) in context.view.concealed_inputs:
+                yield Finding("concealed-gap", category_id, gas, max(gaps), 0, {"years": show_years(gaps)})
             elif gaps:
-                yield _finding(subject, "method-gap", key, gas, gaps)
+                yield _finding(context, "method-gap", category_id, gas, gaps)
 
 
-def parent_mismatches(subject: Subject) -> Iterator[Finding]:
-    mismatches = cache(lambda key, gas: dict(_unequal_sums(subject, key, gas)))
-    for key, gas in subject.series():
-        if total_within(subject.tree, key) or not (gaps := mismatches(key, gas)):
+def parent_mismatches(context: CheckContext) -> Iterator[Finding]:
+    mismatches = cache(lambda category_id, gas: dict(_unequal_sums(context, category_id, gas)))
+    for category_id, gas in context.series():
+        if total_within(context.tree, category_id) or not (gaps := mismatches(category_id, gas)):
             continue
-        by_gas = any(part == key for part, _ in subject.results.firm.terms(key, gas))
+        by_gas = any(part == category_id for part, _ in context.results.official.terms(category_id, gas))
         # A `GHG` repeats its parts' gaps against their gases, and one total those of the other.
-        others = [*subject.tree.descendants(key)] if by_gas else []
-        others += [WITHOUT_LULUCF] if key == WITH_LULUCF else []
+        others = [*context.tree.descendants(category_id)] if by_gas else []
+        others += [WITHOUT_LULUCF] if category_id == WITH_LULUCF else []
         repeated = {year for other in others for year in mismatches(other, gas)}
         if gaps := {year: gap for year, gap in gaps.items() if year not in repeated}:
-            is_land = subject.tree.nodes[key].lulucf
+            is_land = context.tree.nodes[category_id].lulucf
             wording = "gases-mismatch" if by_gas else "land-mismatch" if is_land else "parent-mismatch"
-            yield _finding(subject, wording, key, gas, gaps)
+            yield _finding(context, wording, category_id, gas, gaps)
 
 
-def _unequal_sums(subject: Subject, key: str, gas: str) -> Iterator[tuple[int, tuple[Cell, Cell]]]:
-    results, firm = subject.results, subject.results.firm
-    if not (gas == GHG or subject.tree.parts(key)) or not (filed := _reported(subject, key, gas)):
+def _unequal_sums(
+    context: CheckContext, category_id: str, gas: str
+) -> Iterator[tuple[int, tuple[Cell, Cell]]]:
+    results, official = context.results, context.results.official
+    if not (gas == GHG or context.tree.parts(category_id)) or not (
+        filed := _reported(context, category_id, gas)
+    ):
         return
     terms = [
-        (firm.series(*term).cells, results.rounding(*term), subject.weight(term[1]) if gas == GHG else 1)
-        for term in firm.terms(key, gas)
+        (official.series(*term).cells, results.rounding(*term), context.weight(term[1]) if gas == GHG else 1)
+        for term in official.terms(category_id, gas)
     ]
-    for year, total in firm.total(key, gas, filed).items():
+    for year, total in official.total(category_id, gas, filed).items():
         gap = abs(amount(filed[year]) - amount(total))
         if isinstance(total, Unknown) or gap <= CLOSE * abs(amount(total)):
             continue
         # Where a part is confidential, the gap is its value.
         if any(map(_confidential, (filed[year], *(cells.get(year) for cells, _, _ in terms)))):
             continue
-        leeway = sum((_leeway(cells.get(year)) + cut.get(year, 0)) * weight for cells, cut, weight in terms)
-        if gap > leeway + _leeway(filed[year]) + results.rounding(key, gas).get(year, 0):
+        tolerance = sum(
+            (_tolerance(cells.get(year)) + cut.get(year, 0)) * weight for cells, cut, weight in terms
+        )
+        if gap > tolerance + _tolerance(filed[year]) + results.rounding(category_id, gas).get(year, 0):
             yield year, (filed[year], total)
 
 
-def _reported(subject: Subject, key: str, gas: str) -> dict[int, Cell]:
-    cells, origins = subject.results.series(key, gas)
-    years = (year for year in subject.years if origins.get(year) == REPORTED)
+def _reported(context: CheckContext, category_id: str, gas: str) -> dict[int, Cell]:
+    cells, origins = context.results.series(category_id, gas)
+    years = (year for year in context.years if origins.get(year) == REPORTED)
     return {year: cells[year] for year in years if not isinstance(cells[year], Unknown)}
 
 
@@ -84,13 +90,13 @@ def _confidential(cell: Cell | None) -> bool:
     return isinstance(cell, str) and "C" in cell.split(",")
 
 
-def _leeway(cell: Cell | None) -> float:
+def _tolerance(cell: Cell | None) -> float:
     size = abs(amount(cell))
     last_digit = 10.0 ** min(int(Decimal(f"{size:.15g}").as_tuple().exponent), 0)
     return max(CLOSE * size, min(last_digit / 2, ROUNDED * size))
 
 
-def _finding(subject: Subject, wording: str, key: str, gas: str, gaps: Gaps) -> Finding:
+def _finding(context: CheckContext, wording: str, category_id: str, gas: str, gaps: Gaps) -> Finding:
     sizes = {year: amount(filed) - amount(other) for year, (filed, other) in gaps.items()}
     year = max(reversed(sizes), key=lambda year: abs(sizes[year]))
     (filed, other), gap = gaps[year], sizes[year]
@@ -101,4 +107,4 @@ def _finding(subject: Subject, wording: str, key: str, gas: str, gaps: Gaps) -> 
         "unit": unit_of(gas),
         "years": show_years(gaps),
     }
-    return Finding(wording, key, gas, year, abs(gap) * subject.weight(gas), values)
+    return Finding(wording, category_id, gas, year, abs(gap) * context.weight(gas), values)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell, amount
 from asfiled.domain.gases import GHG, unit_of
-from asfiled.domain.naming import TOTALS, WITHOUT_LULUCF
-from asfiled.projections.checks.subject import Finding, Subject, figure, percent
-from asfiled.projections.method_history import dependencies
+from asfiled.domain.identifiers import TOTALS, WITHOUT_LULUCF
+from asfiled.projections.checks.context import CheckContext, Finding, figure, percent
+from asfiled.projections.results.methods import dependencies
 
 if TYPE_CHECKING:
-    from asfiled.domain.evaluation import Address
+    from asfiled.domain.formulas.evaluator import Address
 
 FEWEST_STEPS = 5
 TIMES_USUAL = 8
@@ -66,84 +66,90 @@ def jumps(cells: Mapping[int, Cell]) -> list[Jump]:
     ]
 
 
-def series_breaks(subject: Subject) -> Iterator[Finding]:
-    results, chosen = subject.results, set(subject.years)
-    readers = _readers(subject)
+def series_breaks(context: CheckContext) -> Iterator[Finding]:
+    results, chosen = context.results, set(context.years)
+    readers = _readers(context)
     followed = set[tuple[str, str, int]]()
-    keys = set(subject.keys)
-    for address, found in _in_inputs(subject, readers):
+    category_ids = set(context.category_ids)
+    for address, found in _in_inputs(context, readers):
         reading = readers[address]
-        followed.update((key, gas, jump.year) for key, gas in reading for _, jump in found)
-        wanted = not subject.selection.gases or any(subject.wants(gas) for _, gas in reading)
-        if (found := [each for each in found if each[1].year in chosen]) and wanted and address[0] in keys:
-            yield _input_finding(subject, address, found, reading)
+        followed.update((category_id, gas, jump.year) for category_id, gas in reading for _, jump in found)
+        wanted = not context.selection.gases or any(context.wants(gas) for _, gas in reading)
+        if (
+            (found := [each for each in found if each[1].year in chosen])
+            and wanted
+            and address[0] in category_ids
+        ):
+            yield _input_finding(context, address, found, reading)
     totals = results.series(WITHOUT_LULUCF, GHG).cells
-    for key, gas in subject.series():
-        if key.startswith(TOTALS) or (gas == GHG and len(results.gases(key)) > 1):
+    for category_id, gas in context.series():
+        if category_id.startswith(TOTALS) or (gas == GHG and len(results.gases(category_id)) > 1):
             continue
-        weight = subject.weight(gas)
+        weight = context.weight(gas)
         own = [
             jump
-            for jump in jumps(results.series(key, gas).cells)
+            for jump in jumps(results.series(category_id, gas).cells)
             if jump.year in chosen
-            and (key, gas, jump.year) not in followed
+            and (category_id, gas, jump.year) not in followed
             and abs(jump.step) * weight >= OF_TOTAL * abs(amount(totals.get(jump.year)))
-            and (subject.has_method(key, gas) or not _from_parts(subject, key, gas, jump))
+            and (context.has_method(category_id, gas) or not _from_parts(context, category_id, gas, jump))
         ]
         if own:
             jump = max(own, key=lambda jump: abs(jump.step))
-            yield Finding("break", key, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas)))
+            yield Finding(
+                "break", category_id, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas))
+            )
 
 
-def _from_parts(subject: Subject, key: str, gas: str, jump: Jump) -> bool:
+def _from_parts(context: CheckContext, category_id: str, gas: str, jump: Jump) -> bool:
     """Tell whether most of a step is made by the category's parts."""
-    parts = [subject.results.series(*term).cells for term in subject.results.terms(key, gas)]
+    parts = [context.results.series(*term).cells for term in context.results.terms(category_id, gas)]
     step = sum(amount(cells.get(jump.year)) - amount(cells.get(jump.year - 1)) for cells in parts)
     return step / jump.step > 0.5
 
 
-def _readers(subject: Subject) -> dict["Address", list[tuple[str, str]]]:
+def _readers(context: CheckContext) -> dict["Address", list[tuple[str, str]]]:
     """Return for each input and formula the series whose methods read it."""
     readers: dict[Address, list[tuple[str, str]]] = {}
-    for key in subject.view.index.touches:
-        for gas in subject.view.methods.emitted(key, subject.point):
-            subject.evaluator.emission(key, gas)
-            for address in dependencies(subject.evaluator, (key, gas))[1:]:
-                readers.setdefault(address, []).append((key, gas))
+    for category_id in context.view.index.changes:
+        for gas in context.view.methods.emitted(category_id, context.point):
+            context.evaluator.emission(category_id, gas)
+            for address in dependencies(context.evaluator, (category_id, gas))[1:]:
+                readers.setdefault(address, []).append((category_id, gas))
     return readers
 
 
 def _in_inputs(
-    subject: Subject, read: Iterable["Address"]
+    context: CheckContext, read: Iterable["Address"]
 ) -> Iterator[tuple["Address", list[tuple[str, Jump]]]]:
     """Yield each input that has breaks, with them and the labels of their rows."""
-    for key, name in read:
-        value = subject.evaluator.quantity(key, name)
-        definition = subject.evaluator.method_of(key).quantities[name].definition
+    for category_id, name in read:
+        value = context.evaluator.quantity(category_id, name)
+        definition = context.evaluator.method_of(category_id).quantities[name].definition
         if not (value.years and definition.table):
             continue
-        rows = [*value.rows(subject.results.years)]
+        rows = [*value.rows(context.results.years)]
         found = [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]
         if found and definition.role == "activity-data":
-            totals = {y: sum(abs(amount(cells[y])) for _, cells in rows) for y in subject.results.years}
+            totals = {y: sum(abs(amount(cells[y])) for _, cells in rows) for y in context.results.years}
             found = [
                 (labels, jump) for labels, jump in found if abs(jump.step) >= OF_TABLE * totals[jump.year]
             ]
         if found:
-            yield (key, name), found
+            yield (category_id, name), found
 
 
 def _input_finding(
-    subject: Subject, address: "Address", found: list[tuple[str, Jump]], reading: list[tuple[str, str]]
+    context: CheckContext, address: "Address", found: list[tuple[str, Jump]], reading: list[tuple[str, str]]
 ) -> Finding:
-    key, name = address
+    category_id, name = address
     labels, jump = max(found, key=lambda each: abs(each[1].step))
-    if address in subject.view.secrets:
-        return Finding("concealed-break", key, None, jump.year, 0, {"name": name})
+    if address in context.view.concealed_inputs:
+        return Finding("concealed-break", category_id, None, jump.year, 0, {"name": name})
     at_stake = sum(
-        abs(amount(subject.results.series(*each).cells.get(jump.year))) * subject.weight(each[1])
+        abs(amount(context.results.series(*each).cells.get(jump.year))) * context.weight(each[1])
         for each in reading
     )
-    values = jump.values(str(subject.evaluator.quantity(key, name).unit))
+    values = jump.values(str(context.evaluator.quantity(category_id, name).unit))
     values["name"] = f"{name} [{labels}]" if labels else name
-    return Finding("input-break", key, None, jump.year, at_stake * jump.share, values)
+    return Finding("input-break", category_id, None, jump.year, at_stake * jump.share, values)

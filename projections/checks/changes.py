@@ -4,68 +4,70 @@ from collections.abc import Iterator
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
-from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.changes.comparison import Comparison
-from asfiled.projections.changes.effects import NOISE, UNEXPLAINED
-from asfiled.projections.checks.subject import Finding, Subject, figure, percent, total_within
+from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
+from asfiled.projections.recalculation.attribution import NOISE, UNEXPLAINED
+from asfiled.projections.recalculation.comparison import Comparison
 
 
-def unexplained_recalculations(subject: Subject) -> Iterator[Finding]:
-    if (comparison := subject.comparison) is None:
+def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
+    if (comparison := context.comparison) is None:
         return
-    for key in subject.keys:
-        for gas in filter(subject.wants, comparison.gases(key)):
-            own = _arising(comparison, key, gas)
-            if years := subject.selection.among_years(own):
+    for category_id in context.category_ids:
+        for gas in filter(context.wants, comparison.gases(category_id)):
+            own = _arising(comparison, category_id, gas)
+            if years := context.selection.among_years(own):
                 year = max(reversed(years), key=lambda year: abs(own[year]))
-                yield _finding(subject, comparison, key, gas, year, own[year], years)
+                yield _finding(context, comparison, category_id, gas, year, own[year], years)
 
 
-def _arising(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
+def _arising(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
     """Return the unexplained part of each change, less what another series' row already answers for."""
-    if plain := total_within(comparison.tree, key):
-        own = _unexplained(comparison, key, gas)
+    if plain := total_within(comparison.tree, category_id):
+        own = _unexplained(comparison, category_id, gas)
         repeated = [comparison.pair(plain, gas).differences]
-        repeated += [_arising(comparison, key, "CO2")] if gas == GHG else []
+        repeated += [_arising(comparison, category_id, "CO2")] if gas == GHG else []
         for twin in comparison.tree.nodes if plain == WITH_LULUCF else ():
             if total_within(comparison.tree, twin) == WITHOUT_LULUCF:
                 repeated += [_arising(comparison, twin, each) for each in {gas, "CO2"}]
     else:
-        own = _own(comparison, key, gas)
-        repeated = [_own(comparison, WITHOUT_LULUCF, gas)] if key == WITH_LULUCF else []
+        own = _own(comparison, category_id, gas)
+        repeated = [_own(comparison, WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []
     if not any(repeated):
         return own
-    latest = comparison.pair(key, gas).latest
+    latest = comparison.pair(category_id, gas).latest
     rests = {year: rest - sum(each.get(year, 0.0) for each in repeated) for year, rest in own.items()}
     return {year: rest for year, rest in rests.items() if abs(rest) > NOISE * abs(amount(latest.get(year)))}
 
 
-def _unexplained(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
+def _unexplained(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
     """Return what `recalc` shows as unexplained in a series."""
-    pair = comparison.pair(key, gas)
+    pair = comparison.pair(category_id, gas)
     return {
         year: shares[UNEXPLAINED]
-        for year, shares in comparison.effects.of(key, gas).items()
+        for year, shares in comparison.effects.of(category_id, gas).items()
         if UNEXPLAINED in shares and pair.is_compared(year)
     }
 
 
-def _beneath(comparison: Comparison, key: str, gas: str, years: list[int]) -> Iterator[tuple[int, float]]:
+def _beneath(
+    comparison: Comparison, category_id: str, gas: str, years: list[int]
+) -> Iterator[tuple[int, float]]:
     """Yield what is unexplained in the nearest series beneath that have figures to compare."""
-    for part, part_gas in comparison.effects.terms(key, gas) if years else ():
+    for part, part_gas in comparison.effects.terms(category_id, gas) if years else ():
         pair, found = comparison.pair(part, part_gas), _unexplained(comparison, part, part_gas)
         factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
         lower = _beneath(comparison, part, part_gas, [y for y in years if not pair.is_compared(y)])
         yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years)
 
 
-def _own(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
-    if not (own := _unexplained(comparison, key, gas)):
+def _own(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
+    if not (own := _unexplained(comparison, category_id, gas)):
         return own
-    pair, rounding = comparison.pair(key, gas), comparison.effects.leeway_of(key, gas)
+    pair, rounding = comparison.pair(category_id, gas), comparison.effects.tolerance_of(category_id, gas)
     sizes = {y: max(abs(amount(pair.previous.get(y))), abs(amount(pair.latest.get(y)))) for y in own}
     inherited = set()
-    for year, rest in _beneath(comparison, key, gas, list(own)):
+    for year, rest in _beneath(comparison, category_id, gas, list(own)):
         own[year] -= rest
         sizes[year] = max(sizes[year], abs(rest))
         inherited.add(year)
@@ -77,9 +79,15 @@ def _own(comparison: Comparison, key: str, gas: str) -> dict[int, float]:
 
 
 def _finding(
-    subject: Subject, comparison: Comparison, key: str, gas: str, year: int, rest: float, years: list[int]
+    context: CheckContext,
+    comparison: Comparison,
+    category_id: str,
+    gas: str,
+    year: int,
+    rest: float,
+    years: list[int],
 ) -> Finding:
-    pair = comparison.pair(key, gas)
+    pair = comparison.pair(category_id, gas)
     previous, latest = pair.previous.get(year), pair.latest.get(year)
     difference = pair.differences.get(year, 0.0)
     values = {
@@ -89,9 +97,9 @@ def _finding(
         "rest": figure(rest, signed=True),
         "unit": unit_of(gas),
         "years": show_years(years),
-        "since": comparison.previous.entry.id,
+        "since": comparison.previous.record.id,
     }
     whole = abs(rest - difference) <= 1e-6 * abs(difference)
     wording = "unexplained" if whole else "partly-unexplained"
-    wording = "beyond-total" if total_within(comparison.tree, key) else wording
-    return Finding(wording, key, gas, year, abs(rest) * subject.weight(gas), values)
+    wording = "beyond-total" if total_within(comparison.tree, category_id) else wording
+    return Finding(wording, category_id, gas, year, abs(rest) * context.weight(gas), values)

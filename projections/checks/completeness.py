@@ -4,35 +4,38 @@ from collections.abc import Iterator
 
 from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import WITH_LULUCF, WITHOUT_LULUCF, show_years
-from asfiled.projections.checks.subject import Finding, Subject, several
-from asfiled.projections.method_history import dependencies
-from asfiled.projections.sums import LATE_METHOD, METHOD, SUMS, Figures
+from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.projections.checks.context import CheckContext, Finding, several
+from asfiled.projections.results.methods import dependencies
+from asfiled.projections.results.sums import LATE_METHOD, METHOD, SUMS, Figures
 
 _NEED_NOTES = ("NE", "IE")
 
 
-def unknown_figures(subject: Subject) -> Iterator[Finding]:
-    results = subject.results
-    for key, gas in subject.series():
+def unknown_figures(context: CheckContext) -> Iterator[Finding]:
+    results = context.results
+    for category_id, gas in context.series():
         # What a draft's seal would hold counts, even where a late method can reconstruct the figure.
-        for figures in (results.firm, results) if subject.entry.state == "draft" else (results,):
-            if gaps := _gaps(subject, figures, key, gas):
-                yield _unknown(subject, figures, key, gas, gaps)
+        for figures in (results.official, results) if context.record.state == "draft" else (results,):
+            if gaps := _gaps(context, figures, category_id, gas):
+                yield _unknown(context, figures, category_id, gas, gaps)
                 break
 
 
-def _gaps(subject: Subject, figures: Figures, key: str, gas: str) -> dict[int, Unknown]:
+def _gaps(context: CheckContext, figures: Figures, category_id: str, gas: str) -> dict[int, Unknown]:
     """Return the unknown cells of a series, but for those that only follow from one beneath."""
-    cells, origins = figures.series(key, gas)
-    gaps = {year: cell for year in subject.years if isinstance(cell := cells.get(year), Unknown)}
+    cells, origins = figures.series(category_id, gas)
+    gaps = {year: cell for year in context.years if isinstance(cell := cells.get(year), Unknown)}
     if not gaps:
         return gaps
-    beneath = [*subject.beneath(key, gas), *([(WITHOUT_LULUCF, gas)] if key == WITH_LULUCF else [])]
+    beneath = [
+        *context.beneath(category_id, gas),
+        *([(WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []),
+    ]
     below = [
         figures.series(*each).cells
         for each in beneath
-        if subject.tree.nodes[each[0]].counts(each[1]) or each[0] == key
+        if context.tree.nodes[each[0]].counts(each[1]) or each[0] == category_id
     ]
     return {
         year: gap
@@ -41,9 +44,11 @@ def _gaps(subject: Subject, figures: Figures, key: str, gas: str) -> dict[int, U
     }
 
 
-def _unknown(subject: Subject, figures: Figures, key: str, gas: str, gaps: dict[int, Unknown]) -> Finding:
-    cells, origins = figures.series(key, gas)
-    before = subject.comparison.previous.series(key, gas).cells if subject.comparison else {}
+def _unknown(
+    context: CheckContext, figures: Figures, category_id: str, gas: str, gaps: dict[int, Unknown]
+) -> Finding:
+    cells, origins = figures.series(category_id, gas)
+    before = context.comparison.previous.series(category_id, gas).cells if context.comparison else {}
     year = max(gaps, key=lambda year: (abs(amount(before.get(year))), year))
     size = abs(amount(before.get(year))) or max(abs(amount(c)) for c in (*cells.values(), *before.values()))
     missing = several(sorted(join_unknown(gaps.values()).missing))
@@ -56,38 +61,41 @@ def _unknown(subject: Subject, figures: Figures, key: str, gas: str, gaps: dict[
         else "unreported"
     )
     values = {"years": show_years(gaps), "missing": missing}
-    return Finding(wording, key, gas, year, size * subject.weight(gas), values)
+    return Finding(wording, category_id, gas, year, size * context.weight(gas), values)
 
 
-def keys_without_notes(subject: Subject) -> Iterator[Finding]:
-    for key, gas in subject.series():
-        cells = subject.results.series(key, gas).cells
-        used = {year: keys for year in subject.years if (keys := _keys(cells.get(year)))}
-        if not used or (gas == GHG and len(subject.results.gases(key)) > 1):
+def keys_without_notes(context: CheckContext) -> Iterator[Finding]:
+    for category_id, gas in context.series():
+        cells = context.results.series(category_id, gas).cells
+        used = {year: keys for year in context.years if (keys := _keys(cells.get(year)))}
+        if not used or (gas == GHG and len(context.results.gases(category_id)) > 1):
             continue
-        for lower in subject.tree.descendants(key):
-            below = subject.results.series(lower, gas).cells
+        for lower in context.tree.descendants(category_id):
+            below = context.results.series(lower, gas).cells
             used = {y: rest for y, keys in used.items() if (rest := keys - _keys(below.get(y)))}
-        if used and not _has_note(subject, key, gas):
+        if used and not _has_note(context, category_id, gas):
             named = [each for each in _NEED_NOTES if any(each in found for found in used.values())]
             values = {"keys": ", ".join(named), "years": show_years(used)}
-            yield Finding("not-estimated" if "NE" in named else "elsewhere", key, gas, max(used), 0, values)
+            yield Finding(
+                "not-estimated" if "NE" in named else "elsewhere", category_id, gas, max(used), 0, values
+            )
 
 
 def _keys(cell: Cell | None) -> set[str]:
     return set(cell.split(",")).intersection(_NEED_NOTES) if isinstance(cell, str) else set()
 
 
-def _has_note(subject: Subject, key: str, gas: str) -> bool:
+def _has_note(context: CheckContext, category_id: str, gas: str) -> bool:
     """The note may stand on the emission, or on the input that the key comes from."""
-    if not subject.has_method(key, gas):
+    if not context.has_method(category_id, gas):
         return False
-    evaluator = subject.evaluator
-    evaluator.emission(key, gas)
-    if evaluator.method_of(key).emissions[gas].definition.note:
+    evaluator = context.evaluator
+    evaluator.emission(category_id, gas)
+    if evaluator.method_of(category_id).emissions[gas].definition.note:
         return True
     read = (
-        evaluator.method_of(c).quantities[n].definition for c, n in dependencies(evaluator, (key, gas))[1:]
+        evaluator.method_of(c).quantities[n].definition
+        for c, n in dependencies(evaluator, (category_id, gas))[1:]
     )
     return any(
         _keys(cell)

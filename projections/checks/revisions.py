@@ -4,41 +4,41 @@ from collections.abc import Iterator
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
-from asfiled.domain.naming import show_years
-from asfiled.projections.changes.comparison import Comparison
-from asfiled.projections.checks.reach import Reach
-from asfiled.projections.checks.subject import Finding, Subject, figure, several
-from asfiled.projections.ranking.revised_methods import METHOD_KINDS
+from asfiled.domain.identifiers import show_years
+from asfiled.projections.checks.context import CheckContext, Finding, figure, several
+from asfiled.projections.checks.revision_impact import RevisionImpact
+from asfiled.projections.key_categories.revised_methods import METHOD_KINDS
+from asfiled.projections.recalculation.comparison import Comparison
 
 BALANCED = 1e-3
 """A reallocation may miss zero by this share of what it moves."""
 
 
-def doubtful_revisions(subject: Subject) -> Iterator[Finding]:
-    own = (r for r in subject.view.index.revisions if r.submission == subject.entry.id and not r.is_baseline)
-    reaches, chosen = [Reach(subject, revision) for revision in own], set(subject.keys)
+def doubtful_revisions(context: CheckContext) -> Iterator[Finding]:
+    own = (r for r in context.view.index.revisions if r.submission == context.record.id and not r.is_baseline)
+    reaches, chosen = [RevisionImpact(context, revision) for revision in own], set(context.category_ids)
     for reach in reaches:
-        keys = [key for key in reach.keys if key in chosen]
-        if keys and _is_idle(subject, reach):
-            yield Finding("idle", keys[0], None, None, 0, {"revision": reach.revision.id})
-        if keys and subject.comparison and set(reach.revision.heading.kinds) == {"reallocation"}:
-            yield from _imbalances(subject, subject.comparison, reach, keys)
-    if subject.comparison:
-        changed = [reach for reach in reaches if _changes_method(subject, reach)]
-        found = _partial(subject, subject.comparison, changed)
-        yield from (each for each in found if each.key in chosen and subject.wants(each.gas or ""))
+        category_ids = [category_id for category_id in reach.category_ids if category_id in chosen]
+        if category_ids and _is_idle(context, reach):
+            yield Finding("idle", category_ids[0], None, None, 0, {"revision": reach.revision.id})
+        if category_ids and context.comparison and set(reach.revision.heading.kinds) == {"reallocation"}:
+            yield from _imbalances(context, context.comparison, reach, category_ids)
+    if context.comparison:
+        changed = [reach for reach in reaches if _changes_method(context, reach)]
+        found = _partial(context, context.comparison, changed)
+        yield from (each for each in found if each.category_id in chosen and context.wants(each.gas or ""))
 
 
-def _changes_method(subject: Subject, reach: Reach) -> bool:
+def _changes_method(context: CheckContext, reach: RevisionImpact) -> bool:
     """Go by the revision's kind, or else by the role of what it sets."""
     if METHOD_KINDS.intersection(reach.revision.heading.kinds):
         return True
-    methods, point = subject.view.methods, reach.revision.order
-    settings = (methods.method(key, point).quantities.get(name) for key, name in reach.names)
+    methods, point = context.view.methods, reach.revision.order
+    settings = (methods.method(category_id, point).quantities.get(name) for category_id, name in reach.names)
     return any(setting and setting.definition.role == "emission-factor" for setting in settings)
 
 
-def _reached(comparison: Comparison, reach: Reach) -> Iterator[tuple[str, str, dict[int, float]]]:
+def _reached(comparison: Comparison, reach: RevisionImpact) -> Iterator[tuple[str, str, dict[int, float]]]:
     """Yield the series that a revision changed, with its effect in each year in which that is known."""
     valued = set()
     for step in reach.steps:
@@ -49,85 +49,109 @@ def _reached(comparison: Comparison, reach: Reach) -> Iterator[tuple[str, str, d
             if isinstance(step.after.get(year), float | str)
         }
         if effects:
-            valued.add((step.key, step.gas))
-            yield step.key, step.gas, effects
-    for key in reach.keys:
-        for gas in _gases(comparison, key):
-            pair, shares = comparison.pair(key, gas), comparison.effects.of(key, gas)
+            valued.add((step.category_id, step.gas))
+            yield step.category_id, step.gas, effects
+    for category_id in reach.category_ids:
+        for gas in _gases(comparison, category_id):
+            pair, shares = comparison.pair(category_id, gas), comparison.effects.of(category_id, gas)
             stated = {
                 year: sum(e for s, e in each.items() if s.how == "stated" and reach.revision.id in s.cause)
                 for year, each in shares.items()
             }
             years = [y for y in comparison.compared_years if pair.is_known(y) and amount(pair.latest.get(y))]
-            if (key, gas) not in valued:
-                yield key, gas, {year: stated.get(year, 0.0) for year in years}
+            if (category_id, gas) not in valued:
+                yield category_id, gas, {year: stated.get(year, 0.0) for year in years}
 
 
-def _partial(subject: Subject, comparison: Comparison, reaches: list[Reach]) -> Iterator[Finding]:
+def _partial(
+    context: CheckContext, comparison: Comparison, reaches: list[RevisionImpact]
+) -> Iterator[Finding]:
     by_series: dict[tuple[str, str], dict[int, float]] = {}
-    causes: dict[tuple[str, str], list[Reach]] = {}
+    causes: dict[tuple[str, str], list[RevisionImpact]] = {}
     for reach in reaches:
-        for key, gas, effects in _reached(comparison, reach):
+        for category_id, gas, effects in _reached(comparison, reach):
             if any(effects.values()):
-                causes.setdefault((key, gas), []).append(reach)
-                joined = by_series.setdefault((key, gas), {})
+                causes.setdefault((category_id, gas), []).append(reach)
+                joined = by_series.setdefault((category_id, gas), {})
                 joined.update({year: joined.get(year, 0.0) + abs(e) for year, e in effects.items()})
     uneven = {series for series, effects in by_series.items() if not all(effects.values())}
-    for key, gas in sorted(uneven):
-        effects, revised = by_series[key, gas], {each for r in causes[key, gas] for each in r.keys}
-        if key not in revised and any(other in revised for other, _ in uneven):
+    for category_id, gas in sorted(uneven):
+        effects, revised = (
+            by_series[category_id, gas],
+            {each for r in causes[category_id, gas] for each in r.category_ids},
+        )
+        if category_id not in revised and any(other in revised for other, _ in uneven):
             continue
         moved = [year for year, effect in effects.items() if effect]
-        if chosen := subject.selection.among_years(moved):
-            year = max(chosen) if (key, gas) in subject.view.secrets else max(chosen, key=effects.__getitem__)
+        if chosen := context.selection.among_years(moved):
+            year = (
+                max(chosen)
+                if (category_id, gas) in context.view.concealed_inputs
+                else max(chosen, key=effects.__getitem__)
+            )
             values = {
-                "revisions": several(reach.revision.id for reach in causes[key, gas]),
+                "revisions": several(reach.revision.id for reach in causes[category_id, gas]),
                 "years": show_years(moved),
                 "others": show_years(effects.keys() - moved),
             }
-            size = 0 if (key, gas) in subject.view.secrets else effects[year] * subject.weight(gas)
-            yield Finding("partial", key, gas, year, size, values)
+            size = (
+                0
+                if (category_id, gas) in context.view.concealed_inputs
+                else effects[year] * context.weight(gas)
+            )
+            yield Finding("partial", category_id, gas, year, size, values)
 
 
-def _gases(comparison: Comparison, key: str) -> list[str]:
-    gases = comparison.gases(key)
+def _gases(comparison: Comparison, category_id: str) -> list[str]:
+    gases = comparison.gases(category_id)
     return [gas for gas in gases if gas != GHG or len(gases) == 1]
 
 
-def _is_idle(subject: Subject, reach: Reach) -> bool:
+def _is_idle(context: CheckContext, reach: RevisionImpact) -> bool:
     """Tell whether a revision is known to have changed nothing. Unknown figures leave that open."""
-    if any(touch.moves for touch in reach.touches):
+    if any(change.moves for change in reach.changes):
         return False
-    if any(not step.is_known or any(map(step.moved, subject.results.years)) for step in reach.steps):
+    if any(not step.is_known or any(map(step.moved, context.results.years)) for step in reach.steps):
         return False
     if reach.names and (reach.prepares or reach.describes):
         return False
     if reach.steps:
         return True
-    if (comparison := subject.comparison) is None:
-        return bool(reach.names) and all(subject.view.methods.emitted(k, subject.point) for k in reach.keys)
-    return not any(_may_account_for(subject, comparison, reach, key) for key in _covered(subject, reach))
+    if (comparison := context.comparison) is None:
+        return bool(reach.names) and all(
+            context.view.methods.emitted(k, context.point) for k in reach.category_ids
+        )
+    return not any(
+        _may_account_for(context, comparison, reach, category_id) for category_id in _covered(context, reach)
+    )
 
 
-def _covered(subject: Subject, reach: Reach) -> set[str]:
+def _covered(context: CheckContext, reach: RevisionImpact) -> set[str]:
     """Return the categories that a revision covers, and the nearest above those that have no figures."""
-    tree, has_figures = subject.tree, subject.results.gases
-    covered = {*reach.readers, *(each for key in reach.keys for each in tree.descendants(key))}
+    tree, has_figures = context.tree, context.results.gases
+    covered = {
+        *reach.readers,
+        *(each for category_id in reach.category_ids for each in tree.descendants(category_id)),
+    }
     above = (
-        next(filter(has_figures, tree.ancestors(key)), key) for key in reach.keys if not has_figures(key)
+        next(filter(has_figures, tree.ancestors(category_id)), category_id)
+        for category_id in reach.category_ids
+        if not has_figures(category_id)
     )
     return covered.union(above)
 
 
-def _may_account_for(subject: Subject, comparison: Comparison, reach: Reach, key: str) -> bool:
-    gases, name = _gases(comparison, key), reach.revision.id
+def _may_account_for(
+    context: CheckContext, comparison: Comparison, reach: RevisionImpact, category_id: str
+) -> bool:
+    gases, name = _gases(comparison, category_id), reach.revision.id
     if not gases:
-        return subject.tree.nodes[key].partial or "past" in (
-            subject.entry.state,
-            comparison.previous.entry.state,
+        return context.tree.nodes[category_id].partial or "past" in (
+            context.record.state,
+            comparison.previous.record.state,
         )
     for gas in gases:
-        pair, shares = comparison.pair(key, gas), comparison.effects.of(key, gas)
+        pair, shares = comparison.pair(category_id, gas), comparison.effects.of(category_id, gas)
         if any(name in source.cause for each in shares.values() for source in each):
             return True
         for year in pair.previous.keys() | pair.latest.keys():
@@ -136,29 +160,39 @@ def _may_account_for(subject: Subject, comparison: Comparison, reach: Reach, key
                     return True
             elif not pair.is_known(year) or pair.previous.get(year) != pair.latest.get(year):
                 no_difference = year not in pair.differences
-                if no_difference and name in comparison.effects.coverage.reasons(key, gas, year):
+                if no_difference and name in comparison.effects.coverage.reasons(category_id, gas, year):
                     return True
     return False
 
 
-def _imbalances(subject: Subject, comparison: Comparison, reach: Reach, keys: list[str]) -> Iterator[Finding]:
+def _imbalances(
+    context: CheckContext, comparison: Comparison, reach: RevisionImpact, category_ids: list[str]
+) -> Iterator[Finding]:
     """Net the revision's effects over its categories, in the years in which they are its alone."""
-    tree, name = subject.tree, reach.revision.id
-    if len(reach.keys) == 1 and tree.nodes[reach.keys[0]].partial:
+    tree, name = context.tree, reach.revision.id
+    if len(reach.category_ids) == 1 and tree.nodes[reach.category_ids[0]].partial:
         return
     moves: dict[str, dict[int, dict[str, float]]] = {}
     open_years = set[int]()
-    for key in (key for key in reach.readers if set(tree.ancestors(key)).isdisjoint(reach.readers)):
-        if key in reach.keys and not comparison.gases(key) and tree.nodes[key].partial:
+    for category_id in (
+        category_id
+        for category_id in reach.readers
+        if set(tree.ancestors(category_id)).isdisjoint(reach.readers)
+    ):
+        if (
+            category_id in reach.category_ids
+            and not comparison.gases(category_id)
+            and tree.nodes[category_id].partial
+        ):
             return
-        for gas in _gases(comparison, key):
-            pair = comparison.pair(key, gas)
-            open_years.update(y for y in subject.years if not pair.is_known(y) and reach.claims(gas, y))
-            for year, shares in comparison.effects.in_co2e(key, gas).items():
+        for gas in _gases(comparison, category_id):
+            pair = comparison.pair(category_id, gas)
+            open_years.update(y for y in context.years if not pair.is_known(y) and reach.claims(gas, y))
+            for year, shares in comparison.effects.in_co2e(category_id, gas).items():
                 for source, effect in shares.items():
                     if source.cause == (name,):
                         cell = moves.setdefault(gas, {}).setdefault(year, {})
-                        cell[key] = cell.get(key, 0.0) + effect
+                        cell[category_id] = cell.get(category_id, 0.0) + effect
                     elif name in source.cause:
                         open_years.add(year)
 
@@ -167,13 +201,13 @@ def _imbalances(subject: Subject, comparison: Comparison, reach: Reach, keys: li
 
     years = [
         year
-        for year in subject.years
+        for year in context.years
         if year not in open_years
         and is_off([e for each in moves.values() for e in each.get(year, {}).values()])
     ]
     for gas, by_year in moves.items():
         net = {y: sum(by_year[y].values()) for y in years if is_off([*by_year.get(y, {}).values()])}
-        if net and subject.wants(gas):
+        if net and context.wants(gas):
             year = max(reversed(net), key=lambda year: abs(net[year]))
             effects = by_year[year]
             values = {
@@ -184,5 +218,5 @@ def _imbalances(subject: Subject, comparison: Comparison, reach: Reach, keys: li
                 ),
                 "years": show_years(net),
             }
-            key = max(keys, key=lambda key: effects.get(key, 0.0) * net[year])
-            yield Finding("imbalance", key, gas, year, abs(net[year]), values)
+            category_id = max(category_ids, key=lambda category_id: effects.get(category_id, 0.0) * net[year])
+            yield Finding("imbalance", category_id, gas, year, abs(net[year]), values)

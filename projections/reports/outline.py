@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
-from asfiled.projections.answers import Selection
-from asfiled.projections.changes.comparison import Comparison
-from asfiled.projections.changes.effects import NOISE, ByYear
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.projections.queries.answer import Selection
+from asfiled.projections.recalculation.attribution import NOISE, ByYear
+from asfiled.projections.recalculation.comparison import Comparison
 
 DEPTH = 3
 """Down to codes such as 1.A.1 and 4.B.1."""
@@ -15,10 +15,10 @@ DEPTH = 3
 _DIVIDED_IN_TABLE8 = ("1.A", "1.B", "1.D", "2.B", "2.C", "2.E", "2.F", "2.G")
 
 
-class Listed(NamedTuple):
+class ListedSeries(NamedTuple):
     """A series that a chapter lists."""
 
-    key: str
+    category_id: str
     gas: str
     own: ByYear
     """Its effects in kt CO2e, less those of the listed series beneath it, so that none counts twice."""
@@ -31,62 +31,76 @@ def table8_categories(comparison: Comparison) -> list[str]:
 
     The revised categories are among them, and so is any whose figures no row above it holds.
     """
-    tree, revised = comparison.tree, comparison.effects.valuation.touches
-    keys, held = [*TOTALS], set[str]()
-    for key in (key for key in tree.order if key not in TOTALS):
-        above = [each for each in tree.ancestors(key) if each not in TOTALS]
+    tree, revised = comparison.tree, comparison.effects.replay.changes
+    category_ids, held = [*TOTALS], set[str]()
+    for category_id in (category_id for category_id in tree.order if category_id not in TOTALS):
+        above = [each for each in tree.ancestors(category_id) if each not in TOTALS]
         usual = len(above) < 2 or tree.nodes[above[0]].code in _DIVIDED_IN_TABLE8
-        if usual or key in revised or held.isdisjoint(above):
-            keys.append(key)
-            if any(_is_compared(comparison, key, gas) for gas in comparison.gases(key)):
-                held.add(key)
-    return sorted(keys, key=lambda key: any(tree.nodes[k].memo is True for k in (key, *tree.ancestors(key))))
+        if usual or category_id in revised or held.isdisjoint(above):
+            category_ids.append(category_id)
+            if any(_is_compared(comparison, category_id, gas) for gas in comparison.gases(category_id)):
+                held.add(category_id)
+    return sorted(
+        category_ids,
+        key=lambda category_id: any(
+            tree.nodes[k].memo is True for k in (category_id, *tree.ancestors(category_id))
+        ),
+    )
 
 
-def listed_series(comparison: Comparison, selection: Selection, depth: int = DEPTH) -> list[Listed]:
+def listed_series(comparison: Comparison, selection: Selection, depth: int = DEPTH) -> list[ListedSeries]:
     """Return the series at a depth of the tree, and those above it that have effects of their own.
 
     It goes deeper where a category has nothing to compare. A category chosen by its code is always listed.
     """
     view, tree = comparison.view, comparison.tree
-    chosen = set(selection.keys(view, tree))
+    chosen = set(selection.category_ids(view, tree))
     named = {view.index.find(code) for code in selection.categories if not code.endswith("*")}
-    found: list[Listed] = []
+    found: list[ListedSeries] = []
 
-    def walk(key: str, gas: str, level: int) -> ByYear:
+    def walk(category_id: str, gas: str, level: int) -> ByYear:
         """List a series or those beneath it, and return the effects that have been listed."""
-        whole, compared = comparison.effects.in_co2e(key, gas), _is_compared(comparison, key, gas)
-        has_method = gas in view.methods.emitted(key, comparison.latest.point)
+        whole, compared = (
+            comparison.effects.in_co2e(category_id, gas),
+            _is_compared(comparison, category_id, gas),
+        )
+        has_method = gas in view.methods.emitted(category_id, comparison.latest.point)
         opened = not compared or (level < depth and not has_method)
         before, beneath = len(found), ByYear()
-        for part in tree.parts(key) if key != WITHOUT_LULUCF else ():
+        for part in tree.parts(category_id) if category_id != WITHOUT_LULUCF else ():
             wanted = not named.isdisjoint([part, *tree.descendants(part)])
-            if gas in comparison.gases(part) and (wanted or (part in chosen and opened) or key not in chosen):
+            if gas in comparison.gases(part) and (
+                wanted or (part in chosen and opened) or category_id not in chosen
+            ):
                 effects = walk(part, gas, level + 1)
                 add_effects(beneath, effects if tree.nodes[part].counts(gas) else {})
-        if key not in chosen or (key in TOTALS and key not in named):
+        if category_id not in chosen or (category_id in TOTALS and category_id not in named):
             return beneath
-        divided, own = len(found) > before, _rest(comparison, key, gas, whole, beneath)
-        if key in named or (own and compared) or not divided:
-            found.append(Listed(key, gas, own, any(beneath.values())))
+        divided, own = len(found) > before, _rest(comparison, category_id, gas, whole, beneath)
+        if category_id in named or (own and compared) or not divided:
+            found.append(ListedSeries(category_id, gas, own, any(beneath.values())))
         return whole if compared else beneath
 
-    gases = {gas for key in chosen for gas in comparison.gases(key)}
+    gases = {gas for category_id in chosen for gas in comparison.gases(category_id)}
     for gas in gases.intersection(selection.gases or gases):
         for total in TOTALS:
             if total == WITH_LULUCF or total in named:
                 walk(total, gas, 0)
-    kept = [each for each in found if each.gas != GHG or selection.gases or _only_ghg(comparison, each.key)]
-    return sorted(kept, key=lambda each: (tree.order[each.key], gas_order(each.gas)))
+    kept = [
+        each
+        for each in found
+        if each.gas != GHG or selection.gases or _only_ghg(comparison, each.category_id)
+    ]
+    return sorted(kept, key=lambda each: (tree.order[each.category_id], gas_order(each.gas)))
 
 
-def _is_compared(comparison: Comparison, key: str, gas: str) -> bool:
+def _is_compared(comparison: Comparison, category_id: str, gas: str) -> bool:
     """Tell whether a series is known on both sides in any year."""
-    return any(map(comparison.pair(key, gas).is_compared, comparison.compared_years))
+    return any(map(comparison.pair(category_id, gas).is_compared, comparison.compared_years))
 
 
-def _only_ghg(comparison: Comparison, key: str) -> bool:
-    pairs = (comparison.pair(key, gas) for gas in comparison.gases(key) if gas != GHG)
+def _only_ghg(comparison: Comparison, category_id: str) -> bool:
+    pairs = (comparison.pair(category_id, gas) for gas in comparison.gases(category_id) if gas != GHG)
     return not any(pair.previous or pair.latest for pair in pairs)
 
 
@@ -97,8 +111,8 @@ def add_effects(total: ByYear, more: ByYear, sign: int = 1) -> None:
             cell[source] = cell.get(source, 0.0) + sign * effect
 
 
-def _rest(comparison: Comparison, key: str, gas: str, whole: ByYear, beneath: ByYear) -> ByYear:
-    rest, pair = ByYear(), comparison.in_co2e(key, gas)
+def _rest(comparison: Comparison, category_id: str, gas: str, whole: ByYear, beneath: ByYear) -> ByYear:
+    rest, pair = ByYear(), comparison.in_co2e(category_id, gas)
     add_effects(rest, whole)
     add_effects(rest, beneath, -1)
     for year, shares in rest.items():

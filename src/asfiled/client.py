@@ -5,11 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from asfiled.client_commands import File, LedgerCommands
+from asfiled.client_commands import File
+from asfiled.client_commands import LedgerCommands
 from asfiled.domain.text import in_language
 from asfiled.ledger.queries import Queries
-from asfiled.ledger.store import Moment
-from asfiled.projections.answers import Answer, Selection
+from asfiled.ledger.storage.store import Moment
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.answer import Selection
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -190,12 +192,13 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.reports.publications import report_file, written
-        from asfiled.projections.reports import overview
+        from asfiled.formats.publications import report_file
+        from asfiled.formats.publications import written
+        from asfiled.projections.reports import chapter
 
         queries, selection = self._ask(filters, Filters)
         view = queries.view(previous, latest, categories=selection.categories)
-        scope = overview.Scope(gwp=gwp, split=split, base_year=base_year, depth=depth)
+        scope = chapter.ChapterScope(gwp=gwp, split=split, base_year=base_year, depth=depth)
         make = partial(report_file, view, previous, latest, selection, scope, lang=queries.lang)
         return written(make, output, format)
 
@@ -209,7 +212,8 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Cells],
     ) -> bytes:
         """Return a category's method document, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.reports.publications import sheet_file, written
+        from asfiled.formats.publications import sheet_file
+        from asfiled.formats.publications import written
 
         queries, selection = self._ask(filters, Cells)
         view = queries.view(submission, categories=[category])
@@ -221,7 +225,7 @@ class Ledger(LedgerCommands):
         self, submission: Id, output: File, *, layout: str = "primap2", **filters: Unpack[Filters]
     ) -> list[Path]:
         """Write a submission's figures for other tools, and return the files."""
-        from asfiled.formats.reports.publications import export_files
+        from asfiled.formats.publications import export_files
 
         queries, selection = self._ask(filters, Filters)
         view = queries.view(submission, categories=selection.categories)
@@ -230,7 +234,7 @@ class Ledger(LedgerCommands):
     def verify(self, expect: str | Iterable[str] = ()) -> "DataFrame":
         """Return a row for each check of the store, or raise `Refusal` if any fails."""
         from asfiled.domain.errors import StoreError
-        from asfiled.ledger.verifying import verify
+        from asfiled.ledger.archive.verify import verify
 
         answer = verify(self._store, [expect] if isinstance(expect, str) else expect)
         named = ("check", "inventory", "submission", "digest")

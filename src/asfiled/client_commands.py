@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Self
 
 from asfiled.domain.text import Text
 from asfiled.ledger.outcomes import Outcome
-from asfiled.ledger.store import Moment, Store
+from asfiled.ledger.storage.store import Moment
+from asfiled.ledger.storage.store import Store
 
 if TYPE_CHECKING:
     from asfiled.ledger.commands import Commands
@@ -43,7 +44,8 @@ class LedgerCommands:
     def _commands(
         self, inventory: str | None, *, dry_run: bool = False, actor: str | None = None
     ) -> "Commands":
-        from asfiled.ledger.commands import Commands, local_actor
+        from asfiled.ledger.commands import Commands
+        from asfiled.ledger.commands import local_actor
 
         actor = actor or self._actor or local_actor()
         inventory = inventory or self._inventory
@@ -83,7 +85,7 @@ class LedgerCommands:
     ) -> Outcome:
         """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim."""
         from asfiled.formats.revisions.single_revision import read_revision
-        from asfiled.formats.sources import Source
+        from asfiled.formats.files import Source
 
         revision = read_revision(
             category,
@@ -125,7 +127,7 @@ class LedgerCommands:
         progress: Callable[[str], None] | None = None,
     ) -> Outcome:
         """Import reported figures from files, folders or zip archives."""
-        from asfiled.formats.filings.filing_files import read_filings
+        from asfiled.formats.filings.detect import read_filings
 
         reading = read_filings(
             [Path(file) for file in files], progress, party=inventory or self._inventory, gwp=gwp
@@ -162,19 +164,19 @@ class LedgerCommands:
 
     def rebuild(self, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Make the read tables again from the log. The outcome's digest is the head hash."""
-        from asfiled.ledger.keeping import rebuild
+        from asfiled.ledger.archive.backup import rebuild
 
         return rebuild(self._store, progress)
 
     def dump(self, path: File, *, salvage: bool = False) -> Outcome:
         """Back up the whole log as JSON Lines. The outcome's digest is the head hash."""
-        from asfiled.ledger.keeping import dump
+        from asfiled.ledger.archive.backup import dump
 
         return dump(self._store, Path(path), salvage=salvage)
 
     def restore(self, path: File, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Fill an empty store from a dump. The outcome's digest is the head hash."""
-        from asfiled.ledger.keeping import restore
+        from asfiled.ledger.archive.backup import restore
 
         return restore(self._store, Path(path), progress)
 

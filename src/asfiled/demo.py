@@ -4,12 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from asfiled import fixtures
-from asfiled.domain.errors import Conflict, NotFound
-from asfiled.formats.filings.filing_files import read_filings
+from asfiled.domain.errors import Conflict
+from asfiled.domain.errors import NotFound
+from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.revisions.revision_file import read_batch
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.store import Store
 
 FOLDER = Path(fixtures.__file__).parent
 
@@ -48,11 +49,11 @@ def _check_room(store: Store) -> None:
         views = store.views()
     except NotFound:
         return
-    for books in (view.books for view in views if view.books.inventory.id in ("JPN", "JPN-KP", "EXAMPLE")):
-        actors = {each["recorded"]["actor"] for _, each in books.imports()}
-        actors |= {revision.recorded["actor"] for revision in books.revisions.values()}
+    for state in (view.state for view in views if view.state.inventory.id in ("JPN", "JPN-KP", "EXAMPLE")):
+        actors = {each["recorded"]["actor"] for _, each in state.imports()}
+        actors |= {revision.recorded["actor"] for revision in state.revisions.values()}
         if actors and "demo" not in actors:
-            cause = f"The store already has an inventory {books.inventory.id} of its own."
+            cause = f"The store already has an inventory {state.inventory.id} of its own."
             raise Conflict(
                 cause, "Give the demo another store, as `--db demo.db`.", place=store.database.name
             )

@@ -13,10 +13,10 @@ from contextlib import closing
 from pathlib import Path
 
 import asfiled
-from asfiled.domain.filings import FiledCategory, FiledSeries, Filing
+from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
 from asfiled.ledger.commands import Commands
-from asfiled.ledger.schema import FORMAT
-from asfiled.ledger.store import Store
+from asfiled.ledger.storage.schema import FORMAT
+from asfiled.ledger.storage.store import Store
 
 HERE = Path(__file__).parent
 

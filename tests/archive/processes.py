@@ -22,7 +22,7 @@ CONTEXT.set_forkserver_preload(
         *("pytest", "psycopg", "globalwarmingpotentials", "sqlalchemy.dialects.postgresql"),
         *("sqlalchemy.dialects.sqlite", "asfiled.cli.main", "asfiled.ledger.commands"),
         *(
-            "asfiled.formats.filings.filing_files",
+            "asfiled.formats.filings.detect",
             "asfiled.formats.revisions.revision_file",
             "asfiled.formats.revisions.single_revision",
         ),

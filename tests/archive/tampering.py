@@ -7,9 +7,9 @@ from uuid import UUID
 
 from sqlalchemy import text
 
-from asfiled.ledger import chain
-from asfiled.ledger.database import Database
-from asfiled.projections.seals import digest_of
+from asfiled.ledger.storage import hash_chain
+from asfiled.ledger.storage.database import Database
+from asfiled.projections.results.official import digest_of
 
 SAMPLE = Path(__file__).parent / "format-1"
 
@@ -72,11 +72,11 @@ def reseal(log, code, gas, change):
 
 def forge(path, log):
     """Write events as a dump with every hash made anew."""
-    lines, head = [{"asfiled": "dump", "format": 1}], chain.GENESIS
+    lines, head = [{"asfiled": "dump", "format": 1}], hash_chain.GENESIS
     for number, event in enumerate(log, 1):
         state = {name: value for name, value in event["state"].items() if name != "hash"}
         origin = UUID(event["originator_id"])
-        head = chain.link(head, origin, event["originator_version"], event["topic"], _compact(state))
+        head = hash_chain.link(head, origin, event["originator_version"], event["topic"], _compact(state))
         lines.append(event | {"event": number, "state": {"hash": head} | state})
     path.write_bytes(
         b"".join(_compact(line) + b"\n" for line in [*lines, {"events": len(log), "head": head}])

@@ -10,8 +10,8 @@ from stores import load_two_filings, postgres_database
 
 import asfiled
 from asfiled.ledger.access import Access
-from asfiled.ledger.database import Database
-from asfiled.ledger.dump_file import read_dump
+from asfiled.ledger.archive.dump_file import read_dump
+from asfiled.ledger.storage.database import Database
 
 DUMP = (SAMPLE / "dump.jsonl").read_bytes()
 LINES = DUMP.splitlines(keepends=True)

@@ -10,10 +10,10 @@ from archive.tampering import dumped, events
 
 import asfiled
 from asfiled.domain.aggregates import Category
-from asfiled.domain.revisions import KINDS, Change, Definition, Heading
-from asfiled.ledger.log import EVENT_TYPES
-from asfiled.ledger.schema import FORMAT
-from asfiled.projections.entries import CategoryEntry, ImportEntry, InventoryEntry, SubmissionEntry
+from asfiled.domain.revisions import KINDS, CategoryChange, Definition, RevisionHeader
+from asfiled.ledger.application import EVENT_TYPES
+from asfiled.ledger.storage.schema import FORMAT
+from asfiled.projections.state.records import CategoryRecord, ImportRecord, InventoryRecord, SubmissionRecord
 
 HERE = Path(__file__).parent
 FOLDERS = [HERE / f"format-{number}" for number in range(1, FORMAT + 1)]
@@ -72,14 +72,14 @@ def test_the_samples_hold_every_field():
     revised = [event["state"] for event in LOG if event["topic"] == "category.revised"]
     changes = [state["change"] for state in revised]
     definitions = [each for change in changes for each in change.get("quantities", {}).values()]
-    assert not lacking(Heading, [state["heading"] for state in revised])
-    assert not lacking(Change, changes)
+    assert not lacking(RevisionHeader, [state["heading"] for state in revised])
+    assert not lacking(CategoryChange, changes)
     assert not lacking(Definition, definitions)
-    assert not lacking(InventoryEntry, details("inventory.described"), "id", "version", "last_command")
-    assert not lacking(CategoryEntry, details("category.created", "category.described"), "key")
-    assert not lacking(SubmissionEntry, details("submission.opened"), "id", "imports", "approvals", "seal")
+    assert not lacking(InventoryRecord, details("inventory.described"), "id", "version", "last_command")
+    assert not lacking(CategoryRecord, details("category.created", "category.described"), "category_id")
+    assert not lacking(SubmissionRecord, details("submission.opened"), "id", "imports", "approvals", "seal")
     imports = details("submission.figures-reported")
-    assert not lacking(ImportEntry.__annotations__, imports, "id", "recorded", "withdrawn", "notes")
+    assert not lacking(ImportRecord.__annotations__, imports, "id", "recorded", "withdrawn", "notes")
     assert {kind for state in revised for kind in state["heading"]["kinds"]} == set(KINDS)
 
 

@@ -5,15 +5,15 @@ from document_parts import headings, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
-from asfiled.formats.documents import Picture
-from asfiled.formats.reports.chapter import chapter
-from asfiled.projections.answers import EVERYTHING, Selection
-from asfiled.projections.reports.overview import Overview, Scope
+from asfiled.formats.document import Picture
+from asfiled.formats.layouts.chapter.document import chapter
+from asfiled.projections.queries.answer import EVERYTHING, Selection
+from asfiled.projections.reports.chapter import Chapter, ChapterScope
 
 
 def written(db, *sides, inventory=None, scope=None, lang="en", **filters):
     view = view_of(db, inventory)
-    return chapter(view, *sides, Selection.of(**filters), scope or Scope(), lang=lang, plots=False)
+    return chapter(view, *sides, Selection.of(**filters), scope or ChapterScope(), lang=lang, plots=False)
 
 
 def test_the_chapter_goes_from_the_totals_to_what_is_unexplained(two_db):
@@ -62,9 +62,11 @@ def test_a_change_in_a_year_that_is_not_shown_is_still_listed(two_db):
 
 
 @pytest.mark.parametrize("most", [0, 1, 3, 10])
-@pytest.mark.parametrize("scope", [Scope(), Scope(gwp="as-filed"), Scope(split="shapley", depth=1)])
+@pytest.mark.parametrize(
+    "scope", [ChapterScope(), ChapterScope(gwp="as-filed"), ChapterScope(split="shapley", depth=1)]
+)
 def test_the_causes_add_up_to_the_change_in_the_total(two_db, most, scope):
-    overview = Overview(view_of(two_db), 2020, 2021, EVERYTHING, scope)
+    overview = Chapter(view_of(two_db), 2020, 2021, EVERYTHING, scope)
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         assert sum(p.effects.get(year, 0) for p in overview.largest_causes(most)) == approx(
             cell["difference"]
@@ -106,7 +108,7 @@ def test_years_that_cannot_be_compared_are_refused(two_db):
     with pytest.raises(Refusal, match=r"do not both cover 1992\. Choose from 1990"):
         written(two_db, 2020, 2021, year=1992)
     with pytest.raises(Refusal, match="base year 1985"):
-        written(two_db, 2020, 2021, scope=Scope(base_year=1985))
+        written(two_db, 2020, 2021, scope=ChapterScope(base_year=1985))
 
 
 def test_japanese_has_japanese_headings_and_reasons(demo_db):
@@ -118,7 +120,7 @@ def test_japanese_has_japanese_headings_and_reasons(demo_db):
 @pytest.mark.parametrize("inventory", ["EXAMPLE", "JPN", "JPN-KP"])
 def test_no_revision_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
     view = view_of(demo_db, inventory)
-    for previous, latest in itertools.pairwise(view.books.in_order()):
+    for previous, latest in itertools.pairwise(view.state.in_order()):
         if set(previous.all_years) & set(latest.all_years):
             text = words(chapter(view, previous.id, latest.id, plots=False))
             assert [
@@ -128,7 +130,7 @@ def test_no_revision_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
 
 @pytest.mark.parametrize("depth", [2, 3, 9])
 def test_japan_s_listed_categories_add_up_to_its_total(japan_db, depth):
-    overview = Overview(view_of(japan_db), 2019, 2021, EVERYTHING, Scope(depth=depth))
+    overview = Chapter(view_of(japan_db), 2019, 2021, EVERYTHING, ChapterScope(depth=depth))
     counted = [each for each in overview.changed if not overview.is_memo(each)]
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         listed = sum(sum(each.own.get(year, {}).values()) for each in counted)

@@ -3,11 +3,11 @@ from document_parts import headings, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
-from asfiled.formats.documents import SHEET, Grid, Picture
-from asfiled.formats.reports.method_sheet import method_sheet
-from asfiled.projections.answers import Selection
-from asfiled.projections.publication import published
-from asfiled.projections.view import View
+from asfiled.formats.document import SHEET, DocumentTable, Picture
+from asfiled.formats.layouts.method_sheet.document import method_sheet
+from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
+from asfiled.projections.queries.answer import Selection
+from asfiled.projections.view import InventoryView
 
 SECRET = """
     inventory: {id: XYZ}
@@ -63,7 +63,7 @@ def test_an_earlier_method_shows_the_values_that_it_had(two_db):
     document = sheet(two_db, "3.C", 2021)
     assert row(table(document, "Emission factors"), "ef")[:2] == [1500, "kg CH4/ha"]
     assert row(table(document, "Values in submission 2020"), "ef")[:2] == [2, "t CH4/ha"]
-    areas = [rows(b) for b in document.blocks if isinstance(b, Grid) and "area [kha]" in b.caption]
+    areas = [rows(b) for b in document.blocks if isinstance(b, DocumentTable) and "area [kha]" in b.caption]
     assert areas == [[[120, 110, 115]], [[100, 110]]]
 
 
@@ -96,11 +96,13 @@ def test_filed_figures_stand_beside_what_the_method_gives(books, write, tmp_path
 
 def test_each_band_of_years_has_its_own_headings(demo_db):
     blocks = sheet(demo_db, "3.F.3", 2024, "JPN").blocks
-    start = next(n for n, b in enumerate(blocks) if isinstance(b, Grid) and "(planted_area)" in b.caption)
+    start = next(
+        n for n, b in enumerate(blocks) if isinstance(b, DocumentTable) and "(planted_area)" in b.caption
+    )
     banded = {
         y: v for b in blocks[start : start + 4] for y, v in zip(b.headings[1:], row(b, "yam"), strict=False)
     }
-    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", room=SHEET), "(planted_area)")
+    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", page_size=SHEET), "(planted_area)")
     assert banded == dict(zip(whole.headings[1:], row(whole, "yam"), strict=True))
 
 
@@ -119,7 +121,9 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, 
         books.seal(name)
     view = view_of(tmp_path / "books.db")
     secrets = ["7,771", "7800", "0.512", "0.93"]
-    own, reviewers = (words(method_sheet(v, "2.A", submission)) for v in (view, View(published(view, view))))
+    own, reviewers = (
+        words(method_sheet(v, "2.A", submission)) for v in (view, InventoryView(reviewer_copy(view, view)))
+    )
     assert [secret for secret in secrets if secret in own] == secrets
     assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []
 
@@ -127,6 +131,6 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, 
 @pytest.mark.parametrize("inventory", ["EXAMPLE", "JPN", "JPN-KP"])
 def test_every_revision_of_the_demo_is_in_its_category_s_sheet(demo_db, inventory):
     view = view_of(demo_db, inventory)
-    for key, touches in view.index.touches.items():
-        text = words(method_sheet(view, key, view.books.in_order()[-1].id, plots=False))
+    for key, touches in view.index.changes.items():
+        text = words(method_sheet(view, key, view.state.in_order()[-1].id, plots=False))
         assert [touch.revision.id for touch in touches if touch.revision.id not in text] == []

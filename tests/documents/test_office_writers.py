@@ -6,16 +6,16 @@ import docx
 import openpyxl
 import pytest
 
-from asfiled.formats.documents import Document, Figure, Grid, Heading, Line, Paragraph, Picture
+from asfiled.formats.document import Document, DocumentTable, Figure, Heading, Paragraph, Picture, TableRow
 from asfiled.formats.outputs import render_document
-from asfiled.formats.writers.html_writer import html_body
+from asfiled.formats.writers.html import html_body
 from asfiled.formats.writers.plots import Curve, time_series
 
 TEXTS = ["=1+1", "+A1", "@SUM(A1)", "{=A1}", "<b>x</b> & y", "<r><t>x</t></r>", "</w:t>", "http://a.example"]
 
 
 def everywhere(text):
-    grid = Grid([text, text], [Line([text], "group"), Line([text, text], indent=1)], text)
+    grid = DocumentTable([text, text], [TableRow([text], "group"), TableRow([text, text], indent=1)], text)
     picture = Picture(time_series([Curve(text, {1990: 1.0})], unit=text), text)
     return Document(
         text, text, [Heading(text), Paragraph(text, lead=text), Paragraph(text, "code"), grid, picture]
@@ -56,7 +56,7 @@ def test_characters_that_xml_forbids_show_as_replacement_characters():
 
 
 def test_a_workbook_keeps_a_rounded_figure_s_full_value():
-    grid = Grid(["", "1990"], [Line(["a", Figure(1 / 3, "0.33", "0.00")])])
+    grid = DocumentTable(["", "1990"], [TableRow(["a", Figure(1 / 3, "0.33", "0.00")])])
     last = cells(Document("t", blocks=[grid]))[-1]
     assert (last.value, last.number_format) == (pytest.approx(1 / 3, rel=1e-15), "0.00")
 
@@ -69,8 +69,8 @@ def test_the_body_alone_has_no_style_or_script():
 
 def test_a_table_too_wide_for_the_page_is_cut_and_loses_no_column():
     years = range(1990, 2024)
-    line = Line(["Energy", *(Figure(1e6 + year, f"{1e6 + year:,.0f}") for year in years)])
-    written = word(Document("t", blocks=[Grid(["Category", *map(str, years)], [line])]))
+    line = TableRow(["Energy", *(Figure(1e6 + year, f"{1e6 + year:,.0f}") for year in years)])
+    written = word(Document("t", blocks=[DocumentTable(["Category", *map(str, years)], [line])]))
     page = written.sections[0]
     found = {}
     for table in written.tables:
@@ -82,13 +82,13 @@ def test_a_table_too_wide_for_the_page_is_cut_and_loses_no_column():
 
 
 def test_a_wide_table_of_words_turns_the_page():
-    grid = Grid(["Heading"] * 7, [Line(["Several words that need room to be read in"] * 7)])
+    grid = DocumentTable(["Heading"] * 7, [TableRow(["Several words that need room to be read in"] * 7)])
     page = word(Document("t", blocks=[grid])).sections[0]
     assert page.page_width > page.page_height
 
 
 def test_long_text_gets_a_row_high_enough_to_show_it():
-    grid = Grid(["Reason"], [Line(["word " * 60])])
+    grid = DocumentTable(["Reason"], [TableRow(["word " * 60])])
     sheet = openpyxl.load_workbook(io.BytesIO(render_document(Document("t", blocks=[grid]), "xlsx"))).active
     assert sheet.row_dimensions[sheet.max_row].height > 6 * 12
 

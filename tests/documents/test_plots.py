@@ -5,14 +5,19 @@ import pytest
 
 from asfiled.domain.cells import UNKNOWN
 from asfiled.formats.writers.plot_canvas import lettering
-from asfiled.formats.writers.plots import Curve, Step, time_series, waterfall
+from asfiled.formats.writers.plots import Curve, WaterfallStep, time_series, waterfall
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def plot(label):
     return waterfall(
-        [Step(label, 2.0), Step("rest", -1.0, "unexplained"), Step("net", 1.0, "total")], unit="kt"
+        [
+            WaterfallStep(label, 2.0),
+            WaterfallStep("rest", -1.0, "unexplained"),
+            WaterfallStep("net", 1.0, "total"),
+        ],
+        unit="kt",
     )
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas import NAME, Name, Ref, parse_formula, references
+from asfiled.domain.formulas.parser import NAME, Name, Ref, parse_formula, references
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from amounts import row, table, work
 from plain_rothc import made_up, plain_stocks
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.rothc import december_stocks
+from asfiled.domain.formulas.rothc_model import december_stocks
 
 MONTHS = range(1, 13)
 YEARS = range(2000, 2005)

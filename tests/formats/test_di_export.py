@@ -5,8 +5,8 @@ import random
 import pytest
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filings.filing_files import read_filings
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.filings.detect import read_filings
 
 QUERY = (
     "Query results for — Party: Exampleland and 1 other(s) | Classification: Total for category | "

@@ -4,9 +4,9 @@ import zipfile
 import pytest
 
 from asfiled.domain.errors import NotFound, Refusal
-from asfiled.formats.filings import containers
-from asfiled.formats.filings.filing_files import read_filings
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.filings import archives
+from asfiled.formats.filings.detect import read_filings
 
 PLAIN = b"category,gas,unit,1990\n1.A,CO2,kt,5\n"
 
@@ -67,7 +67,7 @@ def test_archives_are_read_within_archives_and_progress_is_told():
 
 
 def test_an_archive_that_unpacks_too_large_is_refused_unread(monkeypatch):
-    monkeypatch.setattr(containers, "ARCHIVE_BYTES", 1 << 20)
+    monkeypatch.setattr(archives, "ARCHIVE_BYTES", 1 << 20)
     inner = zipped({"a.csv": b"0" * 600_000})
     with pytest.raises(Refusal, match="unpacks to over 1 MB"):
         read_filings([Source("all.zip", zipped({"1.zip": inner, "2.zip": inner}))])

@@ -4,8 +4,8 @@ import pytest
 from saved_tables import edited, saved_by_libreoffice, text_file, workbook
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.sources import Source
-from asfiled.formats.tables.grids import Percent, read_grids
+from asfiled.formats.files import Source
+from asfiled.formats.tables.grid import Percent, read_grids
 
 SHEET = "xl/worksheets/sheet1.xml"
 

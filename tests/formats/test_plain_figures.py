@@ -2,8 +2,8 @@ import pytest
 from saved_tables import text_file, workbook
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filings.plain_figures import is_plain, read_plain
-from asfiled.formats.tables.grids import read_grids
+from asfiled.formats.filings.plain import is_plain, read_plain
+from asfiled.formats.tables.grid import read_grids
 
 FIGURES = {("3.A", "CH4", 1990): 50.5, ("3.A", "CH4", 1991): "NE,NO", ("4.10", "CO2", 1990): -2.0}
 RESULTS = (

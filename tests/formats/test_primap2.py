@@ -4,9 +4,9 @@ import pytest
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GASES, unit_of
-from asfiled.formats.filings.filing_files import read_filings
-from asfiled.formats.filings.primap2_export import write_primap2
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.filings.detect import read_filings
+from asfiled.formats.filings.primap2.export import write_primap2
 
 YAML = b"time_format: '%Y'\ndata_file: figures.csv\n"
 

@@ -4,7 +4,7 @@ from saved_tables import edited, saved_by_libreoffice, text_file, workbook
 from asfiled.domain import limits
 from asfiled.domain.errors import Refusal
 from asfiled.formats.revisions.revision_file import batch_from_data, batch_from_source
-from asfiled.formats.tables.grids import read_grids
+from asfiled.formats.tables.grid import read_grids
 
 SHEET = "xl/worksheets/sheet1.xml"
 

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from saved_tables import edited, saved_by_libreoffice
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filings.plain_figures import read_plain
+from asfiled.formats.files import Source
+from asfiled.formats.filings.plain import read_plain
 from asfiled.formats.revisions.revision_file import batch_from_data, batch_from_source
 from asfiled.formats.revisions.settings import definitions_from_options
-from asfiled.formats.sources import Source
-from asfiled.formats.tables.grids import read_grids
+from asfiled.formats.tables.cells import CellReader
+from asfiled.formats.tables.grid import read_grids
 from asfiled.formats.tables.input_table import read_table
-from asfiled.formats.tables.typed_cells import CellReader
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 

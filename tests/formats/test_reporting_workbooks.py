@@ -6,8 +6,8 @@ import pytest
 from openpyxl import Workbook
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filings.filing_files import read_filings
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.filings.detect import read_filings
 
 CORNER = "GREENHOUSE GAS SOURCE AND SINK CATEGORIES"
 CRF = ("Inventory 1988", "Submission 2023 v4", "EXAMPLELAND")

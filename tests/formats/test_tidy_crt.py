@@ -3,8 +3,8 @@
 import pytest
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.filings.filing_files import read_filings
-from asfiled.formats.sources import Source
+from asfiled.formats.files import Source
+from asfiled.formats.filings.detect import read_filings
 
 HEADINGS = "iso,year_submission,sector_code,sector_lv1,sector_lv2,gas,units,year,value"
 

@@ -3,8 +3,8 @@ from saved_tables import text_file
 
 from asfiled.domain.cells import UNKNOWN
 from asfiled.domain.errors import Refusal
-from asfiled.formats.tables.grids import Percent, read_grids
-from asfiled.formats.tables.typed_cells import CellReader, read_label, read_year
+from asfiled.formats.tables.cells import CellReader, read_label, read_year
+from asfiled.formats.tables.grid import Percent, read_grids
 
 
 def read(*cells, separator=",", **options):

@@ -6,7 +6,7 @@ from stores import CASES, load_late_history, load_two_filings
 from asfiled.formats.layouts import lay_out
 from asfiled.formats.writers.terminal import to_terminal
 from asfiled.formats.writers.text_width import width_of
-from asfiled.projections.answers import Answer
+from asfiled.projections.queries.answer import Answer
 
 QUERIES = [
     "inventories",

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from asfiled.formats.documents import Document, Grid, Heading, Line, Paragraph
-from asfiled.formats.layouts.numbers import decimals_for, figure, percent
-from asfiled.formats.layouts.years import choose_years
+from asfiled.formats.document import Document, DocumentTable, Heading, Paragraph, TableRow
+from asfiled.formats.layouts.common.numbers import decimals_for, figure, percent
+from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.markdown import to_markdown
 from asfiled.formats.writers.terminal import to_terminal
 from asfiled.formats.writers.text_width import width_of, wrap
@@ -18,14 +18,16 @@ STRUCTURE = {"heading", "paragraph", "table", "thead", "tbody", "tr", "th", "td"
 
 
 def holding(text):
-    lines = [Line([text], "group"), Line([text, figure(1.5), text], "stated", indent=1)]
+    lines = [TableRow([text], "group"), TableRow([text, figure(1.5), text], "stated", indent=1)]
     paragraphs = [
         Paragraph(text),
         Paragraph(text, lead="[1]"),
         Paragraph(text, "note"),
         Paragraph(text, "item"),
     ]
-    return Document(text, text, [Heading(text), Grid([text, "1990", text], lines, text), *paragraphs])
+    return Document(
+        text, text, [Heading(text), DocumentTable([text, "1990", text], lines, text), *paragraphs]
+    )
 
 
 @quickly
@@ -62,8 +64,9 @@ def test_users_text_comes_out_of_markdown_as_it_went_in(text):
 
 
 def test_wide_characters_line_up():
-    grid = Grid(
-        ["", "1990"], [Line(["農地", figure(1)]), Line(["land", figure(22)]), Line(["e\u0301", "不明"])]
+    grid = DocumentTable(
+        ["", "1990"],
+        [TableRow(["農地", figure(1)]), TableRow(["land", figure(22)]), TableRow(["e\u0301", "不明"])],
     )
     assert {width_of(line) for line in to_terminal(Document("", blocks=[grid], lang="ja")).splitlines()} == {
         10
@@ -75,8 +78,8 @@ def test_japanese_breaks_anywhere_but_before_a_comma_or_inside_a_latin_word():
 
 
 def test_a_table_too_wide_is_cut_into_several_that_repeat_the_stubs():
-    grid = Grid(
-        ["Gas", *map(str, range(1990, 2020))], [Line(["CO2", *(figure(1000.0 + n) for n in range(30))])]
+    grid = DocumentTable(
+        ["Gas", *map(str, range(1990, 2020))], [TableRow(["CO2", *(figure(1000.0 + n) for n in range(30))])]
     )
     out = to_terminal(Document("Title", blocks=[grid]))
     assert out.count("CO2") == 3

@@ -1,6 +1,6 @@
 import pytest
 
-from asfiled.ledger.database import Database
+from asfiled.ledger.storage.database import Database
 
 
 def test_a_write_after_a_glance_is_still_all_or_nothing(db):

@@ -5,8 +5,8 @@ from collections import defaultdict
 import pytest
 
 from asfiled.domain.cells import amount
-from asfiled.domain.naming import TOTALS, WITH_LULUCF, prefixes
-from asfiled.formats.filings.filing_files import read_filings
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, prefixes
+from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.filings.unfccc_codes import standard_code
 
 BY_PARTY = [f"{party}_{year}" for party in ("JPN", "GBR") for year in range(2017, 2022)] + [

@@ -1,9 +1,9 @@
 import pytest
 import yaml
 
-from asfiled.ledger.store import Store
-from asfiled.projections.publication import published
-from asfiled.projections.view import View
+from asfiled.ledger.storage.store import Store
+from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
+from asfiled.projections.view import InventoryView
 
 
 @pytest.fixture
@@ -51,6 +51,6 @@ def view(tmp_path):
 
     def look(*, reviewer=False):
         (whole,) = Store(str(tmp_path / "books.db")).views(None)
-        return View(published(whole, whole)) if reviewer else whole
+        return InventoryView(reviewer_copy(whole, whole)) if reviewer else whole
 
     return look

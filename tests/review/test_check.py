@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from asfiled.projections.checks.query import check
+from asfiled.projections.queries.check import check
 
 
 @pytest.fixture

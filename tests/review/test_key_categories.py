@@ -1,7 +1,7 @@
 import pytest
 
 import asfiled
-from asfiled.projections.ranking.key_categories import key_series
+from asfiled.projections.queries.key_categories import key_series
 
 
 def keys(table, column="key_category"):

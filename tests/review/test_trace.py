@@ -4,7 +4,7 @@ import json
 import pytest
 
 import asfiled
-from asfiled.projections.tracing.traces import trace
+from asfiled.projections.trace.tracer import trace
 
 HERD = """
 category: 3.A

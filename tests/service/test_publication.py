@@ -3,13 +3,13 @@ from itertools import pairwise
 import pytest
 from served import FILED, REVISED
 
-from asfiled.ledger.store import Store
-from asfiled.projections.answers import Selection
-from asfiled.projections.changes.recalculations import recalc
-from asfiled.projections.figures import quantity, results
-from asfiled.projections.publication import published
-from asfiled.projections.timelines import history
-from asfiled.projections.view import View
+from asfiled.ledger.storage.store import Store
+from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
+from asfiled.projections.queries.answer import Selection
+from asfiled.projections.queries.recalc import recalc
+from asfiled.projections.queries.results import quantity, results
+from asfiled.projections.queries.series import history
+from asfiled.projections.view import InventoryView
 
 PAST = "submissions: [{id: 2022, gwp: AR4, years: 1990-1992, past: true}]"
 
@@ -18,15 +18,15 @@ def both(db):
     """Yield each inventory as the team sees it, and as a reviewer does."""
     store = Store(db)
     for whole in store.views():
-        yield whole, View(published(whole, whole))
+        yield whole, InventoryView(reviewer_copy(whole, whole))
     store.close()
 
 
 @pytest.mark.parametrize("store", ["demo_db", "japan_db"])
 def test_filed_results_and_their_recalculations_are_the_same_for_a_reviewer(request, store):
     for whole, public in both(request.getfixturevalue(store)):
-        names = [entry.id for entry in public.books.in_order()]
-        assert names == [entry.id for entry in whole.books.in_order() if entry.state != "draft"]
+        names = [entry.id for entry in public.state.in_order()]
+        assert names == [entry.id for entry in whole.state.in_order() if entry.state != "draft"]
         for name in names:
             for chosen in (Selection.of(year="1990,2010"), Selection.of(gas="GHG", year=2005)):
                 assert results(public, name, chosen).rows == results(whole, name, chosen).rows
@@ -92,9 +92,9 @@ def test_a_revision_replaced_through_a_draft_stays_withdrawn_once_a_filed_one_ta
 
     ((_, public),) = both(tmp_path / "books.db")
 
-    assert public.books.revisions["first"].withdrawn
-    assert public.books.revisions["last"].heading.replaces == "first"
-    assert "hidden" not in str([vars(revision) for revision in public.books.revisions.values()])
+    assert public.state.revisions["first"].withdrawn
+    assert public.state.revisions["last"].heading.replaces == "first"
+    assert "hidden" not in str([vars(revision) for revision in public.state.revisions.values()])
 
 
 def test_a_past_submission_that_becomes_a_draft_moves_no_later_reconstruction(books, write, tmp_path):
@@ -106,5 +106,5 @@ def test_a_past_submission_that_becomes_a_draft_moves_no_later_reconstruction(bo
 
     ((whole, public),) = both(tmp_path / "books.db")
 
-    assert list(public.books.submissions) == ["2020", "2022"]
+    assert list(public.state.submissions) == ["2020", "2022"]
     assert results(public, 2022).rows == results(whole, 2022).rows

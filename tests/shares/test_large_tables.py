@@ -2,8 +2,8 @@
 
 import pytest
 
-from asfiled.domain.arithmetic import operate
-from asfiled.domain.quantities import Quantity
+from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.tables import Table
 from asfiled.domain.units import ONE
 

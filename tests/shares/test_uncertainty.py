@@ -5,11 +5,11 @@ from math import hypot
 import pytest
 
 import asfiled
-from asfiled.ledger.store import Store
-from asfiled.projections import figures
-from asfiled.projections.propagation.uncertainty import with_uncertainty
-from asfiled.projections.publication import published
-from asfiled.projections.view import View
+from asfiled.ledger.storage.store import Store
+from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
+from asfiled.projections.queries import results
+from asfiled.projections.uncertainty.propagation import with_uncertainty
+from asfiled.projections.view import InventoryView
 
 BOTH = pytest.mark.parametrize(
     "how", [{"uncertainty": True}, {"monte_carlo": 20_000}], ids=["approach 1", "draws"]
@@ -259,8 +259,8 @@ def test_an_input_drawn_beyond_rothcs_range_is_named(books, record):
 
 def as_reviewer(tmp_path, draws, name=None):
     (view,) = Store(str(tmp_path / "books.db")).views(None)
-    view = View(published(view, view))
-    answer = figures.quantity(view, 2020, name) if name else figures.results(view, 2020)
+    view = InventoryView(reviewer_copy(view, view))
+    answer = results.quantity(view, 2020, name) if name else results.results(view, 2020)
     rows = with_uncertainty(answer, draws=draws, seed=0).rows
     return {row["category"]: (row["uncertainty"], row["missing"]) for row in rows}
 

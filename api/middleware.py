@@ -1,0 +1,105 @@
+"""What surrounds every request: a limit on its size, security headers, and a line in the log."""
+
+import logging
+import traceback
+from collections.abc import Callable
+from time import perf_counter
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
+
+POLICY = (
+    "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+"""Styles and scripts come from our own files only, never inline."""
+
+_SIGN_IN_BYTES = 1 << 20
+"""That form is the only one that is read before its sender is known."""
+_HEADERS = {
+    b"content-security-policy": POLICY.encode(),
+    b"x-content-type-options": b"nosniff",
+    b"x-frame-options": b"DENY",
+    b"referrer-policy": b"same-origin",
+    b"cross-origin-opener-policy": b"same-origin",
+    b"cross-origin-resource-policy": b"same-origin",
+    b"cache-control": b"no-store",
+}
+"""Each is added unless the response has its own."""
+
+log = logging.getLogger("asfiled.service")
+
+
+class RequestMiddleware:
+    def __init__(self, app: ASGIApp, on_fault: Callable[[Request, Exception], Response]) -> None:
+        self.app, self.on_fault = app, on_fault
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        began, status = perf_counter(), 0
+        state = scope.setdefault("state", {})
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                own = {name for name, _ in message["headers"]}
+                message["headers"] = [*message["headers"], *(h for h in _HEADERS.items() if h[0] not in own)]
+            await send(message)
+
+        try:
+            await self.app(scope, _limited(scope, receive), send_with_headers)
+        except Exception as error:
+            # The error's own words could quote a request, so only its kind and place are logged.
+            frames = traceback.extract_tb(error.__traceback__)[-8:]
+            state["error"] = [type(error).__name__, *(f"{each.filename}:{each.lineno}" for each in frames)]
+            if not status:
+                await self.on_fault(Request(scope), error)(scope, receive, send_with_headers)
+        _log(scope, status, perf_counter() - began)
+
+
+def _limited(scope: Scope, receive: Receive) -> Receive:
+    """Refuse a body once it says, or shows, that it is too large."""
+    if scope["method"] == "GET":
+        return receive
+    headers, seen = Headers(scope=scope), 0
+    limit = FILE_BYTES if headers.get("content-type", "").startswith("multipart/") else YAML_BYTES
+    limit = _SIGN_IN_BYTES if scope["path"] == "/sign-in" else limit
+    declared = int(length) if (length := headers.get("content-length", "")[:20]).isdecimal() else 0
+
+    async def receive_counted() -> Message:
+        nonlocal seen
+        if declared <= limit:
+            message = await receive()
+            if (seen := seen + len(message.get("body", b""))) <= limit:
+                return message
+        raise HTTPException(413, f"The request is over {limit >> 20} MB. Split it, or use the command line.")
+
+    return receive_counted
+
+
+def _log(scope: Scope, status: int, seconds: float) -> None:
+    """Queries, headers and bodies are left out: they may hold secrets or confidential figures."""
+    level = logging.ERROR if status >= 500 else logging.INFO
+    if not log.isEnabledFor(level):
+        return
+    caller = scope["state"].get("caller")
+    line = {
+        "method": scope["method"],
+        "path": scope["path"],
+        "status": status,
+        "ms": round(seconds * 1000, 1),
+        "address": scope["client"][0] if scope.get("client") else None,
+        "caller": caller and caller.name,
+        "token_id": caller and caller.token,
+    }
+    if error := scope["state"].get("error"):
+        line["error"] = error
+    log.log(level, "request", extra={"fields": line})

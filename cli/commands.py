@@ -1,0 +1,215 @@
+"""The commands that record."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, BadParameter, Option, Typer
+
+from asfiled.cli import options as o
+from asfiled.cli.output import emit, progress, tell
+
+if TYPE_CHECKING:
+    from asfiled.client_commands import LedgerCommands
+
+app = Typer()
+
+Id = Annotated[str, Argument(metavar="ID", help="The id of a revision or an import.")]
+
+
+def ledger(db: str, inventory: str | None, lang: str = "en") -> "LedgerCommands":
+    from asfiled.client_commands import LedgerCommands
+
+    return LedgerCommands(db, inventory=inventory, lang=str(lang))
+
+
+def _reasons(reason: str, reason_ja: str | None) -> dict[str, str]:
+    return {"en": reason} | ({"ja": reason_ja} if reason_ja else {})
+
+
+@app.command()
+def apply(
+    path: Annotated[Path, Argument(metavar="PATH", help="A revision file, or a folder of them.")],
+    dry_run: o.DryRun = False,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.Language.en,
+) -> None:
+    """Record revision files, all or nothing."""
+    tell(ledger(db, inventory, lang).apply(path, dry_run=dry_run), format, output)
+
+
+@app.command()
+def record(
+    category: o.Category,
+    submission: o.Submission,
+    kind: Annotated[
+        list[str],
+        Option(
+            metavar="K",
+            help="method, emission-factor, activity-data, correction, reallocation, new-source, "
+            "new-year or baseline.",
+        ),
+    ],
+    reason: o.Reason,
+    reason_ja: o.ReasonJa = None,
+    sets: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME[YEAR]=VALUE", help="Set an input, or a gas's emission. Repeatable."),
+    ] = None,
+    files: Annotated[
+        list[str] | None,
+        Option("--file", metavar="NAME=PATH", help="The same from a CSV or Excel table. Repeatable."),
+    ] = None,
+    unit: Annotated[
+        list[str] | None, Option(metavar="[NAME=]UNIT", help="Their unit, if it is new or another.")
+    ] = None,
+    gas: Annotated[
+        list[str] | None, Option(metavar="GAS", help="The reason holds only for this gas.")
+    ] = None,
+    year: Annotated[
+        list[str] | None, Option(metavar="YEAR", help="The reason holds only for these years.")
+    ] = None,
+    reference: Annotated[str | None, Option(metavar="TEXT", help="The source.")] = None,
+    author: Annotated[str | None, Option(metavar="NAME", help="Who made the change, if not you.")] = None,
+    prompted_by: Annotated[str | None, Option(metavar="TEXT", help="The review finding behind it.")] = None,
+    replaces: Annotated[
+        str | None, Option(metavar="ID", help="Withdraw that revision, and take its place.")
+    ] = None,
+    name: Annotated[
+        str | None, Option("--id", metavar="ID", help="Its id, in place of a generated one.")
+    ] = None,
+    dry_run: o.DryRun = False,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.Language.en,
+) -> None:
+    """Record one revision with no file."""
+    tables = dict(text.split("=", 1) for text in files or () if "=" in text)
+    if len(tables) != len(files or ()):
+        raise BadParameter("Give each as NAME=PATH, and each name once.", param_hint="--file")
+    outcome = ledger(db, inventory, lang).record(
+        category,
+        submission=submission,
+        kind=kind,
+        reason=_reasons(reason, reason_ja),
+        set=sets or (),
+        file=tables,
+        unit=unit or (),
+        gas=gas,
+        year=year,
+        reference=reference,
+        author=author,
+        prompted_by=prompted_by,
+        replaces=replaces,
+        id=name,
+        dry_run=dry_run,
+    )
+    tell(outcome, format, output)
+    if outcome.stored:
+        emit(f"{outcome.recorded[0]}\n".encode(), None)
+
+
+@app.command()
+def withdraw(
+    name: Id,
+    reason: o.Reason,
+    reason_ja: o.ReasonJa = None,
+    dry_run: o.DryRun = False,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.Language.en,
+) -> None:
+    """Undo a revision or an import. It stays in the log, marked withdrawn."""
+    tell(
+        ledger(db, inventory, lang).withdraw(name, reason=_reasons(reason, reason_ja), dry_run=dry_run),
+        format,
+        output,
+    )
+
+
+@app.command()
+def annotate(
+    name: Id,
+    reason: o.Reason,
+    reason_ja: o.ReasonJa = None,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+) -> None:
+    """Add to a revision's reason, or put a note on an import."""
+    tell(ledger(db, inventory).annotate(name, reason=_reasons(reason, reason_ja)))
+
+
+@app.command("import")
+def import_(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Files, folders or zip archives.")],
+    submission: Annotated[
+        str | None, Option(metavar="S", help="Needed unless the files say which they are.")
+    ] = None,
+    gwp: o.GwpSet = None,
+    seal: Annotated[bool, Option("--seal", help="Declare the filing complete, and seal it.")] = False,
+    allow_unknown: o.AllowUnknown = False,
+    dry_run: o.DryRun = False,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.Language.en,
+) -> None:
+    """Import figures as they were filed."""
+    with progress() as report:
+        outcome = ledger(db, inventory, lang).import_(
+            *files,
+            submission=submission,
+            gwp=gwp,
+            seal=seal,
+            allow_unknown=allow_unknown,
+            dry_run=dry_run,
+            progress=report,
+        )
+    tell(outcome, format, output)
+
+
+@app.command("open")
+def open_(
+    submission: o.SubmissionArgument,
+    gwp: o.GwpSet = None,
+    years: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="By default the preceding one's, and those since.")
+    ] = None,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+) -> None:
+    """Open the next draft, or a resubmission such as 2019v2."""
+    tell(ledger(db, inventory).open(submission, gwp=gwp, years=years))
+
+
+@app.command()
+def approve(
+    submission: o.SubmissionArgument,
+    by: Annotated[
+        str | None, Option(metavar="NAME", help="Who signs; by default ASFILED_ACTOR or your login.")
+    ] = None,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+) -> None:
+    """Sign a draft as it stands, until it changes."""
+    tell(ledger(db, inventory).approve(submission, by=by))
+
+
+@app.command()
+def seal(
+    submission: o.SubmissionArgument,
+    allow_unknown: o.AllowUnknown = False,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+) -> None:
+    """Freeze a draft, and print its digest."""
+    outcome = ledger(db, inventory).seal(submission, allow_unknown=allow_unknown)
+    tell(outcome)
+    emit(f"{outcome.digest}\n".encode(), None)

@@ -1,0 +1,1 @@
+"""The formula language: its parser, its values and its functions."""

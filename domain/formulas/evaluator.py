@@ -1,0 +1,167 @@
+"""Works out the formulas of a set of methods."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from asfiled.domain.errors import Refusal, listed, suggest
+from asfiled.domain.formulas import functions
+from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.parser import Label, Name, Node, Number, Operation, Ref, parse_formula
+from asfiled.domain.formulas.quantity import Quantity
+from asfiled.domain.gases import ELEMENTS, unit_of
+from asfiled.domain.limits import DEPENDENCY_DEPTH
+from asfiled.domain.methods import CurrentDefinition, Method, MethodError
+from asfiled.domain.units import parse_unit
+
+Memo = dict[Hashable, Quantity]
+"""Every step ever worked out, by its operands' identities. Evaluators that share one never repeat a step,
+and get the very same object for a value whose inputs are unchanged."""
+
+Address = tuple[str, str]
+"""A category and a name or gas in it."""
+
+
+class Evaluator:
+    """The values of inputs, formulas and emissions under one state of the methods."""
+
+    def __init__(
+        self,
+        method_of: Callable[[str], Method],
+        find: Callable[[str], str],
+        units: frozenset[str],
+        memo: Memo,
+    ) -> None:
+        self.method_of = method_of
+        self.find = find
+        self.units = units
+        self.memo = memo
+        self.reads: dict[Address, dict[Address, None]] = {}
+        """What each definition worked out so far reads directly, in the order written."""
+        self._values: dict[Address, Quantity] = {}
+        self._depths: dict[Address, int] = {}
+
+    def quantity(self, category: str, name: str, within: tuple[Address, ...] = ()) -> Quantity:
+        """Return an input or formula in its own unit."""
+        address = (category, name)
+        if address in self._values:
+            return self._values[address]
+        settings = self.method_of(category).quantities
+        if name not in settings:
+            remedy = suggest(name, settings) or "Give it under `inputs` or `formulas`."
+            raise Refusal(f"{category} has no input or formula named '{name}'.", remedy)
+        if address in within:
+            loop = [*within[within.index(address) :], address]
+            path = " → ".join(n if c == category else f"{c}:{n}" for c, n in loop)
+            raise Refusal(f"The formulas go round in a cycle: {path}.", "Make one of them an input.")
+        value = self._values[address] = self._define(address, settings[name], within)
+        return value
+
+    def emission(self, category: str, gas: str) -> Quantity:
+        """Return the emission of a gas for which the category has a method, in the unit of results."""
+        address, setting = (category, gas), self.method_of(category).emissions[gas]
+        if address not in self._values:
+            value = self._define(address, setting, ())
+            try:
+                self._values[address] = self._once(_as_emission, value, gas)
+            except Refusal as error:
+                raise MethodError(error, category, gas, setting.revision) from None
+        return self._values[address]
+
+    def part(self, address: Address, node: Node) -> Quantity | str:
+        """Return the value of a part of a definition's formula."""
+        return self._node(node, (address,))
+
+    def input(self, address: Address, setting: CurrentDefinition) -> Quantity:
+        """Return a table's values. A subclass may vary them."""
+        return self._once(_from_table, setting, ":".join(address), self.units)
+
+    def _define(self, address: Address, setting: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
+        definition = setting.definition
+        try:
+            if definition.formula is None:
+                return self.input(address, setting)
+            if len(within) > DEPENDENCY_DEPTH:
+                raise RecursionError
+            value = self._number(parse_formula(definition.formula), (*within, address))
+            depth = 1 + max((self._depths.get(read, 0) for read in self.reads.get(address, ())), default=0)
+            self._depths[address] = depth
+            if depth > DEPENDENCY_DEPTH:
+                raise RecursionError
+            return self._once(_in_unit, value, definition.unit, self.units) if definition.unit else value
+        except MethodError:
+            raise
+        except RecursionError:
+            deep = Refusal(f"Formulas read one another over {DEPENDENCY_DEPTH} deep.", "Shorten the chain.")
+            raise MethodError(deep, *address, setting.revision) from None
+        except Refusal as error:
+            raise MethodError(error, *address, setting.revision) from None
+
+    def _number(self, node: Node, within: tuple[Address, ...]) -> Quantity:
+        value = self._node(node, within)
+        if isinstance(value, str):
+            raise Refusal(f'"{value}" is text where a number should be.', "Write a name without quotes.")
+        return value
+
+    def _node(self, node: Node, within: tuple[Address, ...]) -> Quantity | str:
+        if isinstance(node, Number):
+            return self._once(Quantity.number, node.value)
+        if isinstance(node, Label):
+            return node.text
+        if isinstance(node, Name | Ref):
+            read = (self.find(node.category) if isinstance(node, Ref) else within[-1][0], node.name)
+            self.reads.setdefault(within[-1], {})[read] = None
+            return self.quantity(*read, within)
+        if isinstance(node, Operation):
+            value = self._number(node.first, within)
+            for sign, operand in node.rest:
+                value = self._once(operate, sign, value, self._number(operand, within))
+            return value
+        args = tuple(self._node(arg, within) for arg in node.args)
+        options = tuple((name, self._node(option, within)) for name, option in node.options)
+        return self._once(_call, node.function, args, options)
+
+    def _once(self, step: Callable[..., Quantity], *operands: Any) -> Quantity:
+        key = (step, *operands)
+        if (value := self.memo.get(key)) is None:
+            value = self.memo.setdefault(key, step(*operands))
+        return value
+
+
+def _from_table(setting: CurrentDefinition, name: str, units: frozenset[str]) -> Quantity:
+    definition = setting.definition
+    assert definition.table and definition.unit
+    return Quantity.from_table(definition.table, parse_unit(definition.unit, units), name)
+
+
+def _call(
+    function: str, args: tuple[Quantity | str, ...], options: tuple[tuple[str, Quantity | str], ...]
+) -> Quantity:
+    return functions.call(function, args, dict(options))
+
+
+def _in_unit(value: Quantity, text: str, units: frozenset[str]) -> Quantity:
+    unit = parse_unit(text, units)
+    if (factor := value.unit.factor_to(unit)) is None:
+        raise Refusal(
+            f"The formula comes out in {value.unit}, which cannot be converted to its unit, {text}.",
+            "Check the inputs' units; the substance counts, and a bare number has no unit.",
+        )
+    return value.scaled(factor, unit)
+
+
+def _as_emission(value: Quantity, gas: str) -> Quantity:
+    unit = parse_unit(unit_of(gas))
+    if (factor := value.unit.factor_to(unit)) is None:
+        weighed_as_element = gas in ELEMENTS and value.unit.factor_to(parse_unit(f"t {ELEMENTS[gas][0]}"))
+        raise Refusal(
+            f"The emission comes out in {value.unit}, which is not a mass such as {unit}.",
+            f"Convert it with to_{gas}(…) in a formula."
+            if weighed_as_element
+            else "Check the inputs' units; the substance counts, and a bare number has no unit.",
+        )
+    # A dimension that starts with "#" is asfiled's own, such as the draws of a simulation.
+    if dims := [dim for dim in value.axes if not dim.startswith("#")]:
+        raise Refusal(
+            f"The emission is still split by {listed(dims)}.", f"Add it up with sum(…, {', '.join(dims)})."
+        )
+    return value.scaled(factor, unit)

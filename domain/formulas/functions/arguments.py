@@ -1,0 +1,75 @@
+"""Reading a function's arguments as amounts, whole numbers, years and labels."""
+
+from collections.abc import Collection
+
+from asfiled.domain.errors import Refusal, suggest
+from asfiled.domain.formulas.parser import as_parsed
+from asfiled.domain.formulas.quantity import Quantity
+from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+
+Argument = Quantity | str
+
+
+def as_amount(argument: Argument, name: str) -> Quantity:
+    """Return an argument that must be an input, a formula or a number."""
+    if isinstance(argument, str):
+        raise Refusal(f"{name} is the text '{argument}', where an amount should be.", "Leave out the quotes.")
+    return argument
+
+
+def as_text(argument: Argument, name: str) -> str:
+    """Return an argument that is given in quotes, or as one plain number."""
+    if isinstance(argument, str):
+        return argument.strip()
+    number = float(argument.values.flat[0])
+    if argument.axes or argument.years or argument.unit.dimensions or number != number:
+        raise Refusal(
+            f"{name} must be one known value with no unit, the same in every year.",
+            "Write it in the formula itself: a number as it is, a word in quotes.",
+        )
+    return f"{number * argument.unit.size:.15g}"
+
+
+def as_count(argument: Argument, name: str, least: int, most: int = LAST_YEAR - FIRST_YEAR) -> int:
+    """Return an argument that must be a whole number within bounds."""
+    text = as_text(argument, name)
+    number = _number(text)
+    if number is None or not number.is_integer() or not least <= number <= most:
+        raise Refusal(f"{name} cannot be {text or 'blank'}.", f"Give a whole number from {least} to {most}.")
+    return int(number)
+
+
+def as_year(argument: Argument, name: str) -> int:
+    """Return an argument that must be a year."""
+    return as_count(argument, name, FIRST_YEAR, LAST_YEAR)
+
+
+def find_label(text: str, known: Collection[str]) -> str | None:
+    """Return the one label meant: as written, as the parser would have changed it, or as the same number."""
+    if text in known:
+        return text
+    number = _number(text)
+    found = [label for label in known if as_parsed(label) == text]
+    found = found or [label for label in known if number is not None and _number(label) == number]
+    return found[0] if len(found) == 1 else None
+
+
+def find_dimension(x: Quantity, text: str) -> str | None:
+    """Return the dimension meant, or None if `x` is unknown throughout and may well have it."""
+    dim = find_label(text, x.axes)
+    if dim is None and not x.fits_any:
+        remedy = suggest(text, x.axes) or "It has none but the year: check the table's label columns."
+        raise Refusal(f"The amount has no dimension '{text}'.", remedy)
+    return dim
+
+
+def is_year(text: str, x: Quantity) -> bool:
+    """Tell whether a dimension's name means the year."""
+    return text.casefold() == "year" and text not in x.axes
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None

@@ -1,0 +1,68 @@
+"""The formula functions that work on labelled dimensions: `sum` and `pick`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from asfiled.domain.errors import Refusal, listed, suggest
+from asfiled.domain.formulas.addition import added
+from asfiled.domain.formulas.functions.arguments import (
+    Argument,
+    as_text,
+    as_year,
+    find_dimension,
+    find_label,
+    is_year,
+)
+from asfiled.domain.formulas.functions.years import pick_years
+from asfiled.domain.formulas.quantity import Quantity
+
+
+def sum_over(x: Quantity, *dims: Argument) -> Quantity:
+    """Add over the named dimensions."""
+    names = [as_text(dim, "A dimension") for dim in dims]
+    if not names:
+        remedy = f"Name what to add over, as in sum(x, {listed(x.axes) or 'crop'})."
+        raise Refusal("No dimension is named.", remedy)
+    if any(is_year(name, x) for name in names):
+        raise Refusal("It does not add over years.", "Use window_sum(x, n) or mean_over(x, first, last).")
+    _check_once(names)
+    gone = {find_dimension(x, name) for name in names}
+    places = tuple(n for n, dim in enumerate(x.axes) if dim in gone)
+    values, gaps = added(x.values, x.gaps, lambda array: array.sum(places))
+    axes = {dim: labels for dim, labels in x.axes.items() if dim not in gone}
+    return replace(x, axes=axes, values=values, gaps=gaps)
+
+
+def pick(x: Quantity, dim: Argument, *labels: Argument) -> Quantity:
+    """Take one label, dropping the dimension, or keep several."""
+    name = as_text(dim, "The dimension")
+    if not labels:
+        raise Refusal("No label is named.", f'Write it as pick(x, {name}, "label").')
+    if is_year(name, x):
+        years = [as_year(label, "A year") for label in labels]
+        _check_once(years)
+        return pick_years(x, years)
+    texts = [as_text(label, "A label") for label in labels]
+    found = find_dimension(x, name)
+    if found is None:
+        return x
+    known = x.axes[found]
+    kept = []
+    for text in texts:
+        if (label := find_label(text, known)) is None:
+            raise Refusal(f"'{found}' has no label '{text}'.", suggest(text, known))
+        kept.append(label)
+    _check_once(kept)
+    axes, axis, places = dict(x.axes), list(x.axes).index(found), [known.index(label) for label in kept]
+    values, gaps = x.values.take(places, axis), x.gaps.take(places, axis)
+    if len(kept) > 1:
+        return replace(x, axes=axes | {found: tuple(kept)}, values=values, gaps=gaps)
+    del axes[found]
+    return replace(x, axes=axes, values=values.squeeze(axis), gaps=gaps.squeeze(axis))
+
+
+def _check_once(words: Iterable[object]) -> None:
+    for word, count in Counter(words).items():
+        if count > 1:
+            raise Refusal(f"'{word}' is named twice.", "Name it once.")

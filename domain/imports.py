@@ -1,0 +1,69 @@
+"""Reported figures as one file gives them, before they are converted and recorded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from asfiled.domain.cells import Cell
+from asfiled.domain.declarations import Memo
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FiledCategory:
+    """What a file says of a category. None stands for nothing said."""
+
+    code: str
+    name: str = ""
+    parent: str | None = None
+    """A code in the same file; "" for a category at the top; None to go by the code's prefix."""
+    memo: Memo | None = None
+    lulucf: bool | None = None
+    partial: bool | None = None
+    source_ids: tuple[str, ...] = ()
+    """The source's own ids, as `unfccc-di:10430`. A category that has one of them is this one."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FiledSeries:
+    """Figures of one category and gas in one unit. A series may come in several parts."""
+
+    category: str
+    gas: str
+    unit: str
+    """As the file has it: a mass of the gas or its element, or CO2e. Recording converts it."""
+    cells: Mapping[int, Cell]
+    """Blank cells are left out."""
+    sheet: str = ""
+    row: int | None = None
+    """The row, from 1, of a series whose years stand in the filing's `columns`."""
+    addresses: Mapping[int, str] = field(default_factory=dict)
+    """For any other series, each year's cell, as `C14`."""
+    rounding: Mapping[int, float] = field(default_factory=dict)
+    """Only in a file saved with fewer digits: half a step of each cell's last digit, in `unit`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filing:
+    """One file's reported figures. Party, submission and GWP set are given only if the file states them."""
+
+    file: str
+    """Its name with no folder, or `archive.zip/name`."""
+    sha256: str
+    layout: str
+    """The format's name in words, as `plain table` or `CRT workbook`."""
+    years: tuple[int, ...]
+    categories: tuple[FiledCategory, ...]
+    """May be empty or incomplete: a code that only a series names is created by its prefix."""
+    series: tuple[FiledSeries, ...]
+    columns: Mapping[int, str] = field(default_factory=dict)
+    """In a file with a column a year, that column's letters."""
+    party: str | None = None
+    """The inventory's id: the Party's three-letter ISO code."""
+    party_name: str = ""
+    submission: str | None = None
+    gwp: str | None = None
+    scheme: str | None = None
+    """The category scheme, as `IPCC1996`, if the codes are not CRF or CRT codes."""
+    keeps_keys: bool = True
+    """False for a layout that has lost the notation keys, so that a blank may have been one."""
+    passed_over: tuple[str, ...] = ()
+    """What the file holds that was not read, a sentence each."""

@@ -1,0 +1,1 @@
+"""CRF and CRT workbooks."""

@@ -1,0 +1,188 @@
+"""Reported figures from files, folders and archives, each file's layout told by its content."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+
+from asfiled.domain.errors import Refusal, listed
+from asfiled.domain.imports import Filing
+from asfiled.formats.files import Source
+from asfiled.formats.filings.archives import Stray, files_in_archive, files_in_folder, is_archive
+from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, heading_words
+from asfiled.formats.tables.grid import Grid, read_grids
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+"""A file so named that cannot be read is damaged, not a stray: leaving it out could lose a year."""
+
+_UNKNOWN = "The file is not a table of reported figures in a known layout."
+_LAYOUTS = (
+    "asfiled reads a table headed category, gas, unit and the years; CRF and CRT workbooks; the UNFCCC data "
+    "interface's tables by Party and its exports; the long table of CRTs; and PRIMAP2 interchange files."
+)
+
+
+@dataclass
+class FilingsRead:
+    filings: list[Filing] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    """The files that were not read, a sentence each. What a file held besides is in its own filing."""
+
+    def account(self) -> list[str]:
+        """Say what was read and what was passed over, each thing once."""
+        layouts: dict[str, list[str]] = {}
+        for filing in self.filings:
+            layouts.setdefault(filing.layout, []).append(filing.file)
+        unread = dict.fromkeys(sentence for filing in self.filings for sentence in filing.passed_over)
+        read = [f"Read ({layout}): {listed(files, 4)}" for layout, files in layouts.items()]
+        return read + [f"Passed over: {sentence}" for sentence in (*unread, *self.passed_over)]
+
+
+@dataclass(frozen=True)
+class _File:
+    content: Path | Source
+    named: bool
+    """Given outright, and not merely found in a folder or an archive."""
+    on_disk: bool = False
+    """Only then may a file beside it be opened. An upload's name means nothing on this machine."""
+
+    @property
+    def name(self) -> str:
+        return self.content.name if isinstance(self.content, Source) else str(self.content)
+
+    def source(self) -> Source:
+        return self.content if isinstance(self.content, Source) else Source.from_path(self.content)
+
+
+def read_filings(
+    items: Sequence[Path | Source],
+    progress: Callable[[str], None] | None = None,
+    *,
+    party: str | None = None,
+    gwp: str | None = None,
+) -> FilingsRead:
+    """Read files, folders and zip archives. `party` and `gwp` choose, in a file that holds several."""
+    reading = FilingsRead()
+    files = [file for item in items for file in _files(item)]
+    read_already = set()
+    for number, file in enumerate(files, 1):
+        if progress:
+            progress(f"Reading {PurePath(file.name).name} ({number} of {len(files)})")
+        try:
+            source = _with_figures(file, files)
+            if (source.name, source.sha256) not in read_already:
+                read_already.add((source.name, source.sha256))
+                reading.filings += _read(source, party, gwp)
+        except Stray as stray:
+            if file.named:
+                raise
+            reading.passed_over.append(f"{file.name}: {stray.cause}")
+    if not reading.filings:
+        names = listed(item.name if isinstance(item, Source) else item for item in items)
+        raise Refusal("There is no file of reported figures here.", _LAYOUTS, place=names)
+    return reading
+
+
+def _files(item: Path | Source, *, named: bool = True) -> Iterator[_File]:
+    if isinstance(item, Path) and item.is_dir():
+        for path in files_in_folder(item):
+            yield from (
+                _files(path, named=False) if path.suffix.lower() == ".zip" else [_File(path, False, True)]
+            )
+    elif is_archive(source := _File(item, named).source()):
+        yield from (_File(member, False) for member in files_in_archive(source))
+    else:
+        yield _File(source, named, isinstance(item, Path))
+
+
+def _with_figures(file: _File, files: list[_File]) -> Source:
+    """Return the file itself, or the CSV that it names if it is the YAML of a PRIMAP2 pair."""
+    try:
+        source = file.source()
+    except Refusal as refusal:
+        raise _unreadable(file.name, refusal) from None
+    if len(source.data) > 1 << 20 or not re.search(rb"(?m)^time_format ?:", source.data):
+        return source
+    from asfiled.formats.filings.primap2.reader import data_file
+
+    wanted = source.name.removesuffix(PurePath(source.name).name) + data_file(source)
+    for other in files:
+        if other.name == wanted:
+            return other.source()
+    if file.on_disk and Path(wanted).is_file():
+        return Source.from_path(Path(wanted))
+    cause = f"Its figures are in {PurePath(wanted).name}, which is not beside it."
+    raise Refusal(cause, "Give that file too, or alone.", place=source.name)
+
+
+def _unreadable(name: str, refusal: Refusal) -> Refusal:
+    if name.lower().endswith(_TABLE_SUFFIXES):
+        return refusal
+    return Stray(_UNKNOWN, f"If it is meant to be one: {refusal}", place=name)
+
+
+def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
+    try:
+        grids = read_grids(source)
+    except Refusal as refusal:
+        raise _unreadable(source.name, refusal) from None
+    if any(grid.name for grid in grids):
+        from asfiled.formats.filings.crt.workbook import read_workbook
+
+        if workbook := read_workbook(source, grids):
+            return [workbook]
+    found = {grid: _read_published(source, grid, gwp) for grid in grids if not grid.hidden}
+    if any(filings is not None for filings in found.values()):
+        chosen = [_choose(filings, party, grid) for grid, filings in found.items() if filings is not None]
+        unread = [
+            f"Sheet {grid.name} was not read." for grid in grids if found.get(grid) is None and grid.rows
+        ]
+        return [replace(chosen[0], passed_over=(*chosen[0].passed_over, *unread)), *chosen[1:]]
+    from asfiled.formats.filings.plain import is_plain, read_plain
+
+    if is_plain(grids):
+        return [replace(read_plain(source, grids), file=filed_name(source.name))]
+    raise Stray(_UNKNOWN, _LAYOUTS, place=source.name)
+
+
+def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing] | None:
+    """Return a filing for each Party, or None if the table has none of the published layouts."""
+    for row in grid.rows[:HEADING_ROWS]:
+        words = {heading_words(raw) for raw in row}
+        if words >= {"party", "parent category", "category", "gas", "unit"}:
+            from asfiled.formats.filings.data_interface import by_party
+
+            return by_party.read(source, grid)
+        if "category unit" in words or any(each.startswith("query results for") for each in words):
+            from asfiled.formats.filings.data_interface import export
+
+            return export.read(source, grid)
+        if words >= {"sector code", "gas", "units", "year", "value"}:
+            from asfiled.formats.filings import tidy_crt
+
+            return tidy_crt.read(source, grid)
+        if {"entity", "unit", "area"} <= {each.partition(" ")[0] for each in words}:
+            from asfiled.formats.filings.primap2 import reader
+
+            return reader.read(source, grid, gwp)
+    return None
+
+
+def _choose(filings: list[Filing], party: str | None, grid: Grid) -> Filing:
+    """Return the one Party's filing. Whether a lone Party is the right one is for the ledger to say."""
+    filings = [filing for filing in filings if filing.series]
+    if not filings:
+        raise Refusal("The table has no figures to import.", "Fetch it again, with data.", place=grid.place())
+    if len(filings) == 1:
+        return filings[0]
+    for filing in filings:
+        if party and party.casefold() in ((filing.party or "").casefold(), filing.party_name.casefold()):
+            others = listed(other.party_name for other in filings if other is not filing)
+            return replace(
+                filing, passed_over=(*filing.passed_over, f"Other Parties were not read: {others}.")
+            )
+    raise Refusal(
+        f"The table holds {len(filings)} Parties" + (f", and {party} is not among them." if party else "."),
+        f"Choose one with --inventory: {listed((each.party or each.party_name for each in filings), 12)}.",
+        place=grid.place(),
+    )

@@ -1,0 +1,1 @@
+"""PRIMAP2's interchange format."""

@@ -1,0 +1,46 @@
+"""What most layouts have: a subtitle that names the inventory, and notes at the foot."""
+
+from collections.abc import Iterable
+
+from asfiled.domain.identifiers import show_years
+from asfiled.domain.text import in_language
+from asfiled.formats.document import Block, Document, Heading, Paragraph
+from asfiled.formats.layouts.words import Words
+from asfiled.projections.queries.answer import Answer, Selection
+from asfiled.projections.view import InventoryView
+
+
+def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
+    """Return a document whose subtitle names the inventory, and then whatever else it is `about`."""
+    return Document(title, subtitle(answer.view, Words(answer.lang), *about), [*blocks], answer.lang)
+
+
+def subtitle(view: InventoryView | None, say: Words, *about: str) -> str:
+    parts = [*about]
+    if view:
+        inventory = view.state.inventory
+        name = in_language(inventory.name, say.lang)
+        parts.insert(0, say.aside(name, inventory.id) if name and name != inventory.id else inventory.id)
+    return say("; ", "／").join(filter(None, parts))
+
+
+def notes(answer: Answer, *more: str) -> list[Block]:
+    """Return the answer's notes and those of the layout, under their heading."""
+    texts = [*(in_language(note, answer.lang) for note in answer.notes), *more]
+    return section(Words(answer.lang).heading("notes"), items(texts))
+
+
+def items(texts: Iterable[str]) -> list[Block]:
+    return [Paragraph(text, "item") for text in dict.fromkeys(texts) if text]
+
+
+def section(heading: str, blocks: Iterable[Block]) -> list[Block]:
+    """Return blocks under a heading, or nothing if there are none."""
+    body = [*blocks]
+    return [Heading(heading), *body] if body and heading else body
+
+
+def chosen(say: Words, selection: Selection) -> str:
+    """Name what the filters chose, or nothing if there are none."""
+    years = [show_years(selection.years)] if selection.years else []
+    return say.list([*selection.categories, *selection.gases, *years])

@@ -1,0 +1,1 @@
+"""The layout of a category's method document."""

@@ -1,0 +1,192 @@
+"""A method's formulas and inputs as a sheet prints them, each with its unit and its source."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from math import ceil, isclose
+
+from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.tables import Table
+from asfiled.domain.text import in_language
+from asfiled.formats.document import Block, DocumentTable, Entry, PageSize, Paragraph, TableRow, text_of
+from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.layouts.common.names import category_name
+from asfiled.formats.layouts.common.numbers import decimals_for
+from asfiled.formats.layouts.words import Words
+from asfiled.formats.writers.text_width import width_of
+from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
+
+_YEARS_ACROSS, _LABELS_ACROSS = 10, 12
+_NO_UNIT = "1"
+_CELLS_ON_PAPER = 1500
+_NUMBER = re.compile(r'("[^"]*")|(?<![\w.])\.?\d[\d._]*(?:[eE][+-]?\d+)?')
+
+
+class MethodTables:
+    def __init__(self, record: MethodSheet, say: Words, size: PageSize) -> None:
+        self.record, self.say, self.room, self.marks = record, say, size, Marks(say)
+
+    def category(self, category_id: str) -> str:
+        return category_name(self.record.view, self.record.tree, category_id, self.say)
+
+    def title(self, term: MethodTerm) -> str:
+        return in_language(term.setting.definition.title, self.say.lang)
+
+    def named(self, term: MethodTerm) -> str:
+        return self.say.aside(self.title(term), term.name) if self.title(term) else term.name
+
+    def is_hidden(self, term: MethodTerm) -> bool:
+        return (term.category_id, term.name) in self.record.view.concealed_inputs
+
+    def formulas(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
+        for term in terms:
+            definition = term.setting.definition
+            if definition.formula is not None:
+                text = " ".join(definition.formula.split())
+                if self.is_hidden(term):
+                    # A factor written into the formula would give the confidential input away too.
+                    text = _NUMBER.sub(lambda found: found[1] or "C", text)
+                yield Paragraph(f"{term.name} = {text}", "code")
+                yield from self._foot(term, inherit=False)
+
+    def symbols(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
+        """Say what each name in the formulas stands for."""
+        say, lines = self.say, []
+        for term in (term for term in terms if not term.is_emission):
+            definition = term.setting.definition
+            unit = definition.unit or self.record.evaluated(term)[1]
+            origin = (
+                say("formula", "算定式") if definition.formula else say.term(self.record.role(term) or "")
+            )
+            lines.append(TableRow([term.name, self.title(term), unit, origin or say("input", "入力値")]))
+        if lines and any(term.setting.definition.formula for term in terms):
+            headings = [say.heading("name"), say("Meaning", "内容"), say.heading("unit"), say.heading("kind")]
+            yield DocumentTable(headings, lines, caption)
+
+    def values(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
+        """Print the single values in one table, and then each table of values with its source."""
+        say, singles, tables = self.say, [], list[Block]()
+        for term in terms:
+            table, unit = (
+                (term.table, term.setting.definition.unit) if term.table else self.record.evaluated(term)
+            )
+            table = Table.of("C") if self.is_hidden(term) else table
+            if not table.dims and set(table.rows[()]) == {None}:
+                cell = table.rows[()][None]
+                value = self.cell(cell, _decimals([cell]))
+                about = say.sentences(say.list(self._sources(term)) + say(".", "。"), *self._remarks(term))
+                shown = (
+                    None if unit == _NO_UNIT or (term.is_emission and not isinstance(cell, float)) else unit
+                )
+                singles.append(TableRow([self.named(term), value, shown, about.lstrip(". 。")]))
+            else:
+                tables += self._table(term, table, unit or "")
+        if singles:
+            headings = [*map(say.heading, ("name", "value", "unit")), say("Source and notes", "出典・注")]
+            yield DocumentTable(headings, singles, caption, numeric=(1,))
+        yield from tables
+
+    def cell(self, cell: Cell | None, decimals: int, basis: str | None = None) -> Entry:
+        if isinstance(cell, Unknown):
+            return self.marks.cell(None, "unknown")
+        return self.marks.cell(cell, basis, decimals)
+
+    def _table(self, term: MethodTerm, table: Table, unit: str) -> Iterator[Block]:
+        say, caption = self.say, self.named(term) + ("" if unit == _NO_UNIT else f" [{unit}]")
+        given = {year for row in table.rows.values() for year in row if year}
+        years = self.record.selection.among_years(given)
+        if self.room.width and len(table.rows) * max(len(years), 1) > _CELLS_ON_PAPER:
+            size = say(
+                f"{len(table.rows):,} rows are too many for this page. The sheet as a workbook has them all.",
+                f"{len(table.rows):,}行あるため掲載を省く。すべての値はExcel形式の本資料に収録している。",
+            )
+            yield Paragraph(size, lead=caption)
+        elif given and not years:
+            yield Paragraph(say("It has none of the years chosen.", "指定した年の値はない。"), lead=caption)
+        else:
+            columns: Sequence[int | None] = years if years else [None]
+            cells = [cell for row in table.rows.values() for cell in row.values()]
+            decimals = _decimals(cells) if term.table else decimals_for(cells)
+            rows = [
+                ([*labels], [self.cell(row.get(year, row.get(None)), decimals) for year in columns])
+                for labels, row in table.rows.items()
+            ]
+            crossed = None if years else _crossed(table.dims, rows, caption)
+            yield from [crossed] if crossed else self.over_years([*table.dims], rows, years, caption)
+        yield from self._foot(term, inherit=bool(term.table))
+
+    def over_years(
+        self,
+        stubs: list[str],
+        rows: Sequence[tuple[list[str], list[Entry]]],
+        years: Sequence[int],
+        caption: str,
+    ) -> Iterator[DocumentTable]:
+        """Yield a table, in bands of up to ten years where the room is limited."""
+        across = len(years) or 1
+        if self.room.width and years:
+            widest = max((width_of(text_of(record)) for _, entries in rows for record in entries), default=4)
+            taken = sum(min(max(width_of(r[0][n]) for r in rows), 16) + 2 for n in range(len(stubs)))
+            fit = max((self.room.width - taken) // (max(widest, 4) + 2), 2)
+            across = _YEARS_ACROSS if fit >= _YEARS_ACROSS else ceil(len(years) / ceil(len(years) / fit))
+            across = len(years) if len(years) <= min(fit, 12) else across
+        for start in range(0, len(years) or 1, across):
+            band = [*map(str, years[start : start + across])] or [self.say.heading("value")]
+            # A short last band is padded, so that its columns stand under those above.
+            headings = [*stubs, *band, *[""] * (across - len(band))]
+            lines = [TableRow([*labels, *entries[start : start + across]]) for labels, entries in rows]
+            numeric = tuple(range(len(stubs), len(headings)))
+            yield DocumentTable(headings, lines, "" if start else caption, len(stubs), numeric)
+
+    def _sources(self, term: MethodTerm, *, inherit: bool = True) -> list[str]:
+        """A value with no reference of its own has that of the revision which gave it."""
+        revisions = self.record.view.state.revisions
+        layers = [*term.setting.layers()]
+        layers = layers if term.table is term.setting.definition.table else layers[:1]
+        texts = (
+            each.given.reference or (revisions[each.revision].heading.reference if inherit else {})
+            for each in reversed(layers)
+        )
+        return [*dict.fromkeys(in_language(text, self.say.lang).rstrip(".。") for text in texts if text)]
+
+    def _remarks(self, term: MethodTerm) -> Iterator[str]:
+        say, definition = self.say, term.setting.definition
+        if self.is_hidden(term):
+            return
+        if definition.confidential:
+            yield say("Confidential.", "秘匿情報。")
+        if definition.uncertainty is not None:
+            yield say(f"Uncertainty ±{definition.uncertainty:g}%.", f"不確実性±{definition.uncertainty:g}%。")
+        if definition.note:
+            yield in_language(definition.note, say.lang)
+
+    def _foot(self, term: MethodTerm, *, inherit: bool) -> Iterator[Block]:
+        say, sources = self.say, self._sources(term, inherit=inherit)
+        source = say(f"Source: {'; '.join(sources)}.", f"出典：{'／'.join(sources)}。") if sources else ""
+        if text := say.sentences(source, *self._remarks(term)):
+            yield Paragraph(text, "note")
+
+
+def _crossed(
+    dims: Sequence[str], rows: Sequence[tuple[list[str], list[Entry]]], caption: str
+) -> DocumentTable | None:
+    """Set the last dimension of a table with no years across the page, if it has few labels."""
+    across = [*dict.fromkeys(labels[-1] for labels, _ in rows)] if len(dims) > 1 else []
+    if not 1 < len(across) <= _LABELS_ACROSS:
+        return None
+    gathered: dict[tuple[str, ...], dict[str, Entry]] = {}
+    for labels, (record,) in rows:
+        gathered.setdefault(tuple(labels[:-1]), {})[labels[-1]] = record
+    lines = [TableRow([*labels, *map(entries.get, across)]) for labels, entries in gathered.items()]
+    stubs = [*dims[:-2], f"{dims[-2]} / {dims[-1]}"]
+    return DocumentTable(
+        [*stubs, *across], lines, caption, len(stubs), tuple(range(len(stubs), len(stubs) + len(across)))
+    )
+
+
+def _decimals(cells: Iterable[Cell]) -> int:
+    """Return the decimals in which values were given, up to seven digits of the largest."""
+    numbers = [cell for cell in cells if isinstance(cell, float)]
+    most = decimals_for(numbers, 7)
+    return next(
+        (n for n in range(most) if all(isclose(round(x, n), x, rel_tol=1e-12) for x in numbers)), most
+    )

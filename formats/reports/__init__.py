@@ -1,1 +1,0 @@
-"""The recalculation chapter and the method sheet."""

@@ -1,0 +1,140 @@
+"""Any table file as grids of cells, just as they were saved. `typed_cells` says what they mean."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
+
+from asfiled.domain.errors import Refusal
+from asfiled.formats.files import Source
+from asfiled.formats.tables.csv import split_text
+from asfiled.formats.tables.decoding import SHIFT_JIS, decode
+from asfiled.formats.tables.sheet import (
+    Area,
+    Content,
+    Percent,
+    Raw,
+    Sheet,
+    check_total,
+    column_letters,
+)
+
+__all__ = ["Grid", "Percent", "Raw", "address", "column_letters", "read_grids"]
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+
+
+class Grid:
+    """One sheet, or one text file. Rows and columns count from 0, and start at cell A1."""
+
+    def __init__(self, file: str, sheet: Sheet, *, separator: str = "", japanese: bool = False) -> None:
+        self.file = file
+        self.name = sheet.name
+        """The sheet's name; empty for a text file."""
+        self.hidden = sheet.hidden
+        self.separator = separator
+        """Empty for a workbook."""
+        self.japanese = japanese
+        """True for text in Shift JIS, in which a comma is never a decimal mark."""
+        self._load = sheet.load
+        self._blocks: dict[int, list[Area]] = {}
+
+    @cached_property
+    def _content(self) -> Content:
+        with _reading(self.place()):
+            content = self._load()
+        width = max(map(len, content.rows), default=0)
+        for row in content.rows:
+            if len(row) < width:
+                row.extend([""] * (width - len(row)))
+        return content
+
+    @property
+    def rows(self) -> list[list[Raw]]:
+        """Rows of one length. A sheet is read only when this is first asked for."""
+        return self._content.rows
+
+    def shown_at(self, row: int, column: int) -> Raw:
+        """Return a cell, or the first cell of the merged block that covers it."""
+        if (raw := self.rows[row][column]) != "":
+            return raw
+        if column not in self._blocks:
+            crossing = (area for area in self._content.merged if area[0][1] <= column <= area[1][1])
+            self._blocks[column] = sorted(crossing)
+        if not (above := bisect_right(self._blocks[column], row, key=lambda area: area[0][0])):
+            return ""
+        (top, left), (bottom, _) = self._blocks[column][above - 1]
+        return self.rows[top][left] if row <= bottom else ""
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """Name the grid, a row or a cell for a message, as `area.xlsx, sheet Crops, cell C4`."""
+        parts = [self.file, f"sheet {self.name}"] if self.name else [self.file]
+        if row is not None:
+            parts.append(f"row {row + 1}" if column is None else f"cell {address(row, column)}")
+        return ", ".join(parts)
+
+
+def address(row: int, column: int) -> str:
+    """Return `C4` for row 3 and column 2."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def read_grids(source: Source) -> list[Grid]:
+    """Read CSV and its like, xlsx, xls or ods, telling them apart by their content."""
+    if source.data.startswith((_ZIP, _COMPOUND_FILE)):
+        with _reading(source.name):
+            return [Grid(source.name, sheet) for sheet in _counted(_sheets(source.data))]
+    try:
+        text, encoding = decode(source.data)
+        rows, separator = split_text(text)
+    except Refusal as refusal:
+        raise refusal.at(source.name) from None
+    sheet = Sheet("", False, lambda: Content(rows))
+    return [Grid(source.name, sheet, separator=separator, japanese=encoding == SHIFT_JIS)]
+
+
+def _sheets(data: bytes) -> list[Sheet]:
+    if data.startswith(_COMPOUND_FILE):
+        from asfiled.formats.tables import xls
+
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise Refusal("The workbook is locked with a password.", "Save a copy without one.")
+        return xls.read_sheets(data)
+    from asfiled.formats.tables import ods, xlsx
+    from asfiled.formats.tables.package import Package
+
+    package = Package(data)
+    if "xl/workbook.xml" in package.parts:
+        return xlsx.read_sheets(package)
+    if "content.xml" in package.parts:
+        return ods.read_sheets(package)
+    raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")
+
+
+def _counted(sheets: list[Sheet]) -> list[Sheet]:
+    """Hold the sheets that are read to one limit together."""
+    cells = 0
+
+    def load(sheet: Sheet) -> Content:
+        nonlocal cells
+        content = sheet.load()
+        cells += len(content.rows) * max(map(len, content.rows), default=0)
+        check_total(cells)
+        return content
+
+    return [sheet._replace(load=partial(load, sheet)) for sheet in sheets]
+
+
+@contextmanager
+def _reading(place: str) -> Iterator[None]:
+    """Damage surfaces from the libraries as errors of every kind, and from Rust as a panic."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise refusal.at(place) from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        cause = f"The workbook is damaged ({str(error)[:120] or type(error).__name__})."
+        raise Refusal(cause, "Open it in a spreadsheet program and save it again.", place=place) from None

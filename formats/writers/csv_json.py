@@ -1,0 +1,45 @@
+"""An answer's rows at full precision, as CSV or JSON."""
+
+import csv
+import io
+import json
+from operator import itemgetter
+
+from asfiled.projections.queries.answer import Answer
+
+_FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠")
+
+
+def to_csv(answer: Answer) -> str:
+    """Flags are `true` and `false`. Text that a spreadsheet would take for a formula gets a `'` before it."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(answer.columns)
+    columns = [list(map(itemgetter(name), answer.rows)) for name in answer.columns]
+    for place, values in enumerate(columns):
+        kinds = set(map(type, values))
+        if bool in kinds or (str in kinds and any(map(_is_risky, set(values)))):
+            columns[place] = list(map(_safe, values))
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _is_risky(value: object) -> bool:
+    return isinstance(value, str) and (
+        value[:1] in _FORMULA_STARTS or value.lstrip()[:1] in _FORMULA_STARTS or "\r" in value
+    )
+
+
+def _safe(value: object) -> object:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str) and _is_risky(value):
+        value = value.replace("\r\n", "\n").replace("\r", "\n")
+        return f"'{value}" if _is_risky(value) else value
+    return value
+
+
+def to_json(answer: Answer) -> str:
+    """Return a list of flat objects, one a line."""
+    rows = ",\n".join(json.dumps(row, ensure_ascii=False) for row in answer.records())
+    return f"[\n{rows}\n]\n" if rows else "[]\n"

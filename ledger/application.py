@@ -1,0 +1,203 @@
+"""The eventsourcing application, bound to one open transaction."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from itertools import count, takewhile
+from typing import Any, cast
+from uuid import UUID
+
+from eventsourcing.application import Application
+from eventsourcing.domain import DomainEventProtocol, EventSourcingError
+from eventsourcing.persistence import Mapper, StoredEvent, Transcoder
+from eventsourcing.utils import Environment, EnvType
+from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
+from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
+from sqlalchemy import Connection, func, select
+from sqlalchemy.exc import DatabaseError
+from sqlalchemy.orm import sessionmaker
+
+from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Submission
+from asfiled.domain.errors import Refusal, StoreError
+from asfiled.ledger.storage import hash_chain, read_tables
+from asfiled.ledger.storage.schema import EVENTS, create_log
+from asfiled.projections.state.fold import replay
+from asfiled.projections.state.inventory import InventoryState
+
+_PAGE = 200
+
+EVENT_TYPES: dict[str, type[LedgerEvent]] = {
+    kind.TOPIC: kind
+    for aggregate in (Inventory, Submission, Category)
+    for kind in aggregate.Event.__subclasses__()
+    if kind.TOPIC != aggregate.Event.TOPIC
+}
+"""By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
+
+_UPGRADE = "Upgrade asfiled if a newer one wrote it. `asfiled verify` tells whether the store is damaged."
+
+
+class PlainJSON(Transcoder):
+    """Compact UTF-8 JSON with no type tags, so that any program can read the log."""
+
+    def encode(self, obj: Any) -> bytes:
+        state = obj | {"timestamp": obj["timestamp"].isoformat()}
+        try:
+            return json.dumps(state, separators=(",", ":"), ensure_ascii=False, allow_nan=False).encode()
+        except UnicodeEncodeError:
+            raise Refusal(
+                "Some of the text is not valid Unicode.", "Type or save it again as UTF-8."
+            ) from None
+
+    def decode(self, data: bytes) -> Any:
+        state = json.loads(data)
+        del state["hash"]
+        return state | {"timestamp": datetime.fromisoformat(state["timestamp"])}
+
+
+class ChainingMapper(Mapper[UUID]):
+    """Links each event that it stores to the one before."""
+
+    head = hash_chain.GENESIS
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[UUID]) -> StoredEvent:
+        stored = super().to_stored_event(domain_event)
+        self.head = hash_chain.link(
+            self.head, stored.originator_id, stored.originator_version, stored.topic, stored.state
+        )
+        return replace(stored, state=hash_chain.with_hash(stored.state, self.head))
+
+    def to_domain_event(self, stored_event: StoredEvent) -> LedgerEvent:
+        """Decode an event, upcast if its form is older than ours. A newer form is refused."""
+        topic, version = stored_event.topic, None
+        if topic not in EVENT_TYPES:
+            raise StoreError(f"This asfiled knows no event of the kind '{topic[:40]}'.", _UPGRADE)
+        try:
+            if b'"class_version":' in bytes_of(stored_event.state):
+                version = json.loads(stored_event.state).get("class_version")
+            event = super().to_domain_event(stored_event)
+        except Exception as error:
+            raise StoreError(f"An event ({topic}) cannot be read.", _UPGRADE) from error
+        aggregate = topic.partition(".")[0]
+        known = version in (None, *range(1, EVENT_TYPES[topic].class_version + 1))
+        if not known or getattr(event, "originator_topic", aggregate) != aggregate:
+            raise StoreError(f"An event ({topic}) has a form that this asfiled does not know.", _UPGRADE)
+        return cast(LedgerEvent, event)
+
+
+class LedgerApplication(Application[UUID]):
+    name = "asfiled"
+    mapper: ChainingMapper
+    recorder: SQLAlchemyApplicationRecorder
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        super().__init__()
+
+    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
+        """Take no setting from the environment: none may change what is stored."""
+        return Environment(name, {})
+
+    def construct_mapper(self) -> ChainingMapper:
+        return ChainingMapper(PlainJSON())
+
+    def construct_recorder(self) -> SQLAlchemyApplicationRecorder:
+        datastore = SQLAlchemyDatastore(session_maker=sessionmaker(bind=self.connection))
+        return SQLAlchemyApplicationRecorder(datastore, events_table_name=EVENTS.name)
+
+    def create(self) -> None:
+        create_log(self.connection, self.recorder.tables[0])
+
+    def head(self) -> str:
+        """Return the hash of the newest event."""
+        opening = (
+            select(func.substr(EVENTS.c.state, 1, hash_chain.HASH_END)).order_by(EVENTS.c.id.desc()).limit(1)
+        )
+        state = self.connection.scalar(opening)
+        return hash_chain.hash_in(bytes_of(state)) if state else hash_chain.GENESIS
+
+    def aggregate(self, aggregate_id: UUID) -> object:
+        """Fetch an aggregate that the read tables know of."""
+        try:
+            return self.repository.get(aggregate_id)
+        except (EventSourcingError, AssertionError, TypeError, ValueError) as error:
+            cause = (
+                "The store is damaged: the events that this command builds on are not as they were written."
+            )
+            raise StoreError(cause, "`asfiled verify` names the first.") from error
+
+    def append(self, events: list[LedgerEvent]) -> None:
+        self.mapper.head = self.head()
+        self.save(*events)
+
+    def append_records(self, records: Iterable[hash_chain.StoredRecord]) -> None:
+        """Store events byte for byte as another store held them."""
+        self.recorder.insert_events(list(map(_stored, records)))
+
+    def state(self, known_at: datetime | None = None) -> dict[str, InventoryState]:
+        """Replay the log, or the part of it that was recorded by some time."""
+        events = map(decoded, records(self.connection))
+        return replay(takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events)
+
+    def remake_read_tables(self) -> None:
+        commands: set[str] = set()
+
+        def noted() -> Iterator[LedgerEvent]:
+            for event in map(decoded, records(self.connection)):
+                commands.add(event.command)
+                yield event
+
+        read_tables.remake(self.connection, replay(noted()).values(), commands)
+
+
+def records(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
+    """Yield every event as it is stored, oldest first, each checked against the chain."""
+    return hash_chain.checked(_rows(connection))
+
+
+def decoded(record: hash_chain.StoredRecord) -> LedgerEvent:
+    try:
+        return ChainingMapper(PlainJSON()).to_domain_event(_stored(record))
+    except StoreError as error:
+        raise error.at(f"event {record.number}") from None
+
+
+def bytes_of(state: object) -> bytes:
+    """SQLite lets a damaged or edited row hold a value of any type."""
+    return state if isinstance(state, bytes) else str(state).encode()
+
+
+def _stored(record: hash_chain.StoredRecord) -> StoredEvent:
+    return StoredEvent(UUID(record.originator_id), record.version, record.topic, record.state)
+
+
+def _rows(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
+    query, numbers, size = select(EVENTS).order_by(EVENTS.c.id), count(1), _PAGE
+    rest = query
+    while True:
+        try:
+            page = connection.execute(rest.limit(size)).all()
+        except DatabaseError as error:
+            if connection.dialect.name != "sqlite":
+                raise
+            if size == 1:
+                raise hash_chain.Damaged(f"Event {next(numbers)} cannot be read ({error.orig}).") from error
+            # Go on one by one, to find the event at which the file is damaged.
+            size = 1
+            continue
+        if not page:
+            return
+        for _, origin, version, topic, state in page:
+            origin = UUID(bytes=origin) if isinstance(origin, bytes) and len(origin) == 16 else origin
+            yield hash_chain.StoredRecord(next(numbers), str(origin), version, str(topic), bytes_of(state))
+        rest = query.where(EVENTS.c.id > page[-1].id)
+
+
+@contextmanager
+def open_log(connection: Connection) -> Iterator[LedgerApplication]:
+    """Use the log inside a transaction that the caller commits or rolls back."""
+    log = LedgerApplication(connection)
+    with log.recorder.transaction():
+        yield log

@@ -1,0 +1,1 @@
+"""Verifying, rebuilding, dumping and restoring a whole store."""

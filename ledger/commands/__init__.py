@@ -1,0 +1,208 @@
+"""The commands. Each is one transaction under the write lock: all of it is stored, or nothing."""
+
+import getpass
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
+from uuid import UUID, uuid4
+
+from asfiled.domain.aggregates import Metadata
+from asfiled.domain.declarations import RevisionBatch
+from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
+from asfiled.domain.gases import parse_gwp_set
+from asfiled.domain.identifiers import parse_id, parse_submission, parse_years
+from asfiled.domain.imports import Filing
+from asfiled.domain.revisions import Revision
+from asfiled.domain.text import Text
+from asfiled.ledger.application import LedgerApplication, open_log
+from asfiled.ledger.commands import imports, revisions, submissions
+from asfiled.ledger.outcomes import Outcome
+from asfiled.ledger.storage import read_tables
+from asfiled.ledger.storage.schema import EVENTS, tables_in
+from asfiled.ledger.storage.store import Store, several_inventories
+from asfiled.ledger.unit_of_work import UnitOfWork
+from asfiled.projections.state.inventory import InventoryState
+from asfiled.projections.state.records import InventoryRecord
+from asfiled.projections.view import InventoryView
+
+Action = Callable[[UnitOfWork], Outcome]
+
+
+def local_actor() -> str:
+    """Return who is at the keyboard: `ASFILED_ACTOR`, or else the login name."""
+    try:
+        return os.environ.get("ASFILED_ACTOR") or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Commands:
+    """Commands on a store, by one actor."""
+
+    store: Store
+    inventory: str | None = None
+    """Needed only when neither the store nor the file settles it."""
+    actor: str = field(default_factory=local_actor)
+    dry_run: bool = False
+    lang: str = "en"
+    command_id: str | None = None
+    """If a command of this id has been stored, it is not run again."""
+    expected_version: int | None = None
+    """If given, the command is refused once the inventory has moved on from this version."""
+    confined: bool = False
+    """True if the actor may not learn what other inventories the store has."""
+
+    def apply(self, batch: RevisionBatch) -> Outcome:
+        for declared in batch.inventories:
+            if declared.id != (named := self.inventory or batch.inventories[0].id):
+                cause = f"The file is for inventory {declared.id}, not {named}."
+                raise Refusal(cause, "Apply each inventory's files by themselves.", place=declared.place)
+        named_in_file = batch.inventories[0].id if batch.inventories else None
+        return self._run(
+            lambda work: revisions.apply(work, batch),
+            named_in_file,
+            creates=bool(batch.inventories or batch.submissions),
+        )
+
+    def record(self, revision: Revision) -> Outcome:
+        """Record one revision; an empty id is generated."""
+        return self._run(lambda work: revisions.record(work, revision))
+
+    def withdraw(self, name: str, reason: Text) -> Outcome:
+        return self._run(partial(revisions.withdraw, name=name, reason=_given(reason)))
+
+    def annotate(self, name: str, reason: Text) -> Outcome:
+        return self._run(partial(revisions.annotate, name=name, reason=_given(reason)))
+
+    def import_filings(
+        self,
+        filings: Sequence[Filing],
+        submission: object = None,
+        *,
+        gwp: str | None = None,
+        seal: bool = False,
+        allow_unknown: bool = False,
+    ) -> Outcome:
+        if not filings:
+            raise Refusal("There are no figures to import.", "Check the files.")
+        action = partial(
+            imports.report,
+            filings=filings,
+            submission=None if submission is None else parse_submission(submission),
+            gwp=parse_gwp_set(gwp) if gwp else None,
+            sealing=seal,
+            allow_unknown=allow_unknown,
+        )
+        return self._run(
+            action, next((filing.party for filing in filings if filing.party), None), creates=True
+        )
+
+    def open(self, submission: object, *, gwp: str | None = None, years: str | None = None) -> Outcome:
+        name, span = parse_submission(submission), parse_years(years) if years else None
+        action = partial(
+            submissions.open_draft, name=name, gwp=parse_gwp_set(gwp) if gwp else None, years=span
+        )
+        return self._run(action, creates=bool(gwp))
+
+    def approve(self, submission: object) -> Outcome:
+        return self._run(partial(submissions.approve, name=parse_submission(submission)))
+
+    def seal(self, submission: object, *, allow_unknown: bool = False) -> Outcome:
+        return self._run(
+            partial(submissions.seal, name=parse_submission(submission), allow_unknown=allow_unknown)
+        )
+
+    def _run(self, action: Action, named_in_file: str | None = None, *, creates: bool = False) -> Outcome:
+        database, name = self.store.database, self.inventory or named_in_file
+        name = name and parse_id(name, "an inventory")
+        attempt = None
+        if not database.may_exist():
+            # Work first, so that a refusal or a dry run does not leave an empty file behind.
+            if not creates:
+                self.store.views()
+            attempt = self._attempt(action, self._choose(None, name, creates), None)
+            if self.dry_run:
+                return attempt[1]
+        with database.writing() as connection, open_log(connection) as log:
+            if EVENTS.name not in (tables := tables_in(connection)):
+                log.create()
+            else:
+                attempt = None
+            if not read_tables.are_current(connection, tables):
+                log.remake_read_tables()
+            if self.command_id and read_tables.has_command(connection, self.command_id):
+                record = self._choose(log, name, creates)
+                return Outcome(record.id, ["This command was recorded already."], version=record.version)
+            work, outcome = attempt or self._attempt(action, self._choose(log, name, creates), log)
+            if work.events and not self.dry_run:
+                log.append(work.events)
+                read_tables.save(connection, work.state, work.changed)
+                outcome.stored = True
+        return outcome
+
+    def _choose(self, log: LedgerApplication | None, name: str | None, creates: bool) -> InventoryRecord:
+        entries = read_tables.inventories(log.connection) if log else []
+        names = [record.id for record in entries]
+        if name is None and len(entries) > 1:
+            raise several_inventories(names)
+        if found := next((record for record in entries if name in (None, record.id)), None):
+            return found
+        if name is None:
+            raise Refusal(
+                "Nothing says which inventory this is for.", "Give it an id with `--inventory`, as XYZ."
+            )
+        if not creates or name.casefold() in map(str.casefold, names):
+            raise NotFound(
+                f"The store has no inventory {name}.", "" if self.confined else suggest(name, names)
+            )
+        return InventoryRecord(name)
+
+    def _attempt(
+        self, action: Action, record: InventoryRecord, log: LedgerApplication | None
+    ) -> tuple[UnitOfWork, Outcome]:
+        """Run an action on the books in memory."""
+        if self.expected_version not in (None, record.version):
+            raise Conflict(
+                f"Inventory {record.id} has changed since you read it.", "Look again, and then retry."
+            )
+
+        def state() -> InventoryState:
+            fresh = InventoryRecord(**vars(record))
+            if log is None:
+                return InventoryState(fresh)
+            return read_tables.load(
+                log.connection, fresh, partial(read_tables.document, log.connection, record.id)
+            )
+
+        def load(aggregate_id: UUID) -> object:
+            assert log is not None
+            return log.aggregate(aggregate_id)
+
+        command = self.command_id or uuid4().hex
+        metadata = Metadata(
+            inventory=record.id, actor=self.actor, command=command, timestamp=datetime.now(UTC)
+        )
+        work = UnitOfWork(state(), metadata, load)
+        outcome = action(work)
+        outcome.inventory = record.id
+        outcome.version = record.version if self.dry_run else work.state.inventory.version
+        if not outcome.messages:
+            outcome.messages.append("There was nothing new to record.")
+        if self.dry_run:
+            from asfiled.projections.queries.preview import previews
+
+            outcome.previews = previews(
+                InventoryView(state()), work.view, outcome.submissions, outcome.recorded, self.lang
+            )
+            outcome.messages = ["Dry run: nothing is stored. Otherwise it would say:", *outcome.messages]
+            work.state.fetch = partial(self.store.document, record.id)
+        return work, outcome
+
+
+def _given(reason: Text) -> Text:
+    if not any(words.strip() for words in reason.values()):
+        raise Refusal("The reason is blank.", "Say why, in a sentence.")
+    return reason

@@ -1,0 +1,99 @@
+"""Turns the files of one import into its document: units converted, and each cell given once."""
+
+from collections.abc import Mapping, Sequence
+from math import isinf
+
+from asfiled.domain.cells import Cell, to_row
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import Potentials
+from asfiled.domain.imports import FiledSeries, Filing
+from asfiled.domain.units import reported_factor
+from asfiled.ledger.rules import same
+from asfiled.projections.state.records import Data
+
+Cells = dict[tuple[str, str], dict[int, Cell]]
+
+
+def document_of(
+    filings: Sequence[Filing], category_ids: Mapping[str, str], potentials: Potentials
+) -> tuple[Data, Cells]:
+    """Return the document, and its cells by category and gas."""
+    given: Cells = {}
+    steps: dict[tuple[str, str], dict[int, float]] = {}
+    factors: dict[tuple[str, str], float] = {}
+    stored = []
+    # Where two files agree on a cell, the one with all its digits gives it.
+    parts = [(number, series) for number, filing in enumerate(filings) for series in filing.series]
+    for number, series in sorted(parts, key=lambda part: bool(part[1].rounding)):
+        filing, address = filings[number], (category_ids[series.category], series.gas)
+        try:
+            if (factor := factors.get((series.unit, series.gas))) is None:
+                factor = factors[series.unit, series.gas] = reported_factor(
+                    series.unit, series.gas, potentials
+                )
+            cells = _converted(series, factor)
+        except Refusal as error:
+            raise error.at(_place(filing, series)) from None
+        rounding = {year: step * factor for year, step in series.rounding.items()}
+        known, known_steps = given.setdefault(address, {}), steps.setdefault(address, {})
+        for year in known.keys() & cells.keys():
+            tolerance = 1.000001 * max(rounding.get(year, 0), known_steps.get(year, 0))
+            if not same(known[year], cells.pop(year), tolerance):
+                raise _given_twice(filings, category_ids, address, year)
+        known |= cells
+        known_steps |= {year: step for year, step in rounding.items() if year in cells}
+        if cells:
+            stored.append(
+                {"category": address[0], "gas": series.gas, "file": number}
+                | _stored(filing, series, cells, rounding)
+            )
+    files = [{"years": list(f.years), "columns": {str(y): c for y, c in f.columns.items()}} for f in filings]
+    return {"files": files, "series": stored}, given
+
+
+def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
+    if factor == 1:
+        return dict(series.cells)
+    # Dividing by 1000 is exact where multiplying by 0.001 is not.
+    whole = round(1 / factor) if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-9 else 0
+    cells = {
+        y: (c / whole if whole else c * factor) if isinstance(c, float) else c
+        for y, c in series.cells.items()
+    }
+    if any(isinstance(cell, float) and isinf(cell) for cell in cells.values()):
+        raise Refusal("A figure is too large to be real.", "Check the figure and its unit.")
+    return cells
+
+
+def _stored(filing: Filing, series: FiledSeries, cells: dict[int, Cell], rounding: dict[int, float]) -> Data:
+    data: Data = {"cells": to_row(cells, filing.years)}
+    if series.sheet:
+        data["sheet"] = series.sheet
+    if series.addresses:
+        data["addresses"] = list(map(series.addresses.get, filing.years))
+    elif series.row:
+        data["row"] = series.row
+    if rounding:
+        data["rounding"] = list(map(rounding.get, filing.years))
+    return data
+
+
+def _place(filing: Filing, series: FiledSeries, year: int | None = None) -> str:
+    year = year or next(iter(series.cells), 0)
+    cell = series.addresses.get(year) or (f"{filing.columns.get(year, '')}{series.row}" if series.row else "")
+    return ", ".join(
+        filter(None, (filing.file, series.sheet and f"sheet {series.sheet}", cell and f"cell {cell}"))
+    )
+
+
+def _given_twice(
+    filings: Sequence[Filing], category_ids: Mapping[str, str], address: tuple[str, str], year: int
+) -> Refusal:
+    found = [
+        f"{series.cells[year]} {series.unit} ({_place(filing, series, year)})"
+        for filing in filings
+        for series in filing.series
+        if (category_ids[series.category], series.gas) == address and year in series.cells
+    ]
+    cause = f"There are two values for {' '.join(address)} {year}: {' and '.join(found[:3])}."
+    return Refusal(cause, "Keep one, or import the files one after the other, so that the later replaces it.")

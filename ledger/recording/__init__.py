@@ -1,1 +1,0 @@
-"""What each command does to one inventory, and the guards on it."""

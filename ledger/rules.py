@@ -1,0 +1,181 @@
+"""Judges the books as a command would leave them: every method works, and every seal holds."""
+
+from collections.abc import Collection, Iterable
+from math import isclose
+
+from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.errors import Conflict, Refusal
+from asfiled.domain.gases import unit_of
+from asfiled.domain.identifiers import submission_order
+from asfiled.projections.results.methods import cells_of, end_of
+from asfiled.projections.results.sums import METHOD, SUM
+from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, build_tree
+from asfiled.projections.state.inventory import InventoryState, seal_document
+from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.view import InventoryView
+
+
+def resubmission_of(state: InventoryState, submission: str) -> str:
+    """Return the way out of a seal, in words."""
+    year = submission_order(submission)[0]
+    newest = [record for record in state.in_order() if submission_order(record.id)[0] == year][-1]
+    if newest.state == "draft":
+        return f"make the change in the resubmission {newest.id}"
+    return f"open a resubmission with: asfiled open {year}v{max(submission_order(newest.id)[1], 1) + 1}"
+
+
+def _sealed_from(state: InventoryState, since: str | None = None) -> list[SubmissionRecord]:
+    sealed = (record for record in state.in_order() if record.seal)
+    return [
+        record for record in sealed if not since or submission_order(record.id) >= submission_order(since)
+    ]
+
+
+def check_methods(view: InventoryView, category_ids: Collection[str], since: str) -> None:
+    """Evaluate these categories, at the end of each submission from `since` in which they may differ."""
+    methods = view.methods
+    for category_id in sorted(category_ids):
+        changes = (
+            change for read in methods.read_by([category_id]) for change in view.index.changes.get(read, ())
+        )
+        later = {t.revision.submission for t in changes if t.has_numbers and t.revision.order > end_of(since)}
+        for submission in sorted({since, *later}, key=submission_order):
+            point = end_of(submission)
+            try:
+                method = methods.method(category_id, point)
+                for name in method.quantities:
+                    methods.evaluator(point).quantity(category_id, name)
+                for gas in method.emissions:
+                    methods.evaluator(point).emission(category_id, gas)
+            except Refusal as error:
+                error.place = f"{error.place} in submission {submission}"
+                raise
+
+
+def check_held_figures(view: InventoryView, category_ids: Iterable[str], since: str) -> None:
+    """Refuse methods that no longer give what a seal holds of these categories."""
+    for record in _sealed_from(view.state, since):
+        held, point = view.official(record.id), end_of(record.id)
+        for category_id in sorted(category_ids):
+            for gas in held.gases(category_id):
+                cells, origins = held.series(category_id, gas)
+                years = [
+                    y for y, o in origins.items() if o in (METHOD, SUM) and not isinstance(cells[y], Unknown)
+                ]
+                now: dict[int, Cell] = {}
+                if years and gas in view.methods.emitted(category_id, point):
+                    now = cells_of(
+                        category_id, view.methods.evaluator(point).emission(category_id, gas), years
+                    )
+                for year in years:
+                    binding = origins[year] == METHOD or not isinstance(now.get(year, Unknown()), Unknown)
+                    if binding and not same(cells[year], now.get(year)):
+                        place = f"{held.tree.nodes[category_id].code} {gas} {year}"
+                        raise seal_conflict(
+                            view.state,
+                            record.id,
+                            place,
+                            _shown(cells[year], gas),
+                            _shown(now.get(year), gas),
+                            since,
+                        )
+
+
+def same(held: Cell | None, now: Cell | None, tolerance: float = 0.0) -> bool:
+    """Tell whether two cells are the same, but for the rounding of a change of unit."""
+    if isinstance(held, float) and isinstance(now, float):
+        return isclose(held, now, rel_tol=1e-12, abs_tol=tolerance)
+    return held == now
+
+
+def _shown(cell: Cell | None, gas: str) -> str:
+    if isinstance(cell, float):
+        return f"{cell:,.12g} {unit_of(gas)}"
+    return "nothing" if cell is None else "unknown" if isinstance(cell, Unknown) else cell
+
+
+def figure_conflict(
+    state: InventoryState, submission: str, place: str, gas: str, held: Cell | None, now: Cell
+) -> Conflict:
+    return seal_conflict(state, submission, place, _shown(held, gas), _shown(now, gas))
+
+
+def seal_conflict(
+    state: InventoryState, submission: str, what: str, held: str, now: str, since: str | None = None
+) -> Conflict:
+    way_out = resubmission_of(state, submission)
+    if since and since != submission:
+        way_out = f"add a second revision, for {submission}, that restores the value, or {way_out}"
+    return Conflict(
+        f"Submission {submission} is sealed, and this would change {what} from {held} to {now}.",
+        f"To go ahead, {way_out}",
+    )
+
+
+def check_trees(view: InventoryView, place: str) -> None:
+    """Refuse parents that are not there or lie in a circle, and the loss of a code that a seal uses."""
+    try:
+        for record in _sealed_from(view.state):
+            for code, *_ in view.state.document(seal_document(record.id))["tree"]:
+                if code not in view.index.ids:
+                    raise seal_conflict(view.state, record.id, "a category's code", code, "its former one")
+        for record in view.state.in_order() or [BEFORE_ANY_SUBMISSION]:
+            build_tree(view.state, view.index, record, {})
+    except Refusal as error:
+        raise error.at(place) from None
+
+
+def check_placement(
+    view: InventoryView, category_ids: list[str], fields: list[str], place: str, since: str | None = None
+) -> None:
+    """Refuse a declaration or a move that contradicts a sealed tree."""
+    for record in _sealed_from(view.state, since):
+        held, now = view.tree(record.id), build_tree(view.state, view.index, record, {})
+        codes = {code for code, *_ in view.state.document(seal_document(record.id))["tree"]}
+        for category_id in (
+            category_id for category_id in category_ids if held.nodes[category_id].code in codes
+        ):
+            for field in fields:
+                before, after = (
+                    getattr(held.nodes[category_id], field),
+                    getattr(now.nodes[category_id], field),
+                )
+                if before != after:
+                    what = f"the `{field}` of {held.nodes[category_id].code}"
+                    raise seal_conflict(view.state, record.id, what, _word(before), _word(after)).at(place)
+
+
+def _word(value: object) -> str:
+    return (
+        ",".join(value)
+        if isinstance(value, tuple)
+        else value
+        if isinstance(value, str)
+        else str(value).lower()
+    )
+
+
+def check_merger(view: InventoryView, category_id: str, other: str, place: str) -> None:
+    """Refuse a move onto the code of a category that is a different one."""
+    if all(view.methods.changes(each, (9999,)) for each in (category_id, other)):
+        clash = "a method"
+    else:
+        shared = (
+            record.id
+            for record in view.state.in_order()
+            if all(_is_filed(view, record, k) for k in (category_id, other))
+        )
+        clash = next((f"figures in submission {submission}" for submission in shared), "")
+    if clash:
+        cause = (
+            f"{category_id} cannot take the code {other}: that is another category, and both have {clash}."
+        )
+        raise Conflict(cause, "Choose a code that is free, or record a reallocation.", place=place)
+
+
+def _is_filed(view: InventoryView, record: SubmissionRecord, category_id: str) -> bool:
+    return (
+        bool(view.official(record.id).gases(category_id))
+        if record.seal
+        else category_id in view.reported(record.id).parts
+    )

@@ -1,0 +1,124 @@
+"""A store's inventories, for reading."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, date, datetime, time
+from functools import partial
+
+from sqlalchemy import Connection
+
+from asfiled.domain.errors import NotFound, Refusal, StoreError, listed, suggest
+from asfiled.ledger.storage import read_tables
+from asfiled.ledger.storage.database import Database
+from asfiled.ledger.storage.schema import EVENTS, tables_in
+from asfiled.projections.state.inventory import InventoryState
+from asfiled.projections.state.records import Data, InventoryRecord
+from asfiled.projections.view import InventoryView
+
+_VIEWS_KEPT = 8
+
+Moment = datetime | date | str
+
+
+class Store:
+    """Safe to share between threads. A view is kept for as long as its inventory does not change."""
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self.database = Database(location)
+        self._views: dict[str, InventoryView] = {}
+
+    def views(self, inventory: str | None = None, *, known_at: Moment | None = None) -> list[InventoryView]:
+        """Return the inventory named, or else all; with `known_at`, as they stood then."""
+        views = self._replayed(inventory, parse_moment(known_at)) if known_at else self._current(inventory)
+        if views:
+            return views
+        if known_at:
+            self.views(inventory)
+            raise NotFound(
+                f"Nothing had been recorded of {inventory or 'any inventory'} by {known_at}.",
+                "Give a later time.",
+            )
+        if inventory is None:
+            raise self._no_store()
+        known = [view.state.inventory.id for view in self._current(None)]
+        raise NotFound(f"The store has no inventory {inventory}.", suggest(inventory, known))
+
+    def forget(self) -> None:
+        """Drop the views kept, which came from read tables that have been made again."""
+        self._views = {}
+
+    def close(self) -> None:
+        self.database.close()
+
+    @contextmanager
+    def reading(self) -> Iterator[tuple[Connection, set[str]]]:
+        """Open a store that exists, and give the names of its tables."""
+        if not self.database.may_exist():
+            raise self._no_store()
+        with self.database.reading() as connection:
+            if EVENTS.name not in (tables := tables_in(connection)):
+                raise self._no_store()
+            yield connection, tables
+
+    def _no_store(self) -> NotFound:
+        remedy = "Check `--db`, or start one with `asfiled demo`, `asfiled apply` or `asfiled import`."
+        return NotFound(f"There is no store with an inventory at {self.database.name}.", remedy)
+
+    def _current(self, inventory: str | None) -> list[InventoryView]:
+        with self.reading() as (connection, tables):
+            if read_tables.are_current(connection, tables):
+                return [
+                    self._kept(connection, record)
+                    for record in read_tables.inventories(connection, inventory)
+                ]
+        from asfiled.ledger.application import open_log
+
+        try:
+            with self.database.writing() as connection, open_log(connection) as log:
+                if not read_tables.are_current(connection, tables_in(connection)):
+                    log.remake_read_tables()
+        except StoreError:
+            # A store that may only be read still answers, from its log.
+            return self._replayed(inventory, None)
+        return self._current(inventory)
+
+    def _kept(self, connection: Connection, record: InventoryRecord) -> InventoryView:
+        view = self._views.get(record.id)
+        if view is None or view.state.inventory != record:
+            view = InventoryView(read_tables.load(connection, record, partial(self.document, record.id)))
+            others = [item for item in self._views.items() if item[0] != record.id]
+            self._views = dict([*others, (record.id, view)][-_VIEWS_KEPT:])
+        return view
+
+    def document(self, inventory: str, name: str) -> Data:
+        with self.database.reading() as connection:
+            return read_tables.document(connection, inventory, name)
+
+    def _replayed(self, inventory: str | None, known_at: datetime | None) -> list[InventoryView]:
+        from asfiled.ledger.application import open_log
+
+        with self.reading() as (connection, tables), open_log(connection) as log:
+            read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.
+            states: dict[str, InventoryState] = log.state(known_at)
+        return [InventoryView(state) for name, state in sorted(states.items()) if inventory in (None, name)]
+
+
+def several_inventories(names: Sequence[str]) -> Refusal:
+    return Refusal(
+        f"The store has several inventories: {listed(names, 12)}.", "Choose one with `--inventory`."
+    )
+
+
+def parse_moment(moment: Moment) -> datetime:
+    """Read a time. One with no zone is in UTC, and a date alone means the end of that day."""
+    if isinstance(moment, str):
+        text = moment.strip()
+        try:
+            moment = date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
+        except ValueError:
+            remedy = "Write it as 2021-04-15, or 2021-04-15T09:30:00+09:00."
+            raise Refusal(f"'{text}' is not a date or time.", remedy) from None
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time.max)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

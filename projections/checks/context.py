@@ -1,0 +1,111 @@
+"""The submission under check, and what a rule finds in it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from math import floor, log10
+from typing import TYPE_CHECKING, NamedTuple
+
+from asfiled.domain.cells import Cell
+from asfiled.domain.errors import listed
+from asfiled.domain.gases import GHG, potential
+from asfiled.domain.identifiers import TOTALS
+from asfiled.domain.text import Text
+from asfiled.projections.queries.answer import Selection
+from asfiled.projections.results.methods import end_of
+from asfiled.projections.results.tree import Tree
+from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.view import InventoryView
+
+if TYPE_CHECKING:
+    from asfiled.domain.formulas.evaluator import Evaluator
+
+
+class Finding(NamedTuple):
+    wording: str
+    """Names its message, and through that its rule."""
+    category_id: str
+    gas: str | None
+    year: int | None
+    size: float
+    """About how much is at stake, in kt CO2e, by which findings are ordered."""
+    values: Mapping[str, object]
+    """What the message is filled in with. A value may be a `Text`."""
+
+
+class CheckContext:
+    def __init__(self, view: InventoryView, record: SubmissionRecord, selection: Selection) -> None:
+        self.view, self.record, self.selection = view, record, selection
+        self.results = view.results(record.id)
+        self.tree, self.point = self.results.tree, end_of(record.id)
+        self.category_ids = selection.category_ids(view, self.tree)
+        self.years = selection.among_years(self.results.years)
+        self.preceding = view.state.preceding(record.id)
+        self.comparison = view.comparison(self.preceding.id, record.id) if self.preceding else None
+
+    @property
+    def evaluator(self) -> "Evaluator":
+        return self.view.methods.evaluator(self.point)
+
+    def wants(self, gas: str) -> bool:
+        return not self.selection.gases or gas in self.selection.gases
+
+    def series(self) -> Iterator[tuple[str, str]]:
+        """Yield the chosen categories with each of their chosen gases, `GHG` among them."""
+        return (
+            (category_id, gas)
+            for category_id in self.category_ids
+            for gas in self.results.gases(category_id)
+            if self.wants(gas)
+        )
+
+    def has_method(self, category_id: str, gas: str) -> bool:
+        return category_id in self.view.index.changes and gas in self.view.methods.emitted(
+            category_id, self.point
+        )
+
+    def beneath(self, category_id: str, gas: str) -> list[tuple[str, str]]:
+        """Return the series in which a matter of this one may have arisen: its parts', and its gases."""
+        gases = (
+            [(category_id, each) for each in self.results.gases(category_id) if each != GHG]
+            if gas == GHG
+            else []
+        )
+        return [*gases, *((part, gas) for part in self.tree.parts(category_id))]
+
+    def weight(self, gas: str) -> float:
+        return potential(self.results.potentials, gas) or 1.0
+
+
+def total_within(tree: Tree, category_id: str) -> str | None:
+    """Return the national total that a memo item repeats, as a filing's totals with indirect CO2 do."""
+    return next((t for t in TOTALS if category_id.startswith(f"{t}-") and tree.nodes[category_id].memo), None)
+
+
+def several(names: Iterable[str], most: int = 6) -> Text:
+    """Join names in each language, counting those past the first few."""
+    every = [*names]
+    rest = f"ほか{len(every) - most}件" if len(every) > most else ""
+    return {"en": listed(every, most), "ja": "、".join(every[:most]) + rest}
+
+
+def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:
+    """Write a number with four digits, or with more if a difference of `apart` would not show."""
+    if not isinstance(cell, float):
+        return str(cell)
+    if not cell:
+        return "0"
+    places = max(3 - floor(log10(abs(cell))), 1 - floor(log10(abs(apart))) if apart else 0, 0)
+    sign = "+" if signed else ""
+    if abs(cell) < 1e-6:
+        return f"{cell:{sign}.3g}"
+    text = f"{cell:{sign},.{min(places, 12)}f}"
+    return text.rstrip("0").removesuffix(".") if "." in text else text
+
+
+def percent(part: float, whole: float) -> str:
+    """Write a change as a share in brackets, or nothing where that would say little."""
+    if not whole:
+        return ""
+    share = 100 * part / abs(whole)
+    if not 0.001 <= abs(share) < 1000:
+        return ""
+    return f" ({share:+.0f}%)" if abs(share) >= 10 else f" ({share:+.2g}%)"

@@ -1,0 +1,1 @@
+"""What a reviewer may see of an inventory."""

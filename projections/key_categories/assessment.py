@@ -1,0 +1,154 @@
+"""One submission's verdicts on which series are key, and the grounds for giving none."""
+
+from dataclasses import dataclass
+
+from asfiled.domain.cells import Unknown, amount
+from asfiled.domain.errors import Refusal, listed
+from asfiled.domain.gases import GHG
+from asfiled.domain.identifiers import WITH_LULUCF, show_years
+from asfiled.domain.text import Text
+from asfiled.projections.key_categories.ranking import (
+    KEY_PERCENT,
+    Item,
+    Rank,
+    by_level,
+    by_trend,
+    items,
+)
+from asfiled.projections.key_categories.revised_methods import revised_methods
+from asfiled.projections.notes import note
+from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.view import InventoryView
+
+SCOPES = ("with_lulucf", "without_lulucf")
+TESTS = tuple(f"{test}_{scope}" for test in ("level", "base_level", "trend") for scope in SCOPES)
+DEPTH = 3
+_GROUPS = ("CO2", "CH4", "N2O", "F-gases")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """How the assessment is made. Years left out are a submission's first and last."""
+
+    depth: int = DEPTH
+    base_year: int | None = None
+    year: int | None = None
+    threshold: float | None = None
+    by_gas: bool = True
+
+
+class Assessment:
+    """One submission's verdicts. It refuses to rank figures that are not all known."""
+
+    def __init__(self, view: InventoryView, record: SubmissionRecord, terms: Terms) -> None:
+        self.view, self.record, self.terms = view, record, terms
+        self.figures = view.results(record.id) if record.state == "past" else view.official(record.id)
+        self.nodes, self.notes = self.figures.tree.nodes, list[Text]()
+        self.base_year, self.year = self._years()
+        found = items(self.figures, [*{self.base_year, self.year}], terms.depth, by_gas=terms.by_gas)
+        self.cells = {item: c for item, c in found.items() if not all(isinstance(x, str) for x in c.values())}
+        self.lacks: list[str] = []
+        self.ranks = self._rank() if terms.threshold is None else {}
+        self.revised = {item: revised_methods(view, record.id, item) for item in self.cells}
+
+    def _years(self) -> tuple[int, int]:
+        years = self.figures.years
+        for year in (self.terms.base_year, self.terms.year):
+            if year is not None and year not in years:
+                raise Refusal(
+                    f"Submission {self.record.id} has no year {year}.", f"It has {show_years(years)}."
+                )
+        if not years:
+            raise Refusal(f"Submission {self.record.id} has no figures.", "Import or record some first.")
+        base, year = self.terms.base_year or years[0], self.terms.year or years[-1]
+        if base > year:
+            raise Refusal(f"The base year {base} comes after {year}.", "Give an earlier base year.")
+        return base, year
+
+    def _unknown(self, year: int) -> str:
+        gaps = (item for item, cells in self.cells.items() if isinstance(cells.get(year), Unknown))
+        return listed(f"{self.nodes[item.category_id].code} {item.gas}" for item in gaps)
+
+    def _rank(self) -> dict[str, dict[Item, Rank]]:
+        name = self.record.id
+        if self.nodes[WITH_LULUCF].partial:
+            raise Refusal(
+                f"Submission {name} holds only a part of the inventory, so any ranking would be wrong.",
+                "Import the whole filing, or judge each category against `--threshold`.",
+            )
+        if gaps := self._unknown(self.year):
+            raise Refusal(
+                f"Submission {name} cannot be ranked for {self.year}: these are unknown or partial: {gaps}.",
+                f"`asfiled check {name}` says what they lack. Or give another `--year` or a `--threshold`.",
+            )
+        if not any(amount(cells.get(self.year)) for cells in self.cells.values()):
+            raise Refusal(f"Submission {name} has no figures for {self.year}.", "Choose another `--year`.")
+        self._check_gases()
+        gaps, ranks = self._unknown(self.base_year), {}
+        if gaps or self.base_year == self.year:
+            self.notes.append(note("base-unknown", self.base_year, gaps) if gaps else note("no-trend"))
+        for scope in SCOPES:
+            chosen = [i for i in self.cells if scope == SCOPES[0] or not self.nodes[i.category_id].lulucf]
+            base, latest = (
+                {i: amount(self.cells[i].get(y)) for i in chosen} for y in (self.base_year, self.year)
+            )
+            ranks[f"level_{scope}"] = by_level(latest)
+            if not gaps and self.base_year != self.year:
+                ranks |= {f"base_level_{scope}": by_level(base), f"trend_{scope}": by_trend(base, latest)}
+                if base and not sum(base.values()) and note("zero-base", self.base_year) not in self.notes:
+                    self.notes.append(note("zero-base", self.base_year))
+        total = self.figures.series(WITH_LULUCF, GHG).cells.get(self.year)
+        values = [amount(cells.get(self.year)) for cells in self.cells.values()]
+        if isinstance(total, float) and abs(total - sum(values)) > 1e-3 * sum(map(abs, values)):
+            self.notes.append(note("unranked", f"{sum(values):,.0f}", f"{total:,.0f}"))
+        return ranks
+
+    def _check_gases(self) -> None:
+        """Files often hold some gases only. Refuse if a gas that mattered last time is not among them."""
+        self.lacks = [name for name in _GROUPS if self.record.live_imports and name not in self._groups()]
+        if not self.lacks:
+            return
+        self.notes.append(note("gases-unranked", self.record.id, ", ".join(self.lacks)))
+        if before := self.view.state.preceding(self.record.id, filed=True):
+            official = self.view.official(before.id)
+            found = items(official, [*official.years[-1:]], 1, by_gas=True)
+            sizes = [
+                (_group(item.gas), abs(amount(c))) for item, cells in found.items() for c in cells.values()
+            ]
+            lost = sum(size for group, size in sizes if group in self.lacks)
+            if lost > (1 - KEY_PERCENT / 100) * sum(size for _, size in sizes):
+                gases = listed(name for name in self.lacks if any(size and g == name for g, size in sizes))
+                raise Refusal(
+                    f"Submission {self.record.id} has no figures for {gases}, unlike {before.id}, so any "
+                    "ranking would be wrong.",
+                    "Import the other gases, or judge each category against `--threshold`.",
+                )
+
+    def _groups(self) -> set[str]:
+        """Return the gases at hand. All are, in a filing that reports nothing but `GHG`."""
+        gases = {gas for category_id in self.nodes for gas in self.figures.gases(category_id)}
+        return set(_GROUPS) if gases == {GHG} else set(map(_group, gases))
+
+    def is_like(self, other: "Assessment") -> bool:
+        """Tell whether another was made by the same tests, from the same base year, on the same gases."""
+        mine, theirs = ((each.ranks.keys(), each.base_year, each.lacks) for each in (self, other))
+        return mine == theirs
+
+    def criteria(self, item: Item) -> list[str]:
+        """Return the tests by which a series is key."""
+        if (threshold := self.terms.threshold) is None:
+            return [t for t in TESTS if (rank := self.ranks.get(t, {}).get(item)) and rank.is_key]
+        over = abs(amount(self.cells[item].get(self.year))) > threshold
+        return ["threshold"] * over + ["method"] * bool(self.revised[item])
+
+    def is_key(self, item: Item) -> bool | None:
+        """Return the verdict, or None if an unknown figure leaves it open."""
+        if item not in self.cells:
+            return False
+        return bool(self.criteria(item)) or (
+            None if isinstance(self.cells[item].get(self.year), Unknown) else False
+        )
+
+
+def _group(gas: str) -> str:
+    return gas if gas in (*_GROUPS, GHG, "other") else _GROUPS[-1]

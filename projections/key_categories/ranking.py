@@ -1,0 +1,141 @@
+"""IPCC Approach 1 (2006 Guidelines, volume 1, chapter 4): the series to rank, and their ranking."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
+from asfiled.domain.gases import GHG, SPECIES, potential
+from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.projections.results.sums import REPORTED, SUMS, Figures
+from asfiled.projections.results.tree import Tree
+
+KEY_PERCENT = 95
+_REMAINDER = 1e-3
+"""What a parent has beyond its parts is ranked too, if it is over this share of the parent."""
+
+
+class Item(NamedTuple):
+    """What is ranked: one gas of a category, or the `remainder` of that which its parts do not hold."""
+
+    category_id: str
+    gas: str
+    remainder: bool = False
+
+
+class Rank(NamedTuple):
+    percent: float
+    cumulative: float
+    is_key: bool
+
+
+def basket_of(gas: str) -> str:
+    """HFCs are assessed together, and so are PFCs."""
+    return "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in SPECIES[5:] else gas
+
+
+def items(figures: Figures, years: list[int], depth: int, *, by_gas: bool) -> dict[Item, dict[int, Cell]]:
+    """Cut the inventory at a depth into series in kt CO2e, so that every emission is in exactly one."""
+    tops, found = figures.tree.parts(WITH_LULUCF), dict[Item, dict[int, Cell]]()
+    gases = {
+        gas: None
+        for category_id in figures.tree.order
+        for gas in figures.gases(category_id)
+        if (gas != GHG) == by_gas
+    }
+    cut = [
+        each
+        for gas in gases
+        for category_id in tops
+        for each in _cut(figures, category_id, gas, years, depth)
+    ]
+    if by_gas:
+        cut += [each for category_id in tops for each in _unsplit(figures, category_id, years, depth)]
+    for item, cells in cut:
+        factor = potential(figures.potentials, item.gas)
+        joined = found.setdefault(item._replace(gas=basket_of(item.gas)), {})
+        for year, cell in cells.items():
+            if isinstance(cell, float):
+                cell = lacking(f"GWP of {item.gas}") if factor is None else scale(cell, factor)
+            joined[year] = add([cell, joined[year]]) if year in joined else cell
+    return found
+
+
+def _cut(
+    figures: Figures, category_id: str, gas: str, years: list[int], depth: int
+) -> Iterator[tuple[Item, dict[int, Cell]]]:
+    tree, node = figures.tree, figures.tree.nodes[category_id]
+    within = (category_id, *(tree.descendants(category_id) if node.partial else ()))
+    if not node.counts(gas) or not any(gas in figures.gases(each) for each in within):
+        return
+    cells, origins = figures.series(category_id, gas)
+    own = {year: cells[year] for year in years if year in cells}
+    own = dict.fromkeys(years, lacking(node.code)) | own if node.partial else own
+    mixed = any(tree.nodes[each].lulucf != node.lulucf for each in tree.descendants(category_id))
+    parts = tree.parts(category_id) if depth > 1 or mixed else []
+    below = [each for part in parts for each in _cut(figures, part, gas, years, depth - 1)]
+    if node.partial and below and all(isinstance(cell, Unknown) for cell in own.values()):
+        yield from (*below, (Item(category_id, gas, remainder=True), own))
+        return
+    sums = {year: add([0.0, *(c[year] for _, c in below if year in c)]) for year in years}
+    given = [year for year in own if origins.get(year) not in SUMS]
+    has_numbers = any(isinstance(cell, float) and cell for _, c in below for cell in c.values())
+    lost = any(isinstance(own[year], Unknown) != isinstance(sums[year], Unknown) for year in own)
+    if lost or not below or (given and not has_numbers):
+        yield Item(category_id, gas), own
+        return
+    yield from below
+    rest: dict[int, Cell] = {year: amount(own[year]) - amount(sums[year]) for year in given}
+    if any(abs(amount(rest[year])) > _REMAINDER * abs(amount(own[year])) for year in given):
+        yield Item(category_id, gas, remainder=True), rest
+
+
+def _unsplit(
+    figures: Figures, category_id: str, years: list[int], depth: int
+) -> Iterator[tuple[Item, dict[int, Cell]]]:
+    """Yield what was filed as all gases together, unless a figure by gas above it takes it in."""
+    gases = figures.gases(category_id)
+    if gases == (GHG,):
+        yield from _cut(figures, category_id, GHG, years, depth)
+    elif figures.tree.nodes[category_id].counts(GHG):
+        origins = (figures.series(category_id, gas).origins.get(year) for gas in gases[:-1] for year in years)
+        for part in () if REPORTED in origins else figures.tree.parts(category_id):
+            yield from _unsplit(figures, part, years, depth - 1)
+
+
+def overlaps(tree: Tree, item: Item, others: Collection[Item]) -> bool:
+    """Tell whether others hold a series' emissions too, but in more or less detail."""
+    path = {item.category_id, *tree.ancestors(item.category_id)}
+    related = (o for o in others if o.gas == item.gas or GHG in (o.gas, item.gas))
+    return item not in others and any(
+        not other.remainder
+        and (other.category_id in path or item.category_id in tree.ancestors(other.category_id))
+        for other in related
+    )
+
+
+def by_level(values: Mapping[Item, float]) -> dict[Item, Rank]:
+    """Equation 4.1: each series' share of all emissions and removals, taken without their signs."""
+    return _ranked({item: abs(value) for item, value in values.items()})
+
+
+def by_trend(base: Mapping[Item, float], latest: Mapping[Item, float]) -> dict[Item, Rank]:
+    """Equations 4.2 and 4.3: how far each series' trend is from the inventory's, weighed by its size.
+
+    Their common divisor, the base year's gross total, drops out of the shares.
+    """
+    if not (total := sum(base.values())):
+        return {}
+    overall = (sum(latest.values()) - total) / abs(total)
+    sizes = {item: abs(latest[item] - base[item] - overall * abs(base[item])) for item in base}
+    noise = 1e-12 * sum(map(abs, base.values()))
+    return _ranked({item: size if size > noise else 0.0 for item, size in sizes.items()})
+
+
+def _ranked(sizes: Mapping[Item, float]) -> dict[Item, Rank]:
+    """The key ones are the largest, up to and with the one that reaches 95 %."""
+    total, reached, ranks = sum(sizes.values()), 0.0, {}
+    for item in sorted(sizes, key=lambda item: -sizes[item]) if total else ():
+        percent = 100 * sizes[item] / total
+        ranks[item] = Rank(percent, min(reached + percent, 100.0), reached < KEY_PERCENT - 1e-9)
+        reached += percent
+    return ranks

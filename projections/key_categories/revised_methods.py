@@ -1,0 +1,49 @@
+"""Which of a submission's revisions changed the method behind a ranked series."""
+
+from asfiled.domain.gases import GHG
+from asfiled.projections.key_categories.ranking import Item, basket_of
+from asfiled.projections.results.methods import dependencies, end_of
+from asfiled.projections.state.inventory import RevisionOnCategory
+from asfiled.projections.view import InventoryView
+
+METHOD_KINDS = frozenset(("method", "emission-factor"))
+
+
+def revised_methods(view: InventoryView, submission: str, item: Item) -> list[str]:
+    """Return the changes of method or factor on a series, above it, beneath it, or on what it reads."""
+    tree = view.tree(submission)
+    within = {item.category_id, *(() if item.remainder else tree.descendants(item.category_id))}
+    related = within.union(tree.ancestors(item.category_id))
+    found = {
+        change.revision
+        for category_id in related | view.methods.read_by(within)
+        for change in view.index.changes.get(category_id, ())
+        if change.revision.submission == submission
+        and not change.revision.is_baseline
+        and METHOD_KINDS.intersection(change.revision.heading.kinds)
+        and _bears_on(view, change, item.gas, within, related=category_id in related)
+    }
+    return [revision.id for revision in sorted(found, key=lambda revision: revision.order)]
+
+
+def _bears_on(
+    view: InventoryView, change: RevisionOnCategory, gas: str, within: set[str], *, related: bool
+) -> bool:
+    """Go by what the methods read; where none reads what the revision set, by the gases that it claims."""
+    if readers := _readers(view, change):
+        return any(category_id in within and gas in (GHG, basket_of(each)) for category_id, each in readers)
+    claimed = [basket_of(each) for each in change.stored.get("gases", ())]
+    return related and (gas == GHG or not claimed or gas in claimed)
+
+
+def _readers(view: InventoryView, change: RevisionOnCategory) -> list[tuple[str, str]]:
+    """Return the series whose methods read something that a revision set."""
+    methods, point, own = view.methods, end_of(change.revision.submission), view.index.ids[change.category_id]
+    names = {(own, name) for part in ("quantities", "emissions") for name in change.stored.get(part, ())}
+    readers = []
+    for category_id in methods.readers_of([own]) if names else ():
+        for gas in methods.emitted(category_id, point):
+            methods.evaluator(point).emission(category_id, gas)
+            if names.intersection(dependencies(methods.evaluator(point), (category_id, gas))):
+                readers.append((category_id, gas))
+    return readers

@@ -1,0 +1,89 @@
+"""What a query returns, and the filters that queries share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from asfiled.domain.gases import GHG, parse_gas
+from asfiled.domain.identifiers import parse_years
+from asfiled.domain.text import Text
+from asfiled.projections.results.tree import Tree
+
+if TYPE_CHECKING:
+    from asfiled.projections.recalculation.comparison import Comparison
+    from asfiled.projections.state.records import RevisionRecord
+    from asfiled.projections.view import InventoryView
+
+Row = dict[str, Any]
+"""Values are numbers, text, flags, or None for empty. Keys beyond the answer's columns serve layouts."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which cells a query is about. Nothing chosen means all, except `GHG`, which must be asked for."""
+
+    categories: tuple[str, ...] = ()
+    gases: tuple[str, ...] = ()
+    years: frozenset[int] = frozenset()
+
+    @classmethod
+    def of(cls, category: object = None, gas: object = None, year: object = None) -> "Selection":
+        """Read filters as users give them: each one value, several, or None."""
+        return cls(
+            tuple(str(code).strip() for code in _several(category)),
+            tuple(parse_gas(str(each)) for each in _several(gas)),
+            frozenset(each for text in _several(year) for each in parse_years(text)),
+        )
+
+    def category_ids(self, view: "InventoryView", tree: Tree) -> list[str]:
+        """Return the chosen categories in the order of the tree. `4.B.*` brings its descendants."""
+        if not self.categories or "*" in self.categories:
+            return list(tree.order)
+        chosen = set()
+        for code in self.categories:
+            chosen.add(category_id := view.index.find(code.removesuffix(".*")))
+            if code.endswith(".*"):
+                chosen.update(tree.descendants(category_id))
+        return sorted(chosen, key=tree.order.__getitem__) if len(chosen) > 1 else list(chosen)
+
+    def among_gases(self, gases: Iterable[str]) -> list[str]:
+        return [gas for gas in gases if (gas in self.gases if self.gases else gas != GHG)]
+
+    def among_years(self, years: Iterable[int]) -> list[int]:
+        return sorted(self.years.intersection(years) if self.years else years)
+
+
+EVERYTHING = Selection()
+
+
+def _several(value: object) -> Sequence[object]:
+    if value is None:
+        return ()
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+@dataclass
+class Answer:
+    """Rows under fixed columns, with what a layout for reading needs beside them."""
+
+    query: str
+    """The command's name, or `quantity` for `results --quantity`."""
+    columns: tuple[str, ...]
+    rows: list[Row]
+    view: "InventoryView | None" = None
+    lang: str = "en"
+    asked: dict[str, Any] = field(default_factory=dict)
+    """The query's arguments, such as `submission`, or `previous` and `latest`, and `selection`."""
+    notes: list[Text] = field(default_factory=list)
+    """What a reader must know to take the figures rightly."""
+    comparison: "Comparison | None" = None
+    unshown: list["RevisionRecord"] = field(default_factory=list)
+    """Revisions between the two submissions, on the chosen categories, that no row names."""
+    left_out: dict[str, int] = field(default_factory=dict)
+    """How many cells of each status have no row."""
+    failed: bool = False
+    """True if the command line should exit 1 once it has printed this."""
+
+    def records(self) -> list[Row]:
+        """Return the rows with their columns only."""
+        return [{column: row[column] for column in self.columns} for row in self.rows]

@@ -1,0 +1,66 @@
+"""The `check` query: every rule, on one submission against the preceding one."""
+
+from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.text import in_language
+from asfiled.projections.checks.agreement import method_gaps, parent_mismatches
+from asfiled.projections.checks.breaks import series_breaks
+from asfiled.projections.checks.changes import unexplained_recalculations
+from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
+from asfiled.projections.checks.context import CheckContext, Finding
+from asfiled.projections.checks.revisions import doubtful_revisions
+from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
+from asfiled.projections.notes import note
+from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.results import standing
+from asfiled.projections.view import InventoryView
+
+COLUMNS = ("rule", "severity", "category", "gas", "year", "message")
+_FAMILIES = (
+    *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
+    *(series_breaks, doubtful_revisions, keys_without_notes),
+)
+
+
+def check(
+    view: InventoryView, submission: object, selection: Selection = EVERYTHING, *, lang: str = "en"
+) -> Answer:
+    """Return a row for each series and rule, errors first and then the largest.
+
+    For layouts a row also has its `size` in kt CO2e, and the two halves of its message: `finding`, `remedy`.
+    """
+    record = view.state.submission(submission)
+    context = CheckContext(view, record, selection)
+
+    def place(finding: Finding) -> tuple[bool, float, int, int, int]:
+        rule, order = WORDINGS[finding.wording].rule, context.tree.order[finding.category_id]
+        return rule not in ERRORS, -finding.size, RULES.index(rule), order, gas_order(finding.gas or GHG)
+
+    findings = sorted((finding for family in _FAMILIES for finding in family(context)), key=place)
+    rows = [_row(context, finding, lang) for finding in findings]
+    previous = context.preceding
+    notes = (
+        standing(view, previous, record) if previous else [*standing(view, record), note("first", record.id)]
+    )
+    asked = {"submission": record.id, "previous": previous and previous.id, "selection": selection}
+    failed = any(row["severity"] == "error" for row in rows)
+    return Answer("check", COLUMNS, rows, view, lang, asked, notes, failed=failed)
+
+
+def _row(context: CheckContext, finding: Finding, lang: str) -> Row:
+    wording = WORDINGS[finding.wording]
+    values = {name: in_language(v, lang) if isinstance(v, dict) else v for name, v in finding.values.items()}
+    found, remedy = (
+        in_language(wording.finding, lang).format_map(values),
+        in_language(wording.remedy, lang),
+    )
+    return {
+        "rule": wording.rule,
+        "severity": "error" if wording.rule in ERRORS else "warning",
+        "category": context.tree.nodes[finding.category_id].code,
+        "gas": finding.gas,
+        "year": finding.year,
+        "message": ("" if lang == "ja" else " ").join((found, remedy)),
+        "finding": found,
+        "remedy": remedy,
+        "size": finding.size,
+    }

@@ -1,0 +1,162 @@
+"""The `key-categories` query: which categories and gases matter most, by level and by trend.
+
+To mark key categories elsewhere, as `report` does, call `key_series(view, submission)`. It returns the
+`(category key, gas)` of every key category and of every series beneath one, in the default assessment, so
+that `(view.index.find(code), gas) in marked` answers for any row; `GHG` is marked with any of its gases.
+It returns None where no assessment can be made: then mark nothing, and do not call anything non-key.
+"""
+
+from collections.abc import Iterator
+from math import isfinite
+
+from asfiled.domain.cells import Cell, Unknown, amount
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.identifiers import parse_years
+from asfiled.projections.key_categories.assessment import DEPTH, SCOPES, TESTS, Assessment, Terms
+from asfiled.projections.key_categories.ranking import (
+    Item,
+    basket_of,
+    overlaps,
+)
+from asfiled.projections.notes import note
+from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.results import standing
+from asfiled.projections.view import InventoryView
+
+COLUMNS = (
+    *("category", "gas", "remainder", "base_year", "year", "base_value", "value", "unit"),
+    *("key_category", "key_by_level", "key_by_trend", "criteria", "change", "method_revised", "revisions"),
+    *TESTS,
+    *(f"cumulative_{test}" for test in TESTS),
+)
+ACTIVITY_DEPTH = 2
+
+
+def key_categories(
+    view: InventoryView,
+    submission: object,
+    selection: Selection = EVERYTHING,
+    *,
+    depth: int | None = None,
+    base_year: object = None,
+    threshold: float | None = None,
+    lang: str = "en",
+) -> Answer:
+    """Return a row for each category and gas, key or not, the largest first.
+
+    The selection's year is the one assessed, and `GHG` assesses all gases together. Otherwise it only
+    chooses rows: the ranking is always of the whole inventory. For layouts a row also lists which of its two
+    values are `unknown`.
+    """
+    record, terms = view.state.submission(submission), _terms(selection, depth, base_year, threshold)
+    latest, earlier = Assessment(view, record, terms), None
+    notes = [*standing(view, record), *latest.notes]
+    if preceding := view.state.preceding(record.id):
+        try:
+            earlier = Assessment(view, preceding, terms)
+        except Refusal:
+            notes.append(note("not-compared", preceding.id))
+    if earlier and not latest.is_like(earlier):
+        notes.append(note("not-compared", earlier.record.id))
+        earlier = None
+    chosen, order = set(selection.category_ids(view, latest.figures.tree)), latest.figures.tree.order
+    gone = [item for item in earlier.cells if earlier.is_key(item)] if earlier else []
+    tree = latest.figures.tree
+    recut = {
+        item
+        for own, other in (((latest.cells, earlier.cells), (gone, latest.cells)) if earlier else ())
+        for item in own
+        if overlaps(tree, item, other)
+    }
+    if earlier and any(latest.is_key(item) or item in gone for item in recut):
+        notes.append(note("recut", earlier.record.id))
+    gone = [item for item in gone if item not in recut]
+    shown = [
+        item
+        for item in dict.fromkeys([*latest.cells, *gone])
+        if item.category_id in chosen and (not selection.gases or item.gas in map(basket_of, selection.gases))
+    ]
+    shown.sort(
+        key=lambda i: (
+            -abs(amount(latest.cells.get(i, {}).get(latest.year))),
+            order[i.category_id],
+            gas_order(i.gas),
+        )
+    )
+    rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
+    notes += [note("verdict-open")] if any(row["key_category"] is None for row in rows) else []
+    asked = {"submission": record.id, "selection": selection, "depth": terms.depth, "threshold": threshold}
+    asked |= {"base_year": latest.base_year, "year": latest.year, "previous": earlier and earlier.record.id}
+    return Answer("key-categories", COLUMNS, rows, view, lang, asked, notes)
+
+
+def key_series(view: InventoryView, submission: object) -> set[tuple[str, str]] | None:
+    """Return the series that are key, or lie within one that is; None if that cannot be told."""
+    record = view.state.submission(submission)
+    try:
+        assessment = Assessment(view, record, Terms())
+    except Refusal:
+        return None
+
+    def within(item: Item) -> Iterator[tuple[str, str]]:
+        for category_id in (
+            item.category_id,
+            *(() if item.remainder else assessment.figures.tree.descendants(item.category_id)),
+        ):
+            gases = [gas for gas in view.results(record.id).gases(category_id) if basket_of(gas) == item.gas]
+            yield from ((category_id, gas) for gas in ([*gases, GHG] if gases else ()))
+
+    return {series for item in assessment.cells if assessment.is_key(item) for series in within(item)}
+
+
+def _terms(selection: Selection, depth: int | None, base_year: object, threshold: float | None) -> Terms:
+    base_years = () if base_year is None else parse_years(base_year)
+    if len(selection.years) > 1 or len(base_years) > 1:
+        raise Refusal("An assessment is of one year against one base year.", "Give one year for each.")
+    if depth is not None and depth < 1:
+        raise Refusal(
+            f"The depth cannot be {depth}.", "Give 1 for sectors, 2 for 1.A, 3 for 1.A.1, and so on."
+        )
+    if threshold is not None and not (isfinite(threshold) and threshold >= 0):
+        raise Refusal(f"The threshold cannot be {threshold}.", "Give an amount in kt CO2e, as 7799.")
+    if GHG in selection.gases and len(selection.gases) > 1:
+        raise Refusal("GHG cannot be ranked among single gases.", "Ask for GHG alone, or leave it out.")
+    return Terms(
+        depth=depth or (DEPTH if threshold is None else ACTIVITY_DEPTH),
+        base_year=min(base_years, default=None),
+        year=min(selection.years, default=None),
+        threshold=threshold,
+        by_gas=GHG not in selection.gases and (threshold is None or bool(selection.gases)),
+    )
+
+
+def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> Row:
+    cells: dict[int, Cell] = latest.cells.get(item, {})
+    criteria, revised = latest.criteria(item) if item in latest.cells else [], latest.revised.get(item, [])
+    is_key, was_key = latest.is_key(item), earlier.is_key(item) if earlier else None
+    numbers = {year: cell for year, cell in cells.items() if isinstance(cell, float)}
+    by_level = any("level" in test or test == "threshold" for test in criteria)
+    years = {"base_value": latest.base_year, "value": latest.year}
+    row = {
+        "category": latest.nodes[item.category_id].code,
+        "gas": item.gas,
+        "remainder": item.remainder,
+        "base_year": latest.base_year,
+        "year": latest.year,
+        "base_value": numbers.get(latest.base_year),
+        "value": numbers.get(latest.year),
+        "unit": "kt CO2e",
+        "key_category": is_key,
+        "key_by_level": None if isinstance(cells.get(latest.year), Unknown) else by_level,
+        "key_by_trend": any("trend" in t for t in criteria) if f"trend_{SCOPES[0]}" in latest.ranks else None,
+        "criteria": ",".join(criteria) or None,
+        "change": None if None in (was_key, is_key) or was_key == is_key else "entered" if is_key else "left",
+        "method_revised": bool(revised),
+        "revisions": ",".join(revised) or None,
+        "unknown": [name for name, year in years.items() if isinstance(cells.get(year), Unknown)],
+    }
+    for test in TESTS:
+        rank = latest.ranks.get(test, {}).get(item)
+        row |= {test: rank and rank.percent, f"cumulative_{test}": rank and rank.cumulative}
+    return row

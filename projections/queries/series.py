@@ -1,0 +1,160 @@
+"""The `series` and `history` queries: one category through all submissions."""
+
+from dataclasses import replace
+
+from asfiled.domain.cells import lacking
+from asfiled.domain.gases import GHG, gas_order, includes, unit_of
+from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.projections.queries.results import cell_columns, figure_rows, standing
+from asfiled.projections.recalculation.missing_cells import MissingCells
+from asfiled.projections.state.inventory import RevisionOnCategory
+from asfiled.projections.view import InventoryView
+
+SERIES_COLUMNS = (
+    "category",
+    "gas",
+    "year",
+    "submission",
+    "value",
+    "key",
+    "unit",
+    "basis",
+    "difference",
+    "explanation",
+)
+HISTORY_COLUMNS = (
+    "id",
+    "submission",
+    "category",
+    "kind",
+    "reason",
+    "author",
+    "recorded_at",
+    "late",
+    "withdrawn",
+)
+
+
+def series(
+    view: InventoryView,
+    category: object,
+    selection: Selection = EVERYTHING,
+    *,
+    co2e: bool = False,
+    lang: str = "en",
+) -> Answer:
+    """Return each figure as every submission has it, with the difference from the last that knew it.
+
+    For layouts each row also has `compared_with`, and `effects` and `reasons` as in `recalc`.
+    """
+    selection = replace(selection, categories=(str(category),))
+    rows = [
+        row
+        for category_id in _chosen(view, selection)
+        for row in _through(view, category_id, selection, co2e, lang)
+    ]
+    asked = {"category": str(category), "selection": selection, "co2e": co2e}
+    return Answer("series", SERIES_COLUMNS, rows, view, lang, asked, standing(view))
+
+
+def _chosen(view: InventoryView, selection: Selection) -> list[str]:
+    entries = view.state.in_order()
+    if not entries:
+        return [view.index.find(code.removesuffix(".*")) for code in selection.categories if code != "*"]
+    return selection.category_ids(view, view.tree(entries[-1].id))
+
+
+def _through(view: InventoryView, category_id: str, selection: Selection, co2e: bool, lang: str) -> list[Row]:
+    sides = [MissingCells(view.results(record.id)) for record in view.state.in_order()]
+    held = sorted({gas for side in sides for gas in side.results.gases(category_id)}, key=gas_order)
+    figures = {g for g in held if any(side.results.series(category_id, g).cells for side in sides)}
+    gases = [GHG] if figures == {GHG} and not selection.gases else selection.among_gases(held)
+    own = replace(selection, categories=(category_id,), gases=tuple(gases))
+    found = [
+        {
+            (r["gas"], r["year"]): r
+            for g in gases
+            for r in figure_rows(s.results, category_id, g, own, co2e=co2e)
+        }
+        for s in sides
+    ]
+    cells = sorted({cell for each in found for cell in each}, key=lambda cell: (gas_order(cell[0]), cell[1]))
+    options = Options(gwp="as-filed", mass=not co2e, all=True)
+    steps: dict[tuple[str, str], dict[tuple[str, int], Row]] = {}
+    rows = []
+    for gas, year in cells:
+        known: str | None = None
+        before: str | None = None
+        for side, filed in zip(sides, found, strict=True):
+            name = side.results.record.id
+            if year not in side.results.years:
+                continue
+            row = filed.get((gas, year)) or _lacking(side, category_id, gas, year, co2e)
+            since = before if row["basis"] == "unknown" else known or before
+            if since and (since, name) not in steps:
+                answer = recalc(view, since, name, own, options, lang=lang)
+                steps[since, name] = {(step["gas"], step["year"]): step for step in answer.rows}
+            step = steps[since, name].get((gas, year), {}) if since else {}
+            if row["basis"] or step.get("difference"):
+                extra = {
+                    "compared_with": since,
+                    "effects": step.get("effects", {}),
+                    "reasons": step.get("reasons", ()),
+                }
+                rows.append(
+                    row | extra | {column: step.get(column) for column in ("difference", "explanation")}
+                )
+            known, before = known if row["basis"] == "unknown" else name, name
+    return rows
+
+
+def _lacking(side: MissingCells, category_id: str, gas: str, year: int, co2e: bool) -> Row:
+    code = side.tree.nodes[category_id].code
+    row = {"submission": side.results.record.id, "category": code, "gas": gas, "year": year}
+    basis = None if side.for_lack_of(category_id, gas, year) is None else "unknown"
+    return (
+        row
+        | cell_columns(lacking(code), None)
+        | {"basis": basis, "unit": "kt CO2e" if co2e else unit_of(gas)}
+    )
+
+
+def history(
+    view: InventoryView, category: object, selection: Selection = EVERYTHING, *, lang: str = "en"
+) -> Answer:
+    """Return a category's revisions in replay order, withdrawn ones too. Each row also has its `revision`."""
+    selection = replace(selection, categories=(str(category),))
+    chosen, state, rows = set(_chosen(view, selection)), view.state, []
+    for revision in sorted(state.revisions.values(), key=lambda revision: revision.order):
+        for change in (RevisionOnCategory(revision, category_id) for category_id in revision.stored_changes):
+            if view.index.ids[change.category_id] in chosen and _concerns(change, selection):
+                heading = revision.heading
+                rows.append(
+                    {
+                        "id": revision.id,
+                        "submission": revision.submission,
+                        "category": view.tree(revision.submission)
+                        .nodes[view.index.ids[change.category_id]]
+                        .code,
+                        "kind": ",".join(heading.kinds),
+                        "reason": revision.reason(lang),
+                        "author": heading.author or revision.recorded["actor"],
+                        "recorded_at": revision.recorded["at"],
+                        "late": state.is_late(revision),
+                        "withdrawn": bool(revision.withdrawn),
+                        "revision": revision,
+                    }
+                )
+    return Answer(
+        "history", HISTORY_COLUMNS, rows, view, lang, {"category": str(category), "selection": selection}
+    )
+
+
+def _concerns(change: RevisionOnCategory, selection: Selection) -> bool:
+    """Tell whether the revision's own `gases` and `years`, if it has them, meet those chosen."""
+    gases, years = change.stored.get("gases"), change.stored.get("years")
+    meetings = [includes(a, b) or includes(b, a) for a in gases or () for b in selection.gases]
+    return (not meetings or any(meetings)) and not (
+        years and selection.years and selection.years.isdisjoint(years)
+    )

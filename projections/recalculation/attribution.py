@@ -1,0 +1,193 @@
+"""Shares each difference out among its causes. The shares always add up to it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from asfiled.domain.cells import amount
+from asfiled.domain.gases import GHG
+from asfiled.projections.recalculation.coverage import Coverage
+from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
+from asfiled.projections.results.sums import RECONSTRUCTED, SUM
+
+if TYPE_CHECKING:
+    from asfiled.projections.recalculation.comparison import Comparison
+
+GWP = "gwp"
+NOISE = 1e-9
+"""Differences and effects under this share of the figure are none."""
+
+
+class Cause(NamedTuple):
+    """A cause, and how its effect was had: `computed`, `stated`, or neither if it is unexplained."""
+
+    cause: RevisionIds
+    how: str
+
+
+UNEXPLAINED = Cause(("unexplained",), "")
+CHANGE_OF_GWP = Cause((GWP,), "computed")
+
+Shares = dict[Cause, float]
+ByYear = dict[int, Shares]
+
+
+class Attribution:
+    def __init__(self, comparison: "Comparison") -> None:
+        self.comparison = comparison
+        self.replay = StepwiseReplay(
+            comparison.view, comparison.previous.record.id, comparison.latest.record.id
+        )
+        self.coverage = Coverage(comparison, self.replay)
+        self.kept_plain: dict[tuple[str, str], set[int]] = {}
+        """Cells that kept the plain split although Shapley shares were asked for."""
+        self._shares: dict[tuple[str, str], ByYear] = {}
+        self._tolerances: dict[tuple[str, str], dict[int, float]] = {}
+
+    def of(self, category_id: str, gas: str) -> ByYear:
+        """Return the effects on a series, in the unit in which its gas is kept.
+
+        A cell with an unknown side, or on neither side, has no difference. It hands its parts' effects on.
+        """
+        if (category_id, gas) not in self._shares:
+            self._shares[category_id, gas] = (
+                self._share_out(category_id, gas) if gas in self.comparison.gases(category_id) else {}
+            )
+        return self._shares[category_id, gas]
+
+    def in_co2e(self, category_id: str, gas: str) -> ByYear:
+        """Return the effects in kt CO2e. As filed, the change of GWPs is a last cause."""
+        shares, (before, after) = self.of(category_id, gas), self.comparison.factors(gas)
+        if before == after == 1:
+            return shares
+        if before is None or after is None:
+            return {}
+        weighed = {year: {s: effect * before for s, effect in each.items()} for year, each in shares.items()}
+        pair = self.comparison.pair(category_id, gas)
+        for year in self.replay.years if before != after else ():
+            if pair.is_known(year) and (mass := amount(pair.latest.get(year))):
+                weighed.setdefault(year, {})[CHANGE_OF_GWP] = mass * (after - before)
+        return weighed
+
+    def _share_out(self, category_id: str, gas: str) -> ByYear:
+        pair = self.comparison.pair(category_id, gas)
+        shares: ByYear = {}
+        for year, source, effect in (*self._computed(category_id, gas), *self._of_parts(category_id, gas)):
+            cell = shares.setdefault(year, {})
+            cell[source] = cell.get(source, 0.0) + effect
+        if not shares and not pair.differences:
+            return shares
+        tolerance = self.tolerance_of(category_id, gas) if shares else {}
+        settled: ByYear = {}
+        for year in sorted(shares.keys() | pair.differences.keys()):
+            if not (cell := shares.get(year, {})):
+                settled[year] = {self._answers_for(category_id, gas, year): pair.differences[year]}
+                continue
+            sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
+            noise = NOISE * max(map(abs, sizes))
+            if pair.is_compared(year):
+                rest = pair.differences.get(year, 0.0) - sum(cell.values())
+                if abs(rest) > noise + tolerance.get(year, 0):
+                    source = self._answers_for(category_id, gas, year)
+                    cell[source] = cell.get(source, 0.0) + rest
+            if kept := {source: effect for source, effect in cell.items() if abs(effect) > noise}:
+                settled[year] = kept
+        return settled
+
+    def _answers_for(self, category_id: str, gas: str, year: int) -> Cause:
+        cause = self.coverage.unvalued(category_id, gas, year)
+        if not self.comparison.is_restatable(category_id, gas) and self.comparison.pair(
+            category_id, gas
+        ).has_both(year):
+            cause = (*cause, GWP)
+        return Cause(cause, "stated") if cause else UNEXPLAINED
+
+    def _computed(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
+        computed = self.replay.of(category_id, gas).computed
+        if self.comparison.shapley and category_id in self.replay.revised:
+            from asfiled.projections.recalculation.shapley.shares import fair_shares
+
+            computed, self.kept_plain[category_id, gas] = fair_shares(self.replay, category_id, gas)
+        pair = self.comparison.pair(category_id, gas)
+        for year, causes in computed.items():
+            if pair.is_known(year):
+                yield from ((year, Cause(cause, "computed"), effect) for cause, effect in causes.items())
+
+    def _of_parts(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
+        latest = self.comparison.latest
+        origins = latest.series(category_id, gas).origins
+        for part, part_gas in self.terms(category_id, gas):
+            by_year = self.of(part, gas) if part_gas == gas else self.in_co2e(part, part_gas)
+            part_origins = latest.series(part, part_gas).origins if by_year else {}
+            for year, shares in by_year.items():
+                if not (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
+                    for source, effect in shares.items():
+                        yield year, source, effect
+        if gas != GHG or any(part_gas == GHG for _, part_gas in self.terms(category_id, gas)):
+            yield from self._of_moves(category_id, gas)
+
+    def terms(self, category_id: str, gas: str) -> list[tuple[str, str]]:
+        """Return the series whose effects this one takes."""
+        comparison = self.comparison
+        nodes = comparison.tree.nodes
+        if gas == GHG:
+            terms = (*comparison.previous.terms(category_id, gas), *comparison.latest.terms(category_id, gas))
+            if any(part == category_id for part, _ in terms):
+                node = nodes[category_id]
+                return [
+                    (category_id, g) for g in comparison.gases(category_id) if g != GHG and node.weighs(g)
+                ]
+        elif self._has_method(category_id, gas):
+            return []
+        parts = comparison.tree.parts(category_id)
+        if self._ended_elsewhere:
+            parts = [part for part in parts if part not in self._ended_elsewhere]
+            parts += [part for part, home in self._ended_elsewhere.items() if category_id in home]
+        return [(part, gas) for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)]
+
+    def _has_method(self, category_id: str, gas: str) -> bool:
+        view = self.comparison.view
+        return category_id in view.index.changes and gas in view.methods.emitted(category_id, self.replay.end)
+
+    @cached_property
+    def _moved(self) -> list[str]:
+        before, after = self.comparison.previous.tree.nodes, self.comparison.tree.nodes
+        return [
+            category_id for category_id, node in after.items() if node.parent != before[category_id].parent
+        ]
+
+    @cached_property
+    def _ended_elsewhere(self) -> dict[str, set[str]]:
+        """Moved categories that only the previous submission has, with the sums that they were in."""
+        tree, latest = self.comparison.previous.tree, self.comparison.latest
+        ended = [category_id for category_id in self._moved if not latest.gases(category_id)]
+        return {
+            category_id: {a for a in tree.ancestors(category_id) if category_id in tree.parts(a)}
+            for category_id in ended
+        }
+
+    def _of_moves(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
+        """A category that a revision moves takes its previous figure from one sum to another."""
+        comparison = self.comparison
+        for moved in () if self._has_method(category_id, gas) else self._moved:
+            cause = tuple(change.revision.id for change in self.replay.changes.get(moved, ()) if change.moves)
+            if cause and moved not in self._ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
+                sign = (moved in comparison.tree.parts(category_id)) - (
+                    moved in comparison.previous.tree.parts(category_id)
+                )
+                for year, cell in comparison.pair(moved, gas).previous.items() if sign else ():
+                    yield year, Cause(cause, "computed"), sign * amount(cell)
+
+    def tolerance_of(self, category_id: str, gas: str) -> dict[int, float]:
+        """Return how far a difference may miss its parts' because files were saved with fewer digits."""
+        comparison = self.comparison
+        if not (comparison.previous.rounded or comparison.latest.rounded):
+            return {}
+        if (category_id, gas) not in self._tolerances:
+            tolerance = {year: 2 * step for year, step in comparison.rounding(category_id, gas).items()}
+            for part, part_gas in self.terms(category_id, gas):
+                factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
+                for year, step in self.tolerance_of(part, part_gas).items():
+                    tolerance[year] = tolerance.get(year, 0) + step * factor
+            self._tolerances[category_id, gas] = tolerance
+        return self._tolerances[category_id, gas]

@@ -1,0 +1,106 @@
+"""Which revisions answer for what remains of a difference once the computed effects are taken out."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from asfiled.domain.gases import GHG
+from asfiled.domain.identifiers import TOTALS
+from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
+
+if TYPE_CHECKING:
+    from asfiled.projections.recalculation.comparison import Comparison
+
+
+class Coverage:
+    def __init__(self, comparison: "Comparison", replay: StepwiseReplay) -> None:
+        self.comparison = comparison
+        self.replay = replay
+        self.tree = comparison.tree
+        self._places = {revision.id: place for place, revision in enumerate(replay.revisions)}
+        self._revised_above: dict[str, list[str]] = {}
+
+    def unvalued(self, category_id: str, gas: str, year: int) -> RevisionIds:
+        """Return the revisions that cover a cell and could not be valued."""
+        if category_id not in self._reached:
+            return ()
+        return self._cause(
+            [
+                *self._own(category_id, gas, year),
+                *self._from_above(category_id, gas, year),
+                *self._from_below(category_id, gas, year),
+            ]
+        )
+
+    def reasons(self, category_id: str, gas: str, year: int) -> RevisionIds:
+        """Return the revisions to name for a cell that has no difference to share out."""
+        if category_id not in self._reached:
+            return ()
+        return self._cause(
+            [*self._own(category_id, gas, year, every=True), *self._from_above(category_id, gas, year)]
+        )
+
+    def _cause(self, ids: Iterable[str]) -> RevisionIds:
+        return tuple(sorted(set(ids), key=self._places.__getitem__))
+
+    def _own(self, category_id: str, gas: str, year: int, *, every: bool = False) -> Iterator[str]:
+        """Yield those on the category or on what it reads; with `every`, valued ones that moved it too."""
+        if category_id not in self.replay.revised:
+            return
+        gases = self.comparison.gases(category_id) if gas == GHG else (gas,)
+        for each in gases:
+            valued = self.replay.of(category_id, each)
+            yield from (change.revision.id for change in valued.unvalued.get(year, ()))
+            if every:
+                moved = (cause for cause, effect in valued.computed.get(year, {}).items() if effect)
+                yield from (name for cause in (*moved, *valued.rekeyed.get(year, ())) for name in cause)
+
+    def _from_above(self, category_id: str, gas: str, year: int) -> Iterator[str]:
+        if category_id not in self._revised_above:
+            self._revised_above[category_id] = [
+                a for a in self.tree.ancestors(category_id) if a in self.replay.changes
+            ]
+        category_ids = self.comparison.view.index.ids
+        for ancestor in self._revised_above[category_id]:
+            valued_here = {
+                name for cause in self.replay.of(category_id, gas).computed.get(year, ()) for name in cause
+            }
+            for change in self.replay.of(ancestor, gas).unvalued.get(year, ()):
+                if category_ids[change.category_id] == ancestor and change.revision.id not in valued_here:
+                    yield change.revision.id
+
+    def _from_below(self, category_id: str, gas: str, year: int) -> Iterator[str]:
+        """Yield those on descendants that lack a figure, if this is the nearest ancestor that has both."""
+        pair = self.comparison.pair
+        if not pair(category_id, gas).has_both(year):
+            return
+        for path in self._revised_below.get(category_id, ()):
+            lowest, gases = path[0], self.comparison.gases(path[0])
+            if not all(self.tree.nodes[each].counts(gas) for each in path):
+                continue
+            if not gases:
+                if not any(
+                    pair(each, g).has_both(year) for each in path for g in self.comparison.gases(each)
+                ):
+                    yield from (t.revision.id for t in self.replay.of(lowest, gas).unvalued.get(year, ()))
+                continue
+            is_its_gas = gas in gases and (gas != GHG or gases == (GHG,))
+            if is_its_gas and not any(pair(each, gas).has_both(year) for each in path):
+                yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
+
+    @cached_property
+    def _reached(self) -> set[str]:
+        """The categories that any revision may cover."""
+        beneath = (each for category_id in self.replay.changes for each in self.tree.descendants(category_id))
+        return {*self.replay.revised, *self._revised_below, *beneath}
+
+    @cached_property
+    def _revised_below(self) -> dict[str, list[list[str]]]:
+        """For each category, the path up to it from every revised category beneath."""
+        below: dict[str, list[list[str]]] = {}
+        for category_id in self.replay.revised:
+            path = [category_id]
+            for ancestor in self.tree.ancestors(category_id):
+                below.setdefault(ancestor, []).append(path)
+                path = path if ancestor in TOTALS else [*path, ancestor]
+        return below

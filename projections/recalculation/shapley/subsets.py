@@ -1,0 +1,142 @@
+"""A category's method as it would stand had only some of the revisions between two submissions been made."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from asfiled.domain.cells import UNKNOWN, Cell
+from asfiled.domain.errors import Refusal
+from asfiled.domain.formulas.evaluator import Address, Evaluator
+from asfiled.domain.formulas.quantity import Quantity
+from asfiled.domain.gases import GASES
+from asfiled.domain.methods import CurrentDefinition, Method
+from asfiled.domain.revisions import CategoryChange, Definition
+from asfiled.projections.recalculation.stepwise import StepwiseReplay
+from asfiled.projections.results.methods import cells_of
+
+Steps = int
+"""A set of revisions: bit n stands for the nth of `Subsets.revisions`."""
+
+_CELLS_KEPT = 3_000_000
+_STEP_OVERHEAD = 50
+"""What a kept step costs beside its arrays, in cells."""
+
+
+class GivenDefinition(NamedTuple):
+    """What one revision gives a name; None if it removes the name."""
+
+    step: Steps
+    given: Definition | None
+
+
+class Subsets:
+    """Applies any subset of the revisions that may reach a category, in replay order."""
+
+    def __init__(self, replay: StepwiseReplay, category_id: str) -> None:
+        self.replay = replay
+        self.category_id = category_id
+        self.index = replay.view.index
+        steps = replay.steps(category_id)
+        self.revisions = list(steps)
+        self.writes: dict[Address, list[GivenDefinition]] = {}
+        for place, (revision, changes) in enumerate(steps.items()):
+            for touch in changes:
+                change = revision.change(touch.category_id)
+                given = {**change.quantities, **change.emissions}
+                for name, definition in (*dict.fromkeys(change.remove).items(), *given.items()):
+                    address = (self.index.ids[touch.category_id], name)
+                    self.writes.setdefault(address, []).append(GivenDefinition(1 << place, definition))
+        self._at_start = cache(lambda category: replay.methods.method(category, replay.start))
+        self._memo = _WeighedMemo()
+        self._settings: dict[tuple[Address, CurrentDefinition | None, Steps], CurrentDefinition] = {}
+
+    def cells(self, gas: str, steps: Steps) -> dict[int, Cell]:
+        """Return the method's value with these revisions; unknown if it cannot be evaluated."""
+        replay, address = self.replay, (self.category_id, gas)
+        try:
+            if self.setting(address, steps):
+                return cells_of(self.category_id, self._evaluator(steps).emission(*address), replay.years)
+        except Refusal:
+            return dict.fromkeys(replay.years, UNKNOWN)
+        if self.setting(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
+            return dict.fromkeys(replay.years, 0.0)
+        return replay.value_without_method(*address)
+
+    def _evaluator(self, steps: Steps) -> Evaluator:
+        methods = self.replay.methods
+        if steps.bit_count() == steps.bit_length():
+            # All the revisions up to one: the plain replay has been there.
+            last = self.revisions[steps.bit_length() - 1].order if steps else self.replay.start
+            return methods.evaluator(last)
+        if self._memo.cells > _CELLS_KEPT:
+            self._forget()
+
+        def method_of(category: str) -> Method:
+            return Method(settings := _Definitions(self, category, steps), settings)
+
+        return Evaluator(method_of, self.index.find, methods.units, self._memo)
+
+    def _forget(self) -> None:
+        """Drop the formulas' steps. Inputs are slow to lay out, and stay unless they are many themselves."""
+        inputs = _WeighedMemo()
+        for step, value in self._memo.items():
+            if isinstance(step, tuple) and isinstance(step[1], CurrentDefinition):
+                inputs.setdefault(step, value)
+        if inputs.cells > _CELLS_KEPT / 2:
+            inputs, self._settings = _WeighedMemo(), {}
+        self._memo = inputs
+
+    def setting(self, address: Address, steps: Steps) -> CurrentDefinition | None:
+        """Fold one name alone, so that the same revisions of it give the same object whatever else varies."""
+        category, name = address
+        method = self._at_start(category)
+        setting = (method.emissions if name in GASES else method.quantities).get(name)
+        for step, given in self.writes.get(address, ()):
+            if step & steps and given is None:
+                setting = None
+            elif step & steps and given is not None:
+                if (fold := (address, setting, step)) not in self._settings:
+                    self._settings[fold] = self._revised(*fold, given)
+                setting = self._settings[fold]
+        return setting
+
+    def _revised(
+        self, address: Address, old: CurrentDefinition | None, step: Steps, given: Definition
+    ) -> CurrentDefinition:
+        category, name = address
+        before, new = {name: old} if old else {}, {name: given}
+        revision, units = self.revisions[step.bit_length() - 1].id, self.replay.methods.units
+        if name in GASES:
+            change = CategoryChange(category=category, emissions=new)
+            return Method({}, before).revised(change, revision, units).emissions[name]
+        change = CategoryChange(category=category, quantities=new)
+        return Method(before, {}).revised(change, revision, units).quantities[name]
+
+
+class _Definitions(Mapping[str, CurrentDefinition]):
+    """A category's names and gases under a subset, folded only when a formula reads them."""
+
+    def __init__(self, subsets: Subsets, category: str, steps: Steps) -> None:
+        self.subsets, self.category, self.steps = subsets, category, steps
+
+    def __getitem__(self, name: str) -> CurrentDefinition:
+        if setting := self.subsets.setting((self.category, name), self.steps):
+            return setting
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        """Only refusals list the names, to suggest one, and nobody reads a subset's refusal."""
+        return iter(())
+
+    def __len__(self) -> int:
+        return 0
+
+
+class _WeighedMemo(dict[Hashable, Quantity]):
+    """A memo that knows its size, so that it can be dropped before thousands of subsets fill the memory."""
+
+    cells = 0
+
+    def setdefault(self, category_id: Hashable, default: Quantity, /) -> Quantity:
+        self.cells += default.values.size + _STEP_OVERHEAD
+        return super().setdefault(category_id, default)

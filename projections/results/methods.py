@@ -1,0 +1,134 @@
+"""Each category's method at any point of the replay."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.identifiers import submission_order
+from asfiled.projections.state.inventory import CategoryIndex, InventoryState, RevisionOnCategory
+
+if TYPE_CHECKING:
+    from asfiled.domain.formulas.evaluator import Address, Evaluator, Memo
+    from asfiled.domain.formulas.quantity import Quantity
+    from asfiled.domain.methods import Method
+
+Point = tuple[int, ...]
+"""A point of the replay: a revision's `order`, or the `end_of` a submission."""
+
+
+def end_of(submission: str) -> Point:
+    return (*submission_order(submission), 1 << 62)
+
+
+class Methods:
+    """Folds and evaluates by need, so that a query of reported figures never loads numpy."""
+
+    def __init__(self, state: InventoryState, index: CategoryIndex) -> None:
+        self.index = index
+        self.units = frozenset(state.inventory.units)
+        self.memo: Memo = {}
+        self._numeric: dict[str, list[RevisionOnCategory]] = {}
+        self._folds: dict[str, dict[int, Method]] = {}
+        self._evaluators: dict[Point, Evaluator] = {}
+
+    def changes(self, category_id: str, point: Point) -> list[RevisionOnCategory]:
+        """Return the revisions with numbers on a category, up to a point."""
+        if category_id not in self._numeric:
+            self._numeric[category_id] = [
+                change for change in self.index.changes.get(category_id, ()) if change.has_numbers
+            ]
+        changes = self._numeric[category_id]
+        return changes[: bisect_right(changes, point, key=lambda change: change.revision.order)]
+
+    def gases(self, category_id: str, point: Point) -> dict[str, str | None]:
+        """Return each gas that has a method, with None, or that was removed, with the submission that did."""
+        gases: dict[str, str | None] = {}
+        for change in self.changes(category_id, point):
+            gases.update(dict.fromkeys(change.stored.get("remove", ()), change.revision.submission))
+            gases.update(dict.fromkeys(change.stored.get("emissions", ())))
+        return gases
+
+    def emitted(self, category_id: str, point: Point) -> list[str]:
+        """Return the gases for which the category has a method."""
+        return [gas for gas, removed in self.gases(category_id, point).items() if not removed]
+
+    def method(self, category_id: str, point: Point) -> "Method":
+        from asfiled.domain.methods import NO_METHOD
+
+        folds, method = self._folds.setdefault(category_id, {}), NO_METHOD
+        for place, change in enumerate(self.changes(category_id, point)):
+            method = folds.get(place) or folds.setdefault(place, self.revised(method, change))
+        return method
+
+    def revised(self, method: "Method", change: RevisionOnCategory) -> "Method":
+        return method.revised(change.revision.change(change.category_id), change.revision.id, self.units)
+
+    def evaluator(self, point: Point) -> "Evaluator":
+        if point not in self._evaluators:
+            self._evaluators[point] = self.evaluator_of(lambda category_id: self.method(category_id, point))
+        return self._evaluators[point]
+
+    def evaluator_of(self, method_of: Callable[[str], "Method"]) -> "Evaluator":
+        from functools import cache
+
+        from asfiled.domain.formulas.evaluator import Evaluator
+
+        return Evaluator(cache(method_of), self.index.find, self.units, self.memo)
+
+    def read_by(self, category_ids: Iterable[str]) -> set[str]:
+        """Return these categories and all that their formulas have ever read, however indirectly."""
+        return _reach(category_ids, self._reads)
+
+    def readers_of(self, category_ids: Iterable[str]) -> set[str]:
+        """Return these categories and all whose formulas have ever read them."""
+        readers: dict[str, set[str]] = {}
+        for reader, read in self._reads.items():
+            for category_id in read:
+                readers.setdefault(category_id, set()).add(reader)
+        return _reach(category_ids, readers)
+
+    @cached_property
+    def _reads(self) -> dict[str, set[str]]:
+        reads: dict[str, set[str]] = {}
+        for revision in self.index.revisions:
+            for category_id, codes in revision.reads.items():
+                reads.setdefault(self.index.ids[category_id], set()).update(
+                    self.index.ids.get(c, c) for c in codes
+                )
+        return reads
+
+
+def _reach(category_ids: Iterable[str], links: dict[str, set[str]]) -> set[str]:
+    reached = set(category_ids)
+    waiting = list(reached)
+    while waiting:
+        fresh = links.get(waiting.pop(), set()) - reached
+        reached |= fresh
+        waiting += fresh
+    return reached
+
+
+def dependencies(evaluator: "Evaluator", address: "Address") -> list["Address"]:
+    """Return an evaluated definition and all that it reads, however indirectly."""
+    found = [address]
+    for each in found:
+        found += [read for read in evaluator.reads.get(each, ()) if read not in found]
+    return found
+
+
+def named_from(category_id: str, cell: Cell) -> Cell:
+    """Drop the category from the names of its own missing inputs."""
+    if isinstance(cell, Unknown):
+        return Unknown(frozenset(name.removeprefix(f"{category_id}:") for name in cell.missing), cell.absent)
+    return cell
+
+
+def cells_of(category_id: str, emission: "Quantity", years: Sequence[int]) -> dict[int, Cell]:
+    """Return a category's evaluated emission for these years."""
+    _, cells = next(emission.rows(years))
+    return {
+        year: cell if isinstance(cell, float) else named_from(category_id, cell)
+        for year, cell in cells.items()
+    }

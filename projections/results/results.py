@@ -1,0 +1,89 @@
+"""A submission's results: its firm figures, and in their gaps whatever its methods can reconstruct."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from asfiled.domain.cells import Unknown
+from asfiled.domain.gases import GHG, potential
+from asfiled.projections.results.methods import cells_of, end_of
+from asfiled.projections.results.sums import (
+    LATE_METHOD,
+    LATE_SUM,
+    RECONSTRUCTED,
+    REPORTED,
+    SUMS,
+    Figures,
+    Series,
+)
+from asfiled.projections.state.records import SubmissionRecord
+
+if TYPE_CHECKING:
+    from asfiled.projections.view import InventoryView
+
+
+class Results(Figures):
+    def __init__(self, view: "InventoryView", record: SubmissionRecord) -> None:
+        self.official = view.official(record.id)
+        super().__init__(self.official.tree, self.official.years, self.official.potentials)
+        self.view = view
+        self.record = record
+        self.point = end_of(record.id)
+        self.rounded = any(each["rounded"] for each in record.live_imports)
+        self._rounding: dict[tuple[str, str], dict[int, float]] = {}
+
+    @cached_property
+    def reconstructible(self) -> set[str]:
+        """The categories that have a method which is not part of the firm figures, and all above them."""
+        if self.record.state == "draft" and not self.record.first_import_position:
+            return set()
+        category_ids = [
+            category_id
+            for category_id in self.view.index.changes
+            if self.view.methods.emitted(category_id, self.point)
+        ]
+        return {
+            each for category_id in category_ids for each in (category_id, *self.tree.ancestors(category_id))
+        }
+
+    def own_gases(self, category_id: str) -> Iterable[str]:
+        return (*self.official.gases(category_id), *self.view.methods.emitted(category_id, self.point))
+
+    def gases(self, category_id: str) -> tuple[str, ...]:
+        return (
+            super().gases(category_id)
+            if category_id in self.reconstructible
+            else self.official.gases(category_id)
+        )
+
+    def work_out(self, category_id: str, gas: str) -> Series:
+        official = self.official.series(category_id, gas)
+        if category_id not in self.reconstructible:
+            return official
+        years = [year for year in self.years if isinstance(official.cells.get(year, Unknown()), Unknown)]
+        if not years:
+            return official
+        if gas in self.view.methods.emitted(category_id, self.point):
+            emission = self.view.methods.evaluator(self.point).emission(category_id, gas)
+            cells, origin = cells_of(category_id, emission, years), LATE_METHOD
+        else:
+            terms = [self.series(*term).origins for term in self.terms(category_id, gas)]
+            years = [year for year in years if any(origins.get(year) in RECONSTRUCTED for origins in terms)]
+            cells, origin = self.total(category_id, gas, years), LATE_SUM
+        return Series(official.cells | cells, official.origins | dict.fromkeys(cells, origin))
+
+    def rounding(self, category_id: str, gas: str) -> dict[int, float]:
+        """Return how far each cell may be off because a file was saved with fewer digits."""
+        if not self.rounded:
+            return {}
+        if (category_id, gas) not in self._rounding:
+            origins = self.series(category_id, gas).origins
+            own = self.view.reported(self.record.id).rounding(category_id, gas)
+            steps = {year: step for year, step in own.items() if origins.get(year) == REPORTED}
+            summed = [year for year, origin in origins.items() if origin in SUMS]
+            for part, part_gas in self.terms(category_id, gas) if summed else ():
+                factor = (potential(self.potentials, part_gas) or 0) if gas == GHG else 1
+                for year in summed:
+                    steps[year] = steps.get(year, 0) + factor * self.rounding(part, part_gas).get(year, 0)
+            self._rounding[category_id, gas] = steps
+        return self._rounding[category_id, gas]

@@ -1,0 +1,191 @@
+"""A submission's tree of categories, and what each sum is made of."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG
+from asfiled.domain.identifiers import (
+    TOTALS,
+    WITH_LULUCF,
+    WITHOUT_LULUCF,
+    code_order,
+    prefixes,
+    submission_order,
+)
+from asfiled.projections.state.inventory import CategoryIndex, InventoryState
+from asfiled.projections.state.records import CategoryRecord, Data, SubmissionRecord
+
+_DEEPEST = 40
+
+BEFORE_ANY_SUBMISSION = SubmissionRecord("2000", "", {}, [])
+"""Stands in for a submission, to give the tree of an inventory that has none yet."""
+
+
+class TreeNode(NamedTuple):
+    code: str
+    """The category's code in this submission."""
+    parent: str | None
+    """The parent's key; None at the top."""
+    memo: bool | tuple[str, ...]
+    lulucf: bool
+    partial: bool
+
+    def counts(self, gas: str) -> bool:
+        """Tell whether this gas of the category enters sums."""
+        return not self.memo or (self.memo is not True and gas not in self.memo)
+
+    def weighs(self, gas: str) -> bool:
+        """Tell whether this gas is part of the category's own `GHG`. A `GHG` that is memo has them all."""
+        return not self.counts(GHG) or self.counts(gas)
+
+
+class Tree:
+    """Nodes by key. The two national totals are nodes too, with the top categories as their parts."""
+
+    def __init__(self, nodes: Mapping[str, TreeNode]) -> None:
+        self.nodes = nodes
+        self._children: dict[str | None, list[str]] = {}
+        for category_id, node in nodes.items():
+            if category_id not in TOTALS:
+                self._children.setdefault(node.parent, []).append(category_id)
+
+    def parts(self, category_id: str) -> list[str]:
+        """Return the categories that a sum is made of, memo items still among them."""
+        if category_id == WITHOUT_LULUCF:
+            return self._outside_lulucf
+        return self._children.get(None if category_id == WITH_LULUCF else category_id, [])
+
+    def ancestors(self, category_id: str) -> Iterator[str]:
+        """Yield the categories above, nearest first, and last the totals that it is part of."""
+        node = self.nodes[category_id]
+        parent = node.parent
+        while parent:
+            yield parent
+            parent = self.nodes[parent].parent
+        if category_id not in TOTALS:
+            yield from (WITH_LULUCF,) if node.lulucf else TOTALS
+
+    def descendants(self, category_id: str) -> Iterator[str]:
+        for part in self.parts(category_id):
+            yield part
+            yield from self.descendants(part)
+
+    @cached_property
+    def order(self) -> dict[str, int]:
+        """Each key's place in a listing: parents before their children, and the totals last."""
+
+        def walk(parent: str | None) -> Iterator[str]:
+            for category_id in sorted(
+                self._children.get(parent, ()), key=lambda k: code_order(self.nodes[k].code)
+            ):
+                yield category_id
+                yield from walk(category_id)
+
+        return {category_id: place for place, category_id in enumerate([*walk(None), *TOTALS])}
+
+    @cached_property
+    def mixed(self) -> set[str]:
+        """The categories that are not LULUCF but have some beneath them."""
+        land = (
+            category_id for category_id, node in self.nodes.items() if node.lulucf and node.memo is not True
+        )
+        return {
+            a for category_id in land for a in self.ancestors(category_id) if not self.nodes[a].lulucf
+        } - set(TOTALS)
+
+    @cached_property
+    def _outside_lulucf(self) -> list[str]:
+        def walk(parent: str | None) -> Iterator[str]:
+            for category_id in self._children.get(parent, ()):
+                node = self.nodes[category_id]
+                if category_id in self.mixed and not node.memo:
+                    yield from walk(category_id)
+                elif not node.lulucf:
+                    yield category_id
+                else:
+                    yield from walk(category_id) if not node.memo else ()
+
+        return list(walk(None))
+
+
+def build_tree(
+    state: InventoryState, index: CategoryIndex, submission: SubmissionRecord, held: Mapping[str, TreeNode]
+) -> Tree:
+    """Return the tree in a submission. Nodes that its seal holds stand as they are."""
+    partial = state.inventory.partial or (submission.state == "past" and submission.partial)
+    nodes = dict(held)
+    placements = _placements(state, index, submission.id)
+
+    def settle(category_id: str, below: tuple[str, ...]) -> TreeNode:
+        if category_id in nodes:
+            return nodes[category_id]
+        if category_id in below or len(below) > _DEEPEST:
+            path = " under ".join([*below, category_id][-6:])
+            raise Refusal(f"The categories would lie in a circle, or too deep: {path}.", "Change a `parent`.")
+        record = state.categories.get(category_id) or CategoryRecord(category_id)
+        placed = placements.get(category_id, {})
+        code = placed.get("code", category_id)
+        parent = None if category_id in TOTALS else _parent(index, record, placed)
+        above = settle(parent, (*below, category_id)) if parent else TreeNode("", None, False, False, partial)
+        memo = placed.get("memo", False) if record.memo is None else record.memo
+        lulucf = placed.get("lulucf") if record.lulucf is None else record.lulucf
+        if lulucf is None:
+            lulucf = above.lulucf if parent else code.partition(".")[0] == "4"
+        own_partial = placed.get("partial", above.partial) if record.partial is None else record.partial
+        nodes[category_id] = TreeNode(
+            code, parent, memo if isinstance(memo, bool) else tuple(memo), lulucf, own_partial
+        )
+        return nodes[category_id]
+
+    for category_id in dict.fromkeys(index.ids.values()):
+        settle(category_id, ())
+    return Tree(nodes)
+
+
+def _parent(index: CategoryIndex, record: CategoryRecord, placed: Data) -> str | None:
+    """A move decides, then a declaration, then an imported file, then the longest existing prefix."""
+    given = placed.get("parent") if placed.get("moved") or record.parent is None else record.parent
+    if given is not None:
+        return None if not given or given in TOTALS else index.find(given)
+    above = (index.ids.get(prefix) for prefix in prefixes(placed.get("code", record.category_id)))
+    return next(
+        (category_id for category_id in above if category_id and category_id != record.category_id), None
+    )
+
+
+def _placements(state: InventoryState, index: CategoryIndex, submission: str) -> dict[str, Data]:
+    """Gather where imports and moves have put each category, up to this submission.
+
+    A category that only later filings place is taken as the first of them has it.
+    """
+    steps: list[tuple[tuple[int, ...], Mapping[str, Data]]] = [
+        ((*submission_order(record.id), 0), each["placements"])
+        for record, each in state.imports()
+        if not each["withdrawn"]
+    ]
+    movers = set()
+    for category_id, changes in index.changes.items():
+        for change in changes:
+            if change.moves:
+                move = {name: change.stored[name] for name in ("code", "parent") if name in change.stored}
+                steps.append(
+                    (
+                        (*change.revision.order[:2], 1, change.revision.replay_position),
+                        {category_id: move | {"moved": True}},
+                    )
+                )
+                movers.add(category_id)
+    placements: dict[str, Data] = {}
+    for order, step in sorted(steps, key=lambda step: step[0]):
+        later = order[:2] > submission_order(submission)
+        for code, placed in step.items():
+            category_id = index.ids[code]
+            if not later:
+                before = placements.get(category_id, {})
+                recoded = placed.get("moved") and placed.get("code") not in (None, before.get("code"))
+                placements[category_id] = before | ({"parent": None} if recoded else {}) | placed
+            elif category_id not in placements and category_id not in movers:
+                placements[category_id] = placed
+    return placements

@@ -1,0 +1,1 @@
+"""What an inventory's events say, before anything is calculated."""

@@ -1,0 +1,130 @@
+"""One inventory's books: all that its events say, before anything is worked out from it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.gases import includes
+from asfiled.domain.identifiers import TOTALS, parse_submission, submission_order
+from asfiled.projections.state.records import (
+    CategoryRecord,
+    Data,
+    ImportRecord,
+    InventoryRecord,
+    RevisionRecord,
+    SubmissionRecord,
+)
+
+
+class RevisionOnCategory(NamedTuple):
+    """A revision on one of its categories."""
+
+    revision: RevisionRecord
+    category_id: str
+
+    @property
+    def stored(self) -> Data:
+        return self.revision.stored_changes[self.category_id]
+
+    @property
+    def has_numbers(self) -> bool:
+        return not self.stored.keys().isdisjoint(("quantities", "emissions", "remove"))
+
+    @property
+    def moves(self) -> bool:
+        return "code" in self.stored or "parent" in self.stored
+
+    def claims(self, gas: str, year: int) -> bool:
+        """Tell whether a cell is within the revision's `gases` and `years`."""
+        stored = self.stored
+        named = "gases" not in stored or any(includes(group, gas) for group in stored["gases"])
+        return named and year in stored.get("years", (year,))
+
+
+@dataclass
+class InventoryState:
+    inventory: InventoryRecord
+    submissions: dict[str, SubmissionRecord] = field(default_factory=dict)
+    categories: dict[str, CategoryRecord] = field(default_factory=dict)
+    revisions: dict[str, RevisionRecord] = field(default_factory=dict)
+    documents: dict[str, Data] = field(default_factory=dict)
+    """The figures of each import and seal. They are large and never change, so they are fetched by need."""
+    fetch: Callable[[str], Data] | None = None
+    conceals: bool = False
+    """True in a reviewer's copy, in which confidential inputs show as `C`."""
+
+    def document(self, name: str) -> Data:
+        if name not in self.documents and self.fetch:
+            self.documents[name] = self.fetch(name)
+        return self.documents[name]
+
+    def submission(self, submission: object) -> SubmissionRecord:
+        name = parse_submission(submission)
+        if name not in self.submissions:
+            known = ", ".join(record.id for record in self.in_order()) or "none yet"
+            raise NotFound(f"Inventory {self.inventory.id} has no submission {name}.", f"It has: {known}.")
+        return self.submissions[name]
+
+    def in_order(self) -> list[SubmissionRecord]:
+        return sorted(self.submissions.values(), key=lambda record: submission_order(record.id))
+
+    def preceding(self, submission: str, *, filed: bool = False) -> SubmissionRecord | None:
+        """Return the submission before this one; with `filed`, passing over those that are `past`."""
+        earlier = [s for s in self.in_order() if submission_order(s.id) < submission_order(submission)]
+        return next((s for s in reversed(earlier) if not (filed and s.state == "past")), None)
+
+    def imports(self) -> Iterator[tuple[SubmissionRecord, ImportRecord]]:
+        return ((record, each) for record in self.in_order() for each in record.imports)
+
+    def is_late(self, revision: RevisionRecord) -> bool:
+        """Tell whether a revision was recorded after its submission was filed."""
+        record, position = self.submissions[revision.submission], revision.recorded["position"]
+        return position < record.first_import_position or bool(
+            record.seal and position > record.seal["position"]
+        )
+
+
+def seal_document(submission: str) -> str:
+    """Return the name of a seal's document. An import's is its id."""
+    return f"seal/{submission}"
+
+
+class CategoryIndex:
+    """Finds categories by any of their codes, and the revisions in force on each, in replay order."""
+
+    def __init__(self, state: InventoryState) -> None:
+        self.inventory = state.inventory.id
+        self.revisions = sorted(
+            (r for r in state.revisions.values() if not r.withdrawn), key=lambda r: r.order
+        )
+        self.ids = {total: total for total in TOTALS}
+        """Every code, and the key of the category that it names."""
+        for category_id, record in sorted(state.categories.items()):
+            self.ids.update(dict.fromkeys([category_id, *record.codes], category_id))
+        changes = [
+            RevisionOnCategory(revision, category_id)
+            for revision in self.revisions
+            for category_id in revision.stored_changes
+        ]
+        for change in changes:
+            if code := change.stored.get("code"):
+                # A move onto a code that a later filing has already brought makes the two categories one.
+                kept, other = self.ids[change.category_id], self.ids.get(code)
+                self.ids.update(
+                    {c: kept for c, category_id in self.ids.items() if category_id == other} | {code: kept}
+                )
+        self.changes: dict[str, list[RevisionOnCategory]] = {}
+        for change in changes:
+            self.changes.setdefault(self.ids[change.category_id], []).append(change)
+
+    def find(self, code: str) -> str:
+        """Return the key of the category that has, or had, this code."""
+        if category_id := self.ids.get(code) or self.ids.get(code.strip().removesuffix(".")):
+            return category_id
+        hint = suggest(code, self.ids)
+        raise NotFound(
+            f"Inventory {self.inventory} has no category {code}.",
+            f"{hint if hint.startswith('Did') else ''} `asfiled categories` lists them; a new one is "
+            "declared under `categories` in a revision file.".strip(),
+        )
