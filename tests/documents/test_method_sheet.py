@@ -102,7 +102,7 @@ def test_each_band_of_years_has_its_own_headings(demo_db):
     banded = {
         y: v for b in blocks[start : start + 4] for y, v in zip(b.headings[1:], row(b, "yam"), strict=False)
     }
-    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", page_size=SHEET), "(planted_area)")
+    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", size=SHEET), "(planted_area)")
     assert banded == dict(zip(whole.headings[1:], row(whole, "yam"), strict=True))
 
 
