@@ -9,9 +9,9 @@ from asfiled.domain.errors import listed
 from asfiled.domain.gases import GHG, potential
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import Text
-from asfiled.projections.queries.answer import Selection
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.tree import Tree
+from asfiled.projections.selection import Selection
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
