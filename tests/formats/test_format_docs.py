@@ -34,6 +34,6 @@ def test_the_documented_revision_file_is_read():
 
 def test_the_documented_layouts_agree():
     wide, long = (
-        read_table(text_file(x)) for x in re.findall(r"```csv\n(.*?)```", page("tables"), re.DOTALL)
+        read_table(text_file(x)) for x in re.findall(r"```csv\n(.*?)```", page("input-tables"), re.DOTALL)
     )
     assert wide.rows["potato",][1990] == long.rows["potato",][1990]
