@@ -12,7 +12,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from asfiled.api import sessions
+from asfiled.api import auth
 from asfiled.api.errors import problem_of, problem_response
 from asfiled.api.middleware import RequestMiddleware
 from asfiled.api.pages import router as pages
@@ -32,7 +32,7 @@ _ROUTERS = (
     recording.admin_router,
     admin.router,
     admin.health_router,
-    sessions.router,
+    auth.router,
 )
 
 

@@ -1,11 +1,13 @@
 """The views and answers that a server process keeps, for as long as they are true."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from threading import Lock
+from threading import Condition, Lock
 
-from asfiled.api.memo import Memo
+from cachetools import Cache, LRUCache, cachedmethod
+
 from asfiled.domain.errors import NotFound
 from asfiled.domain.identifiers import submission_order
 from asfiled.ledger.access import HEAD
@@ -17,10 +19,13 @@ from asfiled.projections.queries.answer import Answer
 from asfiled.projections.state.affected import ALL, NONE, first_affected_submission
 from asfiled.projections.view import InventoryView
 
-ROWS_KEPT = 60_000
-"""Of all answers together. A row takes up to 1.5 kB."""
-_INVENTORIES_KEPT = 8
-_MOMENTS_KEPT = 2
+_ANSWER_BYTES = 90 << 20
+_VIEW_BYTES = 200 << 20
+"""What all answers, and all views, may take together. One that is larger by itself is kept alone."""
+_BYTES_OF_A_ROW = 1_500
+_BYTES_OF_A_RECORD = 4_000
+_BYTES_OF_A_CATEGORY_IN_A_DOCUMENT = 8_000
+"""Its series in one import or seal, with what is worked out from them."""
 _OLDER_VIEWS_KEPT = 2
 
 
@@ -56,26 +61,46 @@ class CachedView:
 
 @dataclass(eq=False)
 class _CachedInventory:
-    """One inventory's place on the shelf."""
+    """One inventory, today or at an earlier moment, as the team and as reviewers see it."""
 
     head: int = -1
     """The store's newest event when `team` was last found to be current."""
     team: CachedView | None = None
     public: CachedView | None = None
     public_of: CachedView | None = None
-    """The team's edition that `public` was last found to be true of."""
+    """The team's view that `public` was last found to be true of."""
     lock: Lock = field(default_factory=Lock)
+
+    def views(self) -> Iterator[InventoryView]:
+        for cached in filter(None, (self.team, self.public)):
+            yield from (cached.view, *(view for _, view in cached.older))
+
+
+def _size_of_views(cached: _CachedInventory) -> int:
+    """Estimate the memory of an inventory's views, which grows as their documents are fetched."""
+    size = sum(
+        (len(state.categories) + len(state.revisions)) * _BYTES_OF_A_RECORD
+        + len(state.categories) * len(state.documents) * _BYTES_OF_A_CATEGORY_IN_A_DOCUMENT
+        for state in (view.state for view in cached.views())
+    )
+    return min(size + _BYTES_OF_A_RECORD, _VIEW_BYTES)
+
+
+def _size_of_answer(answer: Answer) -> int:
+    return min((len(answer.rows) + 10) * _BYTES_OF_A_ROW, _ANSWER_BYTES)
 
 
 class ViewCache:
+    """Safe to share between threads. Those that ask for one thing at once wait for one computation."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
         self.has_log = False
-        self._places: Memo[str, _CachedInventory] = Memo(_INVENTORIES_KEPT)
-        self._earlier: Memo[tuple[str, datetime, int], tuple[CachedView | None, ...]] = Memo(_MOMENTS_KEPT)
-        self._answers: Memo[tuple[object, str], KeptAnswer] = Memo(
-            ROWS_KEPT, lambda each: len(each.rows) + 10
-        )
+        self._guard = Condition()
+        self._live: set[InventoryView] = set()
+        self._inventories: LRUCache[tuple[str, datetime | None], _CachedInventory]
+        self._inventories = LRUCache(_VIEW_BYTES, _size_of_views)
+        self._answers: LRUCache[tuple[object, str], KeptAnswer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
 
     def head(self) -> int:
         """Return the number of the newest event. The log only grows, so this tells every state apart."""
@@ -96,58 +121,85 @@ class ViewCache:
         self, inventory: str, head: int, *, public: bool, known_at: datetime | None = None
     ) -> CachedView | None:
         """Return an inventory, no older than `head`, as the team or a reviewer sees it, if they do."""
-        if inventory not in self._places.kept() and inventory not in self.names():
+        if (inventory, None) not in self._inventories and inventory not in self.names():
             return None
-        place = self._places.get(inventory, _CachedInventory)
-        with place.lock:
-            if place.head < head:
-                self._renew(place, inventory, head)
-            if public and place.public_of is not place.team:
-                self._publish(place)
-            team, shown = place.team, place.public if public else place.team
-        if team is None or known_at is None or known_at > datetime.now(UTC):
-            return shown
-        key = (inventory, known_at, team.view.state.inventory.version)
-        return self._earlier.get(key, lambda: self._replay(team.view, known_at))[public]
+        with self._using(inventory, None) as today:
+            if today.head < head:
+                self._renew(today, inventory, head)
+            if known_at is None or known_at > datetime.now(UTC):
+                return self._seen_by(today, today, public=public)
+        with self._using(inventory, known_at) as then:
+            if then.head < 0:
+                then.team, then.head = self._replay(today, known_at), head
+            elif then.head < today.head:
+                # A later event may have made an input confidential.
+                then.public_of, then.head = None, today.head
+            return self._seen_by(then, today, public=public)
 
+    @cachedmethod(
+        lambda self: self._answers,
+        key=lambda self, state, question, work_out: (state, question),
+        condition=lambda self: self._guard,
+    )
     def answer(self, state: object, question: str, work_out: Callable[[], Answer]) -> KeptAnswer:
         """Return the answer to a question, worked out once for each state: a view, or the log's head."""
-        return self._answers.get((state, question), lambda: KeptAnswer(**vars(work_out())))
+        return KeptAnswer(**vars(work_out()))
 
-    def _renew(self, place: _CachedInventory, inventory: str, head: int) -> None:
-        view, old = self.store.views(inventory)[0], place.team
+    @contextmanager
+    def _using(self, inventory: str, known_at: datetime | None) -> Iterator[_CachedInventory]:
+        """Lock an inventory's entry, and weigh it again afterwards."""
+        with self._guard:
+            cached = self._inventories.setdefault((inventory, known_at), _CachedInventory())
+        with cached.lock:
+            yield cached
+        with self._guard:
+            self._inventories[inventory, known_at] = cached
+            self._drop_answers_of_dropped_views()
+
+    def _renew(self, cached: _CachedInventory, inventory: str, head: int) -> None:
+        view, old = self.store.views(inventory)[0], cached.team
         if old is None or old.view.state.inventory != view.state.inventory:
             view.state.documents.update(old.view.state.documents if old else {})
-            place.team = old.followed_by(view) if old else CachedView(view)
-            self._sweep()
-        place.head = head
+            cached.team = old.followed_by(view) if old else CachedView(view)
+        cached.head = head
 
-    def _publish(self, place: _CachedInventory) -> None:
-        """Work on a draft leaves the reviewers' edition, and all that was worked out from it, in place."""
-        assert place.team
-        state, old = reviewer_copy(place.team.view, place.team.view), place.public
-        place.public = (
-            None
-            if state is None
-            else old.followed_by(InventoryView(state))
-            if old
-            else CachedView(InventoryView(state))
-        )
-        place.public_of = place.team
-        self._sweep()
+    def _seen_by(
+        self, cached: _CachedInventory, today: _CachedInventory, *, public: bool
+    ) -> CachedView | None:
+        """Work on a draft leaves the reviewers' view, and all that was worked out from it, in place."""
+        if not public or not cached.team or not today.team:
+            return cached.team
+        if cached.public_of is not cached.team:
+            state, old = reviewer_copy(cached.team.view, today.team.view), cached.public
+            if state is None:
+                cached.public = None
+            else:
+                view = InventoryView(state)
+                cached.public = old.followed_by(view) if old else CachedView(view)
+            cached.public_of = cached.team
+        return cached.public
 
-    def _replay(self, current: InventoryView, known_at: datetime) -> tuple[CachedView | None, ...]:
-        self._sweep()
+    def _replay(self, today: _CachedInventory, known_at: datetime) -> CachedView | None:
+        assert today.team
+        current = today.team.view.state
         try:
-            (view,) = self.store.views(current.state.inventory.id, known_at=known_at)
+            (view,) = self.store.views(current.inventory.id, known_at=known_at)
         except NotFound:
-            return None, None
-        state = reviewer_copy(view, current)
-        return CachedView(view), CachedView(InventoryView(state)) if state else None
+            return None
+        # Documents never change, so the replayed ones give way to those of the store, fetched by need.
+        view.state.documents.clear()
+        view.state.fetch = current.fetch or current.document
+        return CachedView(view)
 
-    def _sweep(self) -> None:
-        """Drop the answers of views that are no longer kept, which they would hold in memory."""
-        cached_views = [each for place in self._places.kept().values() for each in (place.team, place.public)]
-        cached_views += [each for pair in self._earlier.kept().values() for each in pair]
-        live = {view for each in cached_views if each for view in (each.view, *(v for _, v in each.older))}
-        self._answers.forget(lambda key: isinstance(key[0], InventoryView) and key[0] not in live)
+    def _drop_answers_of_dropped_views(self) -> None:
+        """They could never be found again, and would hold their views in memory."""
+        live = {view for cached in self._all_cached() for view in cached.views()}
+        if not self._live <= live:
+            for key in [key for key in self._answers if isinstance(key[0], InventoryView)]:
+                if key[0] not in live:
+                    del self._answers[key]
+        self._live = live
+
+    def _all_cached(self) -> Iterator[_CachedInventory]:
+        """Yield every entry without marking it as used."""
+        return (Cache.__getitem__(self._inventories, key) for key in self._inventories)

@@ -5,12 +5,14 @@ import traceback
 from collections.abc import Callable
 from time import perf_counter
 
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
-from starlette.exceptions import HTTPException
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from asfiled.api.errors import TooLarge
 from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
 
 POLICY = (
@@ -55,7 +57,7 @@ class RequestMiddleware:
             await send(message)
 
         try:
-            await self.app(scope, _limited(scope, receive), send_with_headers)
+            await self._within_limit(scope, receive, send_with_headers)
         except Exception as error:
             # The error's own words could quote a request, so only its kind and place are logged.
             frames = traceback.extract_tb(error.__traceback__)[-8:]
@@ -64,25 +66,27 @@ class RequestMiddleware:
                 await self.on_fault(Request(scope), error)(scope, receive, send_with_headers)
         _log(scope, status, perf_counter() - began)
 
+    async def _within_limit(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Run the request under Starlette's limit on its body, and replace its bare 413 by our refusal."""
+        limit, too_large = _body_limit(scope), False
 
-def _limited(scope: Scope, receive: Receive) -> Receive:
-    """Refuse a body once it says, or shows, that it is too large."""
-    if scope["method"] == "GET":
-        return receive
-    headers, seen = Headers(scope=scope), 0
-    limit = FILE_BYTES if headers.get("content-type", "").startswith("multipart/") else YAML_BYTES
-    limit = _SIGN_IN_BYTES if scope["path"] == "/sign-in" else limit
-    declared = int(length) if (length := headers.get("content-length", "")[:20]).isdecimal() else 0
+        async def send_unless_too_large(message: Message) -> None:
+            nonlocal too_large
+            too_large = too_large or message.get("status") == 413
+            if not too_large:
+                await send(message)
 
-    async def receive_counted() -> Message:
-        nonlocal seen
-        if declared <= limit:
-            message = await receive()
-            if (seen := seen + len(message.get("body", b""))) <= limit:
-                return message
-        raise HTTPException(413, f"The request is over {limit >> 20} MB. Split it, or use the command line.")
+        await RequestBodyLimitMiddleware(self.app, limit)(scope, receive, send_unless_too_large)
+        if too_large:
+            refusal = TooLarge(f"The request is over {limit >> 20} MB.", "Split it, or use the command line.")
+            response = await run_in_threadpool(self.on_fault, Request(scope), refusal)
+            await response(scope, receive, send)
 
-    return receive_counted
+
+def _body_limit(scope: Scope) -> int:
+    if scope["path"] == "/sign-in":
+        return _SIGN_IN_BYTES
+    return FILE_BYTES if Headers(scope=scope).get("content-type", "").startswith("multipart/") else YAML_BYTES
 
 
 def _log(scope: Scope, status: int, seconds: float) -> None:

@@ -52,7 +52,7 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
         if not ip_address(address).is_loopback:
             say("Other machines can connect, and nothing is encrypted: put a TLS proxy in front.")
         if code:
-            from asfiled.api.sessions import LINK_PATH
+            from asfiled.api.auth import LINK_PATH
 
             say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
         else:

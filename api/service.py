@@ -5,12 +5,14 @@ from hashlib import sha256
 from threading import Lock
 from typing import Annotated
 
+from anyio import CapacityLimiter
 from fastapi import Depends, Request
+from limits.storage import MemoryStorage
+from limits.strategies import MovingWindowRateLimiter
 
 from asfiled.api.cache import ViewCache
 from asfiled.api.caller_queries import CallerQueries
 from asfiled.api.errors import Forbidden
-from asfiled.api.throttle import Throttle
 from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
@@ -21,7 +23,10 @@ class Service:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.access = Access(store.database)
-        self.throttle = Throttle()
+        self.failed_sign_ins = MovingWindowRateLimiter(MemoryStorage())
+        """Counted in this process's memory, so that a stranger's requests never write to the store."""
+        self.reading_threads = CapacityLimiter(6)
+        """Few, since most readings take a millisecond, and more threads would spend it on Python's lock."""
         self.cache = ViewCache(store)
         self.heavy_work_lock = Lock()
         """Held for work that takes much memory, as a workbook, a plot or a simulation: one at a time."""
@@ -38,7 +43,7 @@ class Service:
         """Return the queries of one inventory, or with None those that list all that the caller may see.
 
         For a reviewer, `.view()` has no drafts and conceals confidential inputs, so whatever is made from
-        it is safe to show. `.view().books.inventory.version` is for coordinators' forms only.
+        it is safe to show. The inventory's version is for coordinators' forms only.
         """
         require(caller, "reviewer", inventory)
         return CallerQueries(
@@ -70,7 +75,7 @@ class Service:
         the inventory has moved on.
         """
         require(caller, role, inventory)
-        command_id = _half([caller.token, caller.name, inventory, key]) + _half(content)
+        command_id = _short_hash([caller.token, caller.name, inventory, key]) + _short_hash(content)
         return Commands(
             store=self.store,
             inventory=inventory,
@@ -83,8 +88,8 @@ class Service:
         )
 
 
-def _half(data: object) -> str:
-    """Return half of a command's id. The first stands for the caller's key, the second for the content."""
+def _short_hash(data: object) -> str:
+    """Return 24 hex digits. A command's id is those of the caller's key, then those of the content."""
     return sha256(json.dumps(data, default=repr).encode()).hexdigest()[:24]
 
 

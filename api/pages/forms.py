@@ -11,11 +11,11 @@ from typing import Annotated
 from fastapi import Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
+from asfiled.api.auth import CSRF_FIELD
 from asfiled.api.errors import Problem, problem_of
 from asfiled.api.pages.page import Page, Sending
 from asfiled.api.pages.previews import summarised
 from asfiled.api.service import service_of
-from asfiled.api.sessions import CSRF_FIELD
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.text import Text
 from asfiled.formats.files import Source

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from asfiled.api import sessions
+from asfiled.api import auth
 from asfiled.api.errors import NotSignedIn, Problem, TooManyTries, problem_of
 from asfiled.api.pages.page import Page, Sending, Viewing
 
@@ -14,9 +14,9 @@ router = APIRouter()
 def ask_to_sign_in(page: Page, problem: Problem) -> Response:
     """Show the form at the address that was asked for, and come back to it afterwards."""
     path = page.request.url.path
-    by_link = path == sessions.LINK_PATH
+    by_link = path == auth.LINK_PATH
     then = page.address() if by_link or path == "/sign-out" else page.here()
-    shown = problem if by_link or sessions.COOKIE in page.request.cookies else None
+    shown = problem if by_link or auth.COOKIE in page.request.cookies else None
     return page.render("sign_in.html", problem.status, problem=shown, then=then)
 
 
@@ -33,7 +33,7 @@ def sign_in(
     page = Page(request, None)
     response = page.go(then)
     try:
-        sessions.sign_in(request, response, token)
+        auth.sign_in(request, response, token)
     except (NotSignedIn, TooManyTries) as error:
         problem = problem_of(error)
         return page.render("sign_in.html", problem.status, problem=problem, then=then)
@@ -43,7 +43,7 @@ def sign_in(
 @router.post("/sign-out")
 def sign_out(page: Sending) -> Response:
     response = page.go(page.address("sign-in", known_at=None))
-    sessions.sign_out(page.request, response)
+    auth.sign_out(page.request, response)
     return response
 
 

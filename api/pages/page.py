@@ -10,9 +10,9 @@ from urllib.parse import quote, urlencode
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from asfiled.api.auth import Posting, Visit, Visiting
 from asfiled.api.pages.templating import TEMPLATES
 from asfiled.api.service import require, service_of
-from asfiled.api.sessions import Posting, Visit, Visiting
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import LANGUAGES

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
+from asfiled.api.auth import find_visit
 from asfiled.api.errors import Problem
 from asfiled.api.pages import (
     categories,
@@ -17,7 +18,6 @@ from asfiled.api.pages import (
 )
 from asfiled.api.pages.page import Page
 from asfiled.api.pages.templating import STYLESHEET
-from asfiled.api.sessions import find_visit
 from asfiled.domain.errors import StoreError
 
 router = APIRouter()

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Coroutine
 from typing import Any, get_origin, get_type_hints
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from asfiled.api.errors import MEDIA_TYPE, NotSignedIn, Problem
-from asfiled.api.lane import in_turn
+from asfiled.api.auth import api_caller
+from asfiled.api.errors import MEDIA_TYPE, Problem
 from asfiled.api.service import require, service_of
-from asfiled.api.sessions import address_of, find_visit
 from asfiled.ledger.access import Caller
 
 PREFIX = "/api/v1"
@@ -37,7 +37,7 @@ def router_for(role: str, tag: str, prefix: str = INVENTORY, *, whole_store: boo
     """Return a router whose routes admit this role and those above it, before they read any body."""
 
     def admit(request: Request) -> None:
-        request.state.caller = caller = _identify(request)
+        request.state.caller = caller = api_caller(request)
         require(caller, role, "*" if whole_store else request.path_params.get("inventory"))
 
     class Guarded(APIRoute):
@@ -78,7 +78,9 @@ def _reader(endpoint: Callable[..., Response], admit: Callable[[Request], None])
         return endpoint(request=request, asked=asked, **request.path_params)
 
     async def handle(request: Request) -> Response:
-        return await in_turn(lambda: read(request))
+        # A file may wait long for the heavy work lock, so it takes a thread of the general pool.
+        limiter = None if "format" in request.query_params else service_of(request).reading_threads
+        return await to_thread.run_sync(read, request, limiter=limiter)
 
     return handle
 
@@ -87,23 +89,3 @@ def caller_of(request: Request) -> Caller:
     """Return the caller whom the route has admitted."""
     caller: Caller = request.state.caller
     return caller
-
-
-def _identify(request: Request) -> Caller:
-    """A session's cookie serves for reading only: another site could make a browser send it."""
-    service, remedy = service_of(request), "Send `Authorization: Bearer TOKEN`, from `asfiled token create`."
-    scheme, _, token = request.headers.get("authorization", "").strip().partition(" ")
-    if scheme.lower() != "bearer":
-        if not scheme and request.method == "GET" and (visit := find_visit(request)):
-            return visit.caller
-        raise NotSignedIn("The request has no token.", remedy)
-    if service.cache.has_log:
-        caller, request.state.head = service.access.holder_and_head(token.strip())
-    else:
-        caller = service.access.holder(token.strip())
-    if caller:
-        return caller
-    # A good token still passes, so that one stale script cannot shut out a whole office.
-    service.throttle.check(address_of(request))
-    service.throttle.failed(address_of(request))
-    raise NotSignedIn("The token is unknown, expired or revoked.", remedy)

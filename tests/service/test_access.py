@@ -7,8 +7,7 @@ from served import API, ROLES, reason_only, rows, serving
 from sqlalchemy import text
 
 import asfiled
-from asfiled.api import throttle
-from asfiled.api.sessions import COOKIE, LINK_PATH
+from asfiled.api.auth import COOKIE, LINK_PATH
 from asfiled.ledger import access
 
 FOR_ADMINS = ("/seal", "/verify", "/rebuild", "/dump", "/restore")
@@ -119,8 +118,9 @@ def test_failed_sign_ins_are_limited_and_a_good_token_still_works(office):
     wrong = {"Authorization": "Bearer wrong"}
     statuses = [office.stranger.get(f"{API}/submissions", headers=wrong).status_code for _ in range(12)]
 
-    assert statuses == [401] * throttle.TRIES + [429] * 2
-    assert office.stranger.get(f"{LINK_PATH}?code=wrong").status_code == 429
+    assert statuses == [401] * 10 + [429] * 2
+    assert [office.stranger.get(f"{LINK_PATH}?code=wrong").status_code for _ in range(12)] == statuses
+    assert office.stranger.post("/sign-in", data={"token": office.reviewer.token}).status_code == 200
     assert office.reviewer.get(f"{API}/submissions").status_code == 200
 
 

@@ -10,7 +10,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from served import API, load_filed, rows, serving
 
-from asfiled.api.sessions import COOKIE
+from asfiled.api.auth import COOKIE
 
 DRAFT = """
 categories:

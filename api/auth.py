@@ -1,25 +1,28 @@
-"""Browser sessions. They are kept in the store, so every server process knows them.
+"""Who is calling: bearer tokens, browser sessions, CSRF, and the limit on failed sign-ins.
 
+Sessions are kept in the store, so that a revoked token ends them in every server process.
 A page takes `visit: Visiting`; a form's handler takes `visit: Posting`, and its form carries
 `<input type="hidden" name="csrf" value="{{ visit.csrf }}">`. Both raise `NotSignedIn` without a session.
 The sign-in form calls `sign_in` with the token that was typed.
 """
 
 import hmac
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
+from limits import RateLimitItemPerMinute
 
-from asfiled.api.errors import Forbidden, NotSignedIn
+from asfiled.api.errors import Forbidden, NotSignedIn, TooManyTries
 from asfiled.api.service import service_of
 from asfiled.ledger.access import SESSION_LIFE, Caller
 
 COOKIE = "asfiled_session"
 CSRF_FIELD = "csrf"
 LINK_PATH = "/welcome"
+FAILURES = RateLimitItemPerMinute(10)
+"""How often one address may fail with bearer tokens, and apart from those, in a browser."""
 
 router = APIRouter(include_in_schema=False)
 
@@ -29,6 +32,27 @@ class Visit:
     caller: Caller
     csrf: str
     """What every form of this session must send back."""
+
+
+def api_caller(request: Request) -> Caller:
+    """Return who sent a request under /api, or raise `NotSignedIn`.
+
+    A session's cookie serves for reading only: another site could make a browser send it.
+    """
+    service, remedy = service_of(request), "Send `Authorization: Bearer TOKEN`, from `asfiled token create`."
+    scheme, _, token = request.headers.get("authorization", "").strip().partition(" ")
+    if scheme.lower() != "bearer":
+        if not scheme and request.method == "GET" and (visit := find_visit(request)):
+            return visit.caller
+        raise NotSignedIn("The request has no token.", remedy)
+    if service.cache.has_log:
+        caller, request.state.head = service.access.holder_and_head(token.strip())
+    else:
+        caller = service.access.holder(token.strip())
+    if caller is None:
+        _count_failure(request, "bearer")
+        raise NotSignedIn("The token is unknown, expired or revoked.", remedy)
+    return caller
 
 
 def find_visit(request: Request) -> Visit | None:
@@ -69,7 +93,7 @@ def sign_in(request: Request, response: Response, token: str) -> Caller:
     """
     _refuse_other_sites(request)
     refusal = NotSignedIn("That token is unknown, expired or revoked.", "Check it, or ask for a new one.")
-    return _start(request, response, lambda: service_of(request).access.holder(token.strip()), refusal)
+    return _start(request, response, service_of(request).access.holder(token.strip()), refusal)
 
 
 def sign_out(request: Request, response: Response) -> None:
@@ -84,27 +108,27 @@ def follow_link(request: Request, code: str = "") -> Response:
     response = RedirectResponse("/", 303)
     remedy = "Sign in with a token from `asfiled token create`, or start `asfiled serve` again."
     refusal = NotSignedIn("That link has been used, or has expired.", remedy)
-    _start(request, response, lambda: service_of(request).access.redeem_code(code), refusal)
+    _start(request, response, service_of(request).access.redeem_code(code), refusal)
     return response
 
 
-def address_of(request: Request) -> str:
-    return request.client.host if request.client else ""
+def _count_failure(request: Request, kind: str) -> None:
+    """Raise `TooManyTries` past the limit. Good tokens never come here, so no script locks an office out."""
+    if not service_of(request).failed_sign_ins.hit(
+        FAILURES, kind, request.client.host if request.client else ""
+    ):
+        raise TooManyTries("Too many sign-ins from your address have failed.", "Try again in a minute.")
 
 
-def _start(
-    request: Request, response: Response, identify: Callable[[], Caller | None], refusal: NotSignedIn
-) -> Caller:
-    service = service_of(request)
-    service.throttle.check(address_of(request))
-    if (caller := identify()) is None:
-        service.throttle.failed(address_of(request))
+def _start(request: Request, response: Response, caller: Caller | None, refusal: NotSignedIn) -> Caller:
+    if caller is None:
+        _count_failure(request, "browser")
         raise refusal
     request.state.caller = caller
     # Lax and not Strict, so that a link in a colleague's message opens signed in.
     response.set_cookie(
         COOKIE,
-        service.access.open_session(caller),
+        service_of(request).access.open_session(caller),
         max_age=int(SESSION_LIFE.total_seconds()),
         httponly=True,
         samesite="lax",
