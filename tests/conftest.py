@@ -4,15 +4,12 @@ import itertools
 import os
 import shlex
 import textwrap
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from stores import postgres_database
+from stores import ROOT, postgres_database
 
 import asfiled
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ def history_db(tmp_path_factory):
     """Japan's history alone, applied to an empty store."""
     path = tmp_path_factory.mktemp("history") / "japan.db"
     with asfiled.open(path) as store:
-        store.apply(Path(__file__).parents[2] / "fixtures/japan/history")
+        store.apply(Path(__file__).parents[3] / "fixtures/japan/history")
     return path
 
 

@@ -1,7 +1,7 @@
 """The bundled made-up country shows what it is there to show."""
 
 import pytest
-from conftest import ROOT
+from stores import ROOT
 
 import asfiled
 

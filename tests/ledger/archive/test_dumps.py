@@ -5,8 +5,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from archive.tampering import SAMPLE, delete_event, dumped, edit_event, events, first, forge, names_in, sql
 from stores import load_two_filings, postgres_database
+from tampering import SAMPLE, delete_event, dumped, edit_event, events, first, forge, names_in, sql
 
 import asfiled
 from asfiled.ledger.access import Access
@@ -42,7 +42,7 @@ def test_a_dump_ends_in_its_count_and_head_hash_and_has_no_tokens(cli, sample):
 
 
 def test_the_documented_reader_checks_a_dump(capsys, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs/stored-format.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/stored-format.md").read_text(encoding="utf-8")
     monkeypatch.chdir(SAMPLE)
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
     assert "SAMPLE 2020 3.C CH4 {1990: 20.0, 1991: 22.0}" in capsys.readouterr().out

@@ -7,7 +7,8 @@ from uuid import uuid4
 
 import pytest
 
-CASES = Path(__file__).parent / "cases"
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "tests/cases"
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.database import Database
 from asfiled.projections.results.official import digest_of
 
-SAMPLE = Path(__file__).parent / "format-1"
+SAMPLE = Path(__file__).parents[1] / "ledger/archive/format-1"
 
 
 def sql(db, statement, **values):

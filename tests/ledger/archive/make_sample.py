@@ -1,6 +1,6 @@
 """Make the sample of the current format: a store, its dump, and their answers. All its data is made up.
 
-    python tests/archive/make_sample.py
+    python tests/ledger/archive/make_sample.py
 
 Once a format is released its folder never changes: every later version must open it as it is.
 """

@@ -9,7 +9,7 @@ from japan_expected import compare
 
 import asfiled
 
-HISTORY = Path(__file__).parents[2] / "fixtures/japan/history"
+HISTORY = Path(__file__).parents[3] / "fixtures/japan/history"
 FILINGS = ["2019", "2017", "2021", "2018", "2020"]
 
 

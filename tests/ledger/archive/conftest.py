@@ -1,5 +1,5 @@
 import pytest
-from archive.tampering import SAMPLE
+from tampering import SAMPLE
 
 import asfiled
 

@@ -1,7 +1,8 @@
 import math
 
 import pytest
-from archive.tampering import (
+from stores import load_late_history, load_two_filings
+from tampering import (
     SAMPLE,
     delete_event,
     dumped,
@@ -13,7 +14,6 @@ from archive.tampering import (
     reseal,
     sql,
 )
-from stores import load_late_history, load_two_filings
 
 import asfiled
 

@@ -28,7 +28,7 @@ def workbook(formats=None, **sheets):
 
 
 def saved_by_libreoffice(suffix):
-    path = Path(__file__).parent / "formats" / "workbooks" / f"made-up.{suffix}"
+    path = Path(__file__).parents[1] / "formats" / "workbooks" / f"made-up.{suffix}"
     return Source(path.name, path.read_bytes())
 
 

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-from archive.tampering import dumped, events
+from tampering import dumped, events
 
 import asfiled
 from asfiled.domain.aggregates import Category
@@ -94,7 +94,7 @@ def test_the_stored_format_page_names_every_topic_and_field():
                 for item in value if isinstance(value, list) else [value]:
                     yield from names(item)
 
-    page = (HERE.parents[1] / "docs/stored-format.md").read_text(encoding="utf-8")
+    page = (HERE.parents[2] / "docs/stored-format.md").read_text(encoding="utf-8")
     assert not {name for event in LOG for name in (event["topic"], *names(event)) if f"`{name}`" not in page}
 
 

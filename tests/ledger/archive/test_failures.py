@@ -6,12 +6,12 @@ import socket
 import time
 from itertools import count
 
+import processes as p
 import pytest
-from archive import processes as p
-from archive.processes import Command, run
-from archive.tampering import SAMPLE, events, names_in, sql
+from processes import Command, run
 from sqlalchemy import make_url
 from stores import postgres_database
+from tampering import SAMPLE, events, names_in, sql
 
 import asfiled
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 import pytest
-from conftest import ROOT
 from japan_expected import compare
+from stores import ROOT
 
 import asfiled
 
