@@ -10,7 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from asfiled.domain.cells import Unknown
-from asfiled.domain.formulas.functions import call
+from asfiled.domain.formulas.functions.rothc import ROTHC
 from asfiled.domain.formulas.quantity import Quantity, filled
 from asfiled.domain.formulas.rothc_model import Array
 from asfiled.domain.units import parse_unit
@@ -38,7 +38,7 @@ def main() -> int:
     inputs = made_up(47, 4, len(YEARS))
     options = {n: as_input(n, a, unit) for n, a, unit in zip(inputs._fields, inputs, UNITS, strict=True)}
     started = perf_counter()
-    stocks = call("rothc", [], options).over(YEARS).values
+    stocks = ROTHC.call([], options).over(YEARS).values
     fast = perf_counter() - started
     started = perf_counter()
     plain = plain_stocks(inputs)

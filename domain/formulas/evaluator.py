@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from asfiled.domain.errors import Refusal, listed, suggest
-from asfiled.domain.formulas import functions
 from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.functions import function_named
 from asfiled.domain.formulas.parser import Label, Name, Node, Number, Operation, Ref, parse_formula
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import ELEMENTS, unit_of
@@ -67,6 +67,10 @@ class Evaluator:
                 raise MethodError(error, category, gas, setting.revision) from None
         return self._values[address]
 
+    def address_of(self, node: Name | Ref, category: str) -> Address:
+        """Return what a name or a `ref` means in a formula of this category."""
+        return (self.find(node.category) if isinstance(node, Ref) else category, node.name)
+
     def part(self, address: Address, node: Node) -> Quantity | str:
         """Return the value of a part of a definition's formula."""
         return self._node(node, (address,))
@@ -108,7 +112,7 @@ class Evaluator:
         if isinstance(node, Label):
             return node.text
         if isinstance(node, Name | Ref):
-            read = (self.find(node.category) if isinstance(node, Ref) else within[-1][0], node.name)
+            read = self.address_of(node, within[-1][0])
             self.reads.setdefault(within[-1], {})[read] = None
             return self.quantity(*read, within)
         if isinstance(node, Operation):
@@ -136,7 +140,7 @@ def _from_table(setting: CurrentDefinition, name: str, units: frozenset[str]) ->
 def _call(
     function: str, args: tuple[Quantity | str, ...], options: tuple[tuple[str, Quantity | str], ...]
 ) -> Quantity:
-    return functions.call(function, args, dict(options))
+    return function_named(function).call(args, dict(options))
 
 
 def _in_unit(value: Quantity, text: str, units: frozenset[str]) -> Quantity:

@@ -38,6 +38,10 @@ class Operation(NamedTuple):
     first: "Node"
     rest: tuple[tuple[str, "Node"], ...]
 
+    @property
+    def operands(self) -> tuple["Node", ...]:
+        return (self.first, *(operand for _, operand in self.rest))
+
 
 class Call(NamedTuple):
     function: str
@@ -79,7 +83,7 @@ def references(node: Node) -> Iterator[Name | Ref]:
     if isinstance(node, Name | Ref):
         yield node
     elif isinstance(node, Operation):
-        for operand in (node.first, *(operand for _, operand in node.rest)):
+        for operand in node.operands:
             yield from references(operand)
     elif isinstance(node, Call):
         for argument in (*node.args, *(value for _, value in node.options)):

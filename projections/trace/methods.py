@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asfiled.domain.cells import Cell
+from asfiled.domain.formulas.blocks import Block, Blocks, labels_at, marked, merged
 from asfiled.domain.formulas.evaluator import Address
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import unit_of
@@ -18,7 +19,7 @@ from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.results import cell_columns
 from asfiled.projections.results.methods import cells_of, dependencies, end_of, named_from
 from asfiled.projections.trace.branches import Branch
-from asfiled.projections.trace.cells_read import Block, Blocks, CellsRead, labels_at, marked, merged
+from asfiled.projections.trace.cells_read import cells_read
 from asfiled.projections.view import InventoryView
 
 Places = NDArray[np.intp]
@@ -61,7 +62,7 @@ class MethodTracer:
         if (formula := setting.definition.formula) is None:
             return None
         return lambda: [
-            self._quantity(*read) for read in CellsRead(self.evaluator, address).of(formula, blocks).items()
+            self._quantity(*read) for read in cells_read(self.evaluator, address, formula, blocks).items()
         ]
 
     def _quantity(self, address: Address, blocks: Blocks) -> Branch:

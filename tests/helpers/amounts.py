@@ -4,7 +4,7 @@ import numpy as np
 
 from asfiled.domain.cells import UNKNOWN, Unknown
 from asfiled.domain.formulas.arithmetic import operate
-from asfiled.domain.formulas.functions import call
+from asfiled.domain.formulas.functions import function_named
 from asfiled.domain.formulas.parser import Call, Label, Name, Number, parse_formula
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.tables import Table
@@ -41,7 +41,9 @@ def work(formula, **inputs):
         if isinstance(node, Name):
             return inputs[node.name]
         if isinstance(node, Call):
-            return call(node.function, [*map(value, node.args)], {k: value(v) for k, v in node.options})
+            return function_named(node.function).call(
+                [*map(value, node.args)], {k: value(v) for k, v in node.options}
+            )
         result = value(node.first)
         for sign, operand in node.rest:
             result = operate(sign, result, value(operand))

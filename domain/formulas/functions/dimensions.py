@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from asfiled.domain.errors import Refusal, listed, suggest
 from asfiled.domain.formulas.addition import added
+from asfiled.domain.formulas.blocks import LEFT_ABSENT, Block
 from asfiled.domain.formulas.functions.arguments import (
     Argument,
     as_text,
@@ -14,6 +15,8 @@ from asfiled.domain.formulas.functions.arguments import (
     find_label,
     is_year,
 )
+from asfiled.domain.formulas.functions.function import Function, Reads
+from asfiled.domain.formulas.functions.operands import Operand
 from asfiled.domain.formulas.functions.years import pick_years
 from asfiled.domain.formulas.quantity import Quantity
 
@@ -66,3 +69,27 @@ def _check_once(words: Iterable[object]) -> None:
     for word, count in Counter(words).items():
         if count > 1:
             raise Refusal(f"'{word}' is named twice.", "Name it once.")
+
+
+def _sum_reads(cells: Block, x: Operand, *dims: Operand) -> Reads:
+    return {"x": x.terms(cells, [as_text(dim.value, "A dimension") for dim in dims])}
+
+
+def _pick_reads(cells: Block, x: Operand, dim: Operand, *labels: Operand) -> Reads:
+    name = as_text(dim.value, "The dimension")
+    if name.casefold() == "year":
+        years = frozenset(as_year(label.value, "A year") for label in labels)
+        if len(years) == 1:
+            return {"x": [cells.in_years(years)]}
+        return {"x": [cells] if cells.years <= years else [cells.in_years(years & cells.years), LEFT_ABSENT]}
+    meant = [x.labels(name, as_text(label.value, "A label")) for label in labels]
+    if None in meant:
+        return {"x": [cells.within({name: None})]}
+    picked = frozenset[str]().union(*filter(None, meant))
+    if len(labels) > 1:
+        picked &= dict(cells.labels).get(name, picked)
+    return {"x": [cells.within({name: picked})]}
+
+
+SUM = Function(usage="sum(x, dim, …)", evaluate=sum_over, reads=_sum_reads, linear=("x",))
+PICK = Function(usage='pick(x, dim, "label", …)', evaluate=pick, reads=_pick_reads, linear=("x",))

@@ -1,13 +1,18 @@
 """`interpolate`: filling the years that a table lacks from the nearest years that it has."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from asfiled.domain.cells import Cell, Unknown, join_unknown, lacking
 from asfiled.domain.errors import Refusal, suggest
-from asfiled.domain.formulas.functions.arguments import Argument
+from asfiled.domain.formulas.blocks import ALL_YEARS, Block
+from asfiled.domain.formulas.functions.arguments import Argument, as_text
+from asfiled.domain.formulas.functions.function import Function, Reads
+from asfiled.domain.formulas.functions.operands import Operand, Presence
 from asfiled.domain.formulas.quantity import Quantity, filled
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
 
@@ -72,3 +77,41 @@ def _without_a_line(absent: Unknown, left: Cell, right: Cell) -> Cell:
     if isinstance(left, str) and left == right:
         return left
     return join_unknown(cell for cell in (absent, left, right) if isinstance(cell, Unknown))
+
+
+def _reads(cells: Block, x: Operand, ends: Operand) -> Reads:
+    """A year that a row lacks reads the years on either side, or at an end the last one or two."""
+    rule = as_text(ends.value, "ends")
+    followed = cache(lambda has: frozenset(_years_followed(cells.years, has, rule)))
+    return {"x": [row.in_years(followed(has)) for row, has in x.rows(cells)]}
+
+
+def _years_followed(years: Iterable[int], has: Presence, ends: str) -> Iterator[int]:
+    gap, anchors = range(0), list[int]()
+    for year in sorted(years):
+        if not has(year) and year not in gap:
+            back, ahead = range(year - 1, ALL_YEARS.start - 1, -1), range(year + 1, ALL_YEARS.stop)
+            before, after = _nearest(back, has, 1), _nearest(ahead, has, 1)
+            gap = range(year, after[-1] if after else ALL_YEARS.stop)
+            if ends == "trend" and not (any(map(has, before)) and any(map(has, after))):
+                before, after = _nearest(back, has, 2), _nearest(ahead, has, 2)
+            anchors = before + after if ends != "unknown" or (before and after) else []
+            yield from anchors
+        if has(year) is not False or not anchors:
+            yield year
+
+
+def _nearest(years: range, has: Presence, count: int) -> list[int]:
+    """Return the years that a row may have, up to the first `count` that it is sure to have."""
+    found = []
+    for year in years:
+        if (present := has(year)) is not False:
+            found.append(year)
+        if present and not (count := count - 1):
+            break
+    return found
+
+
+INTERPOLATE = Function(
+    usage='interpolate(x, ends="unknown")', evaluate=interpolate, reads=_reads, linear=("x",)
+)

@@ -10,7 +10,10 @@ from asfiled.domain.cells import lacking
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.formulas.addition import added
 from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.blocks import ALL_YEARS, Block
 from asfiled.domain.formulas.functions.arguments import find_label
+from asfiled.domain.formulas.functions.function import Function, Reads
+from asfiled.domain.formulas.functions.operands import Operand
 from asfiled.domain.formulas.quantity import Axes, Gaps, Quantity, Values, check_size, common_axes, filled
 from asfiled.domain.formulas.rothc_model import Inputs, december_stocks
 from asfiled.domain.limits import LAST_YEAR
@@ -72,7 +75,7 @@ def rothc(
     inputs = {name: _in_model_unit(name, _by_month(name, x)) for name, x in named}
     sites, _ = common_axes([replace(x, values=x.values[..., :1]) for x in inputs.values()])
     sites.pop(_MONTH, None)
-    run = years_to_run(list(inputs.values()))
+    run = _years_to_run(list(inputs.values()))
     # One more year on each side stands for all those before and after the run.
     years = range(run.start - 1, run.stop + 1) if run else range(1)
     check_size((*map(len, sites.values()), max(len(years), 48)))
@@ -131,7 +134,7 @@ def _by_month(name: str, x: Quantity) -> Quantity:
     return replace(x, axes=axes | {_MONTH: tuple(months[label] for label in labels)})
 
 
-def years_to_run(inputs: list[Quantity]) -> range:
+def _years_to_run(inputs: list[Quantity]) -> range:
     """Run from the first year that every input has reached, to the last; no years if no input has any."""
     yearly = [x for x in inputs if x.years]
     if not yearly:
@@ -192,3 +195,19 @@ def _blanked(stocks: Values, lacks: Values, gaps: Gaps) -> tuple[Values, Gaps]:
         lacks, gaps = added(lacks, gaps, lambda a: np.concatenate([a[..., :1], a[..., 1:].cumsum(-1)], -1))
     short = np.isnan(lacks)
     return np.where(short | np.isinf(stocks), np.nan, stocks), np.where(short, gaps, reasons)
+
+
+def _reads(cells: Block, **inputs: Operand) -> Reads:
+    """A year's stock reads every month of its site from the start of the run."""
+    amounts, last = [x.quantity for x in inputs.values()], max(cells.years)
+    first = ALL_YEARS.start if None in amounts else _years_to_run(list(filter(None, amounts))).start or last
+    return {
+        name: [cells.in_years(range(min(first, last), last + 1)).within({_MONTH: None})] for name in inputs
+    }
+
+
+ROTHC = Function(
+    usage="rothc(temperature=, rain=, evaporation=, plant=, manure=, cover=, clay=, depth=, inert=)",
+    evaluate=rothc,
+    reads=_reads,
+)

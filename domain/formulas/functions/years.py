@@ -14,7 +14,10 @@ from asfiled.domain.cells import Unknown
 from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.addition import added
 from asfiled.domain.formulas.arithmetic import converted
+from asfiled.domain.formulas.blocks import Block
 from asfiled.domain.formulas.functions.arguments import Argument, as_count, as_year
+from asfiled.domain.formulas.functions.function import Function, Reads
+from asfiled.domain.formulas.functions.operands import Operand
 from asfiled.domain.formulas.quantity import Quantity, check_size, common_axes, filled
 
 _NOT_PICKED = Unknown(frozenset(["a year that pick() left out"]), absent=True)
@@ -70,3 +73,30 @@ def pick_years(x: Quantity, years: Sequence[int]) -> Quantity:
     kept = np.isin(wide.years, years)
     gaps = np.where(kept, wide.gaps, filled((1,), _NOT_PICKED))
     return replace(wide, values=np.where(kept, wide.values, np.nan), gaps=gaps)
+
+
+def _lag_reads(cells: Block, x: Operand, n: Operand) -> Reads:
+    back = as_count(n.value, "n", 0)
+    return {"x": [cells.in_years(year - back for year in cells.years)]}
+
+
+def _window_reads(cells: Block, x: Operand, n: Operand) -> Reads:
+    width = as_count(n.value, "n", 1)
+    return {"x": [cells.in_years(year - back for year in cells.years for back in range(width))]}
+
+
+def _mean_reads(cells: Block, x: Operand, first: Operand, last: Operand) -> Reads:
+    return {"x": [cells.in_years(range(as_year(first.value, "first"), as_year(last.value, "last") + 1))]}
+
+
+def _splice_reads(cells: Block, a: Operand, year: Operand, b: Operand) -> Reads:
+    joint = as_year(year.value, "The year")
+    early = {each for each in cells.years if each < joint}
+    parts = {"a": early, "b": cells.years - early}
+    return {name: [cells.in_years(years)] if years else [] for name, years in parts.items()}
+
+
+LAG = Function(usage="lag(x, n=1)", evaluate=lag, reads=_lag_reads, linear=("x",))
+WINDOW_SUM = Function(usage="window_sum(x, n)", evaluate=window_sum, reads=_window_reads, linear=("x",))
+MEAN_OVER = Function(usage="mean_over(x, first, last)", evaluate=mean_over, reads=_mean_reads, linear=("x",))
+SPLICE = Function(usage="splice(a, year, b)", evaluate=splice, reads=_splice_reads, linear=("a", "b"))

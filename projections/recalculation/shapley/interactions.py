@@ -5,15 +5,18 @@ depends on one group alone. Where in doubt a group is made too large, which cost
 """
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
 from asfiled.domain.cells import scale
 from asfiled.domain.errors import Refusal
+from asfiled.domain.formulas.blocks import Block, ChosenLabels
 from asfiled.domain.formulas.evaluator import Address
-from asfiled.domain.formulas.functions.arguments import find_label
-from asfiled.domain.formulas.parser import Call, Label, Name, Node, Number, Operation, Ref, parse_formula
+from asfiled.domain.formulas.functions import function_named
+from asfiled.domain.formulas.functions.arguments import Argument, find_label
+from asfiled.domain.formulas.functions.operands import KnownOperand, Operand, Presence, Undecided
+from asfiled.domain.formulas.parser import Call, Label, Name, Node, Number, Ref, parse_formula
+from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import GASES
-from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
 from asfiled.domain.methods import emission_unit
 from asfiled.domain.revisions import Definition
 from asfiled.domain.units import parse_unit
@@ -28,11 +31,8 @@ from asfiled.projections.recalculation.shapley.groups import (
 )
 from asfiled.projections.recalculation.shapley.subsets import Steps, Subsets
 
-_ALL_YEARS = range(FIRST_YEAR - 1, LAST_YEAR + 2)
-_CELL_BY_CELL = ("to_CO2", "to_CH4", "to_N2O")
-
-Within = frozenset[tuple[str, frozenset[str]]]
-"""The labels looked at, by dimension; all of them for a dimension that is not named."""
+Path = tuple[Address, ...]
+"""The names whose formulas led to the one being read."""
 
 
 class Interactions:
@@ -41,116 +41,76 @@ class Interactions:
     def __init__(self, subsets: Subsets, fixed: Steps, free: Steps) -> None:
         self.subsets, self.fixed, self.free = subsets, fixed, free
         self._versions: dict[Address, list[Version]] = {}
-        self._named: dict[tuple[Address, Within, range], Groups] = {}
-        self._tables: dict[tuple[Address, Within], dict[int | None, Groups]] = {}
+        self._named: dict[tuple[Address, Block], Groups] = {}
+        self._tables: dict[tuple[Address, ChosenLabels], dict[int | None, Groups]] = {}
 
     def groups(self, gas: str, year: int) -> frozenset[Steps]:
+        """Return the groups of revisions that interact in one cell of the category's emission."""
         try:
-            return self._name((self.subsets.category_id, gas), frozenset(), range(year, year + 1), ()).groups
+            return self._name((self.subsets.category_id, gas), Block(frozenset([year])), ()).groups
         except (Refusal, RecursionError):
             return frozenset([self.free])
 
-    def _name(self, address: Address, within: Within, years: range, path: tuple[Address, ...]) -> Groups:
+    def _name(self, address: Address, cells: Block, path: Path) -> Groups:
         if address in path:
             # Formulas of different revisions read one another: any subset that has them all is a cycle.
             return Groups(frozenset([self.free]), True)
-        if (asked := (address, within, years)) not in self._named:
-            versions, by_year = self._versions_of(address), self._table(address, within)
-            given = [reach for year, reach in by_year.items() if year in years]
-            parts = given if len(given) == len(years) else [*given, by_year[None]]
+        if (address, cells) not in self._named:
+            versions, by_year = self._versions_of(address), self._table(address, cells.labels)
+            parts = [by_year.get(year) or by_year[None] for year in cells.years]
             wholes = [version for version in versions if version.whole]
             for version in wholes:
                 if version.formula:
                     rivals = deciding([(v.step, v.formula) for v in wholes]) & -(version.step or 1)
-                    read = self._node(parse_formula(version.formula[0]), within, years, (*path, address))
+                    read = self.of(parse_formula(version.formula[0]), cells, (*path, address))
                     parts.append(read.times(Groups(frozenset([rivals]), rows=rivals)))
-            self._named[asked] = added(parts)
-        return self._named[asked]
+            self._named[address, cells] = added(parts)
+        return self._named[address, cells]
 
-    def _node(self, node: Node, within: Within, years: range, path: tuple[Address, ...]) -> Groups:
+    def of(self, node: Node, cells: Block, path: Path) -> Groups:
+        """Return the groups in some cells of a part of the formula that `path` ends with."""
+        if not cells.years:
+            return Groups(may_lack=True)
         if isinstance(node, Number | Label):
             return Groups()
-        if isinstance(node, Name):
-            return self._name((path[-1][0], node.name), within, years, path)
-        if isinstance(node, Ref):
-            category = self.subsets.index.ids.get(node.category.strip().removesuffix("."), node.category)
-            return self._name((category, node.name), within, years, path)
-        if isinstance(node, Operation):
-            reach = self._node(node.first, within, years, path)
-            for sign, operand in node.rest:
-                other = self._node(operand, within, years, path)
-                if sign in ("+", "-"):
-                    reach = added([reach, other])
-                else:
-                    reach = reach.times(other if sign == "*" else other.tangled())
-                reach = reach.tangled() if sign == "**" else reach
-            return reach
-        return self._call(node, within, years, path)
+        if isinstance(node, Name | Ref):
+            category_id = self.subsets.index.find(node.category) if isinstance(node, Ref) else path[-1][0]
+            return self._name((category_id, node.name), cells, path)
+        if isinstance(node, Call):
+            return self._call(node, cells, path)
+        reach = self.of(node.first, cells, path)
+        for sign, operand in node.rest:
+            other = self.of(operand, cells, path)
+            if sign in ("+", "-"):
+                reach = added([reach, other])
+            else:
+                reach = reach.times(other if sign == "*" else other.tangled())
+            reach = reach.tangled() if sign == "**" else reach
+        return reach
 
-    def _call(self, call: Call, within: Within, years: range, path: tuple[Address, ...]) -> Groups:
-        def read(node: Node, within: Within = within, years: range = years) -> Groups:
-            return self._node(node, within, years, path)
+    def _call(self, call: Call, cells: Block, path: Path) -> Groups:
+        """The linear arguments give the terms of a sum, and all the others interact with each term."""
+        operands: list[_VaryingOperand] = []
 
-        arguments = [*call.args, *(value for _, value in call.options)]
-        in_order = len(call.options) < 2
-        x, texts = arguments[0] if arguments else Number(0), [_written(node) for node in arguments[1:]]
-        match call.function, texts if in_order else None:
-            case function, [] if function in _CELL_BY_CELL:
-                return read(x)
-            case "abs", []:
-                return read(x).tangled()
-            case "sum", [*dims] if None not in dims:
-                return added(read(x, each).summed() for each in self._split(within, map(str, dims)))
-            case "pick", [str(dim), str(year)] if dim.casefold() == "year" and year.isdecimal():
-                return read(x, years=range(int(year), int(year) + 1))
-            case "pick", [str(dim), str(label)] if dim.casefold() != "year":
-                known = self._labels.get(dim, {})
-                same = frozenset(each for each in known if find_label(label, [each]))
-                return read(x, _narrowed(within, dim, same) if same else frozenset())
-            case "lag", [] | [str()] if (n := texts[0] if texts else "1") and n.isdecimal():
-                return read(x, years=range(years.start - int(n), years.stop - int(n)))
-            case "window_sum", [str(n)] if n.isdecimal():
-                return read(x, years=range(years.start - int(n) + 1, years.stop))
-            case "mean_over", [str(first), str(last)] if (first + last).isdecimal():
-                return read(x, years=range(int(first), int(last) + 1))
-            case "splice", [str(joint), _] if joint.isdecimal():
-                early = range(years.start, min(years.stop, int(joint)))
-                late = range(max(years.start, int(joint)), years.stop)
-                return added(read(n, years=span) for n, span in ((x, early), (arguments[2], late)) if span)
-            case "interpolate", [] | [str()]:
-                if not (reach := read(x)).may_lack:
-                    return reach
-                before = self._anchor(x, within, range(years.start, _ALL_YEARS.start, -1), path)
-                after = self._anchor(x, within, range(years.stop - 1, _ALL_YEARS.stop), path)
-                if texts == ["trend"] and not (before and after):
-                    before = after = None
-                between = range(before or _ALL_YEARS.start, (after or _ALL_YEARS[-1]) + 1)
-                return read(x, years=between).tangled()
-            case "rothc", _:
-                sites = frozenset((dim, labels) for dim, labels in within if dim != "month")
-                so_far = range(_ALL_YEARS.start, years.stop)
-                return added(read(node, sites, so_far) for node in arguments).tangled()
-        anywhere = added(read(node, frozenset(), _ALL_YEARS) for node in arguments)
-        return Groups(frozenset([anywhere.steps]), True, anywhere.steps)
+        def operand(node: Node) -> Operand:
+            if isinstance(node, Number | Label):
+                return KnownOperand(node.text if isinstance(node, Label) else Quantity.number(node.value))
+            operands.append(_VaryingOperand(self, node, path))
+            return operands[-1]
 
-    def _anchor(self, x: Node, within: Within, years: range, path: tuple[Address, ...]) -> int | None:
-        """Return the first of these years that no subset leaves absent."""
-        return next((y for y in years if not self._node(x, within, range(y, y + 1), path).may_lack), None)
-
-    def _split(self, within: Within, dims: Iterable[str]) -> list[Within]:
-        """Divide a sum into parts, keeping together the labels that the same revisions give."""
-        parts = [within]
-        for dim in dims:
-            classes: dict[frozenset[object], set[str]] = {}
-            for label, writers in self._labels.get(dim, {}).items():
-                classes.setdefault(frozenset(writers), set()).add(label)
-            if not classes or len(parts) * len(classes) > MOST_GROUPS:
-                return [frozenset()]
-            parts = [_narrowed(part, dim, frozenset(labels)) for part in parts for labels in classes.values()]
-        return parts
+        terms: list[Groups] = []
+        others: list[Groups] = []
+        for node, blocks, linear in function_named(call.function).cells_read(call, [cells], operand):
+            (terms if linear else others).extend(self.of(node, block, path) for block in blocks)
+        if any(each.is_summed for each in operands):
+            terms = [term.summed() for term in terms]
+        reach = added(terms).times(added(others).tangled())
+        if any(each.is_undecided for each in operands):
+            return Groups(frozenset([reach.steps | reach.rows]), True, reach.steps | reach.rows)
+        return reach.tangled() if any(each.may_lack for each in operands) else reach
 
     @cached_property
-    def _labels(self) -> dict[str, dict[str, set[object]]]:
+    def labels(self) -> dict[str, dict[str, set[object]]]:
         """Every label of every dimension, with the free revisions and the names under which they give it."""
         subsets, labels = self.subsets, dict[str, dict[str, set[object]]]()
         methods, start = subsets.replay.methods, subsets.replay.start
@@ -166,7 +126,7 @@ class Interactions:
                     writers.update([(address, version.step)] if version.step else ())
         return labels
 
-    def _table(self, address: Address, within: Within) -> dict[int | None, Groups]:
+    def _table(self, address: Address, within: ChosenLabels) -> dict[int | None, Groups]:
         """Return what reaches a name's cells, by year, and under None for all other years."""
         if (address, within) not in self._tables:
             versions, chosen = self._versions_of(address), dict(within)
@@ -214,16 +174,45 @@ class Interactions:
         return Version(step, whole, None, rows, None if table.is_unknown else unit or own or "1")
 
 
-def _narrowed(within: Within, dim: str, labels: frozenset[str]) -> Within:
-    return frozenset({**dict(within), dim: labels}.items())
+class _VaryingOperand(Operand):
+    """An argument that may differ from one subset of revisions to another. It notes what it is asked."""
 
+    is_undecided = False
+    """True if it is a setting, which decides what else is read."""
+    is_summed = False
+    may_lack = False
+    """True if the cells read depend on whether it has a year that some subset may leave absent."""
 
-def _written(node: Node) -> str | None:
-    """Return an argument that is written in the formula itself."""
-    return (
-        node.text.strip()
-        if isinstance(node, Label)
-        else f"{node.value:.15g}"
-        if isinstance(node, Number)
-        else None
-    )
+    def __init__(self, interactions: Interactions, node: Node, path: Path) -> None:
+        self.interactions, self.node, self.path = interactions, node, path
+
+    @property
+    def value(self) -> Argument:
+        self.is_undecided = True
+        raise Undecided
+
+    def labels(self, dim: str, text: str) -> frozenset[str] | None:
+        known = self.interactions.labels.get(dim, {})
+        return frozenset(label for label in known if find_label(text, [label])) or None
+
+    def terms(self, cells: Block, dims: Iterable[str]) -> list[Block]:
+        """Divide a sum into parts, keeping together the labels that the same revisions give."""
+        self.is_summed, parts = True, [cells]
+        for dim in dims:
+            classes: dict[frozenset[object], set[str]] = {}
+            for label, writers in self.interactions.labels.get(dim, {}).items():
+                classes.setdefault(frozenset(writers), set()).add(label)
+            divided = classes and len(parts) * len(classes) <= MOST_GROUPS
+            choices = [frozenset(labels) for labels in classes.values()] if divided else [None]
+            parts = [part.within({dim: labels}) for part in parts for labels in choices]
+        return parts
+
+    def rows(self, cells: Block) -> list[tuple[Block, Presence]]:
+        @cache
+        def has(year: int) -> bool | None:
+            if self.interactions.of(self.node, cells.in_years([year]), self.path).may_lack:
+                self.may_lack = True
+                return None
+            return True
+
+        return [(cells, has)]

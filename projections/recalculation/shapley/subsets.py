@@ -35,7 +35,7 @@ class Subsets:
     def __init__(self, replay: StepwiseReplay, category_id: str) -> None:
         self.replay = replay
         self.category_id = category_id
-        self.index = replay.view.index
+        self.index = replay.methods.index
         steps = replay.steps(category_id)
         self.revisions = list(steps)
         self.writes: dict[Address, list[GivenDefinition]] = {}
@@ -137,6 +137,6 @@ class _WeighedMemo(dict[Hashable, Quantity]):
 
     cells = 0
 
-    def setdefault(self, category_id: Hashable, default: Quantity, /) -> Quantity:
+    def setdefault(self, step: Hashable, default: Quantity, /) -> Quantity:
         self.cells += default.values.size + _STEP_OVERHEAD
-        return super().setdefault(category_id, default)
+        return super().setdefault(step, default)
