@@ -1,12 +1,23 @@
 """Reading and saving a file that a user names."""
 
+import codecs
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.limits import FILE_BYTES
+
+ZIP = b"PK\x03\x04"
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+"""The first bytes of an xls workbook."""
+
+SHIFT_JIS = "cp932"
+_GUESSED = {SHIFT_JIS: "Shift JIS", "cp1252": "Windows Western"}
+_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", *_GUESSED]
+_AS_UTF8 = "Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding."
 
 
 @dataclass(frozen=True)
@@ -16,9 +27,11 @@ class Source:
     name: str
     """What messages call it."""
     data: bytes
+    encoding: str | None = None
+    """The encoding that the user named, if any."""
 
     @classmethod
-    def from_path(cls, path: Path) -> "Source":
+    def from_path(cls, path: Path, encoding: str | None = None) -> "Source":
         try:
             with path.open("rb") as file:
                 too_large = path.stat().st_size > FILE_BYTES
@@ -30,11 +43,60 @@ class Source:
             raise Refusal(cause, "Check its name and who may read it.", place=str(path)) from None
         if too_large or len(data) > FILE_BYTES:
             raise Refusal(f"The file is over {FILE_BYTES >> 20} MB.", "Split it.", place=str(path))
-        return cls(str(path), data)
+        return cls(str(path), data, encoding)
 
     @property
     def sha256(self) -> str:
         return sha256(self.data).hexdigest()
+
+    @cached_property
+    def codec(self) -> str | None:
+        """The encoding in which the text is read: the one named, else UTF-8, else the best guess."""
+        if self.encoding:
+            return parse_encoding(self.encoding)
+        is_valid = (
+            b"\0" not in self.data.rstrip(b"\0") and self.data.decode(errors="ignore").encode() == self.data
+        )
+        if is_valid or self.data.startswith(codecs.BOM_UTF8):
+            return "utf-8"
+        from charset_normalizer import from_bytes
+
+        # A table is no prose: its English headings and its digits must not count against an encoding.
+        guess = from_bytes(self.data, cp_isolation=_ENCODINGS, threshold=1, language_threshold=1).best()
+        return guess.encoding if guess else None
+
+    def text(self) -> str:
+        """Return the file as text, or refuse it."""
+        try:
+            text = self.data.decode(self.codec or "utf-8").rstrip("\0\x1a").lstrip("\ufeff")
+        except UnicodeError:
+            cause = f"The file is not text in {self.codec or 'an encoding that can be told'}."
+            raise Refusal(cause, _AS_UTF8, place=self.name) from None
+        if "\0" in text:
+            raise Refusal("The file is neither text nor a workbook.", _AS_UTF8, place=self.name)
+        return text
+
+    def encoding_account(self) -> list[str]:
+        """Return a sentence that names the file's encoding, if it had to be guessed."""
+        if self.encoding or self.data.startswith((ZIP, COMPOUND_FILE)) or self.codec not in _GUESSED:
+            return []
+        return [
+            f"{Path(self.name).name} is not Unicode, and was read as {_GUESSED[self.codec]} ({self.codec}). "
+            "If its words look wrong, name its encoding with --encoding."
+        ]
+
+
+def parse_encoding(name: str) -> str:
+    """Return the codec that an encoding's name means, or refuse it."""
+    try:
+        "0".encode(name.strip())
+        codec = codecs.lookup(name.strip()).name
+    except (LookupError, ValueError):
+        codec = ""
+    if codec in ("", "idna", "punycode", "utf-7") or "escape" in codec:
+        remedy = "Name one such as utf-8, shift_jis, cp1252 (Western), cp1250, cp1251 or gbk."
+        raise Refusal(f"'{name}' is not an encoding.", remedy)
+    return SHIFT_JIS if codec == "shift_jis" else codec  # Excel's Shift JIS has further characters.
 
 
 def save(data: bytes, output: Path) -> None:

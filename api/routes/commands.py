@@ -21,7 +21,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.revisions import KINDS, Revision
 from asfiled.domain.text import Text
 from asfiled.formats.files import Source
-from asfiled.formats.revisions.nodes import node_from_data
+from asfiled.formats.revisions.nodes import file_nodes
 from asfiled.formats.revisions.revision_file import batch_from_source
 from asfiled.formats.revisions.single_revision import read_revision
 from asfiled.ledger.commands import Commands
@@ -66,7 +66,7 @@ class ReasonBody(p.Strict):
     reason: Words = Field(description="Text, or text by language.", examples=["Entered twice."])
 
     def words(self) -> Text:
-        return node_from_data(self.reason, "reason").words()
+        return file_nodes([self.reason], "reason")[0].words()
 
 
 class OneRevision(p.Strict):

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.imports import Filing
-from asfiled.formats.files import Source
+from asfiled.formats.files import Source, parse_encoding
 from asfiled.formats.filings.archives import Stray, files_in_archive, files_in_folder, is_archive
 from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, heading_words
 from asfiled.formats.tables.grid import Grid, read_grids
@@ -27,6 +27,8 @@ class FilingsRead:
     filings: list[Filing] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The files that were not read, a sentence each. What a file held besides is in its own filing."""
+    encodings: list[str] = field(default_factory=list)
+    """The encodings that were guessed, a sentence each."""
 
     def account(self) -> list[str]:
         """Say what was read and what was passed over, each thing once."""
@@ -35,7 +37,7 @@ class FilingsRead:
             layouts.setdefault(filing.layout, []).append(filing.file)
         unread = dict.fromkeys(sentence for filing in self.filings for sentence in filing.passed_over)
         read = [f"Read ({layout}): {listed(files, 4)}" for layout, files in layouts.items()]
-        return read + [f"Passed over: {sentence}" for sentence in (*unread, *self.passed_over)]
+        return [*read, *self.encodings, *(f"Passed over: {each}" for each in (*unread, *self.passed_over))]
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,10 @@ def read_filings(
     *,
     party: str | None = None,
     gwp: str | None = None,
+    encoding: str | None = None,
 ) -> FilingsRead:
     """Read files, folders and zip archives. `party` and `gwp` choose, in a file that holds several."""
+    encoding = parse_encoding(encoding) if encoding else None
     reading = FilingsRead()
     files = [file for item in items for file in _files(item)]
     read_already = set()
@@ -69,10 +73,11 @@ def read_filings(
         if progress:
             progress(f"Reading {PurePath(file.name).name} ({number} of {len(files)})")
         try:
-            source = _with_figures(file, files)
+            source = replace(_with_figures(file, files), encoding=encoding)
             if (source.name, source.sha256) not in read_already:
                 read_already.add((source.name, source.sha256))
                 reading.filings += _read(source, party, gwp)
+                reading.encodings += source.encoding_account()
         except Stray as stray:
             if file.named:
                 raise

@@ -1,9 +1,9 @@
 """A revision file's values, each with its place. Scalars stay text until their key says what they are."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.limits import YAML_DEPTH, YAML_VALUES
@@ -20,6 +20,11 @@ class FileNode:
     place: str
     """For a value under a key, the place of the key."""
     key: str = ""
+
+    @property
+    def where(self) -> str:
+        """The place without the file's name."""
+        return self.place.rpartition(", ")[2]
 
     def refusal(self, cause: str, remedy: str) -> Refusal:
         return Refusal(cause, remedy, place=self.place)
@@ -122,39 +127,59 @@ def storable(text: str, place: str) -> str:
     return text
 
 
-def put(entries: dict[str, FileNode], key: str, node: FileNode, place: str) -> None:
-    """Add a value under its key, which may be given only once."""
-    if key in entries:
-        first = entries[key].place.rpartition(", ")[2]
-        raise Refusal(f"'{key}' is given twice (first at {first}).", "Keep one of the two.", place=place)
-    entries[key] = FileNode(node.value, place, key)
+class Pairs(list[tuple[Any, Any]]):
+    """The keys and values of a mapping as a file has them, in which a key may come twice."""
 
 
-def node_from_data(data: object, name: str) -> FileNode:
-    """Wrap parsed data. Places are paths, as `request, revisions[0].kind`."""
-    count = 0
+Unwrap = Callable[[Any], tuple[object, int | None]]
+"""Gives what a parser's node holds, and its line if the parser knows it."""
 
-    def scalar(item: object, place: str) -> str:
-        if isinstance(item, int) and item.bit_length() > 1024:
-            raise Refusal("The number is too large to hold.", "Check it.", place=place)
-        return storable(str(item).lower() if isinstance(item, bool) else str(item), place)
 
-    def wrap(item: object, path: str, depth: int) -> FileNode:
-        nonlocal count
-        place = f"{name}, {path.lstrip('.')}" if path else name
-        count += 1
-        check_limits(depth, count, place)
-        if isinstance(item, Mapping):
-            entries: dict[str, FileNode] = {}
-            for key, value in item.items():
-                text = scalar(key, place).strip()
-                node = wrap(value, f"{path}.{text[:60]}", depth + 1)
-                put(entries, text, node, node.place)
-            return FileNode(entries, place)
+def file_nodes(
+    documents: Iterable[object], name: str, unwrap: Unwrap = lambda item: (item, None)
+) -> list[FileNode]:
+    """Wrap parsed documents, within the limits. A place is a line, or else a path as `revisions[0].kind`."""
+    values = 0
+
+    def wrap(parsed: object, path: str, depth: int) -> FileNode:
+        nonlocal values
+        item, line = unwrap(parsed)
+        place = f"{name}, line {line}" if line else f"{name}, {path.lstrip('.')}" if path else name
+        values += 1 + (len(item) // 100 if isinstance(item, str) else 0)  # An alias repeats a long text.
+        check_limits(depth, values, place)
+        if isinstance(item, Pairs | Mapping):
+            return FileNode(entries(item if isinstance(item, Pairs) else item.items(), path, depth), place)
         if isinstance(item, list | tuple | range):
             return FileNode([wrap(each, f"{path}[{n}]", depth + 1) for n, each in enumerate(item)], place)
-        if isinstance(item, float):
-            return FileNode(float(item), place)
-        return FileNode(None if item is None else scalar(item, place), place)
+        return FileNode(_scalar(item, place), place)
 
-    return wrap(data, "", 0)
+    def entries(pairs: Iterable[tuple[object, object]], path: str, depth: int) -> dict[str, FileNode]:
+        found: dict[str, FileNode] = {}
+        for parsed, value in pairs:
+            key = wrap(parsed, path, depth + 1)
+            if not isinstance(key.value, str | float):
+                raise key.refusal("A key is empty, or is itself a list.", "Write it as `key: value`.")
+            text = str(key.value).strip()
+            node = wrap(value, f"{path}.{text[:60]}", depth + 1)
+            place = key.place if unwrap(parsed)[1] else node.place
+            if text in found:
+                first = "" if found[text].place == place else f" (first at {found[text].where})"
+                raise Refusal(f"'{text}' is given twice{first}.", "Keep one of the two.", place=place)
+            found[text] = FileNode(node.value, place, text)
+        merged: dict[str, FileNode] = {}
+        if "<<" in found:
+            for base in reversed(found.pop("<<").items()):
+                merged |= base.entries()
+        return merged | found
+
+    return [wrap(document, "", 0) for document in documents]
+
+
+def _scalar(item: object, place: str) -> str | float | None:
+    if item is None:
+        return None
+    if isinstance(item, float):
+        return float(item)
+    if isinstance(item, int) and item.bit_length() > 1024:
+        raise Refusal("The number is too large to hold.", "Check it.", place=place)
+    return storable(str(item).lower() if isinstance(item, bool) else str(item), place)

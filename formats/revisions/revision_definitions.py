@@ -13,7 +13,7 @@ from asfiled.domain.identifiers import parse_years
 from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
 from asfiled.domain.revisions import ROLES, Definition
 from asfiled.domain.tables import Table
-from asfiled.formats.files import Source
+from asfiled.formats.files import Source, parse_encoding
 from asfiled.formats.revisions.nodes import FileNode, optional, words
 from asfiled.formats.tables.cells import CellReader, read_keys, read_label, read_year
 from asfiled.formats.tables.input_table import read_table
@@ -23,7 +23,7 @@ OpenFile = Callable[[str], Source]
 
 _ABOUT = ("title", "role", "reference", "note")
 _FORMULA_KEYS = ("formula", "unit", *_ABOUT)
-_GOES_WITH = {"by": "values", "sheet": "file", "range": "file", "decimal": "file"}
+_GOES_WITH = {"by": "values", "sheet": "file", "range": "file", "decimal": "file", "encoding": "file"}
 _TABLE_KEYS = (
     "unit",
     "value",
@@ -66,6 +66,8 @@ class DefinitionReader:
     def __init__(self, open_file: OpenFile) -> None:
         self._open_file = open_file
         self._cells = 0
+        self.account: list[str] = []
+        """What the user should be told of how the tables were read."""
 
     def formula(self, node: FileNode) -> Definition:
         if not isinstance(node.value, dict):
@@ -127,8 +129,12 @@ class DefinitionReader:
         sheet, cells = (optional(fields, key, FileNode.text) for key in ("sheet", "range"))
         decimal = optional(fields, "decimal", lambda node: node.choice("a decimal mark", ("point", "comma")))
         mark = {"point": ".", "comma": ","}.get(decimal or "")
+        source = fields["file"].read(self._open_file)
+        if "encoding" in fields:
+            source = replace(source, encoding=fields["encoding"].read(parse_encoding))
+        self.account += source.encoding_account()
         return fields["file"].read(
-            lambda name: read_table(self._open_file(name), sheet=sheet, range=cells, unit=unit, decimal=mark)
+            lambda _: read_table(source, sheet=sheet, range=cells, unit=unit, decimal=mark)
         )
 
 

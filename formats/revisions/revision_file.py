@@ -18,7 +18,7 @@ from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
 from asfiled.domain.identifiers import parse_code, parse_id, parse_submission
 from asfiled.domain.revisions import BASELINE, KINDS, CategoryChange, Definition, Revision, RevisionHeader
 from asfiled.formats.files import Source
-from asfiled.formats.revisions.nodes import FileNode, node_from_data, optional, words
+from asfiled.formats.revisions.nodes import FileNode, file_nodes, optional, words
 from asfiled.formats.revisions.revision_definitions import (
     DefinitionReader,
     OpenFile,
@@ -52,7 +52,7 @@ def batch_from_data(
     data: Mapping[str, object], name: str, files: Mapping[str, Source] | None = None
 ) -> RevisionBatch:
     """Read a revision file that is already parsed. `name` is what messages call it."""
-    return _batch(node_from_data(data, name), DefinitionReader(partial(_uploaded, files)))
+    return _batch(file_nodes([data], name)[0], DefinitionReader(partial(_uploaded, files)))
 
 
 def _is_folder(path: Path) -> bool:

@@ -3,8 +3,6 @@
 import csv
 import io
 import re
-from contextlib import suppress
-from itertools import islice
 from typing import cast
 
 from asfiled.domain.errors import Refusal
@@ -12,8 +10,7 @@ from asfiled.domain.limits import LINE_LENGTH
 from asfiled.formats.tables.sheet import Raw, check_counts, check_size
 
 _SEPARATORS = ",\t;|"
-_WHOLE_CELL = re.compile(r"[^,\t;|]*|[^,\t;|]{0,2}[0-9.,]+[^,\t;|]{0,4}|[A-Z, ]+")
-"""Text with no separator left in it, but for the commas of a number or a list of keys."""
+_SAMPLE = 1 << 13
 
 
 def split_text(text: str) -> tuple[list[list[Raw]], str]:
@@ -21,7 +18,7 @@ def split_text(text: str) -> tuple[list[list[Raw]], str]:
     if hint := re.match(r'"?sep=([^\w"\r\n])"?[,;\t]*(\r\n?|\n)', text, re.IGNORECASE):
         separator, text = hint[1], text[hint.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda each: _whole_cells(text[: 1 << 15], each))
+        separator = _separator(text)
     lines = max(text.count("\n"), text.count("\r"))
     check_counts(lines, lines + text.count(separator))
     if len(text) > LINE_LENGTH * (lines + 1):
@@ -31,14 +28,15 @@ def split_text(text: str) -> tuple[list[list[Raw]], str]:
     return cast("list[list[Raw]]", rows), separator
 
 
-def _whole_cells(sample: str, separator: str) -> int:
-    """Score a separator by the cells that it leaves in one piece."""
-    score = 0
-    with suppress(csv.Error):
-        for row in islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 60):
-            if len(row) > 1:
-                score += sum(bool(_WHOLE_CELL.fullmatch(cell.strip(" ")[:80])) for cell in row)
-    return score
+def _separator(text: str) -> str:
+    """Return the separator of a text's first lines. A text that has only commas, or none, needs no guess."""
+    sample = text if len(text) <= _SAMPLE else re.sub(r"(?<=[\r\n])[^\r\n]*\Z", "", text[:_SAMPLE])
+    if set(sample).isdisjoint(_SEPARATORS[1:]):
+        return ","
+    from clevercsv import Sniffer
+
+    dialect = Sniffer().sniff(sample, delimiters=_SEPARATORS)
+    return (dialect and dialect.delimiter) or ","
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:

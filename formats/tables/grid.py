@@ -1,14 +1,14 @@
-"""Any table file as grids of cells, just as they were saved. `typed_cells` says what they mean."""
+"""Any table file as grids of cells, just as they were saved. `cells.py` says what they mean."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 
 from asfiled.domain.errors import Refusal
-from asfiled.formats.files import Source
+from asfiled.formats.files import COMPOUND_FILE, SHIFT_JIS, ZIP, Source
 from asfiled.formats.tables.csv import split_text
-from asfiled.formats.tables.decoding import SHIFT_JIS, decode
 from asfiled.formats.tables.sheet import (
     Area,
     Content,
@@ -21,8 +21,8 @@ from asfiled.formats.tables.sheet import (
 
 __all__ = ["Grid", "Percent", "Raw", "address", "column_letters", "read_grids"]
 
-_ZIP = b"PK\x03\x04"
-_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_JAPANESE = re.compile("[ぁ-ヶ一-鿿]{2}|[0-9０-９]年")
+"""A Western accent that is mistaken for Shift JIS gives one kanji, and must not settle the decimal mark."""
 
 
 class Grid:
@@ -82,20 +82,21 @@ def address(row: int, column: int) -> str:
 
 def read_grids(source: Source) -> list[Grid]:
     """Read CSV and its like, xlsx, xls or ods, telling them apart by their content."""
-    if source.data.startswith((_ZIP, _COMPOUND_FILE)):
+    if source.data.startswith((ZIP, COMPOUND_FILE)):
         with _reading(source.name):
             return [Grid(source.name, sheet) for sheet in _counted(_sheets(source.data))]
+    text = source.text()
     try:
-        text, encoding = decode(source.data)
         rows, separator = split_text(text)
     except Refusal as refusal:
         raise refusal.at(source.name) from None
     sheet = Sheet("", False, lambda: Content(rows))
-    return [Grid(source.name, sheet, separator=separator, japanese=encoding == SHIFT_JIS)]
+    japanese = source.codec == SHIFT_JIS and bool(source.encoding or _JAPANESE.search(text))
+    return [Grid(source.name, sheet, separator=separator, japanese=japanese)]
 
 
 def _sheets(data: bytes) -> list[Sheet]:
-    if data.startswith(_COMPOUND_FILE):
+    if data.startswith(COMPOUND_FILE):
         from asfiled.formats.tables import xls
 
         if "EncryptedPackage".encode("utf-16-le") in data:

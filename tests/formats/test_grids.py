@@ -51,9 +51,34 @@ def test_common_encodings_are_told_apart(label, encoding):
 @pytest.mark.parametrize(
     ("label", "encoding"), [("Пашня", "cp1251"), ("耕地面积", "gbk"), ("경작지", "cp949")]
 )
-def test_an_encoding_that_would_be_a_guess_is_refused(label, encoding):
-    with pytest.raises(Refusal, match=r"area.csv, line 2: .*Save it as UTF-8"):
-        rows(text_file(f"use,1990\n{label},1\n", encoding))
+def test_a_named_encoding_overrules_the_guess(label, encoding):
+    source = Source("area.csv", f"use,1990\n{label},1\n".encode(encoding), encoding)
+    assert rows(source)[1][0] == label
+    assert source.encoding_account() == []
+
+
+@pytest.mark.parametrize("label", ["CO₂", "−5", "△5", "Пашня"])
+def test_utf_8_is_never_taken_for_another_encoding(label):
+    source = text_file(f"category,name,gas,unit,1990\r\n1.A,{label},CO2,kt,1.5\r\n")
+    assert rows(source)[1][1] == label
+    assert source.encoding_account() == []
+
+
+def test_a_guessed_encoding_is_named():
+    assert "was read as Shift JIS (cp932)" in text_file("地目,1990\n水田,1\n", "cp932").encoding_account()[0]
+
+
+def test_an_accent_mistaken_for_shift_jis_does_not_settle_the_decimal_mark():
+    assert not read_grids(text_file("use;unit;1990\r\nsoil;°C;1,234\r\n", "cp1252"))[0].japanese
+
+
+@pytest.mark.parametrize(
+    ("encoding", "message"),
+    [("utf-8", "area.csv: The file is not text in utf-8"), ("zlib", "not an encoding"), ("x", "not an enc")],
+)
+def test_an_encoding_that_does_not_fit_is_refused(encoding, message):
+    with pytest.raises(Refusal, match=message):
+        rows(Source("area.csv", "Côte,1".encode("cp1252"), encoding))
 
 
 def test_an_open_quote_does_not_swallow_the_rows_after_it():

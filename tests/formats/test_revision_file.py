@@ -142,7 +142,7 @@ def test_aliases_merges_and_further_documents_are_read():
         ("author: a: b", "not valid YAML .* put quotes"),
         ("author: !!python/name:os.system x", "tag .* is not read"),
         ('author: "\\0"', "U.0000"),
-        ("author: *nobody", "alias .nobody stands for nothing"),
+        ("author: *nobody", "undefined alias"),
     ],
 )
 def test_a_mistake_is_refused_with_file_line_cause_and_remedy(line, message):
@@ -177,7 +177,18 @@ def test_json_and_parsed_data_give_the_same_revision():
     data = {"revisions": [DATA | {"inputs": {"x": {"values": {1990: 1.234, 1991: 5}, "replace": True}}}]}
     from_text = read(json.dumps(data, indent="\t"), name="r.json")
     assert from_text.revisions == batch_from_data(data, "request").revisions
-    assert from_text.revisions[0].place == "r.json, line 3"
+    assert from_text.revisions[0].place == "r.json, revisions[0]"
+
+
+def test_a_key_given_twice_in_json_is_refused_with_its_path():
+    with pytest.raises(Refusal, match=r"^r.json, submissions\[0\].id: 'id' is given twice"):
+        read('{"submissions": [{"id": 2020, "id": 2021}]}', name="r.json")
+
+
+def test_an_input_names_the_encoding_of_its_table():
+    files = {"area.csv": text_file("use,1990\nПашня,1", "cp1251")}
+    area = change("inputs: {x: {file: area.csv, encoding: windows-1251}}", files).quantities["x"]
+    assert area.table.rows == {("Пашня",): {1990: 1}}
 
 
 def test_parsed_data_names_the_path_of_a_mistake():

@@ -25,7 +25,6 @@ from asfiled.formats.filings.year_columns import (
     years_of,
 )
 from asfiled.formats.tables.cells import read_year, tidy, without_footnotes
-from asfiled.formats.tables.decoding import decode
 from asfiled.formats.tables.grid import Grid
 
 _HEADING = re.compile(r"([^\W\d][^(]*?) ?(?:\((.+)\))?")
@@ -52,7 +51,7 @@ def data_file(source: Source) -> str:
     import yaml
 
     try:
-        described = yaml.load(decode(source.data)[0], yaml.BaseLoader)
+        described = yaml.load(source.text(), yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError, Refusal) as error:
         cause = f"The YAML cannot be read ({' '.join(str(error).split())[:160]})."
         raise Refusal(cause, "Mend it, or give the CSV alone.", place=source.name) from None
