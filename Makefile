@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark catalogues
 
 demo: .venv/installed
 	@$(BIN)/asfiled demo
@@ -18,6 +18,9 @@ lint: .venv/dev-installed
 
 benchmark: .venv/dev-installed
 	$(BIN)/python benchmarks/run.py $(if $(FILINGS),--filings $(FILINGS)) $(if $(POSTGRES),--postgres $(POSTGRES))
+
+catalogues: .venv/installed
+	$(BIN)/python tests/catalogue.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""What surrounds every request: a limit on its size, security headers, and a line in the log."""
+"""What surrounds every request: its language, a limit on its size, security headers and a line in the log."""
 
 import logging
 import traceback
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import Headers
+from starlette.datastructures import Headers, QueryParams
 from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
@@ -14,6 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from asfiled.api.errors import TooLarge
 from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
+from asfiled.language import ENGLISH, LANGUAGES, using_language
 
 POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; "
@@ -45,6 +46,10 @@ class RequestMiddleware:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
+        with using_language(_language(scope)):
+            await self._serve(scope, receive, send)
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         began, status = perf_counter(), 0
         state = scope.setdefault("state", {})
 
@@ -81,6 +86,15 @@ class RequestMiddleware:
             refusal = TooLarge(f"The request is over {limit >> 20} MB.", "Split it, or use the command line.")
             response = await run_in_threadpool(self.on_fault, Request(scope), refusal)
             await response(scope, receive, send)
+
+
+def _language(scope: Scope) -> str:
+    """Return the language that `lang` names. Pages also heed the browser, which lists its best first."""
+    wanted = [QueryParams(scope["query_string"]).get("lang", "").strip()]
+    if not scope["path"].startswith("/api/"):
+        accepted = Headers(scope=scope).get("accept-language", "")
+        wanted += (part.strip()[:2].lower() for part in accepted.split(","))
+    return next((lang for lang in wanted if lang in LANGUAGES), ENGLISH)
 
 
 def _body_limit(scope: Scope) -> int:

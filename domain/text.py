@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping
 Text = Mapping[str, str]
 """Words by language code. Words given with no language are kept under `en`."""
 
-LANGUAGES = ("en", "ja")
-
 
 def in_language(text: Text, lang: str = "en") -> str:
     """Return the words in that language, or else in whichever language they were given."""

@@ -6,7 +6,9 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.domain.errors import NotFound
 from asfiled.domain.gases import GHG, gas_order, parse_gas
 from asfiled.formats.layouts.common.names import measure
+from asfiled.formats.layouts.common.terms import term_for
 from asfiled.formats.writers.plots import Curve, time_series
+from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.answer import Row, Selection
 from asfiled.projections.state.records import RevisionRecord
 
@@ -34,7 +36,7 @@ def search(page: Viewing) -> Response:
 def category(page: Viewing, code: str) -> Response:
     view, category_id = page.view, page.find(code)
     if not (entries := view.state.in_order()):
-        raise NotFound(page.say("The inventory has no submission yet.", "提出がまだありません。"))
+        raise NotFound(tr("The inventory has no submission yet."))
     tree = view.tree(entries[-1].id)
     code, gases = tree.nodes[category_id].code, _gases(page, category_id)
     gas, co2e = _gas(page, gases), bool(page.asked("co2e"))
@@ -77,13 +79,11 @@ def plot(page: Viewing, code: str) -> Response:
     for name, rows in _numbers(page, code, gas).items():
         draft = page.view.state.submissions[name].state == "draft"
         remark = "reconstructed" if any(row["basis"] == "reconstructed" for row in rows) else ""
-        remark = page.say.list(map(page.say.term, filter(None, ["draft" if draft else "", remark])))
-        curves.append(
-            Curve(page.say.aside(name, remark), {r["year"]: r["value"] for r in rows}, bool(remark))
-        )
-        unit = measure(page.say, gas, rows[0]["unit"])
+        remark = join_list(map(term_for, filter(None, ["draft" if draft else "", remark])))
+        curves.append(Curve(with_remark(name, remark), {r["year"]: r["value"] for r in rows}, bool(remark)))
+        unit = measure(gas, rows[0]["unit"])
     if not curves:
-        raise NotFound(page.say("There are no numbers to plot.", "図にできる数値がありません。"))
+        raise NotFound(tr("There are no numbers to plot."))
     return Response(time_series(curves, unit=unit, successive=True), media_type="image/png")
 
 

@@ -14,8 +14,10 @@ from asfiled.domain.errors import NotFound, Refusal, StoreError
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.plots import WaterfallStep, waterfall
+from asfiled.language import join_list, tr
 from asfiled.projections.queries.answer import Row, Selection
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
 
@@ -53,9 +55,7 @@ def _sides(page: Page) -> tuple[str, str]:
         return state.submission(page.asked("previous")).id, latest.id
     if latest and (previous := state.preceding(latest.id, filed=True) or state.preceding(latest.id)):
         return previous.id, latest.id
-    raise NotFound(
-        page.say("There is no earlier submission to compare with.", "比較できる以前の提出がありません。")
-    )
+    raise NotFound(tr("There is no earlier submission to compare with."))
 
 
 def _terms(page: Page) -> dict[str, Any]:
@@ -138,10 +138,10 @@ def _focus(page: Page, cells: dict[int, Row]) -> Row | None:
 
 @router.get("/comparison/causes.png")
 def plot(page: Viewing) -> Response:
-    say, chosen = page.say, Selection.of(gas=page.asked("gas") or GHG, year=page.asked("year") or None)
+    chosen = Selection.of(gas=page.asked("gas") or GHG, year=page.asked("year") or None)
     code = page.asked("category").removesuffix(".*") or WITH_LULUCF
     if not (cell := _focus(page, _series(page, *_sides(page), code, chosen.gases[0], chosen))):
-        raise NotFound(say("There is no difference to plot.", "図にできる差がありません。"))
+        raise NotFound(tr("There is no difference to plot."))
     named = [(source, effect) for source, effect in causes(cell) if source != UNEXPLAINED]
     steps = [
         WaterfallStep(
@@ -150,19 +150,19 @@ def plot(page: Viewing) -> Response:
         for n, (source, effect) in enumerate(named[:BARS], 1)
     ]
     if rest := named[BARS:]:
-        label = say(f"{len(rest)} smaller causes", f"その他の要因（{len(rest)}件）")
+        label = tr("{count} smaller causes", count=len(rest))
         stated = any(source.how == "stated" for source, _ in rest)
         steps.append(
             WaterfallStep(label, sum(effect for _, effect in rest), "stated" if stated else "computed")
         )
     if cell["unexplained"]:
-        steps.append(WaterfallStep(say.heading("unexplained"), cell["unexplained"], "unexplained"))
-    steps.append(WaterfallStep(say.heading("difference"), cell["difference"], "total"))
+        steps.append(WaterfallStep(heading_for("unexplained"), cell["unexplained"], "unexplained"))
+    steps.append(WaterfallStep(heading_for("difference"), cell["difference"], "total"))
     return Response(_waterfall(tuple(steps), unit=cell["unit"]), media_type="image/png")
 
 
 def _label(page: Page, source: Cause) -> str:
-    say, reasons = page.say, Reasons(page.view, page.say)
+    reasons = Reasons(page.view)
     revisions = [page.view.state.revisions[name] for name in source.cause if name != GWP]
     words = [f"{reasons.places(revisions)}: {reasons.kinds(revisions)}"] if revisions else []
-    return say.list([*words, *([say("Change of GWPs", "GWPの変更")] if GWP in source.cause else [])])
+    return join_list([*words, *([tr("Change of GWPs")] if GWP in source.cause else [])])

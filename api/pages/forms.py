@@ -19,7 +19,9 @@ from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.text import Text
 from asfiled.formats.files import Source
+from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.formats.revisions.nodes import storable
+from asfiled.language import LANGUAGES, tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.uploads import Uploads
@@ -56,14 +58,10 @@ class Entries:
 
     def reason(self, page: Page) -> Text:
         """Return the reason in each language in which it was given."""
-        given = {lang: words for lang in ("en", "ja") if (words := self.text(f"reason_{lang}"))}
+        given = {lang: words for lang in LANGUAGES if (words := self.text(f"reason_{lang}"))}
         if not given:
-            raise Refusal(
-                page.say(
-                    "The reason is blank. Say why, in a sentence.", "理由が空欄です。理由を記入してください。"
-                )
-            )
-        return {lang: storable(words, page.say.heading("reason")) for lang, words in given.items()}
+            raise Refusal(tr("The reason is blank. Say why, in a sentence."))
+        return {lang: storable(words, heading_for("reason")) for lang, words in given.items()}
 
     @property
     def fingerprint(self) -> str:
@@ -151,12 +149,7 @@ class Form:
         entries, notice = self.entries, ""
         try:
             if entries.lost:
-                raise Refusal(
-                    self.page.say(
-                        "A file is no longer kept. Choose it again.",
-                        "ファイルの保持期限が切れました。もう一度選んでください。",
-                    )
-                )
+                raise Refusal(tr("A file is no longer kept. Choose it again."))
             if entries.text("action") == "save":
                 notice = "edited"
                 if entries.text("seen") == entries.fingerprint and entries.text("version"):

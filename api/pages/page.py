@@ -15,9 +15,8 @@ from asfiled.api.pages.templating import TEMPLATES
 from asfiled.api.service import require, service_of
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.identifiers import TOTALS
-from asfiled.domain.text import LANGUAGES
 from asfiled.formats.layouts.common.marks import Marks
-from asfiled.formats.layouts.words import Words
+from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
@@ -45,10 +44,8 @@ class Page:
     def __init__(self, request: Request, visit: Visit | None) -> None:
         self.request, self.visit = request, visit
         self.inventory: str = request.path_params.get("inventory", "")
-        chosen = self.asked("lang")
-        self.lang = chosen if chosen in LANGUAGES else _preferred(request.headers.get("accept-language", ""))
-        self.say = Words(self.lang)
-        self.marks = Marks(self.say)
+        self.lang = current_language()
+        self.marks = Marks()
         self.known_at = self.asked("known_at")
         self.carried = {name: value for name in ("lang", "known_at") if (value := self.asked(name))}
         """What every link and form hands on."""
@@ -103,9 +100,7 @@ class Page:
         """Refuse a form to a caller without the role, before anything of the inventory is looked up."""
         require(self.caller, role, self.inventory)
         if self.known_at:
-            raise Refusal(
-                self.say("Nothing can be recorded at an earlier time.", "過去の時点には記録できません。")
-            )
+            raise Refusal(tr("Nothing can be recorded at an earlier time."))
 
     def commands(self, **options: Any) -> Commands:
         return service_of(self.request).commands(self.caller, self.inventory, lang=self.lang, **options)
@@ -116,7 +111,8 @@ class Page:
             return self.view.index.find(code.removesuffix(".*"))
         except NotFound as error:
             hint = error.remedy.partition("`")[0].strip()
-            raise NotFound(self.say(error.cause, f"カテゴリー {code} はありません。"), hint) from None
+            cause = tr("Inventory {inventory} has no category {code}.", inventory=self.inventory, code=code)
+            raise NotFound(cause, hint) from None
 
     def trail(self, submission: str, key: str) -> list[str]:
         """Return the categories above one, from the top down."""
@@ -147,7 +143,7 @@ class Page:
 
     def render(self, template: str, status: int = 200, /, **context: object) -> Response:
         done = self.request.cookies.get(_DONE)
-        html = TEMPLATES.get_template(template).render(page=self, say=self.say, done=done, **context)
+        html = TEMPLATES.get_template(template).render(page=self, done=done, **context)
         response = HTMLResponse(html.encode(errors="replace"), status, {"Content-Language": self.lang})
         if done:
             response.delete_cookie(_DONE, httponly=True)
@@ -165,12 +161,6 @@ class Page:
 def _with_query(path: str, query: Mapping[str, object]) -> str:
     given = {name: "true" if value is True else value for name, value in query.items() if value}
     return f"{path}?{urlencode(given, doseq=True)}" if given else path
-
-
-def _preferred(accepted: str) -> str:
-    """Browsers list their languages best first."""
-    named = (part.strip()[:2].lower() for part in accepted.split(","))
-    return next((lang for lang in named if lang in LANGUAGES), "en")
 
 
 async def _viewing(request: Request, visit: Visiting) -> Page:

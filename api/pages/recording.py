@@ -10,6 +10,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import parse_submission, submission_order
 from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.revisions.revision_file import SUFFIXES, batch_from_source
+from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.results.methods import end_of
@@ -69,12 +70,7 @@ def _apply(page: Page, entries: Entries) -> Form:
         files = {source.name: source for source in entries.sources("files")}
         named = [source for name, source in files.items() if name.lower().endswith(SUFFIXES)]
         if len(named) != 1:
-            raise Refusal(
-                page.say(
-                    "Choose one revision file, in YAML or JSON, with the tables that it names.",
-                    "改訂ファイル（YAMLまたはJSON）を1つと、それが参照する表を選んでください。",
-                )
-            )
+            raise Refusal(tr("Choose one revision file, in YAML or JSON, with the tables that it names."))
         return commands.apply(batch_from_source(named[0], files))
 
     def then(outcome: Outcome) -> str:
@@ -102,7 +98,7 @@ def _import(page: Page, entries: Entries) -> Form:
 
     def act(commands: Commands) -> Outcome:
         if not (sources := entries.sources("files")):
-            raise Refusal(page.say("Choose the files to import.", "取り込むファイルを選んでください。"))
+            raise Refusal(tr("Choose the files to import."))
         gwp = entries.text("gwp") or None
         reading = read_filings(sources, party=page.inventory, gwp=gwp)
         outcome = commands.import_filings(

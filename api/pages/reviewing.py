@@ -11,6 +11,7 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.language import tr
 from asfiled.projections.queries.answer import Answer, Row, Selection
 from asfiled.projections.state.records import SubmissionRecord
 
@@ -106,8 +107,4 @@ def _number(page: Page, name: str, kind: Callable[[str], N]) -> N | None:
     try:
         return kind(text) if (text := page.asked(name)) else None
     except ValueError:
-        raise Refusal(
-            page.say(
-                f"'{text}' is not a number that {name} can take.", f"{name} に「{text}」は指定できません。"
-            )
-        ) from None
+        raise Refusal(tr("'{text}' is not a number that {name} can take.", text=text, name=name)) from None

@@ -12,6 +12,7 @@ from asfiled.domain.revisions import Revision
 from asfiled.formats.files import Source
 from asfiled.formats.revisions.revision_file import batch_from_data
 from asfiled.formats.tables.cells import CellReader
+from asfiled.language import tr
 
 MOST_INPUTS = 20
 
@@ -28,14 +29,11 @@ def inputs_in(entries: Entries) -> int:
 
 def read_revision(page: Page, entries: Entries) -> Revision:
     """Return the revision, with no id yet."""
-    say = page.say
     if not entries.text("category"):
-        raise Refusal(
-            say("Give the category's code, as 4.B.1.", "カテゴリーのコード（例：4.B.1）を入力してください。")
-        )
+        raise Refusal(tr("Give the category's code, as 4.B.1."))
     page.find(entries.text("category"))
     if not entries.every("kind"):
-        raise Refusal(say("Tick at least one kind of change.", "変更の種別を1つ以上選んでください。"))
+        raise Refusal(tr("Tick at least one kind of change."))
     texts = ("submission", "category", "reference", "prompted_by", "replaces", "gases", "years", "remove")
     data: dict[str, Any] = {name: entries.text(name) for name in texts}
     data |= {"id": "new", "kind": entries.every("kind"), "reason": entries.reason(page)}
@@ -44,7 +42,7 @@ def read_revision(page: Page, entries: Entries) -> Revision:
         try:
             _add_input(page, entries, n, data, files)
         except Refusal as error:
-            raise error.at(say(f"Input {n}", f"入力{n}")) from None
+            raise error.at(tr("Input {number}", number=n)) from None
     try:
         (revision,) = batch_from_data({"revisions": [data]}, _FORM, files).revisions
     except Refusal as error:
@@ -55,26 +53,16 @@ def read_revision(page: Page, entries: Entries) -> Revision:
 
 
 def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files: dict[str, Source]) -> None:
-    say, name, typed = page.say, entries.text(f"name_{n}"), entries.text(f"values_{n}")
+    name, typed = entries.text(f"name_{n}"), entries.text(f"values_{n}")
     uploaded = entries.sources(f"file_{n}")
     if not (name or typed or uploaded):
         return
     if not name:
-        raise Refusal(
-            say(
-                "Name the input, or the gas, that these values are for.",
-                "値を設定する入力名またはガスを指定してください。",
-            )
-        )
+        raise Refusal(tr("Name the input, or the gas, that these values are for."))
     if bool(typed) == bool(uploaded):
-        raise Refusal(
-            say(
-                f"Give {name} either values or a file.",
-                f"{name} には値かファイルのどちらか一方を指定してください。",
-            )
-        )
+        raise Refusal(tr("Give {name} either values or a file.", name=name))
     if any(name in data.get(part, ()) for part in ("inputs", "formulas", "emissions")):
-        raise Refusal(say(f"{name} is set twice. Keep one.", f"{name} が重複しています。"))
+        raise Refusal(tr("{name} is set twice. Keep one.", name=name))
     definition: dict[str, object] = {
         each: entries.text(f"{each}_{n}") for each in _ABOUT if entries.text(f"{each}_{n}")
     }
@@ -85,15 +73,11 @@ def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files
     elif lines and len(dated) == len(lines):
         definition["values"] = values = {match[1]: _figure(entries, n, match[2]) for match in dated}
         if len(values) < len(dated):
-            raise Refusal(say("A year is given twice. Keep one.", "同じ年が重複しています。"))
+            raise Refusal(tr("A year is given twice. Keep one."))
     elif len(lines) == 1 and "\t" not in typed:
         definition["value"] = _figure(entries, n, typed)
     else:
-        files[str(n)] = (
-            uploaded[0]
-            if uploaded
-            else _pasted(entries.raw(f"values_{n}"), say("pasted cells", "貼り付けたセル"))
-        )
+        files[str(n)] = uploaded[0] if uploaded else _pasted(entries.raw(f"values_{n}"), tr("pasted cells"))
         definition |= {each: entries.text(f"{each}_{n}") for each in ("sheet", "range", "decimal")} | {
             "file": str(n)
         }

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.domain.errors import NotFound
+from asfiled.language import tr
 from asfiled.projections.state.records import RevisionRecord
 
 router = APIRouter()
@@ -92,4 +93,4 @@ def _amend(page: Page, entries: Entries, name: str, command: str) -> Form:
 
 
 def _no_such(page: Page, name: str) -> NotFound:
-    return NotFound(page.say(f"There is no revision '{name}'.", f"改訂 {name} はありません。"))
+    return NotFound(tr("There is no revision '{name}'.", name=name))

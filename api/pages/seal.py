@@ -5,6 +5,7 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.domain.errors import Refusal
+from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.queries.listings import draft_digest, standing_approvals
@@ -29,7 +30,7 @@ def _form(page: Page, entries: Entries, submission: str) -> Form:
 
     def act(commands: Commands) -> Outcome:
         if not entries.text("version") or (sealing and not entries.text("sure")):
-            raise Refusal(page.say("Tick the box to confirm.", "確認欄にチェックを入れてください。"))
+            raise Refusal(tr("Tick the box to confirm."))
         if sealing:
             return commands.seal(record.id, allow_unknown=bool(entries.text("allow_unknown")))
         return commands.approve(record.id)

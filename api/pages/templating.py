@@ -6,8 +6,11 @@ from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
 
+from babel import Locale
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.filters import do_truncate
 from markupsafe import Markup, escape
+from rich.cells import cell_len
 
 from asfiled.api.pages.changes import causes
 from asfiled.domain.gases import GHG, GWP_SETS
@@ -16,7 +19,9 @@ from asfiled.domain.revisions import KINDS
 from asfiled.domain.text import in_language
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common import names, numbers, years
+from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.writers import html
+from asfiled.language import LANGUAGES, join_list, ngettext, pgettext, tr, with_remark
 from asfiled.projections.queries.results import standing
 
 _HERE = Path(__file__).parent
@@ -49,6 +54,17 @@ def message(text: str) -> Markup:
     return Markup(re.sub("`([^`]+)`", named, str(escape(text))))
 
 
+def language_name(lang: str, in_lang: str) -> str:
+    """Return what a language is called in another, or in itself."""
+    return Locale.parse(lang).get_language_name(in_lang) or lang
+
+
+def shortened(text: str, columns: int) -> str:
+    """Cut a text to about so many columns: at a space, unless it is in wide characters, which need none."""
+    wide = cell_len(text) > 1.25 * len(text)
+    return do_truncate(TEMPLATES, text, columns // 2 if wide else columns, killwords=wide, end="…")
+
+
 def moment(text: str) -> str:
     return f"{datetime.fromisoformat(text).astimezone(UTC):%Y-%m-%d %H:%M} UTC" if text else ""
 
@@ -76,10 +92,13 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
     auto_reload=False,
+    extensions=["jinja2.ext.i18n"],
 )
+TEMPLATES.install_gettext_callables(tr, ngettext, pgettext=pgettext)  # type: ignore[attr-defined]
 TEMPLATES.filters.update(
     message=message,
     moment=moment,
+    shortened=shortened,
     number=number,
     percent=percent,
     count_of="{:,}".format,
@@ -102,4 +121,12 @@ TEMPLATES.globals.update(
     measure=names.measure,
     span=years.span,
     standing=standing,
+    LANGUAGES=LANGUAGES,
+    language_name=language_name,
+    heading_for=heading_for,
+    join_list=join_list,
+    submission_label=submission_label,
+    submission_name=submission_name,
+    term_for=term_for,
+    with_remark=with_remark,
 )

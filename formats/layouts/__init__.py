@@ -4,11 +4,14 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from asfiled.formats.document import PAGE, Document, PageSize
+from asfiled.language import using_language
 from asfiled.projections.queries.answer import Answer
 
 
 def lay_out(answer: Answer, size: PageSize = PAGE) -> Document:
     """Return the document for an answer. A query with no layout of its own gets a plain table."""
     name = f"{__name__}.{answer.query.replace('-', '_')}"
-    document: Document = import_module(name if find_spec(name) else f"{__name__}.plain").lay_out(answer, size)
+    layout = import_module(name if find_spec(name) else f"{__name__}.plain")
+    with using_language(answer.lang):
+        document: Document = layout.lay_out(answer, size)
     return document

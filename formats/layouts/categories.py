@@ -5,59 +5,48 @@ from operator import itemgetter
 
 from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.parts import document, notes, section
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for, term_for
+from asfiled.language import Message, join_list, tr
 from asfiled.projections.queries.answer import Answer, Row
 
 _ROWS_ON_SCREEN = 2000
 _DEEPEST_INDENT = 6
 _LEGEND = {
-    "memo": (
-        "A memo item, or a memo gas of a category, counts in no sum.",
-        "メモ項目（ガスの指定があればそのガス）は合計に含めません。",
-    ),
-    "partial": (
-        "A partial category is known to lack parts, and is never summed.",
-        "「一部のみ」のカテゴリーには欠けている部分があり、合計は行いません。",
-    ),
+    "memo": Message("A memo item, or a memo gas of a category, counts in no sum."),
+    "partial": Message("A partial category is known to lack parts, and is never summed."),
 }
 
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
-    say = Words(answer.lang)
     shown = answer.rows[:_ROWS_ON_SCREEN] if size.bounded else answer.rows
     blocks: list[Block] = []
     for inventory, group in groupby(shown, itemgetter("inventory")):
-        blocks += section("" if answer.view else inventory, [_tree(say, [*group])])
-    legend = [say(*words) for flag, words in _LEGEND.items() if any(row[flag] for row in shown)]
+        blocks += section("" if answer.view else inventory, [_tree([*group])])
+    legend = [str(words) for flag, words in _LEGEND.items() if any(row[flag] for row in shown)]
     if rest := len(answer.rows) - len(shown):
         legend.append(
-            say(
-                f"Categories left out: {rest:,}. Choose some with --category, or see --format md.",
-                f"{rest:,}カテゴリーを省略しました。--category で指定するか、--format md で表示できます。",
-            )
+            tr("Categories left out: {rest:,}. Choose some with --category, or see --format md.", rest=rest)
         )
-    nothing = Paragraph(say("There is no category yet.", "カテゴリーはまだありません。"))
-    return document(
-        answer, say("Categories", "カテゴリー一覧"), [*(blocks or [nothing]), *notes(answer, *legend)]
-    )
+    nothing = Paragraph(tr("There is no category yet."))
+    return document(answer, tr("Categories"), [*(blocks or [nothing]), *notes(answer, *legend)])
 
 
-def _tree(say: Words, rows: list[Row]) -> DocumentTable:
+def _tree(rows: list[Row]) -> DocumentTable:
     top, all_partial = min(row["depth"] for row in rows), all(row["partial"] for row in rows)
     lines = [
         TableRow(
-            [row["category"], row["name"], _remarks(say, row | {"partial": False} if all_partial else row)],
+            [row["category"], row["name"], _remarks(row | {"partial": False} if all_partial else row)],
             "plain" if row["depth"] or row["memo"] else "total",
             min(row["depth"] - top, _DEEPEST_INDENT),
         )
         for row in rows
     ]
-    caption = say("All of these are partial.", "以下はすべて「一部のみ」です。") if all_partial else ""
-    return DocumentTable([say("Code", "コード"), say.heading("name"), say("Remarks", "備考")], lines, caption)
+    caption = tr("All of these are partial.") if all_partial else ""
+    return DocumentTable([tr("Code"), heading_for("name"), tr("Remarks")], lines, caption)
 
 
-def _remarks(say: Words, row: Row) -> str:
-    memo = say.term("memo") if row["memo"] is True else row["memo"] and f"{say.term('memo')} {row['memo']}"
-    codes = row["other_codes"] and say.list(row["other_codes"].split(","))
-    remarks = [memo, row["lulucf"] and "LULUCF", row["partial"] and say.term("partial")]
-    return say.list(filter(None, [*remarks, codes and say(f"also {codes}", f"別コード {codes}")]))
+def _remarks(row: Row) -> str:
+    memo = term_for("memo") if row["memo"] is True else row["memo"] and f"{term_for('memo')} {row['memo']}"
+    codes = row["other_codes"] and join_list(row["other_codes"].split(","))
+    remarks = [memo, row["lulucf"] and "LULUCF", row["partial"] and term_for("partial")]
+    return join_list(filter(None, [*remarks, codes and tr("also {codes}", codes=codes)]))

@@ -14,8 +14,9 @@ from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo, measure
 from asfiled.formats.layouts.common.numbers import decimals_for, decimals_to_compare, figure, percent
 from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import in_year, span
-from asfiled.formats.layouts.words import Words
+from asfiled.language import join_list, pgettext, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row, Selection
 from asfiled.projections.queries.recalc import Options, recalc
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
@@ -33,11 +34,11 @@ class ChangeTables:
 
     def __init__(self, answer: Answer, comparison: Comparison, size: PageSize) -> None:
         self.answer, self.comparison, self.room = answer, comparison, size
-        self.view, self.tree, self.say = comparison.view, comparison.tree, Words(answer.lang)
+        self.view, self.tree = comparison.view, comparison.tree
         self.options: Options = answer.asked["options"]
         self.selection: Selection = answer.asked["selection"]
         self.missing_cells: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
-        self.marks, self.reasons = Marks(self.say), Reasons(self.view, self.say)
+        self.marks, self.reasons = Marks(), Reasons(self.view)
         self.years: list[int] = []
         self.styles: set[Style] = set()
         self.sign_turns = False
@@ -69,35 +70,33 @@ class ChangeTables:
             years = [*self.years, *([peak] if beyond else [])]
             lines += self._series(place, years, by_cause=not sums or self.answer.query == "explain")
         if parts:
-            title, unit = self.say("Difference by sector", "分野別の差"), unit_of(parts[0][1])
-            lines.append(self._group(self.say.aside(title, unit if self.options.mass else ""), years))
+            title, unit = tr("Difference by sector"), unit_of(parts[0][1])
+            lines.append(self._group(with_remark(title, unit if self.options.mass else ""), years))
             lines += self._parts(parts, years)
         headings = [
             "",
             *map(str, self.years),
-            *([self.say("Largest change", "最大変化年")] if beyond else []),
+            *([tr("Largest change")] if beyond else []),
         ]
         return DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))
 
     def _group(self, title: str, years: Sequence[int | None]) -> TableRow:
         peak = years[-1] if len(years) > len(self.years) else None
-        return TableRow(
-            [title, *[None] * len(self.years), in_year(self.say, peak)] if peak else [title], "group"
-        )
+        return TableRow([title, *[None] * len(self.years), in_year(peak)] if peak else [title], "group")
 
     def title(self, category_id: str, gas: str) -> str:
-        say, cells = self.say, self.cells(category_id, gas)
-        name = category_name(self.view, self.tree, category_id, say, alone=True)
+        cells = self.cells(category_id, gas)
+        name = category_name(self.view, self.tree, category_id, alone=True)
         unit = next(iter(cells.values()))["unit"]
-        remarks = [say("memo item", "メモ項目")] if is_memo(self.tree, category_id, gas) else []
+        remarks = [tr("memo item")] if is_memo(self.tree, category_id, gas) else []
         changed = [year for year, cell in cells.items() if cell["difference"]]
         if 0 < len(changed) < sum(cell["difference"] == 0 for cell in cells.values()):
-            remarks.append(say(f"changed in {span(say, changed)}", f"変化：{span(say, changed)}"))
-        what = measure(say, gas, unit) if self.options.mass else gas_name(say, gas)
-        return say.aside(say.list([name, what]), say("; ", "、").join(remarks))
+            remarks.append(tr("changed in {years}", years=span(changed)))
+        what = measure(gas, unit) if self.options.mass else gas_name(gas)
+        return with_remark(join_list([name, what]), pgettext("between remarks", "; ").join(remarks))
 
     def _series(self, place: Place, years: Sequence[int | None], *, by_cause: bool) -> Iterator[TableRow]:
-        say, every = self.say, self.cells(*place)
+        every = self.cells(*place)
         cells = [every.get(year) if year else None for year in years]
         shown = [cell for cell in cells if cell]
         decimals = decimals_to_compare(
@@ -110,9 +109,9 @@ class ChangeTables:
 
         yield self._group(self.title(*place), years)
         for side in (0, 1):
-            yield line(say.submission(self.missing_cells[side]), self._side(place, side, decimals))
+            yield line(submission_name(self.missing_cells[side]), self._side(place, side, decimals))
         if any(cell["difference"] is not None for cell in shown):
-            yield line(say.term("difference"), lambda cell: self._difference(cell, decimals), "total")
+            yield line(term_for("difference"), lambda cell: self._difference(cell, decimals), "total")
         for label, column in self._shares(place):
             if any(cell[column] for cell in shown):
                 entries = [percent(cell[column]) if cell and cell[column] else None for cell in cells]
@@ -133,20 +132,20 @@ class ChangeTables:
 
     def _difference(self, cell: Row, decimals: int) -> Entry:
         if cell["status"] == "new-year":
-            return self.say.term("new-year")
+            return term_for("new-year")
         return self._effect(cell, cell["difference"], decimals)
 
     def _shares(self, place: Place) -> Iterator[tuple[str, str]]:
         """Yield the label and column of each percentage. A screenful of the whole country has only one."""
-        say, options = self.say, self.options
+        options = self.options
         if self.answer.query == "recalc":
-            yield say("in per cent", "変化率"), "percent"
+            yield tr("in per cent"), "percent"
             weighed = self.selection.categories or options.significant or options.sort == "impact"
             if place[0] not in TOTALS and (weighed or not self.room.bounded):
                 if self.tree.nodes[place[0]].lulucf:
-                    yield say("of total with LULUCF", "総量比（LULUCFを含む）"), "impact_with_lulucf"
+                    yield tr("of total with LULUCF"), "impact_with_lulucf"
                 else:
-                    yield say("of total without LULUCF", "総量比（LULUCFを除く）"), "impact_without_lulucf"
+                    yield tr("of total without LULUCF"), "impact_without_lulucf"
 
     def _causes(
         self, place: Place, years: Sequence[int | None], decimals: int, *, by_cause: bool
@@ -163,18 +162,18 @@ class ChangeTables:
         merged: dict[tuple[Style, str], dict[int, float | None]] = {}
         for source in sorted(ranked, key=lambda source: [*HOW].index(source.how)):
             style = HOW[source.how]
-            label = self.say.term(style)
+            label = term_for(style)
             if source != UNEXPLAINED and source in named:
                 label = self._label(label, source, place)
             elif source != UNEXPLAINED and named:
-                label = self.say(f"{label}, other causes", f"{label}（その他の要因）")
+                label = tr("{label}, other causes", label=label)
             amounts = merged.setdefault((style, label), {})
             for year, effect in effects[source].items():
                 amounts[year] = None if effect is None else effect + (amounts.get(year) or 0)
         for (style, label), amounts in merged.items():
             self.styles.add(style)
             if amounts.keys().isdisjoint(years):
-                label = self.say.aside(label, span(self.say, amounts))
+                label = with_remark(label, span(amounts))
             entries = (
                 self._effect(cells[year], amounts[year], decimals) if year and year in amounts else None
                 for year in years
@@ -183,7 +182,7 @@ class ChangeTables:
 
     def _effect(self, cell: Row, effect: float | None, decimals: int) -> Entry:
         if effect is None:
-            return self.say.term("unknown")
+            return term_for("unknown")
         mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
         return figure(effect, decimals, signed=True, before=mark)
 
@@ -201,46 +200,42 @@ class ChangeTables:
         decimals = decimals_for((cell["difference"] for row in rows.values() for cell in row if cell), 3)
         for (category_id, _), cells in rows.items():
             entries = (self._difference(cell, decimals) if cell else None for cell in cells)
-            yield TableRow([category_name(self.view, self.tree, category_id, self.say), *entries], indent=1)
+            yield TableRow([category_name(self.view, self.tree, category_id), *entries], indent=1)
 
     def without_amounts(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
         """Return a line for each run of years in which keys changed, or a side is unknown."""
-        say, lines = self.say, []
+        lines = []
         for change in changes:
             runs: dict[tuple[Entry, Entry, str], list[int]] = {}
             for year, cell in sorted(change.cells.items()):
                 if cell["status"] not in ("unchanged", "new-year"):
                     previous, latest = (self._kind_of(change, side, cell) for side in (0, 1))
                     runs.setdefault((previous, latest, self.reasons.cite(cell["reasons"])), []).append(year)
-            name = category_name(self.view, self.tree, change.category_id, say, alone=True)
+            name = category_name(self.view, self.tree, change.category_id, alone=True)
             for place, ((previous, latest, cited), years) in enumerate(runs.items()):
                 stubs = (None, None) if place else (name, change.gas)
-                lines.append(
-                    TableRow([*stubs, span(say, years), previous, latest, cited or say("none", "なし")])
-                )
-        sides = (say.submission(side).removeprefix("submission ") for side in self.missing_cells)
+                lines.append(TableRow([*stubs, span(years), previous, latest, cited or tr("none")]))
+        sides = map(submission_label, self.missing_cells)
         return DocumentTable(
-            [*map(say.heading, ("category", "gas", "years")), *sides, say.heading("reason")], lines, stubs=2
+            [*map(heading_for, ("category", "gas", "years")), *sides, heading_for("reason")], lines, stubs=2
         )
 
     def _kind_of(self, change: ChangedSeries, side: int, cell: Row) -> Entry:
         name = ("previous", "latest")[side]
         if isinstance(cell[name], float):
-            return self.marks.mark(cell[f"{name}_basis"]) + (
-                self.say("a figure", "数値") if cell[name] else "0"
-            )
+            return self.marks.mark(cell[f"{name}_basis"]) + (tr("a figure") if cell[name] else "0")
         return self._side((change.category_id, change.gas), side, 0)(cell)
 
     def unchanged(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
         """Return a line for each series, with the latest submission's figures."""
-        say, lines = self.say, []
+        lines = []
         for change in changes:
             cells = [change.cells.get(year) for year in self.years]
             decimals = decimals_for(cell["latest"] for cell in cells if cell)
             record = self._side((change.category_id, change.gas), 1, decimals)
             unit = next(iter(change.cells.values()))["unit"]
-            what = measure(say, change.gas, unit) if self.options.mass else change.gas
-            name = category_name(self.view, self.tree, change.category_id, say)
+            what = measure(change.gas, unit) if self.options.mass else change.gas
+            name = category_name(self.view, self.tree, change.category_id)
             lines.append(TableRow([name, what, *(record(cell) if cell else None for cell in cells)]))
-        headings = [say.heading("category"), say.heading("gas"), *map(str, self.years)]
+        headings = [heading_for("category"), heading_for("gas"), *map(str, self.years)]
         return DocumentTable(headings, lines, stubs=2, numeric=tuple(range(2, len(headings))))

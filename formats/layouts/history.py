@@ -8,7 +8,8 @@ from asfiled.formats.document import Block, Document, Heading, PageSize, Paragra
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import submission_label
+from asfiled.language import current_language, join_sentences, ngettext, tr
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.view import InventoryView
 
@@ -17,62 +18,53 @@ _REVISIONS_ON_SCREEN = 60
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
-    say, view, code = Words(answer.lang), answer.view, answer.asked["category"]
-    reasons = Reasons(view, say)
+    view, code = answer.view, answer.asked["category"]
+    reasons = Reasons(view)
     every = [*{row["id"]: row for row in answer.rows}.values()]
     shown = every[-_REVISIONS_ON_SCREEN:] if size.bounded else every
-    blocks: list[Block] = [] if every else [Paragraph(_why_empty(answer, say))]
+    blocks: list[Block] = [] if every else [Paragraph(_why_empty(answer))]
     for submission, rows in groupby(shown, lambda row: row["submission"]):
-        blocks.append(Heading(say(f"Submission {submission}", say.submission(submission))))
-        blocks += (block for row in rows for block in _revision(say, reasons, row, code))
+        blocks.append(Heading(tr("Submission {submission}", submission=submission_label(submission))))
+        blocks += (block for row in rows for block in _revision(reasons, row, code))
     blocks += notes(answer, *reasons.legend())
     if rest := len(every) - len(shown):
-        cut = say(
-            f"Earlier revisions: {rest:,}. See --format md.",
-            f"これより前の改訂{rest:,}件（--format md で表示）。",
-        )
-        blocks += section(say("Left out", "省略したもの"), items([cut]))
-    name = _name(view, say, code)
-    count = say.count(len(every), "revision", "revisions", "件の改訂") if every else ""
-    return document(answer, say(f"History of {name}", f"{name}の改訂履歴"), blocks, count)
+        cut = tr("Earlier revisions: {rest:,}. See --format md.", rest=rest)
+        blocks += section(tr("Left out"), items([cut]))
+    name = _name(view, code)
+    count = ngettext("{count:,} revision", "{count:,} revisions", len(every)) if every else ""
+    return document(answer, tr("History of {name}", name=name), blocks, count)
 
 
-def _name(view: InventoryView, say: Words, code: str) -> str:
+def _name(view: InventoryView, code: str) -> str:
     if code.endswith("*") or not view.state.submissions:
         return code
-    return category_name(
-        view, view.tree(view.state.in_order()[-1].id), view.index.find(code), say, alone=True
-    )
+    return category_name(view, view.tree(view.state.in_order()[-1].id), view.index.find(code), alone=True)
 
 
-def _revision(say: Words, reasons: Reasons, row: Row, asked: str) -> Iterator[Block]:
+def _revision(reasons: Reasons, row: Row, asked: str) -> Iterator[Block]:
     revision = row["revision"]
-    withdrawn = say("(withdrawn)", "（撤回済み）") if row["withdrawn"] else ""
-    yield Paragraph(say.sentences(withdrawn, reasons.lateness([revision]), row["reason"]), "item")
+    withdrawn = tr("(withdrawn)") if row["withdrawn"] else ""
+    yield Paragraph(join_sentences(withdrawn, reasons.lateness([revision]), row["reason"]), "item")
     places, day = reasons.places([revision]), row["recorded_at"][:10]
     facts = [
         "" if places == asked else places,
         reasons.kinds([revision]),
         row["id"],
-        say(f"{row['author']}, {day}", f"{row['author']}、{day}"),
+        tr("{author}, {day}", author=row["author"], day=day),
     ]
-    about = say("; ", "／").join(filter(None, facts)) + say(".", "。")
+    about = tr("; ").join(filter(None, facts)) + tr(".")
     sentences = [about, *reasons.sources([revision])]
     if replaced := revision.heading.replaces:
-        sentences.append(say(f"Replaces {replaced}.", f"{replaced} を置き換え。"))
+        sentences.append(tr("Replaces {replaced}.", replaced=replaced))
     if act := revision.withdrawn:
-        why = in_language(act.get("reason", {}), say.lang)
-        when = say(
-            f"Withdrawn by {act['actor']}, {act['at'][:10]}.", f"{act['at'][:10]}に{act['actor']}が撤回。"
-        )
+        why = in_language(act.get("reason", {}), current_language())
+        when = tr("Withdrawn by {actor}, {date}.", actor=act["actor"], date=act["at"][:10])
         sentences += [when, why]
-    yield Paragraph(say.sentences(*sentences), "note")
+    yield Paragraph(join_sentences(*sentences), "note")
 
 
-def _why_empty(answer: Answer, say: Words) -> str:
-    code, among = answer.asked["category"], chosen(say, answer.asked["selection"])
-    verdict = say(f"No revision is recorded for {among}.", f"該当する改訂の記録はありません（{among}）。")
-    beneath = say(
-        f"'{code}.*' takes in the categories beneath it.", f"'{code}.*' とすると下位のカテゴリーも含めます。"
-    )
-    return say.sentences(verdict, "" if code.endswith("*") else beneath)
+def _why_empty(answer: Answer) -> str:
+    code, among = answer.asked["category"], chosen(answer.asked["selection"])
+    verdict = tr("No revision is recorded for {among}.", among=among)
+    beneath = tr("'{code}.*' takes in the categories beneath it.", code=code)
+    return join_sentences(verdict, "" if code.endswith("*") else beneath)

@@ -3,28 +3,23 @@
 from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.numbers import whole
 from asfiled.formats.layouts.common.parts import document, notes
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for, term_for
+from asfiled.language import tr, with_remark
 from asfiled.projections.queries.answer import Answer
 
 _COUNTS = ("submissions", "categories", "revisions")
 
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
-    say, lines = Words(answer.lang), []
+    lines = []
     for row in answer.rows:
-        name = say.aside(row["name"] or "", say.term("partial") if row["partial"] else "").strip()
+        name = with_remark(row["name"] or "", term_for("partial") if row["partial"] else "").strip()
         lines.append(TableRow([row["inventory"], name, *(whole(row[column]) for column in _COUNTS)]))
-    body: Block = DocumentTable([say.heading(column) for column in ("inventory", "name", *_COUNTS)], lines)
+    body: Block = DocumentTable([heading_for(column) for column in ("inventory", "name", *_COUNTS)], lines)
     if not lines:
         body = Paragraph(
-            say(
-                "The store has no inventory yet. The commands demo, import and apply each add one.",
-                "インベントリはまだありません。demo、import、apply のいずれかで追加できます。",
-            )
+            tr("The store has no inventory yet. The commands demo, import and apply each add one.")
         )
-    partial = say(
-        "A partial inventory is known to lack parts, and is never summed.",
-        "「一部のみ」のインベントリには欠けている部分があり、合計は行いません。",
-    )
+    partial = tr("A partial inventory is known to lack parts, and is never summed.")
     legend = [partial] if any(row["partial"] for row in answer.rows) else []
-    return document(answer, say("Inventories", "インベントリ一覧"), [body, *notes(answer, *legend)])
+    return document(answer, tr("Inventories"), [body, *notes(answer, *legend)])

@@ -11,8 +11,9 @@ from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, is_memo, measure
 from asfiled.formats.layouts.common.numbers import decimals_to_compare, figure
 from asfiled.formats.layouts.common.parts import document, items, notes, section
+from asfiled.formats.layouts.common.terms import submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, in_year, span, years_that_fit
-from asfiled.formats.layouts.words import Words
+from asfiled.language import join_list, ngettext, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.view import InventoryView
 
@@ -25,33 +26,31 @@ _Moves = dict[tuple[str, str], dict[int, Row]]
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
-    say, view = Words(answer.lang), answer.view
-    marks, left_out = Marks(say), []
+    view = answer.view
+    marks, left_out = Marks(), []
     blocks: list[Block] = []
     for submission, rows in groupby(answer.rows, itemgetter("submission")):
         moves: _Moves = {}
         for row in rows:
             moves.setdefault((view.index.find(row["category"]), row["gas"]), {})[row["year"]] = row
         shown = _lowest_and_largest(view, submission, moves) if size.bounded else moves
-        cells = say.count(sum(map(len, moves.values())), "cell", "cells", "セル")
-        name = say.submission(submission)
-        heading = say(
-            f"Submission {submission}: {cells} in {len(moves):,} series",
-            f"{name}：{len(moves):,}系列、{cells}",
+        cells = ngettext("{count:,} cell", "{count:,} cells", sum(map(len, moves.values())))
+        name = submission_name(submission)
+        heading = tr(
+            "Submission {submission}: {cells} in {series:,} series",
+            submission=submission_label(submission),
+            cells=cells,
+            series=len(moves),
         )
         blocks += section(heading, [_grid(view, marks, submission, shown, size)])
         if rest := len(moves) - len(shown):
-            left_out.append(
-                say(
-                    f"Sums and smaller series of {name}: {rest:,}.", f"{name}の合計と小さい変化{rest:,}系列。"
-                )
-            )
+            left_out.append(tr("Sums and smaller series of {name}: {rest:,}.", name=name, rest=rest))
     if not answer.rows:
-        blocks.append(Paragraph(say("No figure would move.", "変わる数値はありません。")))
+        blocks.append(Paragraph(tr("No figure would move.")))
     blocks += notes(answer, *marks.legend())
-    blocks += section(say("Left out", "省略したもの"), items(left_out))
-    stored = say("nothing is stored", "何も保存していません")
-    return document(answer, say("Dry run: the figures that would move", "試行：変わる数値"), blocks, stored)
+    blocks += section(tr("Left out"), items(left_out))
+    stored = tr("nothing is stored")
+    return document(answer, tr("Dry run: the figures that would move"), blocks, stored)
 
 
 def _lowest_and_largest(view: InventoryView, submission: str, moves: _Moves) -> _Moves:
@@ -69,7 +68,7 @@ def _lowest_and_largest(view: InventoryView, submission: str, moves: _Moves) -> 
 
 
 def _grid(view: InventoryView, marks: Marks, submission: str, moves: _Moves, size: PageSize) -> DocumentTable:
-    say, every = marks.say, {year for rows in moves.values() for year in rows}
+    every = {year for rows in moves.values() for year in rows}
     years = choose_years(every, years_that_fit(size, _BESIDE_THE_YEARS))
     peaks = {
         place: max(rows, key=lambda year: (abs(rows[year]["difference"] or 0), year in years))
@@ -79,22 +78,20 @@ def _grid(view: InventoryView, marks: Marks, submission: str, moves: _Moves, siz
     lines = []
     for (category_id, gas), rows in moves.items():
         peak = peaks[category_id, gas]
-        name = category_name(view, view.tree(submission), category_id, say, alone=True)
-        title = say.aside(say.list([name, measure(say, gas, rows[peak]["unit"])]), span(say, rows))
-        lines.append(
-            TableRow([title, *[None] * len(years), in_year(say, peak)] if beyond else [title], "group")
-        )
+        name = category_name(view, view.tree(submission), category_id, alone=True)
+        title = with_remark(join_list([name, measure(gas, rows[peak]["unit"])]), span(rows))
+        lines.append(TableRow([title, *[None] * len(years), in_year(peak)] if beyond else [title], "group"))
         lines += _lines(
             view, marks, submission, category_id, gas, [rows.get(year) for year in (*years, *[peak] * beyond)]
         )
-    headings = ["", *map(str, years), *[say("Largest change", "最大変化年")] * beyond]
+    headings = ["", *map(str, years), *[tr("Largest change")] * beyond]
     return DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))
 
 
 def _lines(
     view: InventoryView, marks: Marks, submission: str, category_id: str, gas: str, rows: list[Row | None]
 ) -> Iterator[TableRow]:
-    say, shown = marks.say, [row for row in rows if row]
+    shown = [row for row in rows if row]
     figures = (row[side] for row in shown for side in ("before", "after"))
     decimals = decimals_to_compare(figures, (row["difference"] for row in shown))
 
@@ -106,9 +103,9 @@ def _lines(
 
     is_new = all(row["before"] is None for row in shown)
     for side in ("after",) if is_new else ("before", "after"):
-        label = say("new figures", "新しい値") if is_new else say.term(side)
+        label = tr("new figures") if is_new else term_for(side)
         yield TableRow([label, *(cell(row, side) if row else None for row in rows)], indent=1)
     if any(row["difference"] and row["before"] is not None for row in shown):
         differences = (row["difference"] if row else None for row in rows)
         entries = (None if each is None else figure(each, decimals, signed=True) for each in differences)
-        yield TableRow([say.term("difference"), *entries], "total", indent=1)
+        yield TableRow([term_for("difference"), *entries], "total", indent=1)

@@ -10,7 +10,9 @@ from asfiled.formats.layouts.change_tables import ChangeTables, Place
 from asfiled.formats.layouts.changes import ChangedSeries, gather
 from asfiled.formats.layouts.common.names import is_memo
 from asfiled.formats.layouts.common.parts import document, items, notes, section
+from asfiled.formats.layouts.common.terms import submission_label
 from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
+from asfiled.language import tr
 from asfiled.projections.queries.answer import Answer
 
 _SERIES_ON_SCREEN = 10
@@ -21,16 +23,17 @@ _BESIDE_THE_YEARS = 42
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.comparison
     tables = ChangeTables(answer, answer.comparison, size)
-    say, (previous, latest) = tables.say, tables.missing_cells
-    between = f"{say.submission(previous)}から{say.submission(latest)}への"
+    previous, latest = map(submission_label, tables.missing_cells)
     if answer.query == "explain":
-        title = say(f"Causes of change from submission {previous} to {latest}", f"{between}変化の要因")
+        title = tr(
+            "Causes of change from submission {previous} to {latest}", previous=previous, latest=latest
+        )
     else:
-        title = say(f"Recalculation from submission {previous} to {latest}", f"{between}再計算")
+        title = tr("Recalculation from submission {previous} to {latest}", previous=previous, latest=latest)
     plan = _Plan(tables, gather(answer, answer.comparison))
     body = plan.tables_in_order() if answer.rows else [Paragraph(told.why_empty(tables))]
     reasons = tables.reasons.blocks()
-    left_out = section(say("Left out", "省略したもの"), items(plan.left_out()))
+    left_out = section(tr("Left out"), items(plan.left_out()))
     revisions = told.revisions_unshown(tables, plan.changes)
     blocks = [*body, *reasons, *notes(answer, *told.legend(tables)), *left_out, *revisions]
     return document(answer, title, blocks, *told.terms(tables))
@@ -40,7 +43,7 @@ class _Plan:
     """Decides which series show, where and in what order."""
 
     def __init__(self, tables: ChangeTables, changes: list[ChangedSeries]) -> None:
-        self.tables, self.changes, self.say = tables, changes, tables.say
+        self.tables, self.changes = tables, changes
         options, codes, find = tables.options, tables.selection.categories, tables.view.index.find
         self.national = not codes or "*" in codes
         self.named = {find(code) for code in codes if not code.endswith("*")}
@@ -133,27 +136,27 @@ class _Plan:
         return every
 
     def tables_in_order(self) -> list[Block]:
-        say, tables = self.say, self.tables
+        tables = self.tables
         blocks: list[Block] = []
         if self.heads:
-            heading = say("National totals", "総排出量") if self.national else say("In all", "合計")
+            heading = tr("National totals") if self.national else tr("In all")
             blocks += section(heading, [tables.series(self.heads, parts=self._sectors(), sums=True)])
         for heading, changes in (
             (self._heading(), self.arising),
-            (say("Memo items, which count in no total", "メモ項目（総排出量に含めない）"), self.memo),
+            (tr("Memo items, which count in no total"), self.memo),
         ):
             blocks += section(heading, [tables.series(_places(changes))] if changes else [])
         if self.category_ids:
-            heading = say("Changes with no amount", "量で表せない変化")
+            heading = tr("Changes with no amount")
             blocks += section(heading, [tables.without_amounts(self.category_ids)])
         if sums := [change for change in self.sums if change.amounts]:
-            heading = say("The sums that these changes enter", "これらの変化を含む上位カテゴリー")
+            heading = tr("The sums that these changes enter")
             blocks += section(heading, [tables.series(_places(sums), sums=True)])
         if category_ids := [change for change in self.sums if not change.amounts]:
-            heading = say("Sums whose change has no amount", "量で表せない変化のある上位カテゴリー")
+            heading = tr("Sums whose change has no amount")
             blocks += section(heading, [tables.without_amounts(category_ids)])
         if self.unchanged:
-            heading = say("Unchanged, or only with new years", "変化なし（新しい年の追加のみを含む）")
+            heading = tr("Unchanged, or only with new years")
             blocks += section(heading, [tables.unchanged(self.unchanged)])
         return blocks
 
@@ -174,20 +177,24 @@ class _Plan:
         return moved if 1 < len(sectors) <= _SERIES_ON_SCREEN else []
 
     def _heading(self) -> str:
-        say, shown, count = self.say, len(self.arising), len(self.arising) + len(self.smaller)
+        shown, count = len(self.arising), len(self.arising) + len(self.smaller)
         if self.named and not self.roots and count == 1:
             return ""
         by_category = self.tables.options.sort == "category"
-        order = say("by category", "カテゴリー順") if by_category else say("largest first", "大きい順")
+        order = tr("by category") if by_category else tr("largest first")
         if self.smaller:
-            return say(
-                f"Where the changes arise: the largest {shown} of {count:,} series"
-                + (", by category" * by_category),
-                f"変化が生じた系列：{count:,}系列のうち上位{shown}（{order}）",
+            if by_category:
+                return tr(
+                    "Where the changes arise: the largest {shown} of {count:,} series, by category",
+                    shown=shown,
+                    count=count,
+                )
+            return tr(
+                "Where the changes arise: the largest {shown} of {count:,} series", shown=shown, count=count
             )
         if self.named:
-            return say(f"The chosen series, {order}", f"指定した系列（{order}）")
-        return say(f"Where the changes arise, {order}", f"変化が生じた系列（{order}）")
+            return tr("The chosen series, {order}", order=order)
+        return tr("Where the changes arise, {order}", order=order)
 
     def left_out(self) -> Iterator[str]:
         tables = self.tables
@@ -196,7 +203,7 @@ class _Plan:
         if self.national and self.changes and (WITH_LULUCF, gas) not in self.heads:
             yield told.no_total(tables, gas)
         if not tables.answer.asked.get("dry_run"):
-            yield other_years(self.say, self.every_year, tables.years)
+            yield other_years(self.every_year, tables.years)
             yield from told.cells_left_out(tables)
 
 

@@ -12,8 +12,9 @@ from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, is_memo, measure
 from asfiled.formats.layouts.common.numbers import decimals_for, figure, year_figure
 from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
+from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, other_years, span, years_that_fit
-from asfiled.formats.layouts.words import Words
+from asfiled.language import join_list, join_sentences, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row, Selection
 from asfiled.projections.view import InventoryView
 
@@ -34,24 +35,24 @@ class _Series(NamedTuple):
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
     table = _ResultsTable(answer, answer.view, size)
-    say, record = table.say, answer.view.state.submissions[answer.asked["submission"]]
-    submission = say.submission(record.id)
+    record = answer.view.state.submissions[answer.asked["submission"]]
+    submission = submission_name(record.id)
     if name := answer.asked.get("quantity"):
-        title = say(f"{name} in {submission}", f"{submission}の {name}")
+        title = tr("{name} in {submission}", name=name, submission=submission)
     else:
-        title = say(f"Results of {submission}", f"{submission}の排出・吸収量")
+        title = tr("Results of {submission}", submission=submission)
     body = table.grid() if answer.rows else Paragraph(table.why_empty())
     blocks: list[Block] = [body, *notes(answer, *table.legend())]
-    blocks += section(say("Left out", "省略したもの"), items(table.left_out()))
+    blocks += section(tr("Left out"), items(table.left_out()))
     in_co2e = any(series.unit == "kt CO2e" for series in table.series)
-    gwp = say(f"{record.gwp} GWPs", f"{record.gwp}のGWP") if in_co2e else ""
-    return document(answer, title, blocks, say.term(record.state), gwp)
+    gwp = tr("{gwp} GWPs", gwp=record.gwp) if in_co2e else ""
+    return document(answer, title, blocks, term_for(record.state), gwp)
 
 
 class _ResultsTable:
     def __init__(self, answer: Answer, view: InventoryView, size: PageSize) -> None:
-        self.answer, self.view, self.room, self.say = answer, view, size, Words(answer.lang)
-        self.tree, self.marks = view.tree(answer.asked["submission"]), Marks(self.say)
+        self.answer, self.view, self.room = answer, view, size
+        self.tree, self.marks = view.tree(answer.asked["submission"]), Marks()
         self.selection: Selection = answer.asked["selection"]
         category_ids = {node.code: category_id for category_id, node in self.tree.nodes.items()}
         found: dict[tuple[str, str | None, str | None, str], dict[int, Row]] = {}
@@ -100,20 +101,18 @@ class _ResultsTable:
         """Name a series among those of its category."""
         if series.gas:
             is_left_out = is_memo(self.tree, series.category_id, series.gas)
-            return self.say.aside(
-                measure(self.say, series.gas, series.unit), self.say.term("memo") * is_left_out
-            )
+            return with_remark(measure(series.gas, series.unit), term_for("memo") * is_left_out)
         labels = (label.partition("=")[2] for label in (series.labels or "").split(";"))
-        return self.say.list(labels) or self.answer.asked["quantity"]
+        return join_list(labels) or self.answer.asked["quantity"]
 
     def _category(self, series: _Series) -> str:
-        name = category_name(self.view, self.tree, series.category_id, self.say, alone=True)
+        name = category_name(self.view, self.tree, series.category_id, alone=True)
         if series.gas:
             return name
-        dimensions = self.say.list(label.partition("=")[0] for label in (series.labels or "").split(";"))
-        unit = self.say("no unit", "無次元") if series.unit == "1" else series.unit
-        by = dimensions and self.say(f"by {dimensions}", f"{dimensions}別")
-        return self.say.aside(name, self.say.list(filter(None, [unit, by])))
+        dimensions = join_list(label.partition("=")[0] for label in (series.labels or "").split(";"))
+        unit = tr("no unit") if series.unit == "1" else series.unit
+        by = dimensions and tr("by {dimensions}", dimensions=dimensions)
+        return with_remark(name, join_list(filter(None, [unit, by])))
 
     def _decimals(self, group: Iterable[_Series], digits: int) -> int:
         rows = (series.rows[year] for series in group for year in self.years if year in series.rows)
@@ -133,7 +132,7 @@ class _ResultsTable:
         return [
             figure(share, 1, before="±", after="%")
             if share is not None
-            else self.say.term("unknown")
+            else term_for("unknown")
             if row.get("value")
             else None
             for row, share in zip(rows, known, strict=True)
@@ -142,10 +141,10 @@ class _ResultsTable:
     def _basis(self, series: _Series) -> list[Entry]:
         """Return the entry of the column that tells the bases apart, if the table has several."""
         bases = dict.fromkeys(series.rows[year]["basis"] for year in self.years if year in series.rows)
-        return [self.say.list(map(self.say.term, bases))] if len(self.bases) > 1 else []
+        return [join_list(map(term_for, bases))] if len(self.bases) > 1 else []
 
     def _years_down(self) -> DocumentTable:
-        say, headings = self.say, [self.say.heading("year")]
+        headings = [heading_for("year")]
         columns: list[list[Entry]] = [[year_figure(year) for year in self.years]]
         numeric = []
         for series in self.series:
@@ -154,21 +153,21 @@ class _ResultsTable:
             columns.append(self._figures(series, self._decimals([series], 4)))
             if uncertainties := self._uncertainties(series):
                 numeric.append(len(columns))
-                headings.append(say.heading("uncertainty"))
+                headings.append(heading_for("uncertainty"))
                 columns.append(uncertainties)
             if len(self.bases) > 1:
-                headings.append(say.heading("basis"))
+                headings.append(heading_for("basis"))
                 columns.append(
-                    [say.term(series.rows[y]["basis"]) if y in series.rows else None for y in self.years]
+                    [term_for(series.rows[y]["basis"]) if y in series.rows else None for y in self.years]
                 )
         lines = [TableRow([*entries]) for entries in zip(*columns, strict=True)]
         return DocumentTable(headings, lines, self._category(self.series[0]), numeric=tuple(numeric))
 
     def _years_across(self, *, by_category: bool) -> DocumentTable:
-        say, lines = self.say, []
+        lines = []
 
         def group(series: _Series) -> str:
-            return self._category(series) if by_category else measure(say, series.gas or "", series.unit)
+            return self._category(series) if by_category else measure(series.gas or "", series.unit)
 
         def order(series: _Series) -> tuple[int, bool, bool, bool]:
             gas = series.gas or GHG
@@ -186,8 +185,8 @@ class _ResultsTable:
                 entries = [label, *self._figures(series, decimals), *self._basis(series)]
                 lines.append(TableRow(entries, "total" if series.category_id in TOTALS else "plain", indent))
                 if uncertainties := self._uncertainties(series):
-                    lines.append(TableRow([say.term("uncertainty"), *uncertainties], "faint", indent + 1))
-        headings = ["", *map(str, self.years), *([say.heading("basis")] if len(self.bases) > 1 else [])]
+                    lines.append(TableRow([term_for("uncertainty"), *uncertainties], "faint", indent + 1))
+        headings = ["", *map(str, self.years), *([heading_for("basis")] if len(self.bases) > 1 else [])]
         return DocumentTable(headings, lines, numeric=tuple(range(1, len(self.years) + 1)))
 
     def _top_is_memo(self, series: _Series) -> bool:
@@ -200,47 +199,44 @@ class _ResultsTable:
 
     def _among_categories(self, series: _Series) -> str:
         is_left_out = not self.tree.nodes[series.category_id].counts(series.gas or GHG)
-        name = category_name(self.view, self.tree, series.category_id, self.say)
-        return self.say.aside(name, self.say.term("memo") * is_left_out)
+        name = category_name(self.view, self.tree, series.category_id)
+        return with_remark(name, term_for("memo") * is_left_out)
 
     def legend(self) -> Iterator[str]:
-        say = self.say
         if self.bases == {"reported"}:
-            yield say("The figures are as reported in the filing.", "数値は提出時の報告値です。")
+            yield tr("The figures are as reported in the filing.")
         elif self.bases == {"computed"}:
-            yield say(
-                "The figures are computed from the recorded methods, or summed.",
-                "数値は記録された算定方法による計算値、またはその合計です。",
-            )
+            yield tr("The figures are computed from the recorded methods, or summed.")
         if any(series.gas and is_memo(self.tree, series.category_id, series.gas) for series in self.series):
-            yield say("A memo item counts in no total.", "メモ項目は総排出量に含めません。")
+            yield tr("A memo item counts in no total.")
         yield from self.marks.legend()
 
     def left_out(self) -> Iterator[str]:
-        say, shown = self.say, {id(series) for series in self.series}
+        shown = {id(series) for series in self.series}
         if rest := [series for series in self.every if id(series) not in shown]:
             parents = (self.tree.nodes[series.category_id].parent for series in rest)
             parent = next(filter(None, parents), None)
             option = f"--category '{self.tree.nodes[parent].code}.*'" if parent else "--category"
-            yield say(
-                f"{len(rest):,} more series. {option} opens a branch, and --format md holds them all.",
-                f"ほか{len(rest):,}系列。{option} で下位を、--format md ですべてを表示できます。",
+            yield tr(
+                "{count:,} more series. {option} opens a branch, and --format md holds them all.",
+                count=len(rest),
+                option=option,
             )
-        yield other_years(say, self.all_years, self.years)
+        yield other_years(self.all_years, self.years)
         if self.series and (absent := self.selection.years - self.all_years):
-            yield say(
-                f"There are no figures for {span(say, absent)}.", f"{span(say, absent)}年の値はありません。"
-            )
+            yield tr("There are no figures for {years}.", years=span(absent))
 
     def why_empty(self) -> str:
-        say, record = self.say, self.view.state.submissions[self.answer.asked["submission"]]
-        among, years = chosen(say, self.selection), show_years(record.all_years)
-        verdict = say(
-            f"Submission {record.id} has no figures{among and ' for '}{among}.",
-            f"{say.aside(f'{say.submission(record.id)}には該当する値がありません', among)}。",
+        record = self.view.state.submissions[self.answer.asked["submission"]]
+        among, years = chosen(self.selection), show_years(record.all_years)
+        where = tr(" for {among}", among=among) if among else ""
+        verdict = tr(
+            "Submission {submission} has no figures{where}.",
+            submission=submission_label(record.id),
+            where=where,
         )
         if self.selection.years and self.selection.years.isdisjoint(record.all_years):
-            return say.sentences(verdict, say(f"It covers {years}.", f"対象年は{years}です。"))
+            return join_sentences(verdict, tr("It covers {years}.", years=years))
         results = self.view.results(record.id)
         gases = {
             gas
@@ -248,8 +244,6 @@ class _ResultsTable:
             for gas in results.gases(category_id)
         }
         if self.selection.gases and gases and gases.isdisjoint(self.selection.gases):
-            names = say.list(sorted(gases, key=gas_order))
-            return say.sentences(
-                verdict, say(f"The gases there are {names}.", f"収録されているガスは{names}です。")
-            )
+            names = join_list(sorted(gases, key=gas_order))
+            return join_sentences(verdict, tr("The gases there are {names}.", names=names))
         return verdict

@@ -19,8 +19,9 @@ from asfiled.formats.layouts.common.names import category_name, measure
 from asfiled.formats.layouts.common.numbers import decimals_to_compare, figure
 from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.terms import submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
-from asfiled.formats.layouts.words import Words
+from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.view import InventoryView
 
@@ -33,13 +34,11 @@ _Filings = dict[str, dict[int, Row]]
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
-    say, view, code = Words(answer.lang), answer.view, answer.asked["category"]
-    title = say(f"{code} through the submissions", f"{code} の提出ごとの推移")
+    view, code = answer.view, answer.asked["category"]
+    title = tr("{code} through the submissions", code=code)
     if not answer.rows:
-        among = chosen(say, answer.asked["selection"])
-        nothing = say(
-            f"No submission has figures for {among}.", f"どの提出にも該当する値がありません（{among}）。"
-        )
+        among = chosen(answer.asked["selection"])
+        nothing = tr("No submission has figures for {among}.", among=among)
         return document(answer, title, [Paragraph(nothing), *notes(answer)])
     found: dict[tuple[str, str], _Filings] = {}
     for row in sorted(answer.rows, key=lambda row: submission_order(row["submission"])):
@@ -47,20 +46,15 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
     every = [*dict.fromkeys(_place(view, row) for row in answer.rows)]
     shown = every[:_SERIES_ON_SCREEN] if size.bounded else every
     rows = [row for place in shown for filing in found[place].values() for row in filing.values()]
-    table = _SeriesTable(view, say, _years(answer, size, rows))
+    table = _SeriesTable(view, _years(answer, size, rows))
     lines = [line for place in shown for line in table.series(*place, found[place])]
     headings = ["", *map(str, table.years)]
     blocks: list[Block] = [DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))]
     blocks += [*table.reasons.blocks(), *notes(answer, *table.legend(lines))]
-    left_out = [other_years(say, {row["year"] for row in rows}, table.years)]
+    left_out = [other_years({row["year"] for row in rows}, table.years)]
     if rest := len(every) - len(shown):
-        left_out.append(
-            say(
-                f"{rest:,} more series. Name one category, or see --format md.",
-                f"ほか{rest:,}系列。カテゴリーを一つ指定するか、--format md で表示できます。",
-            )
-        )
-    blocks += section(say("Left out", "省略したもの"), items(left_out))
+        left_out.append(tr("{rest:,} more series. Name one category, or see --format md.", rest=rest))
+    blocks += section(tr("Left out"), items(left_out))
     return document(answer, title, blocks)
 
 
@@ -81,20 +75,19 @@ def _years(answer: Answer, size: PageSize, rows: Sequence[Row]) -> list[int]:
 
 
 class _SeriesTable:
-    def __init__(self, view: InventoryView, say: Words, years: list[int]) -> None:
-        self.view, self.say, self.years = view, say, years
-        self.marks, self.reasons = Marks(say), Reasons(view, say)
+    def __init__(self, view: InventoryView, years: list[int]) -> None:
+        self.view, self.years = view, years
+        self.marks, self.reasons = Marks(), Reasons(view)
         self.gwps: set[str] = set()
 
     def series(self, category_id: str, gas: str, filings: _Filings) -> Iterator[TableRow]:
-        say = self.say
         rows = [filing[year] for filing in filings.values() for year in self.years if year in filing]
         steps = (effect for row in rows for effect in row["effects"].values())
         decimals = decimals_to_compare((row["value"] for row in rows), steps)
         newest = next(reversed(filings))
         unit = next(iter(filings[newest].values()))["unit"]
-        name = category_name(self.view, self.view.tree(newest), category_id, say, alone=True)
-        yield TableRow([say.list([name, measure(say, gas, unit)])], "group")
+        name = category_name(self.view, self.view.tree(newest), category_id, alone=True)
+        yield TableRow([join_list([name, measure(gas, unit)])], "group")
         is_weighed = unit == "kt CO2e" and gas != "CO2" and any(row["value"] for row in rows)
         runs: list[tuple[list[str], str, list[Entry], list[TableRow]]] = []
         for submission, filing in filings.items():
@@ -108,10 +101,10 @@ class _SeriesTable:
             else:
                 runs.append(([submission], gwp, entries, step))
         for (first, *later), gwp, entries, step in runs:
-            label = say.submission(first)
+            label = submission_name(first)
             if later:
-                label = say(f"submissions {first}-{later[-1]}", f"{first}-{say.submission(later[-1])}")
-            yield from (TableRow([say.aside(label, gwp), *entries], indent=1), *step)
+                label = tr("submissions {first}-{last}", first=first, last=submission_label(later[-1]))
+            yield from (TableRow([with_remark(label, gwp), *entries], indent=1), *step)
 
     def _value(self, row: Row | None, decimals: int) -> Entry:
         return self.marks.result(row, decimals) if row else None
@@ -128,19 +121,18 @@ class _SeriesTable:
 
         effects = by_source({year: filing[year] for year in self.years if year in filing})
         for source, amounts in effects.items():
-            label = f"{self.say.term(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
+            label = f"{term_for(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
             yield TableRow(
                 [label, *(record(y, amounts.get(y)) for y in self.years)], HOW[source.how], indent=2
             )
 
     def legend(self, lines: Sequence[TableRow]) -> Iterator[str]:
-        say, styles = self.say, {line.style for line in lines}
+        styles = {line.style for line in lines}
         if styles & {*HOW.values()}:
-            yield say(
-                "The lines under a submission add up to its step from the last one that has the figure. "
-                "A step to an unknown figure has reasons, but no amount.",
-                "各提出の下の行は、その値のある直前の提出からの差の内訳です。値が不明の場合は理由のみを示します。",
+            yield tr(
+                "The lines under a submission add up to its step from the last one that has the figure. A"
+                " step to an unknown figure has reasons, but no amount."
             )
         if len(self.gwps - {""}) > 1:
-            yield say("Each submission is in its own GWPs.", "各提出は提出時のGWPで表示しています。")
-        yield from (*meanings(say, styles), *self.marks.legend(), *self.reasons.legend())
+            yield tr("Each submission is in its own GWPs.")
+        yield from (*meanings(styles), *self.marks.legend(), *self.reasons.legend())

@@ -9,7 +9,8 @@ from asfiled.formats.layouts.common.names import category_name, gas_name
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for, submission_name
+from asfiled.language import join_list, join_sentences, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row
 
 _FIGURES = ("sum", "reported", "method", "unreported")
@@ -19,31 +20,29 @@ _DEEPEST_INDENT = 12
 
 def lay_out(answer: Answer, size: PageSize) -> Document:
     assert answer.view
-    say, view, asked = Words(answer.lang), answer.view, answer.asked
+    view, asked = answer.view, answer.asked
     tree = _Tree(answer)
     headings = [
-        say("Figure, formula or input", "数値・算定式・入力値"),
-        *map(say.heading, ("year", "value", "unit")),
+        tr("Figure, formula or input"),
+        *map(heading_for, ("year", "value", "unit")),
     ]
     lines = [line for row in answer.rows for line in tree.lines(row)]
-    blocks: list[Block] = [DocumentTable([*headings, say("Set by", "根拠")], lines, numeric=(2,))]
-    blocks += section(say("Files", "ファイル"), tree.files())
-    blocks += section(say("Sources", "出典"), tree.sources())
+    blocks: list[Block] = [DocumentTable([*headings, tr("Set by")], lines, numeric=(2,))]
+    blocks += section(tr("Files"), tree.files())
+    blocks += section(tr("Sources"), tree.sources())
     blocks += tree.reasons.blocks()
     blocks += notes(answer, *tree.marks.legend(), *tree.reasons.legend())
-    name = category_name(
-        view, view.tree(asked["submission"]), view.index.find(asked["category"]), say, alone=True
-    )
-    gas, year = gas_name(say, asked["gas"]), asked["year"]
-    title = say(f"Trace of {name}, {gas}, {year}", f"{name}の算定根拠（{gas}、{year}年）")
-    return document(answer, title, blocks, say.submission(asked["submission"]))
+    name = category_name(view, view.tree(asked["submission"]), view.index.find(asked["category"]), alone=True)
+    gas, year = gas_name(asked["gas"]), asked["year"]
+    title = tr("Trace of {name}, {gas}, {year}", name=name, gas=gas, year=year)
+    return document(answer, title, blocks, submission_name(asked["submission"]))
 
 
 class _Tree:
     def __init__(self, answer: Answer) -> None:
         assert answer.view
-        self.rows, self.say = answer.rows, Words(answer.lang)
-        self.marks, self.reasons = Marks(self.say), Reasons(answer.view, self.say)
+        self.rows = answer.rows
+        self.marks, self.reasons = Marks(), Reasons(answer.view)
         self._files: dict[tuple[str, str, str], int] = {}
         self._sources: dict[tuple[str | None, str | None], int] = {}
 
@@ -59,26 +58,24 @@ class _Tree:
             yield TableRow([remark], "faint", indent + 1)
 
     def _name(self, row: Row) -> str:
-        say, above = self.say, self.rows[row["parent"] - 1] if row["parent"] else None
-        labels = say.list(map(_label, (row["labels"] or "").split(";")))
+        above = self.rows[row["parent"] - 1] if row["parent"] else None
+        labels = join_list(map(_label, (row["labels"] or "").split(";")))
         elsewhere = above is None or above["category"] != row["category"]
         if row["kind"] == "cell":
             return labels or str(row["name"])
         if row.get("beside"):
-            by_method = say("For comparison, by its method", "参考：算定方法による値")
-            return (
-                by_method if row["kind"] == "method" else say("For comparison, summed", "参考：合計による値")
-            )
+            by_method = tr("For comparison, by its method")
+            return by_method if row["kind"] == "method" else tr("For comparison, summed")
         if row["kind"] in _FIGURES:
             category = (
                 row["title"]
                 if row["category"] in TOTALS
                 else f"{row['category']} {row['title'] or ''}".strip()
             )
-            gas = gas_name(say, row["name"])
-            return gas if not elsewhere else category if above else say.list([category, gas])
+            gas = gas_name(row["name"])
+            return gas if not elsewhere else category if above else join_list([category, gas])
         name = f"{row['category']} {row['name']}" if elsewhere else row["name"]
-        return say.aside(
+        return with_remark(
             f"{name} [{labels}]" if labels else name, "" if row["same_as"] else row["title"] or ""
         )
 
@@ -92,23 +89,22 @@ class _Tree:
         return self.marks.result(row, len(f"{value:.{decimals}f}".partition(".")[2].rstrip("0")))
 
     def _remarks(self, row: Row) -> Iterator[str]:
-        say = self.say
         if row["same_as"]:
             above = row["same_as"] < row["node"]
-            yield say("as above", "上記と同じ") if above else say("as below", "下記と同じ")
+            yield tr("as above") if above else tr("as below")
         elif row["formula"] and (row["kind"] != "sum" or "*" in row["formula"]):
             yield f"= {row['formula']}"
         if row["kind"] == "unreported":
-            yield say("not yet reported", "未報告")
+            yield tr("not yet reported")
         if row["kind"] in ("sum", "reported") and row["note"]:
             yield row["note"]
 
     def _set_by(self, row: Row) -> str:
         if row["kind"] == "reported":
-            file = (row["file"], row["sha256"], self.say.sentences(f"({row['revision']})", row["reason"]))
+            file = (row["file"], row["sha256"], join_sentences(f"({row['revision']})", row["reason"]))
             return f"F{self._files.setdefault(file, len(self._files) + 1)} {row['cell'] or ''}".strip()
         if row["kind"] == "sum":
-            return self.say("sum", "合計")
+            return tr("sum")
         cited, source = self.reasons.cite(row.get("revisions", ())), (row["source"], row["note"])
         own_source = row["note"] or (row["source"] and not row["formula"])
         if own_source and not ("years" in row and len(row["revisions"]) > 1):
@@ -122,9 +118,7 @@ class _Tree:
 
     def sources(self) -> Iterator[Block]:
         for (source, remark), number in self._sources.items():
-            yield Paragraph(
-                self.say.aside(source, remark or "") if source else remark or "", lead=f"S{number}"
-            )
+            yield Paragraph(with_remark(source, remark or "") if source else remark or "", lead=f"S{number}")
 
 
 def _label(text: str) -> str:

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.limits import YAML_DEPTH, YAML_VALUES
-from asfiled.domain.text import LANGUAGES, Text
+from asfiled.domain.text import Text
+from asfiled.language import LANGUAGES
 
 T = TypeVar("T")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

@@ -6,9 +6,10 @@ from math import ceil
 from operator import add
 from typing import NamedTuple
 
+from rich.cells import cell_len
+
 from asfiled.formats.document import DocumentTable, Figure, TableRow
 from asfiled.formats.writers.office_text import numeric_columns
-from asfiled.formats.writers.text_width import width_of
 
 SIZE = 8
 """The size of a table's type. All lengths here are in points."""
@@ -103,5 +104,5 @@ def _width(text: str) -> float:
     """Estimate a text's width in Arial, erring on the wide side."""
     narrow = sum(map(text.count, " ,.:;il"))
     broad = sum(c.isupper() or c in "%mw" for c in text)
-    japanese = width_of(text) - len(text)
+    japanese = cell_len(text) - len(text)
     return SIZE * (0.56 * len(text) - 0.28 * narrow + 0.24 * broad + 0.46 * japanese)

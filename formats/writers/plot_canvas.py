@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import distribution
 from typing import TYPE_CHECKING, Any
 
-from asfiled.formats.writers.text_width import width_of
+from rich.cells import cell_len
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +58,7 @@ def lettering(text: str, most: int = 60) -> str:
     line = "".join(c if ord(c) in glyphs else f"[U+{ord(c):04X}]" for c in " ".join(text.split()))
     used = 0
     for place, character in enumerate(line):
-        used += width_of(character)
+        used += cell_len(character)
         if used > most:
             return line[: place - 1].rstrip() + "…"
     return line

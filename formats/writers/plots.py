@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from math import floor, log10, nan
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from rich.cells import cell_len
+
 from asfiled.formats.writers.plot_canvas import FAINT, INK, drawn, lettering
-from asfiled.formats.writers.text_width import width_of, wrap
+from asfiled.formats.writers.text_width import wrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,7 +144,7 @@ def _finish(axes: "Axes", label: str) -> None:
 def _legend(figure: "Figure", axes: "Axes", curves: Sequence[Curve]) -> None:
     labels = [lettering(curve.label, 90) for curve in curves]
     if labels:
-        widest = max(map(width_of, labels))
+        widest = max(map(cell_len, labels))
         columns = max(1, min(len(labels), 104 // (widest + 8)))
         figure.legend(axes.get_lines()[: len(labels)], labels, loc="outside upper center", ncols=columns)
 

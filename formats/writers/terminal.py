@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from rich.cells import cell_len
+
 from asfiled.formats.document import (
     SIGNS,
     Block,
@@ -14,7 +16,8 @@ from asfiled.formats.document import (
     TableRow,
     text_of,
 )
-from asfiled.formats.writers.text_width import pad, printable, width_of, wrap
+from asfiled.formats.writers.text_width import pad, printable, wrap
+from asfiled.language import Message
 
 _COLOURS = {
     "title": "1",
@@ -27,19 +30,20 @@ _COLOURS = {
     "faint": "2",
     "note": "2",
 }
+_RULE = Message("─", context="the line under headings, one column wide")
+"""Japanese terminals draw box lines twice as wide, so each language chooses its own."""
 _GAP = 2
 _NARROWEST_TEXT = 18
 _LONGEST_HEADING = 30
 
 
 def to_terminal(document: Document, *, width: int = 100, colour: bool = False) -> str:
-    # Japanese terminals draw box lines twice as wide.
-    screen = _Screen(width, colour, "-" if document.lang == "ja" else "─")
+    screen = _Screen(width, colour, _RULE[document.lang])
     lines = [*screen.words(document.title, "title"), *screen.words(document.subtitle)]
     for last, block in pairwise([None, *document.blocks]):
         assert block
         if isinstance(block, Paragraph) and block.style == "note" and (hang := _hang(last, width)):
-            lines += screen.words(f"{block.lead} {block.text}".strip(), "note", " " * width_of(hang))
+            lines += screen.words(f"{block.lead} {block.text}".strip(), "note", " " * cell_len(hang))
         else:
             lines += [""] if lines and not _follows_closely(last, block) else []
             lines += screen.block(block)
@@ -59,7 +63,7 @@ def _hang(block: Block | None, width: int) -> str:
     if block.style == "item":
         return "- "
     lead = printable(block.lead)
-    return f"{lead} " if lead and block.text and width_of(lead) <= width // 8 else ""
+    return f"{lead} " if lead and block.text and cell_len(lead) <= width // 8 else ""
 
 
 @dataclass
@@ -74,7 +78,7 @@ class _Screen:
 
     def words(self, text: str, style: str = "plain", lead: str = "") -> Iterator[str]:
         """Wrap text, hanging from its lead."""
-        hang = width_of(lead)
+        hang = cell_len(lead)
         for place, line in enumerate(wrap(printable(text), self.width - hang) if text else ()):
             yield (" " * hang if place else self.paint(lead, "title")) + self.paint(line, style)
 
@@ -120,16 +124,16 @@ class _TerminalTable:
 
     def _natural_width(self, column: int) -> int:
         widths = [
-            width_of(row[column]) + (0 if column else len(_margin(line)))
+            cell_len(row[column]) + (0 if column else len(_margin(line)))
             for line, row in zip(self.grid.lines, self.rows, strict=True)
             if column or not _spills(line, row)
         ]
         heading = self.headings[column]
         if self.numeric[column]:
-            longest = min(max(map(width_of, heading.split(" "))), _LONGEST_HEADING)
-            widths += map(width_of, wrap(heading, max([12, longest, *widths])))
+            longest = min(max(map(cell_len, heading.split(" "))), _LONGEST_HEADING)
+            widths += map(cell_len, wrap(heading, max([12, longest, *widths])))
         else:
-            widths.append(width_of(heading))
+            widths.append(cell_len(heading))
         return max([1, *widths])
 
     def lines(self) -> Iterator[str]:
@@ -164,7 +168,7 @@ class _TerminalTable:
         if 0 in widths:
             spare = self.screen.width - sum(widths.values()) - _GAP * (len(columns) - 1)
             spills = (row for line, row in zip(self.grid.lines, self.rows, strict=True) if _spills(line, row))
-            lack = max((width_of(row[0]) - self._spilled(row, widths)[0] for row in spills), default=0)
+            lack = max((cell_len(row[0]) - self._spilled(row, widths)[0] for row in spills), default=0)
             widths[0] += max(min(lack, spare), 0)
         return widths
 

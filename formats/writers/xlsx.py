@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import ceil
 
+from rich.cells import cell_len
+
 from asfiled.formats.document import (
     Document,
     DocumentTable,
@@ -15,12 +17,11 @@ from asfiled.formats.document import (
     Picture,
     text_of,
 )
-from asfiled.formats.layouts.words import Words
 from asfiled.formats.writers.office_text import numeric_columns
 from asfiled.formats.writers.page_fitting import spans
 from asfiled.formats.writers.plot_canvas import DPI, INCHES
-from asfiled.formats.writers.text_width import width_of
 from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook
+from asfiled.language import tr, using_language
 from asfiled.projections.queries.answer import Answer
 
 _NARROWEST, _WIDEST, _PROSE = 9, 48, 100
@@ -30,14 +31,15 @@ _ROW_POINTS = 15
 
 
 def to_xlsx(document: Document, answer: Answer | None = None) -> bytes:
-    book, say = OutputWorkbook(document.title), Words(document.lang)
-    _write_document(book, document, say("Report", "報告"))
-    if answer and answer.query == "recalc" and answer.comparison:
-        from asfiled.formats.writers.table8 import write_table8
+    book = OutputWorkbook(document.title)
+    with using_language(document.lang):
+        _write_document(book, document, tr("Report"))
+        if answer and answer.query == "recalc" and answer.comparison:
+            from asfiled.formats.writers.table8 import write_table8
 
-        write_table8(book, answer)
-    if answer:
-        _write_rows(book, answer, say("Data", "データ"))
+            write_table8(book, answer)
+        if answer:
+            _write_rows(book, answer, tr("Data"))
     return book.finish()
 
 
@@ -69,12 +71,12 @@ def _write_document(book: OutputWorkbook, document: Document, name: str) -> None
 def _wanted(grid: DocumentTable) -> list[float]:
     """Return the width that suits each of a table's columns."""
     widths: list[float] = [
-        max(_NARROWEST, *(min(width_of(word) + 3, 20) for word in heading.split(" ")))
+        max(_NARROWEST, *(min(cell_len(word) + 3, 20) for word in heading.split(" ")))
         for heading in grid.headings
     ]
     for line in grid.lines:
         for place, record in enumerate(() if spans(line) else line.entries[: len(widths)]):
-            wanted = 1.05 * width_of(text_of(record)) + 2 + (0 if place else 1.5 * line.indent)
+            wanted = 1.05 * cell_len(text_of(record)) + 2 + (0 if place else 1.5 * line.indent)
             widths[place] = max(widths[place], min(wanted, _WIDEST))
     return widths
 
@@ -155,7 +157,7 @@ def _write_rows(book: OutputWorkbook, answer: Answer, name: str) -> None:
     widths: list[float] = []
     for column in answer.columns:
         texts = {row[column] for row in answer.rows if isinstance(row[column], str)}
-        widths.append(min(max(12, len(column) + 3, *map(width_of, texts)) + 2, 60))
+        widths.append(min(max(12, len(column) + 3, *map(cell_len, texts)) + 2, 60))
     sheet = book.sheet(name, widths, gridlines=True)
     sheet.worksheet.freeze_panes(1, 0)
     sheet.worksheet.repeat_rows(0)

@@ -1,7 +1,7 @@
 import pytest
+from rich.cells import cell_len
 
 import asfiled
-from asfiled.formats.writers.text_width import width_of
 
 
 @pytest.fixture(scope="module")
@@ -59,5 +59,5 @@ def test_the_ranked_series_add_up_to_the_filed_total(japan):
 def test_each_answer_reads_within_100_columns_in_both_languages(cli, demo_db, command, shown, lang):
     out = cli(f"{command} --lang {lang} --db {demo_db}").out
     assert shown in out
-    assert max(map(width_of, out.splitlines())) <= 100
+    assert max(map(cell_len, out.splitlines())) <= 100
     assert ("年提出" in out) == (lang == "ja")

@@ -8,6 +8,8 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.formats.document import Block, Heading, Paragraph, TableRow
 from asfiled.formats.layouts.chapter.tables import ChapterTables, style_of
 from asfiled.formats.layouts.common.numbers import decimals_for, figure, year_figure
+from asfiled.formats.layouts.common.terms import heading_for
+from asfiled.language import current_language, join_list, ngettext, tr, with_remark
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.reports.outline import ListedSeries
 
@@ -16,12 +18,12 @@ _UNCOMPARED_NAMED = 30
 
 def by_category(tables: ChapterTables) -> Iterator[Block]:
     """A category with a reason gets a section, in which to write. A sector's others share one table."""
-    overview, say = tables.overview, tables.say
+    overview = tables.overview
     if not overview.changed:
-        yield Paragraph(say("No figure that can be compared has changed.", "比較できる値に変化はない。"))
+        yield Paragraph(tr("No figure that can be compared has changed."))
     for sector, run in groupby(overview.changed, lambda each: _sector(tables, each)):
-        name = tables.category(sector) if sector else say("Memo items", "メモ項目")
-        yield Heading(say(f"Sector {name}", f"分野 {name}") if sector not in (None, *TOTALS) else name, 2)
+        name = tables.category(sector) if sector else tr("Memo items")
+        yield Heading(tr("Sector {name}", name=name) if sector not in (None, *TOTALS) else name, 2)
         silent: list[ListedSeries] = []
         groups = [[*group] for _, group in groupby(run, lambda each: each.category_id)]
         for series in groups:
@@ -35,7 +37,7 @@ def by_category(tables: ChapterTables) -> Iterator[Block]:
             else:
                 silent += series
         if silent and len(silent) < sum(map(len, groups)):
-            yield Heading(say("Other categories", "その他のカテゴリー"), 3)
+            yield Heading(tr("Other categories"), 3)
         if silent:
             yield _without_reasons(tables, name, silent)
     yield from _other_revisions(tables)
@@ -62,14 +64,12 @@ def _causes(tables: ChapterTables, series: ListedSeries) -> dict[Cause, dict[int
 
 
 def _title(tables: ChapterTables, series: ListedSeries, name: str) -> TableRow:
-    beneath = (
-        tables.say("includes the categories beneath", "下位のカテゴリーを含む") if series.divided else ""
-    )
-    return TableRow([tables.say.aside(name[:1].upper() + name[1:], beneath)], "group")
+    beneath = tr("includes the categories beneath") if series.divided else ""
+    return TableRow([with_remark(name[:1].upper() + name[1:], beneath)], "group")
 
 
 def _explained(tables: ChapterTables, series: Sequence[ListedSeries]) -> Iterator[Block]:
-    say, lines, names = tables.say, [], list[str]()
+    lines, names = [], list[str]()
     told = set(tables.reasons.cited.values())
     for each in series:
         place = each.category_id, each.gas
@@ -86,7 +86,7 @@ def _explained(tables: ChapterTables, series: Sequence[ListedSeries]) -> Iterato
     name = tables.category(series[0].category_id)
     yield tables.grid(
         lines,
-        say(f"Recalculations in {name} (kt CO2e)", f"再計算結果：{name}（kt CO2e）"),
+        tr("Recalculations in {name} (kt CO2e)", name=name),
         _years_changed(tables),
     )
     yield from _reasons(tables, names, told)
@@ -94,18 +94,18 @@ def _explained(tables: ChapterTables, series: Sequence[ListedSeries]) -> Iterato
 
 def _reasons(tables: ChapterTables, names: list[str], told: set[int]) -> Iterator[Block]:
     """Give in words the reasons that are cited for the first time, and point back to the others."""
-    say, reasons, known = tables.say, tables.reasons, tables.overview.view.state.revisions
+    reasons, known = tables.reasons, tables.overview.view.state.revisions
     numbers = {name: reasons.cited[name] for name in names if name in known}
     for number in sorted(set(numbers.values()) - told):
-        text = known[next(name for name in numbers if numbers[name] == number)].reason(say.lang)
+        text = known[next(name for name in numbers if numbers[name] == number)].reason(current_language())
         alike = [
             known[n]
             for n in dict.fromkeys([*numbers, *tables.overview.revisions])
-            if known[n].reason(say.lang) == text
+            if known[n].reason(current_language()) == text
         ]
         yield from reasons.told(f"[{number}]", alike)
     if earlier := reasons.cite(name for name, number in numbers.items() if number in told):
-        yield Paragraph(say(f"For {earlier}, see above.", f"{earlier}の理由は前掲のとおり。"), "note")
+        yield Paragraph(tr("For {earlier}, see above.", earlier=earlier), "note")
 
 
 def _without_reasons(tables: ChapterTables, name: str, series: Sequence[ListedSeries]) -> Block:
@@ -113,31 +113,29 @@ def _without_reasons(tables: ChapterTables, name: str, series: Sequence[ListedSe
     for each in series:
         lines.append(_title(tables, each, tables.series(each.category_id, each.gas)))
         lines += tables.before_and_after(each.category_id, each.gas, dated=True)
-    caption = tables.say(
-        f"Changes with no recorded reason: {name} (kt CO2e)", f"理由の記録がない変化：{name}（kt CO2e）"
-    )
+    caption = tr("Changes with no recorded reason: {name} (kt CO2e)", name=name)
     return tables.grid(lines, caption, _years_changed(tables))
 
 
 def _years_changed(tables: ChapterTables) -> str:
-    return tables.say("Years changed", "変化した年")
+    return tr("Years changed")
 
 
 def _other_revisions(tables: ChapterTables) -> Iterator[Block]:
-    say, known = tables.say, tables.overview.view.state.revisions
+    known = tables.overview.view.state.revisions
     if rest := [known[name] for name in tables.overview.revisions if name not in tables.reasons.cited]:
-        yield Heading(say("Revisions that no table above shows", "上の表に現れない改訂"), 2)
+        yield Heading(tr("Revisions that no table above shows"), 2)
         yield from tables.reasons.uncited(rest)
 
 
 def unexplained(tables: ChapterTables) -> Iterator[Block]:
-    overview, say = tables.overview, tables.say
+    overview = tables.overview
     if found := overview.unexplained():
-        count = say.count(len(found), "series has", "series have", "系列")
+        count = ngettext("{count:,} series has", "{count:,} series have", len(found))
         yield Paragraph(
-            say(
-                f"{count} a difference that no recorded revision accounts for. The largest come first.",
-                f"記録された改訂では説明できない差が{count}にある。大きい順に示す。",
+            tr(
+                "{count} a difference that no recorded revision accounts for. The largest come first.",
+                count=count,
             )
         )
         lines = [_unexplained_line(tables, *each) for each in found]
@@ -146,36 +144,31 @@ def unexplained(tables: ChapterTables) -> Iterator[Block]:
             entries = tables.effects(whole, tables.decimals(WITH_LULUCF, GHG))
             counted = sum(not overview.is_memo(each) for each, _ in found)
             lines.insert(counted, TableRow([tables.series(WITH_LULUCF, GHG), *entries], "total"))
-        caption = say("Unexplained differences (kt CO2e)", "未説明の差（kt CO2e）")
-        more = say("Largest", "最大"), say("In year", "最大の年")
-        yield tables.grid(lines, caption, *more, stub=say.heading("category"))
+        caption = tr("Unexplained differences (kt CO2e)")
+        more = tr("Largest"), tr("In year")
+        yield tables.grid(lines, caption, *more, stub=heading_for("category"))
     elif any(each.own for each in overview.changed):
-        yield Paragraph(
-            say(
-                "Every difference has its cause above.",
-                "すべての差は前節の要因で説明される。",
-            )
-        )
+        yield Paragraph(tr("Every difference has its cause above."))
     else:
-        yield Paragraph(say("There is no difference to explain.", "説明を要する差はない。"))
+        yield Paragraph(tr("There is no difference to explain."))
     if codes := dict.fromkeys(overview.tree.nodes[each.category_id].code for each in overview.uncompared):
-        names = say.list(codes, _UNCOMPARED_NAMED)
+        names = join_list(codes, _UNCOMPARED_NAMED)
         yield Paragraph(
-            say(
-                f"Some figures are known in only one of the submissions, and may hide changes: {names}.",
-                f"次のカテゴリーには一方の提出でしか得られない値があり、変化の有無を確認できない：{names}。",
+            tr(
+                "Some figures are known in only one of the submissions, and may hide changes: {names}.",
+                names=names,
             )
         )
 
 
 def _unexplained_line(tables: ChapterTables, series: ListedSeries, amounts: dict[int, float]) -> TableRow:
-    say, decimals = tables.say, decimals_for(amounts.values(), 3)
-    beside = say("apart from the categories beneath", "下位のカテゴリーの分を除く") if series.divided else ""
+    decimals = decimals_for(amounts.values(), 3)
+    beside = tr("apart from the categories beneath") if series.divided else ""
     year = max(amounts, key=lambda each: (abs(amounts[each]), each))
     cells = tables.overview.cells(series.category_id, series.gas)
     unknown = {each: None for each, cell in cells.items() if cell["difference"] is None}
     rebuilt = tables.overview.reconstructed_years(series.category_id, series.gas)
     mark = tables.marks.mark("reconstructed") if year in rebuilt else ""
     largest = figure(amounts[year], decimals, signed=True, before=mark), year_figure(year)
-    name = say.aside(tables.series(series.category_id, series.gas), beside)
+    name = with_remark(tables.series(series.category_id, series.gas), beside)
     return TableRow([name, *tables.effects({**amounts, **unknown}, decimals, rebuilt), *largest])

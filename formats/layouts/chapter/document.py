@@ -10,7 +10,8 @@ from asfiled.formats.layouts.chapter.tables import ChapterTables
 from asfiled.formats.layouts.chapter.totals import largest_causes, national_totals
 from asfiled.formats.layouts.common.numbering import numbered
 from asfiled.formats.layouts.common.parts import chosen, items, section, subtitle
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for, submission_name
+from asfiled.language import current_language, pgettext, tr, using_language
 from asfiled.projections.queries.answer import EVERYTHING, Selection
 from asfiled.projections.reports.chapter import Chapter, ChapterScope
 from asfiled.projections.view import InventoryView
@@ -29,70 +30,64 @@ def chapter(
     plots: bool = True,
 ) -> Document:
     """Return the chapter. Leave out the `plots` for a format that cannot show them."""
-    overview, say = Chapter(view, previous, latest, selection, scope), Words(lang)
-    tables = ChapterTables(overview, say)
+    with using_language(lang):
+        return _document(Chapter(view, previous, latest, selection, scope), selection, plots)
+
+
+def _document(overview: Chapter, selection: Selection, plots: bool) -> Document:
+    view, lang = overview.view, current_language()
+    tables = ChapterTables(overview)
     # The categories come first here, so that the reasons are numbered in the order in which they are told.
     categories = [*by_category(tables)]
     blocks = [
-        *section(say("Effect on the national totals", "総排出量への影響"), national_totals(tables, plots)),
-        *section(say("The largest causes", "主な要因"), largest_causes(tables, plots)),
-        *section(say("Recalculations by category", "カテゴリー別の再計算"), categories),
-        *section(say("What is unexplained", "未説明の差"), unexplained(tables)),
+        *section(tr("Effect on the national totals"), national_totals(tables, plots)),
+        *section(tr("The largest causes"), largest_causes(tables, plots)),
+        *section(tr("Recalculations by category"), categories),
+        *section(tr("What is unexplained"), unexplained(tables)),
     ]
     notes = [in_language(note, lang) for note in overview.notes()]
-    opening = [Paragraph(_introduction(overview, say)), *items(notes)]
-    before, after = map(say.submission, overview.missing_cells)
+    opening = [Paragraph(_introduction(overview)), *items(notes)]
+    before, after = map(submission_name, overview.missing_cells)
     return Document(
-        say("Recalculations", "再計算"),
-        subtitle(
-            view, say, say(f"{after} against {before}", f"{before}と{after}の比較"), chosen(say, selection)
-        ),
-        [*opening, *numbered(blocks, say), *section(say.heading("notes"), items(_legend(tables)))],
+        tr("Recalculations"),
+        subtitle(view, tr("{after} against {before}", after=after, before=before), chosen(selection)),
+        [*opening, *numbered(blocks), *section(heading_for("notes"), items(_legend(tables)))],
         lang,
     )
 
 
-def _introduction(overview: Chapter, say: Words) -> str:
+def _introduction(overview: Chapter) -> str:
     comparison, years = overview.comparison, show_years(overview.common_years)
-    gwp = say("each submission's own", "各提出時") if comparison.as_filed else comparison.latest.record.gwp
-    return say(
-        f"This chapter compares the years that both submissions cover, {years}. Figures are in kt CO2e, in "
-        f"{gwp} GWPs. Emissions are positive and removals negative.",
-        f"本章では、両提出が対象とする{years}年の値を比較する。単位はkt CO2e（{gwp}のGWP）で、"
-        "排出を正、吸収を負で示す。",
+    gwp = tr("each submission's own") if comparison.as_filed else comparison.latest.record.gwp
+    return tr(
+        "This chapter compares the years that both submissions cover, {years}. Figures are in kt "
+        "CO2e, in {gwp} GWPs. Emissions are positive and removals negative.",
+        years=years,
+        gwp=gwp,
     )
 
 
 def _legend(tables: ChapterTables) -> Iterator[str]:
-    say = tables.say
     if "computed" in tables.styles:
-        yield say(
-            "Computed: the effect was worked out by applying the revisions one by one.",
-            "計算値：改訂を順に適用して求めた影響量。",
-        )
+        yield tr("Computed: the effect was worked out by applying the revisions one by one.")
     if "stated" in tables.styles:
-        yield say(
+        yield pgettext(
+            "chapter",
             "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out.",
-            "理由のみ：影響量を計算できない改訂に、残りの差を帰属させたもの。",
         )
     if any((each.category_id, each.gas) in tables.overview.key_series for each in tables.overview.changed):
-        yield say(
-            "Key category: it is, or lies within, one that is key by level or trend in the latest submission "
-            "(IPCC Approach 1).",
-            "キーカテゴリー：最新提出のレベル評価またはトレンド評価（IPCCアプローチ1）による。その内訳も含む。",
+        yield tr(
+            "Key category: it is, or lies within, one that is key by level or trend in the latest "
+            "submission (IPCC Approach 1)."
         )
     if tables.overview.options.split == "shapley":
-        yield say(
-            "Causes that interact share their effect by its average over all their orders (Shapley shares).",
-            "相互に作用する要因の影響量は、すべての適用順序の平均（シャープレイ値）で配分した。",
+        yield tr(
+            "Causes that interact share their effect by its average over all their orders (Shapley shares)."
         )
-    yield say(
-        "A difference is latest minus previous. Its percentage is of the previous figure, so the sign turns "
-        "for a net removal.",
-        "差は最新値から前回値を引いたもの。変化率は前回値に対する比のため、純吸収では差と符号が逆になる。",
+    yield tr(
+        "A difference is latest minus previous. Its percentage is of the previous figure, so the "
+        "sign turns for a net removal."
     )
-    yield say(
-        "Figures are rounded, so they may not add up exactly.", "四捨五入のため、合計が一致しないことがある。"
-    )
+    yield tr("Figures are rounded, so they may not add up exactly.")
     yield from tables.marks.legend()
     yield from tables.reasons.legend()

@@ -8,8 +8,9 @@ from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo
 from asfiled.formats.layouts.common.numbers import decimals_for, figure, percent
 from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.formats.layouts.common.years import span
-from asfiled.formats.layouts.words import Words
+from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.answer import Row
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
 from asfiled.projections.reports.chapter import Chapter
@@ -22,9 +23,9 @@ def style_of(source: Cause | None) -> Literal["computed", "stated", "unexplained
 
 
 class ChapterTables:
-    def __init__(self, overview: Chapter, say: Words) -> None:
-        self.overview, self.say, self.years = overview, say, overview.years
-        self.marks, self.reasons = Marks(say), Reasons(overview.view, say)
+    def __init__(self, overview: Chapter) -> None:
+        self.overview, self.years = overview, overview.years
+        self.marks, self.reasons = Marks(), Reasons(overview.view)
         self.styles: set[Style] = set()
 
     def grid(self, lines: list[TableRow], caption: str, *more: str, stub: str = "") -> DocumentTable:
@@ -33,20 +34,16 @@ class ChapterTables:
         return DocumentTable(headings, lines, caption, numeric=tuple(range(1, len(headings))))
 
     def category(self, category_id: str) -> str:
-        return category_name(self.overview.view, self.overview.tree, category_id, self.say, alone=True)
+        return category_name(self.overview.view, self.overview.tree, category_id, alone=True)
 
     def gas(self, category_id: str, gas: str) -> str:
         """Name a category's gas, with what a reader should know of its standing."""
-        remarks = [self.say("memo item", "メモ項目")] if is_memo(self.overview.tree, category_id, gas) else []
-        remarks += (
-            [self.say("key category", "キーカテゴリー")]
-            if (category_id, gas) in self.overview.key_series
-            else []
-        )
-        return self.say.aside(gas_name(self.say, gas), self.say.list(remarks))
+        remarks = [tr("memo item")] if is_memo(self.overview.tree, category_id, gas) else []
+        remarks += [tr("key category")] if (category_id, gas) in self.overview.key_series else []
+        return with_remark(gas_name(gas), join_list(remarks))
 
     def series(self, category_id: str, gas: str) -> str:
-        return self.say(", ", "、").join([self.category(category_id), self.gas(category_id, gas)])
+        return tr(", ").join([self.category(category_id), self.gas(category_id, gas)])
 
     def decimals(self, category_id: str, gas: str) -> int:
         cells = self.overview.cells(category_id, gas)
@@ -59,19 +56,19 @@ class ChapterTables:
 
     def before_and_after(self, category_id: str, gas: str, *, dated: bool = False) -> Iterator[TableRow]:
         """Yield previous, latest and difference; if `dated`, with all the years that changed."""
-        say, decimals = self.say, self.decimals(category_id, gas)
+        decimals = self.decimals(category_id, gas)
         for side, name in zip(("previous", "latest"), self.overview.missing_cells, strict=True):
 
             def record(cell: Row, side: str = side) -> Entry:
                 return self.marks.cell(cell[side], cell[f"{side}_basis"], decimals)
 
             yield TableRow(
-                [say.aside(say.heading(side), name), *self.across(category_id, gas, record)], indent=1
+                [with_remark(heading_for(side), name), *self.across(category_id, gas, record)], indent=1
             )
         cells = self.overview.cells(category_id, gas)
         changed = [year for year, cell in cells.items() if cell["status"] not in ("unchanged", "unknown")]
         differences = self.across(category_id, gas, lambda cell: self.difference(cell, decimals))
-        yield TableRow([say.heading("difference"), *differences, *[self.when(changed)] * dated], "total", 1)
+        yield TableRow([heading_for("difference"), *differences, *[self.when(changed)] * dated], "total", 1)
 
     def difference(self, cell: Row, decimals: int) -> Entry:
         if cell["difference"] is None:
@@ -84,7 +81,7 @@ class ChapterTables:
             category_id, gas, lambda cell: None if cell["percent"] is None else percent(cell["percent"])
         )
         if any(entries):
-            yield TableRow([self.say("Difference in per cent", "変化率"), *entries], "faint", 1)
+            yield TableRow([tr("Difference in per cent"), *entries], "faint", 1)
 
     def effects(
         self, by_year: Mapping[int, float | None], decimals: int, reconstructed: Collection[int] = ()
@@ -100,20 +97,17 @@ class ChapterTables:
         return entries
 
     def when(self, years: Collection[int]) -> Entry:
-        return span(self.say, years) if years else None
+        return span(years) if years else None
 
     def cause(self, source: Cause, *, placed: bool = False) -> str:
         """Cite a cause with its kinds; if `placed`, with its categories too."""
-        say, known = self.say, self.overview.view.state.revisions
+        known = self.overview.view.state.revisions
         self.styles.add(style_of(source))
         if source == UNEXPLAINED:
-            return say.heading("unexplained")
+            return heading_for("unexplained")
         if source == Cause((GWP,), "stated"):
             # Its effect is all of a basket's difference, of which the GWPs may be a small part.
-            return say(
-                "Gases filed in CO2e only: change of GWPs and any recalculation",
-                "CO2換算でのみ報告されたガス：GWPの変更とその他の再計算",
-            )
+            return tr("Gases filed in CO2e only: change of GWPs and any recalculation")
         revisions = [known[name] for name in source.cause if name in known]
         category_ids = {
             self.overview.view.index.ids[category_id]
@@ -122,9 +116,9 @@ class ChapterTables:
         }
         where = self.category(*category_ids) if len(category_ids) == 1 else self.reasons.places(revisions)
         about = [where if placed else "", self.reasons.kinds(revisions)]
-        what = say(": ", "：").join(filter(None, about))
+        what = tr(": ").join(filter(None, about))
         label = f"{self.reasons.cite(source.cause)} {what}".strip()
         return label[:1].upper() + label[1:]
 
     def how(self, source: Cause, label: str) -> str:
-        return self.say.aside(label, source.how and self.say.term(source.how))
+        return with_remark(label, source.how and term_for(source.how))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from asfiled.formats.document import Style
-from asfiled.formats.layouts.words import Words
+from asfiled.language import Message
 from asfiled.projections.queries.answer import Row
 from asfiled.projections.recalculation.attribution import Cause
 
@@ -11,23 +11,18 @@ HOW: dict[str, Style] = {"computed": "computed", "stated": "stated", "": "unexpl
 """The style of a cause's line, by its `how`, in the order of the lines."""
 
 _MEANINGS = {
-    "computed": (
-        "Computed: the effect was worked out by replaying the revision.",
-        "計算値：改訂を順に適用して求めた影響量です。",
+    "computed": Message("Computed: the effect was worked out by replaying the revision."),
+    "stated": Message(
+        "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out."
     ),
-    "stated": (
-        "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out.",
-        "理由のみ：影響量を計算できない改訂に、残りの差を帰属させたものです。",
-    ),
-    "unexplained": (
-        "Unexplained: no revision accounts for it. To give the reason, use asfiled record.",
-        "未説明：該当する改訂の記録がありません。理由は asfiled record で追加できます。",
+    "unexplained": Message(
+        "Unexplained: no revision accounts for it. To give the reason, use asfiled record."
     ),
 }
 
 
-def meanings(say: Words, styles: Collection[Style]) -> Iterator[str]:
-    return (say(*words) for style, words in _MEANINGS.items() if style in styles)
+def meanings(styles: Collection[Style]) -> Iterator[str]:
+    return (str(words) for style, words in _MEANINGS.items() if style in styles)
 
 
 def by_source(cells: Mapping[int, Row]) -> dict[Cause, dict[int, float | None]]:

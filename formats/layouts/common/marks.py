@@ -5,24 +5,24 @@ from collections.abc import Iterable, Iterator
 from asfiled.domain.identifiers import code_order
 from asfiled.formats.document import Entry
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED, figure
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import submission_label, term_for
+from asfiled.language import Message, join_list, join_sentences, tr
 from asfiled.projections.queries.answer import Row
 
 _KEYS = {
-    "C": ("confidential", "秘匿"),
-    "FX": ("flexibility", "柔軟性の適用"),
-    "IE": ("included elsewhere", "他に含む"),
-    "NA": ("not applicable", "該当しない"),
-    "NE": ("not estimated", "未推計"),
-    "NO": ("not occurring", "発生しない"),
-    "NR": ("not reported", "報告なし"),
+    "C": Message("confidential"),
+    "FX": Message("flexibility"),
+    "IE": Message("included elsewhere"),
+    "NA": Message("not applicable"),
+    "NE": Message("not estimated"),
+    "NO": Message("not occurring"),
+    "NR": Message("not reported"),
 }
 _MISSING_NAMED = 8
 
 
 class Marks:
-    def __init__(self, say: Words) -> None:
-        self.say = say
+    def __init__(self) -> None:
         self.category_ids: set[str] = set()
         self.missing: dict[str, set[str]] = {}
         self.reconstructed = self.unknown = self.absent = False
@@ -31,7 +31,7 @@ class Marks:
         """Return a number, its keys, `unknown`, or a dash where the submission has no such cell."""
         if basis == "unknown":
             self.unknown = True
-            return self.say.term("unknown")
+            return term_for("unknown")
         if cell is None:
             self.absent = True
             return "-"
@@ -59,36 +59,26 @@ class Marks:
         self.missing.setdefault(submission, set()).update(missing)
 
     def legend(self) -> Iterator[str]:
-        say = self.say
         if self.reconstructed:
-            yield say(
-                f"A figure with {RECONSTRUCTED} is reconstructed from methods recorded afterwards. "
-                "It is no proof of what was filed.",
-                f"{RECONSTRUCTED}付きの値は、事後に記録した算定方法による再構成値です。報告された値の証拠にはなりません。",
+            yield tr(
+                "A figure with {mark} is reconstructed from methods recorded afterwards. It is no proof "
+                "of what was filed.",
+                mark=RECONSTRUCTED,
             )
         if self.unknown:
-            meaning = say(
-                "An unknown figure cannot be had, and is not zero.",
-                "「不明」は値が得られないことを示し、ゼロではありません。",
-            )
-            yield say.sentences(meaning, *(self._lacking(name) for name in self.missing))
+            meaning = tr("An unknown figure cannot be had, and is not zero.")
+            yield join_sentences(meaning, *(self._lacking(name) for name in self.missing))
         if self.absent:
-            yield say(
-                "A dash: the submission has no such figure.",
-                "「-」はその提出に該当する値がないことを示します。",
-            )
+            yield tr("A dash: the submission has no such figure.")
         if category_ids := [
-            f"{category_id} {say(*_KEYS[category_id])}"
-            for category_id in sorted(self.category_ids & _KEYS.keys())
+            f"{category_id} {_KEYS[category_id]}" for category_id in sorted(self.category_ids & _KEYS.keys())
         ]:
-            yield say(f"Notation keys: {say.list(category_ids)}.", f"注釈記号：{say.list(category_ids)}。")
+            yield tr("Notation keys: {keys}.", keys=join_list(category_ids))
 
     def _lacking(self, submission: str) -> str:
-        names = self.say.list(sorted(self.missing[submission], key=code_order), _MISSING_NAMED)
+        names = join_list(sorted(self.missing[submission], key=code_order), _MISSING_NAMED)
         if not names:
             return ""
         if not submission:
-            return self.say(f"Missing: {names}.", f"不足：{names}。")
-        return self.say(
-            f"Missing in {submission}: {names}.", f"{self.say.submission(submission)}の不足：{names}。"
-        )
+            return tr("Missing: {names}.", names=names)
+        return tr("Missing in {submission}: {names}.", submission=submission_label(submission), names=names)

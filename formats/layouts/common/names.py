@@ -2,36 +2,37 @@
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
-from asfiled.formats.layouts.words import Words
+from asfiled.language import Message, current_language, tr
 from asfiled.projections.results.tree import Tree
 from asfiled.projections.view import InventoryView
 
-_VAGUE = ("Other", "その他")
+_OTHER = Message("Other")
 
 
-def category_name(
-    view: InventoryView, tree: Tree, category_id: str, say: Words, *, alone: bool = False
-) -> str:
+def category_name(view: InventoryView, tree: Tree, category_id: str, *, alone: bool = False) -> str:
     """Return code and name. One that stands `alone`, as `Cars` or `Other`, gets its parent's name too."""
-    node, name = tree.nodes[category_id], view.name(category_id, say.lang)
+    node, name = tree.nodes[category_id], view.name(category_id, current_language())
     if category_id in TOTALS:
         return name
+    vague = (_OTHER["en"], str(_OTHER))
     is_short = node.code.count(".") >= 3 and " " not in name and "/" not in name and name.isascii()
-    if alone and name and (is_short or name in _VAGUE):
-        parents = (view.name(each, say.lang) for each in tree.ancestors(category_id) if each not in TOTALS)
-        if parent := next((each for each in parents if each and each not in _VAGUE), None):
-            name = say(f"{parent}: {name}", f"{parent}：{name}")
+    if alone and name and (is_short or name in vague):
+        parents = (
+            view.name(each, current_language()) for each in tree.ancestors(category_id) if each not in TOTALS
+        )
+        if parent := next((each for each in parents if each and each not in vague), None):
+            name = tr("{parent}: {name}", parent=parent, name=name)
     return f"{node.code} {name}" if name and name != node.code else node.code
 
 
-def gas_name(say: Words, gas: str) -> str:
-    return {GHG: say("all gases", "全ガス"), "other": say("other gases", "その他のガス")}.get(gas, gas)
+def gas_name(gas: str) -> str:
+    return {GHG: tr("all gases"), "other": tr("other gases")}.get(gas, gas)
 
 
-def measure(say: Words, gas: str, unit: str) -> str:
+def measure(gas: str, unit: str) -> str:
     """Return `kt CH4`, or `CH4 in kt CO2e` where the unit does not name the gas."""
-    name = gas_name(say, gas)
-    return unit if unit.endswith(f" {gas}") else say(f"{name} in {unit}", f"{name}（{unit}）")
+    name = gas_name(gas)
+    return unit if unit.endswith(f" {gas}") else tr("{name} in {unit}", name=name, unit=unit)
 
 
 def is_memo(tree: Tree, category_id: str, gas: str) -> bool:

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from asfiled.formats.document import Block, DocumentTable, Heading, Picture
-from asfiled.formats.layouts.words import Words
+from asfiled.language import tr
 
 
-def numbered(blocks: Iterable[Block], say: Words, *, levels: int = 1) -> Iterator[Block]:
+def numbered(blocks: Iterable[Block], *, levels: int = 1) -> Iterator[Block]:
     """Number the headings of the first levels, and every table and figure that has a caption."""
     sections: list[int] = []
-    counts: Counter[str] = Counter()
+    counts: Counter[type] = Counter()
     for block in blocks:
         if isinstance(block, Heading) and block.level <= levels:
             sections = [*sections, *[0] * block.level][: block.level]
@@ -19,12 +19,11 @@ def numbered(blocks: Iterable[Block], say: Words, *, levels: int = 1) -> Iterato
             number = ".".join(map(str, sections)) + ("." if block.level == 1 else "")
             yield replace(block, text=f"{number} {block.text}")
         elif isinstance(block, DocumentTable | Picture) and block.caption:
-            kind = (
-                say("Table {}. ", "表{}　")
-                if isinstance(block, DocumentTable)
-                else say("Figure {}. ", "図{}　")
-            )
-            counts[kind] += 1
-            yield replace(block, caption=kind.format(counts[kind]) + block.caption)
+            counts[type(block)] += 1
+            place, text = counts[type(block)], block.caption
+            if isinstance(block, DocumentTable):
+                yield replace(block, caption=tr("Table {place}. {text}", place=place, text=text))
+            else:
+                yield replace(block, caption=tr("Figure {place}. {text}", place=place, text=text))
         else:
             yield block

@@ -5,29 +5,30 @@ from collections.abc import Iterable
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.text import in_language
 from asfiled.formats.document import Block, Document, Heading, Paragraph
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for
+from asfiled.language import current_language, join_list, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Selection
 from asfiled.projections.view import InventoryView
 
 
 def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
     """Return a document whose subtitle names the inventory, and then whatever else it is `about`."""
-    return Document(title, subtitle(answer.view, Words(answer.lang), *about), [*blocks], answer.lang)
+    return Document(title, subtitle(answer.view, *about), [*blocks], answer.lang)
 
 
-def subtitle(view: InventoryView | None, say: Words, *about: str) -> str:
+def subtitle(view: InventoryView | None, *about: str) -> str:
     parts = [*about]
     if view:
         inventory = view.state.inventory
-        name = in_language(inventory.name, say.lang)
-        parts.insert(0, say.aside(name, inventory.id) if name and name != inventory.id else inventory.id)
-    return say("; ", "／").join(filter(None, parts))
+        name = in_language(inventory.name, current_language())
+        parts.insert(0, with_remark(name, inventory.id) if name and name != inventory.id else inventory.id)
+    return tr("; ").join(filter(None, parts))
 
 
 def notes(answer: Answer, *more: str) -> list[Block]:
     """Return the answer's notes and those of the layout, under their heading."""
     texts = [*(in_language(note, answer.lang) for note in answer.notes), *more]
-    return section(Words(answer.lang).heading("notes"), items(texts))
+    return section(heading_for("notes"), items(texts))
 
 
 def items(texts: Iterable[str]) -> list[Block]:
@@ -40,7 +41,7 @@ def section(heading: str, blocks: Iterable[Block]) -> list[Block]:
     return [Heading(heading), *body] if body and heading else body
 
 
-def chosen(say: Words, selection: Selection) -> str:
+def chosen(selection: Selection) -> str:
     """Name what the filters chose, or nothing if there are none."""
     years = [show_years(selection.years)] if selection.years else []
-    return say.list([*selection.categories, *selection.gases, *years])
+    return join_list([*selection.categories, *selection.gases, *years])

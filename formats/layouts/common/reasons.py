@@ -6,7 +6,8 @@ from asfiled.domain.identifiers import code_order
 from asfiled.domain.text import in_language
 from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.common.parts import section
-from asfiled.formats.layouts.words import Words
+from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
+from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
 from asfiled.projections.state.records import RevisionRecord
 from asfiled.projections.view import InventoryView
 
@@ -16,8 +17,8 @@ _CATEGORIES_NAMED = 4
 class Reasons:
     """Revisions that give the same reason share a number."""
 
-    def __init__(self, view: InventoryView, say: Words) -> None:
-        self.view, self.say = view, say
+    def __init__(self, view: InventoryView) -> None:
+        self.view = view
         self.cited: dict[str, int] = {}
         self._numbers: dict[str, int] = {}
         self.any_late = False
@@ -27,11 +28,11 @@ class Reasons:
         names, revisions = [*cause], self.view.state.revisions
         for name in names:
             if name in revisions and name not in self.cited:
-                reason = revisions[name].reason(self.say.lang)
+                reason = revisions[name].reason(current_language())
                 self.cited[name] = self._numbers.setdefault(reason, len(self._numbers) + 1)
         numbers = _ranges(sorted({self.cited[name] for name in names if name in revisions}))
-        gwp = self.say("change of GWPs", "GWPの変更") if "gwp" in names else ""
-        return self.say.list(filter(None, [numbers and f"[{numbers}]", gwp]))
+        gwp = tr("change of GWPs") if "gwp" in names else ""
+        return join_list(filter(None, [numbers and f"[{numbers}]", gwp]))
 
     def blocks(self) -> list[Block]:
         """Return the section that gives every reason cited so far."""
@@ -39,30 +40,31 @@ class Reasons:
         for name, number in self.cited.items():
             by_number.setdefault(number, []).append(self.view.state.revisions[name])
         told = (block for n, revisions in by_number.items() for block in self.told(f"[{n}]", revisions))
-        return section(self.say.heading("reasons"), told)
+        return section(heading_for("reasons"), told)
 
     def uncited(self, revisions: Iterable[RevisionRecord]) -> Iterator[Block]:
         """Give revisions that no row cites, each under its categories."""
         alike: dict[str, list[RevisionRecord]] = {}
         for revision in revisions:
-            alike.setdefault(revision.reason(self.say.lang), []).append(revision)
+            alike.setdefault(revision.reason(current_language()), []).append(revision)
         for reason, group in alike.items():
             if number := self._numbers.get(reason):
-                reason = self.say(f"The same reason as [{number}].", f"理由は[{number}]と同じ。")
-            text = self.say.sentences(self.lateness(group), reason)
-            yield Paragraph(self.say.aside(text, self.facts(group)), "item", lead=self.places(group) + ":")
+                reason = tr("The same reason as [{number}].", number=number)
+            text = join_sentences(self.lateness(group), reason)
+            yield Paragraph(with_remark(text, self.facts(group)), "item", lead=self.places(group) + ":")
 
     def told(self, lead: str, revisions: Sequence[RevisionRecord]) -> Iterator[Block]:
-        say = self.say
-        yield Paragraph(say.sentences(self.lateness(revisions), revisions[0].reason(say.lang)), lead=lead)
-        facts = say("; ", "／").join([self.places(revisions), self.facts(revisions)])
-        yield Paragraph(say.sentences(facts + say(".", "。"), *self.sources(revisions)), "note")
+        yield Paragraph(
+            join_sentences(self.lateness(revisions), revisions[0].reason(current_language())), lead=lead
+        )
+        facts = tr("; ").join([self.places(revisions), self.facts(revisions)])
+        yield Paragraph(join_sentences(facts + tr("."), *self.sources(revisions)), "note")
 
     def lateness(self, revisions: Sequence[RevisionRecord]) -> str:
         late = [revision.id for revision in revisions if self.view.state.is_late(revision)]
         self.any_late |= bool(late)
-        which = "" if len(late) == len(revisions) else f": {self.say.list(late)}"
-        return self.say(f"(late{which})", f"（事後記録{which}）") if late else ""
+        which = "" if len(late) == len(revisions) else f": {join_list(late)}"
+        return tr("(late{which})", which=which) if late else ""
 
     def places(self, revisions: Iterable[RevisionRecord]) -> str:
         """Return the codes of the categories that revisions touch."""
@@ -72,33 +74,28 @@ class Reasons:
             for revision in revisions
             for category_id in revision.stored_changes
         }
-        return self.say.list(sorted(codes, key=code_order), _CATEGORIES_NAMED)
+        return join_list(sorted(codes, key=code_order), _CATEGORIES_NAMED)
 
     def kinds(self, revisions: Iterable[RevisionRecord]) -> str:
         kinds = dict.fromkeys(kind for revision in revisions for kind in revision.heading.kinds)
-        return self.say.list(map(self.say.term, kinds))
+        return join_list(map(term_for, kinds))
 
     def facts(self, revisions: Sequence[RevisionRecord]) -> str:
-        say = self.say
-        submissions = say.list(dict.fromkeys(say.submission(revision.submission) for revision in revisions))
-        return say("; ", "／").join([self.kinds(revisions), submissions, say.list(r.id for r in revisions)])
+        submissions = join_list(dict.fromkeys(submission_name(revision.submission) for revision in revisions))
+        return tr("; ").join([self.kinds(revisions), submissions, join_list(r.id for r in revisions)])
 
     def sources(self, revisions: Sequence[RevisionRecord]) -> Iterator[str]:
         """Yield a sentence for each reference, and for each review finding that prompted a revision."""
-        say = self.say
         for label, texts in (
-            (say("Source: ", "出典："), [revision.heading.reference for revision in revisions]),
-            (say("Prompted by: ", "契機："), [revision.heading.prompted_by for revision in revisions]),
+            (tr("Source: "), [revision.heading.reference for revision in revisions]),
+            (tr("Prompted by: "), [revision.heading.prompted_by for revision in revisions]),
         ):
-            for text in dict.fromkeys(in_language(each, say.lang) for each in texts if each):
-                yield label + text.rstrip(".。") + say(".", "。")
+            for text in dict.fromkeys(in_language(each, current_language()) for each in texts if each):
+                yield label + text.rstrip(".。") + tr(".")
 
     def legend(self) -> Iterator[str]:
         if self.any_late:
-            yield self.say(
-                "A late reason was recorded after its submission was filed.",
-                "「事後記録」は、その提出の後に記録された改訂です。",
-            )
+            yield tr("A late reason was recorded after its submission was filed.")
 
 
 def _ranges(numbers: Sequence[int]) -> str:

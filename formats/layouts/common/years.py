@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from asfiled.domain.identifiers import show_years
 from asfiled.formats.document import Figure, PageSize
-from asfiled.formats.layouts.words import Words
+from asfiled.language import tr
 
 _REFERENCE_YEAR = 2005
 _COLUMN = 11
@@ -32,25 +32,22 @@ def choose_years(years: Iterable[int], most: int | None, wanted: Collection[int]
     return sorted(chosen)
 
 
-def in_year(say: Words, year: int) -> Figure:
+def in_year(year: int) -> Figure:
     """Name the year that a column holds for one series."""
-    return Figure(year, say(f"in {year}", f"{year}年"), say('"in "0', '0"年"'))
+    return Figure(year, tr("in {year}", year=year), tr('"in "0'))
 
 
-def span(say: Words, years: Collection[int]) -> str:
+def span(years: Collection[int]) -> str:
     """Name years as ranges, or count them where that would be long."""
     if (text := show_years(years)).count(",") < 3:
         return text
     first, last, count = min(years), max(years), len(years)
-    return say(f"{count} years of {first}-{last}", f"{first}-{last}のうち{count}か年")
+    return tr("{count} years of {first}-{last}", count=count, first=first, last=last)
 
 
-def other_years(say: Words, every: Collection[int], shown: Collection[int]) -> str:
+def other_years(every: Collection[int], shown: Collection[int]) -> str:
     """Say how to see the years that a table does not show, if there are any."""
     if set(every) <= set(shown):
         return ""
     option = f"--year {min(every)}-{max(every)}"
-    return say(
-        f"The other years: {option} shows them all, and so does --format xlsx.",
-        f"その他の年：{option} または --format xlsx ですべて表示できます。",
-    )
+    return tr("The other years: {option} shows them all, and so does --format xlsx.", option=option)

@@ -5,7 +5,9 @@ from math import ceil
 
 from asfiled.formats.document import Block, DocumentTable, Entry, Heading, Paragraph, TableRow
 from asfiled.formats.layouts.common.reasons import Reasons
+from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
+from asfiled.language import current_language, tr
 from asfiled.projections.reports.method_sheet import ASPECTS, FORMULA, OTHER, Stage
 from asfiled.projections.state.records import RevisionRecord
 
@@ -13,33 +15,33 @@ _SUBMISSIONS_ACROSS = 3
 
 
 def history(tables: MethodTables, reasons: Reasons) -> Iterator[Block]:
-    say, stages = tables.say, tables.record.stages
+    stages = tables.record.stages
     if not stages:
-        yield Paragraph(say("No revision is recorded.", "改訂の記録はない。"))
+        yield Paragraph(tr("No revision is recorded."))
         return
     reasons.cite(revision.id for stage in stages for revision in stage.revisions)
     revised = [stage for stage in stages if not all(revision.is_baseline for revision in stage.revisions)]
     if revised:
-        yield Heading(say("Revisions at a glance", "改訂経緯の概要"), 2)
+        yield Heading(tr("Revisions at a glance"), 2)
         across = (
             ceil(len(revised) / ceil(len(revised) / _SUBMISSIONS_ACROSS))
             if tables.room.width
             else len(revised)
         )
-        caption = say("Revisions by submission", "提出ごとの改訂経緯")
+        caption = tr("Revisions by submission")
         for start in range(0, len(revised), across):
             yield _matrix(tables, reasons, revised[start : start + across], "" if start else caption)
     told: set[int] = set()
     for stage in stages:
-        name = say.submission(stage.submission)
-        yield Heading(say(f"The method in {name}", f"{name}における算定方法"), 2)
+        name = submission_name(stage.submission)
+        yield Heading(tr("The method in {name}", name=name), 2)
         yield from _reasons(tables, reasons, stage, told)
         yield from _stage(tables, stage)
 
 
 def _matrix(tables: MethodTables, reasons: Reasons, stages: list[Stage], caption: str) -> DocumentTable:
     """A reason stands in the first row that it belongs in, and the other rows point to it."""
-    say, columns = tables.say, []
+    columns = []
     for stage in stages:
         cells: dict[str, dict[str, str]] = {aspect: {} for aspect in ASPECTS}
         given: set[str] = set()
@@ -47,19 +49,17 @@ def _matrix(tables: MethodTables, reasons: Reasons, stages: list[Stage], caption
             for revision in stage.revisions:
                 if not revision.is_baseline and aspect in tables.record.aspects(revision):
                     number = reasons.cite([revision.id])
-                    words = (
-                        say("See above.", "上記のとおり。") if number in given else revision.reason(say.lang)
-                    )
+                    words = tr("See above.") if number in given else revision.reason(current_language())
                     cells[aspect].setdefault(number, f"{number} {words}")
                     given.add(number)
         columns.append(cells)
-    names = {FORMULA: say("Formula", "算定式"), OTHER: say("Other", "その他")}
+    names = {FORMULA: tr("Formula"), OTHER: tr("Other")}
     lines = []
     for aspect in ASPECTS:
         entries: list[Entry] = ["\n".join(column[aspect].values()) or "—" for column in columns]
         if aspect != OTHER or any(column[aspect] for column in columns):
-            lines.append(TableRow([names.get(aspect) or say.heading(aspect), *entries]))
-    headings = (say.submission(stage.submission) for stage in stages)
+            lines.append(TableRow([names.get(aspect) or heading_for(aspect), *entries]))
+    headings = (submission_name(stage.submission) for stage in stages)
     return DocumentTable(["", *(text[:1].upper() + text[1:] for text in headings)], lines, caption)
 
 
@@ -69,28 +69,24 @@ def _reasons(tables: MethodTables, reasons: Reasons, stage: Stage, told: set[int
         by_number.setdefault(reasons.cited[revision.id], []).append(revision)
     for number, revisions in by_number.items():
         reason, *facts = reasons.told(f"[{number}]", revisions)
-        again = Paragraph(
-            tables.say("The same reason as before.", "理由は前掲のとおり。"), lead=f"[{number}]"
-        )
+        again = Paragraph(tr("The same reason as before."), lead=f"[{number}]")
         yield from (again if number in told else reason, *facts)
         told.add(number)
 
 
 def _stage(tables: MethodTables, stage: Stage) -> Iterator[Block]:
-    record, say = tables.record, tables.say
+    record = tables.record
     if stage.kept:
         names = ", ".join(dict.fromkeys(term.name for term in stage.kept))
-        yield Paragraph(names, "item", say("Set here, and still in use:", "現行の方法に引き継いだもの："))
+        yield Paragraph(names, "item", tr("Set here, and still in use:"))
     if stage.removed:
-        yield Paragraph(", ".join(dict.fromkeys(stage.removed)), "item", say("Dropped:", "廃止したもの："))
+        yield Paragraph(", ".join(dict.fromkeys(stage.removed)), "item", tr("Dropped:"))
     if stage.superseded:
-        yield Paragraph(
-            "", "item", say("Set here, and since changed or dropped:", "後に変更または廃止したもの：")
-        )
+        yield Paragraph("", "item", tr("Set here, and since changed or dropped:"))
     for category_id in record.category_ids:
         if terms := [term for term in stage.superseded if term.category_id == category_id]:
             if category_id != record.category_id:
                 yield Heading(tables.category(category_id), 3)
-            name = say.submission(stage.submission)
+            name = submission_name(stage.submission)
             yield from tables.formulas(terms)
-            yield from tables.values([t for t in terms if t.table], say(f"Values in {name}", f"{name}の値"))
+            yield from tables.values([t for t in terms if t.table], tr("Values in {name}", name=name))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from math import ceil, isclose
 
+from rich.cells import cell_len
+
 from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.tables import Table
 from asfiled.domain.text import in_language
@@ -11,8 +13,8 @@ from asfiled.formats.document import Block, DocumentTable, Entry, PageSize, Para
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.numbers import decimals_for
-from asfiled.formats.layouts.words import Words
-from asfiled.formats.writers.text_width import width_of
+from asfiled.formats.layouts.common.terms import heading_for, term_for
+from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
 from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
 
 _YEARS_ACROSS, _LABELS_ACROSS = 10, 12
@@ -22,17 +24,17 @@ _NUMBER = re.compile(r'("[^"]*")|(?<![\w.])\.?\d[\d._]*(?:[eE][+-]?\d+)?')
 
 
 class MethodTables:
-    def __init__(self, record: MethodSheet, say: Words, size: PageSize) -> None:
-        self.record, self.say, self.room, self.marks = record, say, size, Marks(say)
+    def __init__(self, record: MethodSheet, size: PageSize) -> None:
+        self.record, self.room, self.marks = record, size, Marks()
 
     def category(self, category_id: str) -> str:
-        return category_name(self.record.view, self.record.tree, category_id, self.say)
+        return category_name(self.record.view, self.record.tree, category_id)
 
     def title(self, term: MethodTerm) -> str:
-        return in_language(term.setting.definition.title, self.say.lang)
+        return in_language(term.setting.definition.title, current_language())
 
     def named(self, term: MethodTerm) -> str:
-        return self.say.aside(self.title(term), term.name) if self.title(term) else term.name
+        return with_remark(self.title(term), term.name) if self.title(term) else term.name
 
     def is_hidden(self, term: MethodTerm) -> bool:
         return (term.category_id, term.name) in self.record.view.concealed_inputs
@@ -50,21 +52,19 @@ class MethodTables:
 
     def symbols(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
         """Say what each name in the formulas stands for."""
-        say, lines = self.say, []
+        lines = []
         for term in (term for term in terms if not term.is_emission):
             definition = term.setting.definition
             unit = definition.unit or self.record.evaluated(term)[1]
-            origin = (
-                say("formula", "算定式") if definition.formula else say.term(self.record.role(term) or "")
-            )
-            lines.append(TableRow([term.name, self.title(term), unit, origin or say("input", "入力値")]))
+            origin = tr("formula") if definition.formula else term_for(self.record.role(term) or "")
+            lines.append(TableRow([term.name, self.title(term), unit, origin or tr("input")]))
         if lines and any(term.setting.definition.formula for term in terms):
-            headings = [say.heading("name"), say("Meaning", "内容"), say.heading("unit"), say.heading("kind")]
+            headings = [heading_for("name"), tr("Meaning"), heading_for("unit"), heading_for("kind")]
             yield DocumentTable(headings, lines, caption)
 
     def values(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
         """Print the single values in one table, and then each table of values with its source."""
-        say, singles, tables = self.say, [], list[Block]()
+        singles, tables = [], list[Block]()
         for term in terms:
             table, unit = (
                 (term.table, term.setting.definition.unit) if term.table else self.record.evaluated(term)
@@ -73,15 +73,15 @@ class MethodTables:
             if not table.dims and set(table.rows[()]) == {None}:
                 cell = table.rows[()][None]
                 value = self.cell(cell, _decimals([cell]))
-                about = say.sentences(say.list(self._sources(term)) + say(".", "。"), *self._remarks(term))
+                about = join_sentences(join_list(self._sources(term)) + tr("."), *self._remarks(term))
                 shown = (
                     None if unit == _NO_UNIT or (term.is_emission and not isinstance(cell, float)) else unit
                 )
-                singles.append(TableRow([self.named(term), value, shown, about.lstrip(". 。")]))
+                singles.append(TableRow([self.named(term), value, shown, about.lstrip(" " + tr("."))]))
             else:
                 tables += self._table(term, table, unit or "")
         if singles:
-            headings = [*map(say.heading, ("name", "value", "unit")), say("Source and notes", "出典・注")]
+            headings = [*map(heading_for, ("name", "value", "unit")), tr("Source and notes")]
             yield DocumentTable(headings, singles, caption, numeric=(1,))
         yield from tables
 
@@ -91,17 +91,17 @@ class MethodTables:
         return self.marks.cell(cell, basis, decimals)
 
     def _table(self, term: MethodTerm, table: Table, unit: str) -> Iterator[Block]:
-        say, caption = self.say, self.named(term) + ("" if unit == _NO_UNIT else f" [{unit}]")
+        caption = self.named(term) + ("" if unit == _NO_UNIT else f" [{unit}]")
         given = {year for row in table.rows.values() for year in row if year}
         years = self.record.selection.among_years(given)
         if self.room.width and len(table.rows) * max(len(years), 1) > _CELLS_ON_PAPER:
-            size = say(
-                f"{len(table.rows):,} rows are too many for this page. The sheet as a workbook has them all.",
-                f"{len(table.rows):,}行あるため掲載を省く。すべての値はExcel形式の本資料に収録している。",
+            size = tr(
+                "{count:,} rows are too many for this page. The sheet as a workbook has them all.",
+                count=len(table.rows),
             )
             yield Paragraph(size, lead=caption)
         elif given and not years:
-            yield Paragraph(say("It has none of the years chosen.", "指定した年の値はない。"), lead=caption)
+            yield Paragraph(tr("It has none of the years chosen."), lead=caption)
         else:
             columns: Sequence[int | None] = years if years else [None]
             cells = [cell for row in table.rows.values() for cell in row.values()]
@@ -124,13 +124,13 @@ class MethodTables:
         """Yield a table, in bands of up to ten years where the room is limited."""
         across = len(years) or 1
         if self.room.width and years:
-            widest = max((width_of(text_of(record)) for _, entries in rows for record in entries), default=4)
-            taken = sum(min(max(width_of(r[0][n]) for r in rows), 16) + 2 for n in range(len(stubs)))
+            widest = max((cell_len(text_of(record)) for _, entries in rows for record in entries), default=4)
+            taken = sum(min(max(cell_len(r[0][n]) for r in rows), 16) + 2 for n in range(len(stubs)))
             fit = max((self.room.width - taken) // (max(widest, 4) + 2), 2)
             across = _YEARS_ACROSS if fit >= _YEARS_ACROSS else ceil(len(years) / ceil(len(years) / fit))
             across = len(years) if len(years) <= min(fit, 12) else across
         for start in range(0, len(years) or 1, across):
-            band = [*map(str, years[start : start + across])] or [self.say.heading("value")]
+            band = [*map(str, years[start : start + across])] or [heading_for("value")]
             # A short last band is padded, so that its columns stand under those above.
             headings = [*stubs, *band, *[""] * (across - len(band))]
             lines = [TableRow([*labels, *entries[start : start + across]]) for labels, entries in rows]
@@ -146,23 +146,24 @@ class MethodTables:
             each.given.reference or (revisions[each.revision].heading.reference if inherit else {})
             for each in reversed(layers)
         )
-        return [*dict.fromkeys(in_language(text, self.say.lang).rstrip(".。") for text in texts if text)]
+        return [*dict.fromkeys(in_language(text, current_language()).rstrip(".。") for text in texts if text)]
 
     def _remarks(self, term: MethodTerm) -> Iterator[str]:
-        say, definition = self.say, term.setting.definition
+        definition = term.setting.definition
         if self.is_hidden(term):
             return
         if definition.confidential:
-            yield say("Confidential.", "秘匿情報。")
+            yield tr("Confidential.")
         if definition.uncertainty is not None:
-            yield say(f"Uncertainty ±{definition.uncertainty:g}%.", f"不確実性±{definition.uncertainty:g}%。")
+            yield tr("Uncertainty ±{uncertainty:g}%.", uncertainty=definition.uncertainty)
         if definition.note:
-            yield in_language(definition.note, say.lang)
+            yield in_language(definition.note, current_language())
 
     def _foot(self, term: MethodTerm, *, inherit: bool) -> Iterator[Block]:
-        say, sources = self.say, self._sources(term, inherit=inherit)
-        source = say(f"Source: {'; '.join(sources)}.", f"出典：{'／'.join(sources)}。") if sources else ""
-        if text := say.sentences(source, *self._remarks(term)):
+        sources = self._sources(term, inherit=inherit)
+        joined = tr("; ").join(sources)
+        source = tr("Source: {joined}.", joined=joined) if sources else ""
+        if text := join_sentences(source, *self._remarks(term)):
             yield Paragraph(text, "note")
 
 

@@ -1,11 +1,11 @@
 import re
 
 import pytest
+from rich.cells import cell_len
 from stores import CASES, load_late_history, load_two_filings
 
 from asfiled.formats.layouts import lay_out
 from asfiled.formats.writers.terminal import to_terminal
-from asfiled.formats.writers.text_width import width_of
 from asfiled.projections.queries.answer import Answer
 
 QUERIES = [
@@ -46,7 +46,7 @@ UNPORTED = """
 def test_no_line_passes_100_columns_on_japans_filings(cli, japan_db, query, lang):
     ran = cli(f"{query} --lang {lang} --db", japan_db)
     assert ran.code == 0
-    assert max(map(width_of, ran.out.splitlines())) <= 100
+    assert max(map(cell_len, ran.out.splitlines())) <= 100
 
 
 def test_reconstructed_unknown_and_keyed_figures_are_marked_and_explained(cli, books, write):

@@ -4,13 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
+from rich.cells import cell_len
 
 from asfiled.formats.document import Document, DocumentTable, Heading, Paragraph, TableRow
 from asfiled.formats.layouts.common.numbers import decimals_for, figure, percent
 from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.markdown import to_markdown
 from asfiled.formats.writers.terminal import to_terminal
-from asfiled.formats.writers.text_width import width_of, wrap
+from asfiled.formats.writers.text_width import wrap
 
 quickly = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 typed = st.text("ab1 .-_*`[]()<>|#!&;:/\\~=+\n\t\x1b\x9b\u202e堆肥、。（）", max_size=150)
@@ -34,7 +35,7 @@ def holding(text):
 @given(typed, st.integers(40, 120))
 def test_no_text_overruns_or_steers_the_terminal(text, width):
     lines = to_terminal(holding(text), width=width).split("\n")
-    assert all(line.isprintable() and width_of(line) <= width for line in lines)
+    assert all(line.isprintable() and cell_len(line) <= width for line in lines)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def test_wide_characters_line_up():
         ["", "1990"],
         [TableRow(["農地", figure(1)]), TableRow(["land", figure(22)]), TableRow(["e\u0301", "不明"])],
     )
-    assert {width_of(line) for line in to_terminal(Document("", blocks=[grid], lang="ja")).splitlines()} == {
+    assert {cell_len(line) for line in to_terminal(Document("", blocks=[grid], lang="ja")).splitlines()} == {
         10
     }
 
