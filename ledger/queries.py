@@ -75,7 +75,7 @@ class Queries:
             answer = results.quantity(view, submission, quantity, selection, lang=self.lang)
         if not uncertainty and monte_carlo is None:
             return answer
-        from asfiled.projections.uncertainty.propagation import with_uncertainty
+        from asfiled.projections.queries.uncertainty import with_uncertainty
 
         return with_uncertainty(answer, draws=monte_carlo, seed=seed)
 
@@ -109,7 +109,7 @@ class Queries:
     def trace(
         self, category: str, submission: object, gas: object, year: object, *, limit: int | None = None
     ) -> Answer:
-        from asfiled.projections.trace.tracer import trace
+        from asfiled.projections.queries.trace import trace
 
         view = self.view(submission, categories=[category])
         return trace(view, category, submission, gas, year, limit=limit, lang=self.lang)

@@ -7,6 +7,7 @@ from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import submission_order
+from asfiled.domain.tolerances import UNIT_CONVERSION
 from asfiled.projections.results.methods import cells_of, end_of
 from asfiled.projections.results.sums import METHOD, SUM
 from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, build_tree
@@ -84,7 +85,7 @@ def check_held_figures(view: InventoryView, category_ids: Iterable[str], since: 
 def same(held: Cell | None, now: Cell | None, tolerance: float = 0.0) -> bool:
     """Tell whether two cells are the same, but for the rounding of a change of unit."""
     if isinstance(held, float) and isinstance(now, float):
-        return isclose(held, now, rel_tol=1e-12, abs_tol=tolerance)
+        return isclose(held, now, rel_tol=UNIT_CONVERSION, abs_tol=tolerance)
     return held == now
 
 

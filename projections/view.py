@@ -1,11 +1,17 @@
-"""An inventory's books at one moment, with everything that is worked out from them."""
+"""An inventory's state at one moment, with the calculations that are built on it."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from threading import Lock
+from typing import Any
+
+from cachetools import LRUCache, cachedmethod
 
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
 from asfiled.domain.text import in_language
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
+from asfiled.projections.recalculation.attribution import Attribution
+from asfiled.projections.recalculation.comparison import Comparison
+from asfiled.projections.recalculation.stepwise import StepwiseReplay, new_sources
 from asfiled.projections.results.drafts import DraftFigures
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.results.official import NoFigures, SealedFigures, sealed_nodes
@@ -15,9 +21,6 @@ from asfiled.projections.results.sums import Figures
 from asfiled.projections.results.tree import Tree, build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState, seal_document
 
-if TYPE_CHECKING:
-    from asfiled.projections.recalculation.comparison import Comparison
-
 _TOTAL_NAMES = {
     WITH_LULUCF: {"en": "Total with LULUCF", "ja": "合計（LULUCFを含む）"},
     WITHOUT_LULUCF: {"en": "Total without LULUCF", "ja": "合計（LULUCFを除く）"},
@@ -26,70 +29,86 @@ _COMPARISONS_KEPT = 4
 
 
 class InventoryView:
-    """Works out each thing once. The books must not change beneath it: take a new view when they do."""
+    """Builds each calculation once and gives it what it reads. Take a new view when the state changes."""
 
     def __init__(self, state: InventoryState) -> None:
         self.state = state
         self.index = CategoryIndex(state)
         self.methods = Methods(state, self.index)
-        self._trees: dict[str, Tree] = {}
-        self._reported: dict[str, Reported] = {}
-        self._official: dict[str, Figures] = {}
-        self._results: dict[str, Results] = {}
-        self._comparisons: dict[tuple[str, str, bool, bool], Comparison] = {}
+        self._trees: dict[Any, Tree] = {}
+        self._reported: dict[Any, Reported] = {}
+        self._official: dict[Any, Figures] = {}
+        self._results: dict[Any, Results] = {}
+        self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
+        self._attributions: LRUCache[Any, Attribution] = LRUCache(_COMPARISONS_KEPT)
+        self._lock = Lock()
 
     @cached_property
     def concealed_inputs(self) -> frozenset[tuple[str, str]]:
         """The inputs, formulas and methods, by category and name, that this reader sees as `C`."""
-        return concealed_inputs(self)
+        return concealed_inputs(self.methods, self.state.submissions) if self.state.conceals else frozenset()
 
     def name(self, code: str, lang: str = "en") -> str:
-        """Return a category's name, or nothing if it has none."""
+        """Return a category's name, or an empty text if it has none."""
         category_id = self.index.find(code)
         return in_language(_TOTAL_NAMES.get(category_id) or self.state.categories[category_id].name, lang)
 
+    @cachedmethod(lambda self: self._trees)
     def tree(self, submission: str) -> Tree:
-        if submission not in self._trees:
-            record = self.state.submissions[submission]
-            held = (
-                sealed_nodes(self.state.document(seal_document(submission)), self.index)
-                if record.seal
-                else {}
-            )
-            self._trees[submission] = build_tree(self.state, self.index, record, held)
-        return self._trees[submission]
+        """Return a submission's tree of categories."""
+        record = self.state.submissions[submission]
+        held = sealed_nodes(self.state.document(seal_document(submission)), self.index) if record.seal else {}
+        return build_tree(self.state, self.index, record, held)
 
+    @cachedmethod(lambda self: self._reported)
     def reported(self, submission: str) -> Reported:
-        if submission not in self._reported:
-            self._reported[submission] = Reported(self.state, self.index, self.state.submissions[submission])
-        return self._reported[submission]
+        """Return the figures that were imported into a submission."""
+        return Reported(self.state, self.index, self.state.submissions[submission])
 
+    @cachedmethod(lambda self: self._official)
     def official(self, submission: str) -> Figures:
         """Return the figures that a submission's seal holds, or would hold."""
-        if submission not in self._official:
-            record, tree = self.state.submissions[submission], self.tree(submission)
-            if record.seal:
-                self._official[submission] = SealedFigures(
-                    tree, self.index, self.state.document(seal_document(submission))
-                )
-            elif record.state == "past":
-                self._official[submission] = NoFigures(tree, record.all_years, record.potentials)
-            else:
-                self._official[submission] = DraftFigures(self, record)
-        return self._official[submission]
+        record, tree = self.state.submissions[submission], self.tree(submission)
+        if record.seal:
+            return SealedFigures(tree, self.index, self.state.document(seal_document(submission)))
+        if record.state == "past":
+            return NoFigures(tree, record.all_years, record.potentials)
+        return self.draft(submission)
 
+    def draft(self, submission: str, *, complete: bool = False) -> DraftFigures:
+        """Work out the figures that sealing a submission now would hold."""
+        return DraftFigures(
+            self.state,
+            self.state.submissions[submission],
+            self.tree(submission),
+            self.reported(submission),
+            self.methods,
+            self.official,
+            complete=complete,
+        )
+
+    @cachedmethod(lambda self: self._results)
     def results(self, submission: str) -> Results:
-        if submission not in self._results:
-            self._results[submission] = Results(self, self.state.submissions[submission])
-        return self._results[submission]
+        """Return a submission's official figures, with reconstructed ones in their gaps."""
+        record = self.state.submissions[submission]
+        return Results(record, self.official(submission), self.reported(submission), self.methods)
 
-    def comparison(
+    def comparison(self, previous: object, latest: object, *, as_filed: bool = False) -> Comparison:
+        """Return two submissions' figures side by side, in the latest one's GWPs unless `as_filed`."""
+        return self._compare(self.state.submission(previous).id, self.state.submission(latest).id, as_filed)
+
+    def attribution(
         self, previous: object, latest: object, *, as_filed: bool = False, shapley: bool = False
-    ) -> "Comparison":
-        from asfiled.projections.recalculation.comparison import Comparison
+    ) -> Attribution:
+        """Return the differences between two submissions, by cause."""
+        return self._attribute(self.comparison(previous, latest, as_filed=as_filed), shapley)
 
-        key = (self.state.submission(previous).id, self.state.submission(latest).id, as_filed, shapley)
-        if (comparison := self._comparisons.get(key)) is None:
-            comparison = Comparison(self, key[0], key[1], as_filed=as_filed, shapley=shapley)
-            self._comparisons = dict([*self._comparisons.items(), (key, comparison)][-_COMPARISONS_KEPT:])
-        return comparison
+    @cachedmethod(lambda self: self._comparisons, lock=lambda self: self._lock)
+    def _compare(self, previous: str, latest: str, as_filed: bool) -> Comparison:
+        new = new_sources(self.index, previous, latest)
+        return Comparison(self.results(previous), self.results(latest), as_filed=as_filed, new_sources=new)
+
+    @cachedmethod(lambda self: self._attributions, lock=lambda self: self._lock)
+    def _attribute(self, comparison: Comparison, shapley: bool) -> Attribution:
+        replay = StepwiseReplay(self.methods, comparison.previous, comparison.latest)
+        return Attribution(comparison, replay, shapley=shapley)

@@ -199,7 +199,7 @@ def revisions_unshown(tables: ChangeTables, changes: Sequence[ChangedSeries]) ->
     reasons = tables.reasons
     in_rows = {name for change in changes for name in change.reasons}
     wanted = (in_rows | {revision.id for revision in tables.answer.unshown}) - reasons.cited.keys()
-    revisions = [revision for revision in tables.comparison.effects.replay.revisions if revision.id in wanted]
+    revisions = [revision for revision in tables.attribution.replay.revisions if revision.id in wanted]
     most = _REVISIONS_ON_SCREEN if tables.room.bounded and not tables.options.all else None
     blocks: list[Block] = []
     for heading, group in (

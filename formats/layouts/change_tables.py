@@ -34,7 +34,9 @@ class ChangeTables:
 
     def __init__(self, answer: Answer, comparison: Comparison, size: PageSize) -> None:
         self.answer, self.comparison, self.room = answer, comparison, size
-        self.view, self.tree = comparison.view, comparison.tree
+        assert answer.view and answer.attribution
+        self.attribution = answer.attribution
+        self.view, self.tree = answer.view, comparison.tree
         self.options: Options = answer.asked["options"]
         self.selection: Selection = answer.asked["selection"]
         self.missing_cells: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from asfiled.domain.cells import amount
+from asfiled.domain.tolerances import FILED_SUM
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.queries.recalc import SIGNIFICANT_KT
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.recalculation.comparison import Comparison
-
-_ROUNDING = 1e-7
-"""A filed sum may miss its parts by this share of itself, and still be only their sum."""
 
 
 @dataclass
@@ -65,7 +63,7 @@ class ChangedSeries:
         for year, cell in self.cells.items():
             beneath = [part.cells[year] for part in self.parts if year in part.cells]
             if year in self.amounts:
-                noise = _ROUNDING * max(abs(amount(cell["previous"])), abs(amount(cell["latest"])))
+                noise = FILED_SUM * max(abs(amount(cell["previous"])), abs(amount(cell["latest"])))
                 least = SIGNIFICANT_KT if significant and beneath else noise * self.weight
                 if self.size(year) > least or not beneath:
                     return True

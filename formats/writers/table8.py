@@ -22,9 +22,10 @@ def write_table8(book: OutputWorkbook, answer: Answer) -> None:
     view, comparison = answer.view, answer.comparison
     assert view and comparison
     selection: Selection = answer.asked["selection"]
+    assert answer.attribution
     tree = comparison.tree
     category_ids = (
-        selection.category_ids(view, tree) if selection.categories else table8_categories(comparison)
+        selection.category_ids(view, tree) if selection.categories else table8_categories(answer.attribution)
     )
     held = {gas for category_id in category_ids for gas in comparison.gases(category_id)}
     gases = sorted(held.intersection(selection.gases or held), key=gas_order)

@@ -4,17 +4,12 @@ from typing import Any, Literal, NamedTuple
 
 from asfiled.domain.aggregates import Submission
 from asfiled.domain.errors import Refusal
-from asfiled.projections.results.drafts import DraftFigures
+from asfiled.domain.tolerances import NOISE, SEAL_NOISE_KT
 from asfiled.projections.results.official import digest_of, seal_content
 from asfiled.projections.results.sums import REPORTED
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import Data
 from asfiled.projections.view import InventoryView
-
-RELATIVE_NOISE = 1e-9
-"""Of the largest figure in a series, since a small difference of large stocks inherits their error."""
-ABSOLUTE_NOISE = 1e-10
-"""In kt: a tenth of a gram."""
 
 Result = Literal["ok", "note", "failed"]
 
@@ -35,7 +30,7 @@ def replay_seal(state: InventoryState, seal: Submission.Sealed) -> Verdict:
     record = state.submissions[seal.submission]
     try:
         replayed = seal_content(
-            state.inventory.id, record, DraftFigures(InventoryView(state), record, complete=seal.complete)
+            state.inventory.id, record, InventoryView(state).draft(record.id, complete=seal.complete)
         )
     except Refusal as error:
         return _disagreement(f"cannot be worked out ({error.cause.rstrip('.')})")
@@ -56,7 +51,7 @@ def _compare(held: Data, replayed: Data) -> Verdict:
         if origins != theirs[code, gas][0]:
             return _disagreement(f"give {code} {gas} another basis")
         largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
-        noise = max(RELATIVE_NOISE * largest, ABSOLUTE_NOISE)
+        noise = max(NOISE * largest, SEAL_NOISE_KT)
         letters = origins * len(cells) if len(origins) == 1 else origins
         for year, origin, was, now in zip(held["years"], letters, cells, theirs[code, gas][1], strict=True):
             numbers = isinstance(was, float) and isinstance(now, float)

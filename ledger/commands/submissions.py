@@ -9,7 +9,6 @@ from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.queries.listings import draft_digest, standing_approvals
-from asfiled.projections.results.drafts import DraftFigures
 from asfiled.projections.results.official import digest_of, seal_content, unknown_cells
 from asfiled.projections.results.sums import REPORTED
 from asfiled.projections.state.records import Data, SubmissionRecord
@@ -95,9 +94,7 @@ def seal(work: UnitOfWork, name: str, *, allow_unknown: bool, complete: bool = F
     if record.seal:
         digest = record.seal["digest"]
         return Outcome(messages=[f"Submission {name} was sealed already. Digest: {digest}"], digest=digest)
-    content = seal_content(
-        work.state.inventory.id, record, DraftFigures(work.view, record, complete=complete)
-    )
+    content = seal_content(work.state.inventory.id, record, work.view.draft(record.id, complete=complete))
     if not content["series"]:
         raise Refusal(f"Submission {name} has no figures to seal.", "Import them, or record their methods.")
     unknown = list(unknown_cells(content))

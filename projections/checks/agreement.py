@@ -7,14 +7,10 @@ from functools import cache
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.tolerances import AGREEMENT, ROUNDED_FIGURE
 from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
 from asfiled.projections.results.methods import cells_of
 from asfiled.projections.results.sums import REPORTED
-
-CLOSE = 1e-6
-"""Figures that agree to this share agree."""
-ROUNDED = 1e-3
-"""A figure with few digits is taken to be rounded, but by no more than this share."""
 
 Gaps = dict[int, tuple[Cell, Cell]]
 """By year, the reported cell and the one that it should equal."""
@@ -68,7 +64,7 @@ def _unequal_sums(
     ]
     for year, total in official.total(category_id, gas, filed).items():
         gap = abs(amount(filed[year]) - amount(total))
-        if isinstance(total, Unknown) or gap <= CLOSE * abs(amount(total)):
+        if isinstance(total, Unknown) or gap <= AGREEMENT * abs(amount(total)):
             continue
         # Where a part is confidential, the gap is its value.
         if any(map(_confidential, (filed[year], *(cells.get(year) for cells, _, _ in terms)))):
@@ -93,7 +89,7 @@ def _confidential(cell: Cell | None) -> bool:
 def _tolerance(cell: Cell | None) -> float:
     size = abs(amount(cell))
     last_digit = 10.0 ** min(int(Decimal(f"{size:.15g}").as_tuple().exponent), 0)
-    return max(CLOSE * size, min(last_digit / 2, ROUNDED * size))
+    return max(AGREEMENT * size, min(last_digit / 2, ROUNDED_FIGURE * size))
 
 
 def _finding(context: CheckContext, wording: str, category_id: str, gas: str, gaps: Gaps) -> Finding:

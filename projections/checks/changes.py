@@ -5,34 +5,37 @@ from collections.abc import Iterator
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.tolerances import AGREEMENT, NOISE
 from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
-from asfiled.projections.recalculation.attribution import NOISE, UNEXPLAINED
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, Attribution
 from asfiled.projections.recalculation.comparison import Comparison
 
 
 def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
-    if (comparison := context.comparison) is None:
+    if (attribution := context.attribution) is None:
         return
+    comparison = attribution.comparison
     for category_id in context.category_ids:
         for gas in filter(context.wants, comparison.gases(category_id)):
-            own = _arising(comparison, category_id, gas)
+            own = _arising(attribution, category_id, gas)
             if years := context.selection.among_years(own):
                 year = max(reversed(years), key=lambda year: abs(own[year]))
                 yield _finding(context, comparison, category_id, gas, year, own[year], years)
 
 
-def _arising(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
+def _arising(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
     """Return the unexplained part of each change, less what another series' row already answers for."""
+    comparison = attribution.comparison
     if plain := total_within(comparison.tree, category_id):
-        own = _unexplained(comparison, category_id, gas)
+        own = _unexplained(attribution, category_id, gas)
         repeated = [comparison.pair(plain, gas).differences]
-        repeated += [_arising(comparison, category_id, "CO2")] if gas == GHG else []
+        repeated += [_arising(attribution, category_id, "CO2")] if gas == GHG else []
         for twin in comparison.tree.nodes if plain == WITH_LULUCF else ():
             if total_within(comparison.tree, twin) == WITHOUT_LULUCF:
-                repeated += [_arising(comparison, twin, each) for each in {gas, "CO2"}]
+                repeated += [_arising(attribution, twin, each) for each in {gas, "CO2"}]
     else:
-        own = _own(comparison, category_id, gas)
-        repeated = [_own(comparison, WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []
+        own = _own(attribution, category_id, gas)
+        repeated = [_own(attribution, WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []
     if not any(repeated):
         return own
     latest = comparison.pair(category_id, gas).latest
@@ -40,34 +43,37 @@ def _arising(comparison: Comparison, category_id: str, gas: str) -> dict[int, fl
     return {year: rest for year, rest in rests.items() if abs(rest) > NOISE * abs(amount(latest.get(year)))}
 
 
-def _unexplained(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
+def _unexplained(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
     """Return what `recalc` shows as unexplained in a series."""
+    comparison = attribution.comparison
     pair = comparison.pair(category_id, gas)
     return {
         year: shares[UNEXPLAINED]
-        for year, shares in comparison.effects.of(category_id, gas).items()
+        for year, shares in attribution.of(category_id, gas).items()
         if UNEXPLAINED in shares and pair.is_compared(year)
     }
 
 
 def _beneath(
-    comparison: Comparison, category_id: str, gas: str, years: list[int]
+    attribution: Attribution, category_id: str, gas: str, years: list[int]
 ) -> Iterator[tuple[int, float]]:
     """Yield what is unexplained in the nearest series beneath that have figures to compare."""
-    for part, part_gas in comparison.effects.terms(category_id, gas) if years else ():
-        pair, found = comparison.pair(part, part_gas), _unexplained(comparison, part, part_gas)
+    comparison = attribution.comparison
+    for part, part_gas in attribution.terms(category_id, gas) if years else ():
+        pair, found = comparison.pair(part, part_gas), _unexplained(attribution, part, part_gas)
         factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
-        lower = _beneath(comparison, part, part_gas, [y for y in years if not pair.is_compared(y)])
+        lower = _beneath(attribution, part, part_gas, [y for y in years if not pair.is_compared(y)])
         yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years)
 
 
-def _own(comparison: Comparison, category_id: str, gas: str) -> dict[int, float]:
-    if not (own := _unexplained(comparison, category_id, gas)):
+def _own(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
+    comparison = attribution.comparison
+    if not (own := _unexplained(attribution, category_id, gas)):
         return own
-    pair, rounding = comparison.pair(category_id, gas), comparison.effects.tolerance_of(category_id, gas)
+    pair, rounding = comparison.pair(category_id, gas), attribution.tolerance_of(category_id, gas)
     sizes = {y: max(abs(amount(pair.previous.get(y))), abs(amount(pair.latest.get(y)))) for y in own}
     inherited = set()
-    for year, rest in _beneath(comparison, category_id, gas, list(own)):
+    for year, rest in _beneath(attribution, category_id, gas, list(own)):
         own[year] -= rest
         sizes[year] = max(sizes[year], abs(rest))
         inherited.add(year)
@@ -99,7 +105,7 @@ def _finding(
         "years": show_years(years),
         "since": comparison.previous.record.id,
     }
-    whole = abs(rest - difference) <= 1e-6 * abs(difference)
+    whole = abs(rest - difference) <= AGREEMENT * abs(difference)
     wording = "unexplained" if whole else "partly-unexplained"
     wording = "beyond-total" if total_within(comparison.tree, category_id) else wording
     return Finding(wording, category_id, gas, year, abs(rest) * context.weight(gas), values)

@@ -39,7 +39,8 @@ class CheckContext:
         self.category_ids = selection.category_ids(view, self.tree)
         self.years = selection.among_years(self.results.years)
         self.preceding = view.state.preceding(record.id)
-        self.comparison = view.comparison(self.preceding.id, record.id) if self.preceding else None
+        self.attribution = view.attribution(self.preceding.id, record.id) if self.preceding else None
+        self.comparison = self.attribution.comparison if self.attribution else None
 
     @property
     def evaluator(self) -> "Evaluator":

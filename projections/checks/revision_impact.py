@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import UNKNOWN, Cell, Unknown
 from asfiled.domain.errors import Refusal
+from asfiled.domain.tolerances import NOISE
 from asfiled.projections.checks.context import CheckContext
-from asfiled.projections.recalculation.attribution import NOISE
 from asfiled.projections.results.methods import Point, cells_of, dependencies
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
@@ -39,7 +39,7 @@ class MethodStep(NamedTuple):
 
 class RevisionImpact:
     def __init__(self, context: CheckContext, revision: RevisionRecord) -> None:
-        self.subject, self.revision = context, revision
+        self.context, self.revision = context, revision
         self.before = (*revision.order[:-1], revision.order[-1] - 1)
         view = context.view
         self.changes = [RevisionOnCategory(revision, category_id) for category_id in revision.stored_changes]
@@ -58,7 +58,7 @@ class RevisionImpact:
     @cached_property
     def steps(self) -> list[MethodStep]:
         """The series whose methods read something that the revision set or removed."""
-        methods, before, after, steps = self.subject.view.methods, self.before, self.revision.order, []
+        methods, before, after, steps = self.context.view.methods, self.before, self.revision.order, []
         for category_id in self.readers if self.names else ():
             for gas in dict.fromkeys(
                 (*methods.emitted(category_id, before), *methods.emitted(category_id, after))
@@ -74,19 +74,19 @@ class RevisionImpact:
     @property
     def prepares(self) -> bool:
         """Tell whether it brings something that only a later revision makes a method read."""
-        methods = self.subject.view.methods
+        methods = self.context.view.methods
 
         def read(point: Point) -> Iterator["Address"]:
             for category_id in self.readers:
                 for gas in methods.emitted(category_id, point):
                     yield from self._at(point, category_id, gas)[1]
 
-        return bool(self.names.intersection(read(self.subject.point)).difference(read(self.revision.order)))
+        return bool(self.names.intersection(read(self.context.point)).difference(read(self.revision.order)))
 
     @property
     def describes(self) -> bool:
         """Tell whether it changes the notation key, uncertainty, note or secrecy of something there."""
-        methods = self.subject.view.methods
+        methods = self.context.view.methods
         for category_id, name in self.names:
             earlier, later = (
                 methods.method(category_id, point) for point in (self.before, self.revision.order)
@@ -97,7 +97,7 @@ class RevisionImpact:
         return False
 
     def _at(self, point: Point, category_id: str, gas: str) -> tuple[dict[int, Cell], list["Address"]]:
-        methods, years = self.subject.view.methods, self.subject.results.years
+        methods, years = self.context.view.methods, self.context.results.years
         if gas not in methods.emitted(category_id, point):
             return {}, []
         evaluator = methods.evaluator(point)

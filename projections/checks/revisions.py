@@ -5,43 +5,43 @@ from collections.abc import Iterator
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import show_years
+from asfiled.domain.tolerances import BALANCED_REALLOCATION
 from asfiled.projections.checks.context import CheckContext, Finding, figure, several
 from asfiled.projections.checks.revision_impact import RevisionImpact
 from asfiled.projections.key_categories.revised_methods import METHOD_KINDS
+from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
-
-BALANCED = 1e-3
-"""A reallocation may miss zero by this share of what it moves."""
 
 
 def doubtful_revisions(context: CheckContext) -> Iterator[Finding]:
     own = (r for r in context.view.index.revisions if r.submission == context.record.id and not r.is_baseline)
-    reaches, chosen = [RevisionImpact(context, revision) for revision in own], set(context.category_ids)
-    for reach in reaches:
-        category_ids = [category_id for category_id in reach.category_ids if category_id in chosen]
-        if category_ids and _is_idle(context, reach):
-            yield Finding("idle", category_ids[0], None, None, 0, {"revision": reach.revision.id})
-        if category_ids and context.comparison and set(reach.revision.heading.kinds) == {"reallocation"}:
-            yield from _imbalances(context, context.comparison, reach, category_ids)
-    if context.comparison:
-        changed = [reach for reach in reaches if _changes_method(context, reach)]
-        found = _partial(context, context.comparison, changed)
+    impacts, chosen = [RevisionImpact(context, revision) for revision in own], set(context.category_ids)
+    for impact in impacts:
+        category_ids = [category_id for category_id in impact.category_ids if category_id in chosen]
+        if category_ids and _is_idle(context, impact):
+            yield Finding("idle", category_ids[0], None, None, 0, {"revision": impact.revision.id})
+        if category_ids and context.attribution and set(impact.revision.heading.kinds) == {"reallocation"}:
+            yield from _imbalances(context, context.attribution, impact, category_ids)
+    if context.attribution:
+        changed = [impact for impact in impacts if _changes_method(context, impact)]
+        found = _partial(context, context.attribution, changed)
         yield from (each for each in found if each.category_id in chosen and context.wants(each.gas or ""))
 
 
-def _changes_method(context: CheckContext, reach: RevisionImpact) -> bool:
+def _changes_method(context: CheckContext, impact: RevisionImpact) -> bool:
     """Go by the revision's kind, or else by the role of what it sets."""
-    if METHOD_KINDS.intersection(reach.revision.heading.kinds):
+    if METHOD_KINDS.intersection(impact.revision.heading.kinds):
         return True
-    methods, point = context.view.methods, reach.revision.order
-    settings = (methods.method(category_id, point).quantities.get(name) for category_id, name in reach.names)
+    methods, point = context.view.methods, impact.revision.order
+    settings = (methods.method(category_id, point).quantities.get(name) for category_id, name in impact.names)
     return any(setting and setting.definition.role == "emission-factor" for setting in settings)
 
 
-def _reached(comparison: Comparison, reach: RevisionImpact) -> Iterator[tuple[str, str, dict[int, float]]]:
+def _reached(attribution: Attribution, impact: RevisionImpact) -> Iterator[tuple[str, str, dict[int, float]]]:
     """Yield the series that a revision changed, with its effect in each year in which that is known."""
+    comparison = attribution.comparison
     valued = set()
-    for step in reach.steps:
+    for step in impact.steps:
         numbers = [y for y, c in step.before.items() if isinstance(c, float) and c]
         effects = {
             year: amount(step.after[year]) - amount(step.before[year]) if step.moved(year) else 0.0
@@ -51,11 +51,11 @@ def _reached(comparison: Comparison, reach: RevisionImpact) -> Iterator[tuple[st
         if effects:
             valued.add((step.category_id, step.gas))
             yield step.category_id, step.gas, effects
-    for category_id in reach.category_ids:
+    for category_id in impact.category_ids:
         for gas in _gases(comparison, category_id):
-            pair, shares = comparison.pair(category_id, gas), comparison.effects.of(category_id, gas)
+            pair, shares = comparison.pair(category_id, gas), attribution.of(category_id, gas)
             stated = {
-                year: sum(e for s, e in each.items() if s.how == "stated" and reach.revision.id in s.cause)
+                year: sum(e for s, e in each.items() if s.how == "stated" and impact.revision.id in s.cause)
                 for year, each in shares.items()
             }
             years = [y for y in comparison.compared_years if pair.is_known(y) and amount(pair.latest.get(y))]
@@ -64,14 +64,14 @@ def _reached(comparison: Comparison, reach: RevisionImpact) -> Iterator[tuple[st
 
 
 def _partial(
-    context: CheckContext, comparison: Comparison, reaches: list[RevisionImpact]
+    context: CheckContext, attribution: Attribution, impacts: list[RevisionImpact]
 ) -> Iterator[Finding]:
     by_series: dict[tuple[str, str], dict[int, float]] = {}
     causes: dict[tuple[str, str], list[RevisionImpact]] = {}
-    for reach in reaches:
-        for category_id, gas, effects in _reached(comparison, reach):
+    for impact in impacts:
+        for category_id, gas, effects in _reached(attribution, impact):
             if any(effects.values()):
-                causes.setdefault((category_id, gas), []).append(reach)
+                causes.setdefault((category_id, gas), []).append(impact)
                 joined = by_series.setdefault((category_id, gas), {})
                 joined.update({year: joined.get(year, 0.0) + abs(e) for year, e in effects.items()})
     uneven = {series for series, effects in by_series.items() if not all(effects.values())}
@@ -90,7 +90,7 @@ def _partial(
                 else max(chosen, key=effects.__getitem__)
             )
             values = {
-                "revisions": several(reach.revision.id for reach in causes[category_id, gas]),
+                "revisions": several(impact.revision.id for impact in causes[category_id, gas]),
                 "years": show_years(moved),
                 "others": show_years(effects.keys() - moved),
             }
@@ -107,88 +107,91 @@ def _gases(comparison: Comparison, category_id: str) -> list[str]:
     return [gas for gas in gases if gas != GHG or len(gases) == 1]
 
 
-def _is_idle(context: CheckContext, reach: RevisionImpact) -> bool:
+def _is_idle(context: CheckContext, impact: RevisionImpact) -> bool:
     """Tell whether a revision is known to have changed nothing. Unknown figures leave that open."""
-    if any(change.moves for change in reach.changes):
+    if any(change.moves for change in impact.changes):
         return False
-    if any(not step.is_known or any(map(step.moved, context.results.years)) for step in reach.steps):
+    if any(not step.is_known or any(map(step.moved, context.results.years)) for step in impact.steps):
         return False
-    if reach.names and (reach.prepares or reach.describes):
+    if impact.names and (impact.prepares or impact.describes):
         return False
-    if reach.steps:
+    if impact.steps:
         return True
-    if (comparison := context.comparison) is None:
-        return bool(reach.names) and all(
-            context.view.methods.emitted(k, context.point) for k in reach.category_ids
+    if (attribution := context.attribution) is None:
+        return bool(impact.names) and all(
+            context.view.methods.emitted(k, context.point) for k in impact.category_ids
         )
     return not any(
-        _may_account_for(context, comparison, reach, category_id) for category_id in _covered(context, reach)
+        _may_account_for(context, attribution, impact, category_id)
+        for category_id in _covered(context, impact)
     )
 
 
-def _covered(context: CheckContext, reach: RevisionImpact) -> set[str]:
+def _covered(context: CheckContext, impact: RevisionImpact) -> set[str]:
     """Return the categories that a revision covers, and the nearest above those that have no figures."""
     tree, has_figures = context.tree, context.results.gases
     covered = {
-        *reach.readers,
-        *(each for category_id in reach.category_ids for each in tree.descendants(category_id)),
+        *impact.readers,
+        *(each for category_id in impact.category_ids for each in tree.descendants(category_id)),
     }
     above = (
         next(filter(has_figures, tree.ancestors(category_id)), category_id)
-        for category_id in reach.category_ids
+        for category_id in impact.category_ids
         if not has_figures(category_id)
     )
     return covered.union(above)
 
 
 def _may_account_for(
-    context: CheckContext, comparison: Comparison, reach: RevisionImpact, category_id: str
+    context: CheckContext, attribution: Attribution, impact: RevisionImpact, category_id: str
 ) -> bool:
-    gases, name = _gases(comparison, category_id), reach.revision.id
+    comparison = attribution.comparison
+    gases, name = _gases(comparison, category_id), impact.revision.id
     if not gases:
         return context.tree.nodes[category_id].partial or "past" in (
             context.record.state,
             comparison.previous.record.state,
         )
     for gas in gases:
-        pair, shares = comparison.pair(category_id, gas), comparison.effects.of(category_id, gas)
+        pair, shares = comparison.pair(category_id, gas), attribution.of(category_id, gas)
         if any(name in source.cause for each in shares.values() for source in each):
             return True
         for year in pair.previous.keys() | pair.latest.keys():
             if year not in comparison.compared_years:
-                if "new-year" in reach.revision.heading.kinds and reach.claims(gas, year):
+                if "new-year" in impact.revision.heading.kinds and impact.claims(gas, year):
                     return True
             elif not pair.is_known(year) or pair.previous.get(year) != pair.latest.get(year):
                 no_difference = year not in pair.differences
-                if no_difference and name in comparison.effects.coverage.reasons(category_id, gas, year):
+                if no_difference and name in attribution.coverage.reasons(category_id, gas, year):
                     return True
     return False
 
 
 def _imbalances(
-    context: CheckContext, comparison: Comparison, reach: RevisionImpact, category_ids: list[str]
+    context: CheckContext, attribution: Attribution, impact: RevisionImpact, category_ids: list[str]
 ) -> Iterator[Finding]:
     """Net the revision's effects over its categories, in the years in which they are its alone."""
-    tree, name = context.tree, reach.revision.id
-    if len(reach.category_ids) == 1 and tree.nodes[reach.category_ids[0]].partial:
+    comparison = attribution.comparison
+    tree, name = context.tree, impact.revision.id
+    if len(impact.category_ids) == 1 and tree.nodes[impact.category_ids[0]].partial:
         return
     moves: dict[str, dict[int, dict[str, float]]] = {}
     open_years = set[int]()
     for category_id in (
         category_id
-        for category_id in reach.readers
-        if set(tree.ancestors(category_id)).isdisjoint(reach.readers)
+        for category_id in impact.readers
+        if set(tree.ancestors(category_id)).isdisjoint(impact.readers)
     ):
         if (
-            category_id in reach.category_ids
+            category_id in impact.category_ids
             and not comparison.gases(category_id)
             and tree.nodes[category_id].partial
         ):
             return
         for gas in _gases(comparison, category_id):
             pair = comparison.pair(category_id, gas)
-            open_years.update(y for y in context.years if not pair.is_known(y) and reach.claims(gas, y))
-            for year, shares in comparison.effects.in_co2e(category_id, gas).items():
+            open_years.update(y for y in context.years if not pair.is_known(y) and impact.claims(gas, y))
+            for year, shares in attribution.in_co2e(category_id, gas).items():
                 for source, effect in shares.items():
                     if source.cause == (name,):
                         cell = moves.setdefault(gas, {}).setdefault(year, {})
@@ -197,7 +200,7 @@ def _imbalances(
                         open_years.add(year)
 
     def is_off(effects: list[float]) -> bool:
-        return abs(sum(effects)) > BALANCED * sum(map(abs, effects)) / 2
+        return abs(sum(effects)) > BALANCED_REALLOCATION * sum(map(abs, effects)) / 2
 
     years = [
         year

@@ -1,35 +1,35 @@
 """What a reviewer must not see beside the results, lest a confidential input be worked back from them."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from asfiled.projections.results.methods import dependencies, end_of
+from asfiled.projections.results.methods import Methods, dependencies, end_of
 
 if TYPE_CHECKING:
     from asfiled.domain.formulas.evaluator import Address
-    from asfiled.projections.view import InventoryView
 
 
-def concealed_inputs(view: "InventoryView") -> frozenset["Address"]:
+def concealed_inputs(methods: Methods, submissions: Iterable[str]) -> frozenset["Address"]:
     """Return the inputs, formulas and methods that are tied by formulas to a confidential input.
 
     An emission is public, so its other factors would give the confidential one away. So would whatever
     gives those factors away, and so on. One submission's values would give away another's, so all count.
     """
-    if not view.state.conceals:
-        return frozenset()
     found = {
         (category_id, name)
-        for category_id, changes in view.index.changes.items()
+        for category_id, changes in methods.index.changes.items()
         for change in changes
         for part in ("quantities", "emissions")
         for name, given in change.stored.get(part, {}).items()
         if given.get("confidential")
     }
-    methods, category_ids = view.methods, {category_id for category_id, _ in found}
+    category_ids = {category_id for category_id, _ in found}
+    if not found:
+        return frozenset()
     while (linked := methods.read_by(methods.readers_of(category_ids))) != category_ids:
         category_ids = linked
     groups = []
-    for submission in view.state.submissions if found else ():
+    for submission in submissions:
         evaluator = methods.evaluator(end_of(submission))
         for category_id in category_ids:
             method = evaluator.method_of(category_id)

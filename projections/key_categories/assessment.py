@@ -7,6 +7,7 @@ from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, show_years
 from asfiled.domain.text import Text
+from asfiled.domain.tolerances import UNRANKED_REMAINDER
 from asfiled.projections.key_categories.ranking import (
     KEY_PERCENT,
     Item,
@@ -99,7 +100,7 @@ class Assessment:
                     self.notes.append(note("zero-base", self.base_year))
         total = self.figures.series(WITH_LULUCF, GHG).cells.get(self.year)
         values = [amount(cells.get(self.year)) for cells in self.cells.values()]
-        if isinstance(total, float) and abs(total - sum(values)) > 1e-3 * sum(map(abs, values)):
+        if isinstance(total, float) and abs(total - sum(values)) > UNRANKED_REMAINDER * sum(map(abs, values)):
             self.notes.append(note("unranked", f"{sum(values):,.0f}", f"{total:,.0f}"))
         return ranks
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
 from asfiled.domain.gases import GHG, SPECIES, potential
 from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.tolerances import UNRANKED_REMAINDER
 from asfiled.projections.results.sums import REPORTED, SUMS, Figures
 from asfiled.projections.results.tree import Tree
 
 KEY_PERCENT = 95
-_REMAINDER = 1e-3
-"""What a parent has beyond its parts is ranked too, if it is over this share of the parent."""
 
 
 class Item(NamedTuple):
@@ -85,7 +84,7 @@ def _cut(
         return
     yield from below
     rest: dict[int, Cell] = {year: amount(own[year]) - amount(sums[year]) for year in given}
-    if any(abs(amount(rest[year])) > _REMAINDER * abs(amount(own[year])) for year in given):
+    if any(abs(amount(rest[year])) > UNRANKED_REMAINDER * abs(amount(own[year])) for year in given):
         yield Item(category_id, gas, remainder=True), rest
 
 

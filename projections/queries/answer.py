@@ -8,6 +8,7 @@ from asfiled.projections.selection import EVERYTHING as EVERYTHING
 from asfiled.projections.selection import Selection as Selection
 
 if TYPE_CHECKING:
+    from asfiled.projections.recalculation.attribution import Attribution
     from asfiled.projections.recalculation.comparison import Comparison
     from asfiled.projections.state.records import RevisionRecord
     from asfiled.projections.view import InventoryView
@@ -30,13 +31,17 @@ class Answer:
     """The query's arguments, such as `submission`, or `previous` and `latest`, and `selection`."""
     notes: list[Text] = field(default_factory=list)
     """What a reader must know to take the figures rightly."""
-    comparison: "Comparison | None" = None
+    attribution: "Attribution | None" = None
     unshown: list["RevisionRecord"] = field(default_factory=list)
     """Revisions between the two submissions, on the chosen categories, that no row names."""
     left_out: dict[str, int] = field(default_factory=dict)
     """How many cells of each status have no row."""
     failed: bool = False
     """True if the command line should exit 1 once it has printed this."""
+
+    @property
+    def comparison(self) -> "Comparison | None":
+        return self.attribution.comparison if self.attribution else None
 
     def records(self) -> list[Row]:
         """Return the rows with their columns only."""

@@ -132,13 +132,14 @@ class _RecalculationRows:
     ) -> None:
         self.view, self.selection, self.options, self.lang = view, selection, options, lang
         as_filed = options.gwp == "as-filed"
-        self.comparison = view.comparison(
+        self.attribution = view.attribution(
             previous, latest, as_filed=as_filed, shapley=options.split == "shapley"
         )
+        self.comparison = self.attribution.comparison
         self.category_ids = selection.category_ids(view, self.comparison.tree)
         self.left_out: Counter[str] = Counter()
         self.not_restated: set[str] = set()
-        self.places = {r.id: place for place, r in enumerate(self.comparison.effects.replay.revisions)}
+        self.places = {r.id: place for place, r in enumerate(self.attribution.replay.revisions)}
         before, after = self.comparison.missing_cells
         self.without, self.with_lulucf = (
             after.all_gases(total, before) for total in (WITHOUT_LULUCF, WITH_LULUCF)
@@ -153,9 +154,9 @@ class _RecalculationRows:
         for category_id in self.category_ids:
             for gas in self.selection.among_gases(comparison.gases(category_id)):
                 effects = (
-                    comparison.effects.of(category_id, gas)
+                    self.attribution.of(category_id, gas)
                     if mass
-                    else comparison.effects.in_co2e(category_id, gas)
+                    else self.attribution.in_co2e(category_id, gas)
                 )
                 if not effects and "unchanged" not in statuses and comparison.is_unchanged(category_id, gas):
                     previous, latest, _ = comparison.pair(category_id, gas)
@@ -201,7 +202,7 @@ class _RecalculationRows:
             if shares or status in ("unchanged", "new-year"):
                 reasons = self.reasons(*shares)
             else:
-                reasons = comparison.effects.coverage.reasons(category_id, gas, year)
+                reasons = self.attribution.coverage.reasons(category_id, gas, year)
             if not_restated and isinstance(previous, float):
                 self.not_restated.update(not_restated)
             yield {
@@ -287,14 +288,14 @@ class _RecalculationRows:
             self.lang,
             asked,
             notes,
-            comparison,
+            self.attribution,
             unshown,
             dict(+self.left_out),
         )
 
     def _unshown(self, shown: set[str]) -> Iterator[RevisionRecord]:
         category_ids, chosen, tree = self.view.index.ids, set(self.category_ids), self.comparison.tree
-        for revision in self.comparison.effects.replay.revisions:
+        for revision in self.attribution.replay.revisions:
             touched = (
                 each
                 for category_id in revision.stored_changes
@@ -327,7 +328,7 @@ class _RecalculationRows:
     def _kept_plain(self) -> Iterator[str]:
         """Name the chosen cells, and those that they add up, which could not have Shapley shares."""
         comparison, gases, chosen = self.comparison, self.selection.gases, set(self.category_ids)
-        for (category_id, gas), kept in list(comparison.effects.kept_plain.items()):
+        for (category_id, gas), kept in list(self.attribution.kept_plain.items()):
             years = list(filter(comparison.pair(category_id, gas).is_known, self.selection.among_years(kept)))
             beneath = not chosen.isdisjoint((category_id, *comparison.tree.ancestors(category_id)))
             if years and beneath and (not gases or gas in gases or GHG in gases):

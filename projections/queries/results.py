@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from asfiled.domain.cells import Cell, Unknown, lacking, scale
+from asfiled.domain.cells import Cell, lacking, scale
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, potential, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
@@ -11,6 +11,7 @@ from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.results.methods import dependencies, end_of, named_from
 from asfiled.projections.results.results import Results
+from asfiled.projections.rows import cell_columns
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -71,14 +72,6 @@ def figure_rows(
         unit = "kt CO2e" if co2e else unit_of(gas)
         rows.append({**fixed, "year": year, **cell_columns(cell, series.basis(year)), "unit": unit})
     return rows
-
-
-def cell_columns(cell: Cell, basis: str | None) -> Row:
-    """Spread a cell over `value`, `key`, `basis` and `missing`."""
-    if isinstance(cell, Unknown):
-        return {"value": None, "key": None, "basis": "unknown", "missing": ",".join(sorted(cell.missing))}
-    value, key = (cell, None) if isinstance(cell, float) else (None, cell)
-    return {"value": value, "key": key, "basis": basis, "missing": None}
 
 
 def standing(view: InventoryView, *entries: SubmissionRecord) -> list[Text]:

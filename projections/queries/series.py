@@ -6,8 +6,9 @@ from asfiled.domain.cells import lacking
 from asfiled.domain.gases import GHG, gas_order, includes, unit_of
 from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
 from asfiled.projections.queries.recalc import Options, recalc
-from asfiled.projections.queries.results import cell_columns, figure_rows, standing
+from asfiled.projections.queries.results import figure_rows, standing
 from asfiled.projections.recalculation.missing_cells import MissingCells
+from asfiled.projections.rows import cell_columns
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.view import InventoryView
 

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
+from asfiled.domain.tolerances import NOISE
+from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.coverage import Coverage
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
 from asfiled.projections.results.sums import RECONSTRUCTED, SUM
 
-if TYPE_CHECKING:
-    from asfiled.projections.recalculation.comparison import Comparison
-
 GWP = "gwp"
-NOISE = 1e-9
-"""Differences and effects under this share of the figure are none."""
 
 
 class Cause(NamedTuple):
@@ -33,11 +30,12 @@ ByYear = dict[int, Shares]
 
 
 class Attribution:
-    def __init__(self, comparison: "Comparison") -> None:
+    """The effect of each cause on each cell, in replay order or with `shapley` as Shapley shares."""
+
+    def __init__(self, comparison: Comparison, replay: StepwiseReplay, *, shapley: bool) -> None:
         self.comparison = comparison
-        self.replay = StepwiseReplay(
-            comparison.view, comparison.previous.record.id, comparison.latest.record.id
-        )
+        self.replay = replay
+        self.shapley = shapley
         self.coverage = Coverage(comparison, self.replay)
         self.kept_plain: dict[tuple[str, str], set[int]] = {}
         """Cells that kept the plain split although Shapley shares were asked for."""
@@ -104,7 +102,7 @@ class Attribution:
 
     def _computed(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         computed = self.replay.of(category_id, gas).computed
-        if self.comparison.shapley and category_id in self.replay.revised:
+        if self.shapley and category_id in self.replay.revised:
             from asfiled.projections.recalculation.shapley.shares import fair_shares
 
             computed, self.kept_plain[category_id, gas] = fair_shares(self.replay, category_id, gas)
@@ -146,8 +144,8 @@ class Attribution:
         return [(part, gas) for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)]
 
     def _has_method(self, category_id: str, gas: str) -> bool:
-        view = self.comparison.view
-        return category_id in view.index.changes and gas in view.methods.emitted(category_id, self.replay.end)
+        replay = self.replay
+        return category_id in replay.index.changes and gas in replay.methods.emitted(category_id, replay.end)
 
     @cached_property
     def _moved(self) -> list[str]:

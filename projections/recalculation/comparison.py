@@ -1,22 +1,16 @@
 """Two submissions side by side: each cell's previous and latest figure, and the difference."""
 
-from functools import cached_property
 from math import isclose
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from asfiled.domain.cells import Cell, Unknown, amount, lacking
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import BASKETS, GHG, gas_order, in_co2e_only, potential
 from asfiled.domain.identifiers import submission_order
-from asfiled.projections.recalculation.attribution import NOISE, Attribution
+from asfiled.domain.tolerances import HALF_DIGIT_MARGIN, NOISE
 from asfiled.projections.recalculation.missing_cells import MissingCells
+from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import LATE_SUM, RECONSTRUCTED
-
-if TYPE_CHECKING:
-    from asfiled.projections.view import InventoryView
-
-_ROOM = 1 + 1e-5
-"""A difference of exactly half a last digit must still count as rounding, whatever its own last bits."""
 
 
 class ComparedSeries(NamedTuple):
@@ -41,28 +35,27 @@ class ComparedSeries(NamedTuple):
 
 
 class Comparison:
-    """Both sides are in the latest submission's GWPs, unless `as_filed`."""
+    """Two submissions' figures, both in the latest one's GWPs unless `as_filed`.
+
+    `new_sources` are the categories that the previous submission is known not to have had.
+    """
 
     def __init__(
-        self, view: "InventoryView", previous: str, latest: str, *, as_filed: bool, shapley: bool
+        self, previous: Results, latest: Results, *, as_filed: bool, new_sources: frozenset[str]
     ) -> None:
-        if submission_order(previous) > submission_order(latest):
-            raise Refusal(f"Submission {previous} comes after {latest}.", f"Name {latest} first.")
-        self.view = view
-        self.previous, self.latest = view.results(previous), view.results(latest)
+        first, second = previous.record.id, latest.record.id
+        if submission_order(first) > submission_order(second):
+            raise Refusal(f"Submission {first} comes after {second}.", f"Name {second} first.")
+        self.previous, self.latest = previous, latest
         self.missing_cells = MissingCells(self.previous), MissingCells(self.latest)
         self.tree = self.latest.tree
         self.as_filed = as_filed
-        self.shapley = shapley
+        self.new_sources = new_sources
         self.gwp_changed = self.previous.potentials != self.latest.potentials
         self.compared_years = frozenset(self.previous.years)
         self._gases: dict[str, tuple[str, ...]] = {}
         self._pairs: dict[tuple[str, str], ComparedSeries] = {}
         self._in_co2e: dict[tuple[str, str], ComparedSeries] = {}
-
-    @cached_property
-    def effects(self) -> Attribution:
-        return Attribution(self)
 
     def gases(self, category_id: str) -> tuple[str, ...]:
         """Return the gases of either side. A partial category has no sums, but hands on its parts' gases."""
@@ -88,11 +81,11 @@ class Comparison:
                     self.latest.series(category_id, gas).cells,
                 )
             previous, latest = (
-                self._if_whole(0, category_id, gas, previous),
-                self._if_whole(1, category_id, gas, latest),
+                self._unknown_if_incomplete(0, category_id, gas, previous),
+                self._unknown_if_incomplete(1, category_id, gas, latest),
             )
-            previous = self._completed(self.missing_cells[0], category_id, gas, previous, latest)
-            latest = self._completed(self.missing_cells[1], category_id, gas, latest, previous)
+            previous = self._with_unknowns(self.missing_cells[0], category_id, gas, previous, latest)
+            latest = self._with_unknowns(self.missing_cells[1], category_id, gas, latest, previous)
             differences = self._differences(previous, latest, self.rounding(category_id, gas))
             pair = self._pairs[category_id, gas] = ComparedSeries(previous, latest, differences)
         return pair
@@ -165,7 +158,9 @@ class Comparison:
                         restated[year] = lacking(gas)
         return restated
 
-    def _if_whole(self, side: int, category_id: str, gas: str, cells: dict[int, Cell]) -> dict[int, Cell]:
+    def _unknown_if_incomplete(
+        self, side: int, category_id: str, gas: str, cells: dict[int, Cell]
+    ) -> dict[int, Cell]:
         """Make a reconstructed sum unknown where it lacks a part for which the other side has a number."""
         own, other = self.missing_cells[side].results, self.missing_cells[1 - side].results
         origins = own.series(category_id, gas).origins if category_id in own.reconstructible else {}
@@ -174,7 +169,7 @@ class Comparison:
         ]
         gaps: dict[int, list[str]] = {}
         for part, part_gas in dict.fromkeys(other.terms(category_id, gas)) if years else ():
-            if side == 0 and self._is_new_source(part):
+            if side == 0 and part in self.new_sources:
                 continue
             here = self.pair(part, part_gas).latest if side else self.pair(part, part_gas).previous
             there = other.official.series(part, part_gas).cells
@@ -183,12 +178,7 @@ class Comparison:
                     gaps.setdefault(year, []).extend(gap.missing)
         return cells | {year: lacking(*names) for year, names in gaps.items()} if gaps else cells
 
-    def _is_new_source(self, category_id: str) -> bool:
-        """Tell whether a revision in between says that the previous submission did not have this source."""
-        changes = self.effects.replay.changes.get(category_id, ())
-        return any("new-source" in change.revision.heading.kinds for change in changes)
-
-    def _completed(
+    def _with_unknowns(
         self, side: MissingCells, category_id: str, gas: str, own: dict[int, Cell], other: dict[int, Cell]
     ) -> dict[int, Cell]:
         """Fill in as unknown the cells that only the other side has, where they do not count as zero."""
@@ -215,7 +205,7 @@ class Comparison:
                 if isinstance(before, Unknown) or isinstance(after, Unknown):
                     continue
                 before, after = amount(before), amount(after)
-            if not isclose(before, after, rel_tol=NOISE, abs_tol=rounding.get(year, 0.0) * _ROOM):
+            if not isclose(before, after, rel_tol=NOISE, abs_tol=rounding.get(year, 0.0) * HALF_DIGIT_MARGIN):
                 differences[year] = after - before
         return differences
 

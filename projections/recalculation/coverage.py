@@ -2,18 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
+from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
-
-if TYPE_CHECKING:
-    from asfiled.projections.recalculation.comparison import Comparison
 
 
 class Coverage:
-    def __init__(self, comparison: "Comparison", replay: StepwiseReplay) -> None:
+    """Finds the revisions that cover a cell: on its category, above it or beneath it."""
+
+    def __init__(self, comparison: Comparison, replay: StepwiseReplay) -> None:
         self.comparison = comparison
         self.replay = replay
         self.tree = comparison.tree
@@ -60,7 +59,7 @@ class Coverage:
             self._revised_above[category_id] = [
                 a for a in self.tree.ancestors(category_id) if a in self.replay.changes
             ]
-        category_ids = self.comparison.view.index.ids
+        category_ids = self.replay.index.ids
         for ancestor in self._revised_above[category_id]:
             valued_here = {
                 name for cause in self.replay.of(category_id, gas).computed.get(year, ()) for name in cause

@@ -12,6 +12,8 @@ _MAIN_GASES = SPECIES[:3]
 
 
 class MissingCells:
+    """Decides whether a cell that one submission lacks counts as zero or as unknown."""
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.official = results.official
@@ -26,7 +28,7 @@ class MissingCells:
 
     @cached_property
     def years(self) -> set[int]:
-        """Likewise the years."""
+        """The years for which the submission has more than reconstructed figures."""
         years: set[int] = set()
         for category_id in self.tree.nodes:
             for gas in self.official.own_gases(category_id):
@@ -48,7 +50,7 @@ class MissingCells:
     def for_lack_of(self, category_id: str, gas: str, year: int) -> Unknown | None:
         """Return what a cell that the submission lacks counts as: unknown, or None for zero."""
         node = self.tree.nodes[category_id]
-        removed = self.results.view.methods.gases(category_id, self.results.point).get(gas)
+        removed = self.results.methods.gases(category_id, self.results.point).get(gas)
         if (
             node.partial
             or year not in self.years
@@ -79,7 +81,7 @@ class MissingCells:
 
     def _has_only_its_parts(self, other: "MissingCells", category_id: str, gas: str, year: int) -> bool:
         """Tell whether a subtotal was put in above figures of this side, with no revision to move them."""
-        changes = self.results.view.index.changes
+        changes = self.results.methods.index.changes
         return any(
             self.tree.nodes[part].parent != category_id
             and self.tree.nodes[part].parent in (None, *self.tree.ancestors(category_id))
@@ -127,7 +129,7 @@ class MissingCells:
     def _years_unfiled(self, gas: str) -> set[int]:
         """Return the years that no file with this gas covers, as when only some years' workbooks are in."""
         if gas not in self._unfiled and gas != GHG:
-            reported = self.results.view.reported(self.results.record.id).parts
+            reported = self.results.reported.parts
             parts = [part for gases in reported.values() for part in gases.get(gas, ())]
             years = self.years.difference(*(part.file["years"] for part in parts)) if parts else set()
             for category_id in self.tree.nodes if years else ():
@@ -137,9 +139,9 @@ class MissingCells:
 
     def _ended(self, removed_in: str | None, gas: str) -> bool:
         """Tell whether the gas is missing because its last source was removed by a revision."""
-        methods, point = self.results.view.methods, self.results.point
+        methods, point = self.results.methods, self.results.point
         removed = removed_in or any(
-            methods.gases(category_id, point).get(gas) for category_id in self.results.view.index.changes
+            methods.gases(category_id, point).get(gas) for category_id in self.results.methods.index.changes
         )
         return bool(removed) and self.results.record.state != "past"
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import UNKNOWN, Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
-from asfiled.projections.results.methods import Point, cells_of, dependencies, end_of
-from asfiled.projections.state.inventory import RevisionOnCategory
+from asfiled.projections.results.methods import Methods, Point, cells_of, dependencies, end_of
+from asfiled.projections.results.results import Results
+from asfiled.projections.state.inventory import CategoryIndex, RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
 
 if TYPE_CHECKING:
     from asfiled.domain.formulas.quantity import Quantity
-    from asfiled.projections.view import InventoryView
 
 RevisionIds = tuple[str, ...]
 """The ids of the revisions that share an effect, in replay order."""
@@ -35,19 +35,36 @@ class _Broken:
     """A method that cannot be evaluated between two revisions of one submission."""
 
 
+def revisions_between(index: CategoryIndex, previous: str, latest: str) -> list[RevisionRecord]:
+    """Return the revisions in force after one submission and up to another, in replay order."""
+    start, end = end_of(previous), end_of(latest)
+    return [revision for revision in index.revisions if start < revision.order < end]
+
+
+def new_sources(index: CategoryIndex, previous: str, latest: str) -> frozenset[str]:
+    """Return the categories that a revision between two submissions declares a new source."""
+    return frozenset(
+        index.ids[category_id]
+        for revision in revisions_between(index, previous, latest)
+        if "new-source" in revision.heading.kinds
+        for category_id in revision.stored_changes
+    )
+
+
 class StepwiseReplay:
-    def __init__(self, view: "InventoryView", previous: str, latest: str) -> None:
-        self.view = view
-        self.methods = view.methods
-        self.start, self.end = end_of(previous), end_of(latest)
-        self.previous = view.results(previous)
-        self.years = [year for year in self.previous.years if year in view.results(latest).years]
-        self.revisions = [r for r in view.index.revisions if self.start < r.order < self.end]
+    """Values each revision between two submissions by the change that it makes to a method's result."""
+
+    def __init__(self, methods: Methods, previous: Results, latest: Results) -> None:
+        self.methods, self.index = methods, methods.index
+        self.start, self.end = end_of(previous.record.id), end_of(latest.record.id)
+        self.previous = previous
+        self.years = [year for year in previous.years if year in latest.years]
+        self.revisions = revisions_between(self.index, previous.record.id, latest.record.id)
         self.changes: dict[str, list[RevisionOnCategory]] = {}
         """The revisions in between, by category."""
         for revision in self.revisions:
             for category_id in revision.stored_changes:
-                self.changes.setdefault(view.index.ids[category_id], []).append(
+                self.changes.setdefault(self.index.ids[category_id], []).append(
                     RevisionOnCategory(revision, category_id)
                 )
         self.revised = self.methods.readers_of(self.changes)
@@ -76,7 +93,7 @@ class StepwiseReplay:
         return {year: UNKNOWN if isinstance(filed.get(year), float) else 0.0 for year in self.years}
 
     def _replay(self, category_id: str, gas: str) -> ReplayedSeries:
-        valued, category_ids, steps = ReplayedSeries({}, {}, {}), self.view.index.ids, self.steps(category_id)
+        valued, category_ids, steps = ReplayedSeries({}, {}, {}), self.index.ids, self.steps(category_id)
         read = self.methods.read_by([category_id]) - {category_id}
         reasons = [
             t for each in (category_id, *read) for t in self.changes.get(each, ()) if not t.has_numbers

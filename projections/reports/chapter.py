@@ -8,10 +8,11 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GASES, GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.text import Text
+from asfiled.domain.tolerances import NOISE
 from asfiled.projections.queries.answer import Row, Selection
 from asfiled.projections.queries.key_categories import key_series
 from asfiled.projections.queries.recalc import Options, recalc
-from asfiled.projections.recalculation.attribution import NOISE, UNEXPLAINED, ByYear, Cause
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear, Cause
 from asfiled.projections.reports.outline import DEPTH, ListedSeries, add_effects, listed_series
 from asfiled.projections.view import InventoryView
 
@@ -59,9 +60,10 @@ class Chapter:
     ) -> None:
         self.view, self.selection = view, selection
         self.options = Options(gwp=scope.gwp, split=scope.split, all=True)
-        self.comparison = comparison = view.comparison(
+        self.attribution = view.attribution(
             previous, latest, as_filed=scope.gwp == "as-filed", shapley=scope.split == "shapley"
         )
+        self.comparison = comparison = self.attribution.comparison
         self.tree = comparison.tree
         self.missing_cells = comparison.previous.record.id, comparison.latest.record.id
         self.common_years = common = sorted(comparison.compared_years.intersection(comparison.latest.years))
@@ -69,7 +71,7 @@ class Chapter:
         self.base_year = scope.base_year or (BASE_YEAR if BASE_YEAR in common else common[0])
         usual = {self.base_year, REFERENCE_YEAR, common[-1]}
         self.years = sorted((selection.years or usual).intersection(common))
-        self._listed = listed_series(comparison, selection, scope.depth)
+        self._listed = listed_series(view, self.attribution, selection, scope.depth)
         self._cells: dict[Place, dict[int, Row]] = {}
         self.reconstructed_years = cache(self._reconstructed_years)
 
@@ -192,7 +194,7 @@ class Chapter:
         chosen, category_ids = set(self.selection.category_ids(self.view, self.tree)), self.view.index.ids
         return [
             revision.id
-            for revision in self.comparison.effects.replay.revisions
+            for revision in self.attribution.replay.revisions
             for touched in [[category_ids[category_id] for category_id in revision.stored_changes]]
             if any(
                 not chosen.isdisjoint([category_id, *self.tree.ancestors(category_id)])

@@ -11,9 +11,9 @@ from asfiled.domain.identifiers import submission_order
 from asfiled.domain.methods import NO_METHOD, CurrentDefinition, Method
 from asfiled.domain.revisions import ROLES
 from asfiled.domain.tables import Table
-from asfiled.projections.queries.answer import Selection
 from asfiled.projections.results.methods import cells_of, dependencies, end_of
 from asfiled.projections.results.sums import Series
+from asfiled.projections.selection import Selection
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
 from asfiled.projections.view import InventoryView

@@ -5,9 +5,11 @@ from typing import NamedTuple
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
-from asfiled.projections.queries.answer import Selection
-from asfiled.projections.recalculation.attribution import NOISE, ByYear
+from asfiled.domain.tolerances import NOISE
+from asfiled.projections.recalculation.attribution import Attribution, ByYear
 from asfiled.projections.recalculation.comparison import Comparison
+from asfiled.projections.selection import Selection
+from asfiled.projections.view import InventoryView
 
 DEPTH = 3
 """Down to codes such as 1.A.1 and 4.B.1."""
@@ -26,12 +28,13 @@ class ListedSeries(NamedTuple):
     """True if some of its effects are listed beneath it too."""
 
 
-def table8_categories(comparison: Comparison) -> list[str]:
+def table8_categories(attribution: Attribution) -> list[str]:
     """Return the totals, Table 8's rows, and last its memo items.
 
     The revised categories are among them, and so is any whose figures no row above it holds.
     """
-    tree, revised = comparison.tree, comparison.effects.replay.changes
+    comparison = attribution.comparison
+    tree, revised = comparison.tree, attribution.replay.changes
     category_ids, held = [*TOTALS], set[str]()
     for category_id in (category_id for category_id in tree.order if category_id not in TOTALS):
         above = [each for each in tree.ancestors(category_id) if each not in TOTALS]
@@ -48,12 +51,15 @@ def table8_categories(comparison: Comparison) -> list[str]:
     )
 
 
-def listed_series(comparison: Comparison, selection: Selection, depth: int = DEPTH) -> list[ListedSeries]:
+def listed_series(
+    view: InventoryView, attribution: Attribution, selection: Selection, depth: int = DEPTH
+) -> list[ListedSeries]:
     """Return the series at a depth of the tree, and those above it that have effects of their own.
 
     It goes deeper where a category has nothing to compare. A category chosen by its code is always listed.
     """
-    view, tree = comparison.view, comparison.tree
+    comparison = attribution.comparison
+    tree = comparison.tree
     chosen = set(selection.category_ids(view, tree))
     named = {view.index.find(code) for code in selection.categories if not code.endswith("*")}
     found: list[ListedSeries] = []
@@ -61,7 +67,7 @@ def listed_series(comparison: Comparison, selection: Selection, depth: int = DEP
     def walk(category_id: str, gas: str, level: int) -> ByYear:
         """List a series or those beneath it, and return the effects that have been listed."""
         whole, compared = (
-            comparison.effects.in_co2e(category_id, gas),
+            attribution.in_co2e(category_id, gas),
             _is_compared(comparison, category_id, gas),
         )
         has_method = gas in view.methods.emitted(category_id, comparison.latest.point)

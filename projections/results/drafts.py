@@ -1,36 +1,51 @@
-"""A draft's firm figures: those that sealing it now would hold."""
+"""A draft's official figures: those that sealing it now would hold."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import submission_order
-from asfiled.projections.results.methods import cells_of, dependencies, end_of
+from asfiled.projections.results.methods import Methods, cells_of, dependencies, end_of
+from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.sums import EMPTY, METHOD, REPORTED, SUM, VANISHED, Figures, Series
+from asfiled.projections.results.tree import Tree
+from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import SubmissionRecord
 
 if TYPE_CHECKING:
     from asfiled.domain.methods import CurrentDefinition
-    from asfiled.projections.view import InventoryView
 
 
 class DraftFigures(Figures):
     """What is reported, else what the method gives, else the sum of the parts; and nothing vanishes.
 
-    `complete` takes the filing to be whole: what it lacks has ended.
+    `complete` takes the filing to be whole: what it lacks has ended. `official` gives an earlier
+    submission's figures.
     """
 
-    def __init__(self, view: "InventoryView", record: SubmissionRecord, *, complete: bool = False) -> None:
-        super().__init__(view.tree(record.id), record.all_years, record.potentials)
-        self.view = view
+    def __init__(
+        self,
+        state: InventoryState,
+        record: SubmissionRecord,
+        tree: Tree,
+        reported: Reported,
+        methods: Methods,
+        official: Callable[[str], Figures],
+        *,
+        complete: bool,
+    ) -> None:
+        super().__init__(tree, record.all_years, record.potentials)
+        self.methods = methods
+        self.official = official
+        self.last = state.preceding(record.id)
         self.record = record
         self.complete = complete
         self.point = end_of(record.id)
-        self.reported = view.reported(record.id)
+        self.reported = reported
         self.has_copies = any("copy_of" in each for each in record.live_imports)
-        self.preceding = None if complete else view.state.preceding(record.id, filed=True)
+        self.preceding = None if complete else state.preceding(record.id, filed=True)
         self._own: dict[str, set[str]] = {}
 
     def own_gases(self, category_id: str) -> Iterable[str]:
@@ -55,7 +70,7 @@ class DraftFigures(Figures):
 
     def _computed(self, category_id: str) -> list[str]:
         """Return the gases that the category's method gives, unless the method counts as late."""
-        methods = self.view.methods
+        methods = self.methods
         if first_import_position := self.record.first_import_position:
             changes = (
                 change
@@ -68,7 +83,7 @@ class DraftFigures(Figures):
 
     def _method(self, category_id: str, gas: str) -> dict[int, Cell]:
         cells = cells_of(
-            category_id, self.view.methods.evaluator(self.point).emission(category_id, gas), self.years
+            category_id, self.methods.evaluator(self.point).emission(category_id, gas), self.years
         )
         if not self.complete:
             return cells
@@ -109,7 +124,7 @@ class DraftFigures(Figures):
     def _regrouped(self) -> Iterable[tuple[str, str, set[int]]]:
         """Yield the sums that a category has left or joined since the figures were copied."""
         for source in (each["copy_of"] for each in self.record.live_imports if "copy_of" in each):
-            before = self.view.official(source)
+            before = self.official(source)
             for category_id, node in self.tree.nodes.items():
                 if node.parent != before.tree.nodes[category_id].parent:
                     sums = set(self.tree.ancestors(category_id)).symmetric_difference(
@@ -120,7 +135,7 @@ class DraftFigures(Figures):
 
     def _revised(self) -> Iterable[tuple[str, str, set[int]]]:
         """Yield the cells that this submission's own revisions give or remove."""
-        methods, index = self.view.methods, self.view.index
+        methods, index = self.methods, self.methods.index
         own = [r for r in index.revisions if r.submission == self.record.id]
         ids = {revision.id for revision in own}
         for category_id in methods.readers_of(
@@ -146,14 +161,10 @@ class DraftFigures(Figures):
         """Return the years that these settings neither name nor move, if all they do is merge some years."""
         tables = [each.given.table for each in layers if each.merged_into and each.given.table]
         named = {year for table in tables for row in table.rows.values() for year in row}
-        if (
-            len(tables) < len(layers)
-            or None in named
-            or not (last := self.view.state.preceding(self.record.id))
-        ):
+        if len(tables) < len(layers) or None in named or not (last := self.last):
             return set()
         before = cells_of(
-            category_id, self.view.methods.evaluator(end_of(last.id)).emission(category_id, gas), self.years
+            category_id, self.methods.evaluator(end_of(last.id)).emission(category_id, gas), self.years
         )
         return {year for year in self.years if year not in named and before[year] == cells[year]}
 
@@ -162,20 +173,20 @@ class DraftFigures(Figures):
         if not self.preceding:
             return []
         since = submission_order(self.preceding.id)
-        removals = self.view.methods.gases(category_id, self.point)
+        removals = self.methods.gases(category_id, self.point)
         ended = {gas for gas, removed in removals.items() if removed and submission_order(removed) > since}
-        gases = set(self.view.official(self.preceding.id).own_gases(category_id))
+        gases = set(self.official(self.preceding.id).own_gases(category_id))
         return [gas for gas in gases - ended if gas != GHG or gases == {GHG}]
 
     def _vanished(self, category_id: str, gas: str) -> dict[int, Cell]:
         """Return as unknown the cells that are still to be reported."""
         parts = list(self.reported.of(category_id, gas))
-        if self.view.methods.gases(category_id, self.point).get(gas) == self.record.id and self.has_copies:
+        if self.methods.gases(category_id, self.point).get(gas) == self.record.id and self.has_copies:
             parts = list(self.reported.of(category_id, gas, copied=False))
         covered = {year for part in parts for year in part.record["years"]}
         years = {year for year in self.years if parts and year not in covered}
         if self.preceding and gas in self._inherited(category_id):
-            before = self.view.official(self.preceding.id)
+            before = self.official(self.preceding.id)
             if held := before.series(category_id, gas).cells:
                 years.update(y for y in self.years if y in held or not (y in covered or y in before.years))
         # The gaps of a partial category are what it is known by; they do not hold up its seal.

@@ -74,7 +74,7 @@ def unknown_cells(content: Data) -> Iterator[tuple[str, str, list[int], list[str
 
 
 def sealed_nodes(content: Data, index: CategoryIndex) -> dict[str, TreeNode]:
-    """Return the seal's tree by key."""
+    """Return the seal's tree by category id."""
     return {
         index.ids[code]: TreeNode(
             code, parent and index.ids[parent], memo if isinstance(memo, bool) else tuple(memo), *flags
@@ -84,7 +84,7 @@ def sealed_nodes(content: Data, index: CategoryIndex) -> dict[str, TreeNode]:
 
 
 class SealedFigures(Figures):
-    """A sealed submission's firm figures, read from its seal and never worked out again."""
+    """A sealed submission's official figures, read from its seal and never worked out again."""
 
     def __init__(self, tree: Tree, index: CategoryIndex, content: Data) -> None:
         super().__init__(tree, tuple(content["years"]), content["potentials"])
@@ -109,7 +109,7 @@ class SealedFigures(Figures):
 
 
 class NoFigures(Figures):
-    """A past submission's firm figures."""
+    """A past submission's official figures."""
 
     def own_gases(self, category_id: str) -> Iterable[str]:
         return ()

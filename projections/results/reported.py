@@ -6,6 +6,7 @@ and where they stood: its `sheet`, and its `row` or their `addresses`. `rounding
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from asfiled.domain.cells import Cell, from_data
@@ -67,14 +68,20 @@ class Reported:
     """A submission's imports, oldest first, by category and gas."""
 
     def __init__(self, state: InventoryState, index: CategoryIndex, submission: SubmissionRecord) -> None:
-        self.parts: dict[str, dict[str, list[Part]]] = {}
-        for record in submission.live_imports:
-            document = state.document(record["id"])
+        self._state, self._index, self._submission = state, index, submission
+
+    @cached_property
+    def parts(self) -> dict[str, dict[str, list[Part]]]:
+        """The imported series, by category and gas. Their documents are fetched on first use."""
+        parts: dict[str, dict[str, list[Part]]] = {}
+        for record in self._submission.live_imports:
+            document = self._state.document(record["id"])
             for stored in document["series"]:
-                gases = self.parts.setdefault(index.ids[stored["category"]], {})
+                gases = parts.setdefault(self._index.ids[stored["category"]], {})
                 gases.setdefault(stored["gas"], []).append(
                     Part(record, document["files"][stored["file"]], stored)
                 )
+        return parts
 
     def of(self, category_id: str, gas: str, *, copied: bool | None = None) -> Iterator[Part]:
         """Yield a series' parts: all, or only those that a resubmission did or did not copy."""

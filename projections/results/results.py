@@ -1,12 +1,12 @@
-"""A submission's results: its firm figures, and in their gaps whatever its methods can reconstruct."""
+"""A submission's results: its official figures, and in their gaps whatever its methods can reconstruct."""
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.gases import GHG, potential
-from asfiled.projections.results.methods import cells_of, end_of
+from asfiled.projections.results.methods import Methods, cells_of, end_of
+from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.sums import (
     LATE_METHOD,
     LATE_SUM,
@@ -18,15 +18,17 @@ from asfiled.projections.results.sums import (
 )
 from asfiled.projections.state.records import SubmissionRecord
 
-if TYPE_CHECKING:
-    from asfiled.projections.view import InventoryView
-
 
 class Results(Figures):
-    def __init__(self, view: "InventoryView", record: SubmissionRecord) -> None:
-        self.official = view.official(record.id)
-        super().__init__(self.official.tree, self.official.years, self.official.potentials)
-        self.view = view
+    """The figures that queries show for one submission."""
+
+    def __init__(
+        self, record: SubmissionRecord, official: Figures, reported: Reported, methods: Methods
+    ) -> None:
+        super().__init__(official.tree, official.years, official.potentials)
+        self.official = official
+        self.reported = reported
+        self.methods = methods
         self.record = record
         self.point = end_of(record.id)
         self.rounded = any(each["rounded"] for each in record.live_imports)
@@ -34,20 +36,20 @@ class Results(Figures):
 
     @cached_property
     def reconstructible(self) -> set[str]:
-        """The categories that have a method which is not part of the firm figures, and all above them."""
+        """The categories that have a method which is not part of the official figures, and all above them."""
         if self.record.state == "draft" and not self.record.first_import_position:
             return set()
         category_ids = [
             category_id
-            for category_id in self.view.index.changes
-            if self.view.methods.emitted(category_id, self.point)
+            for category_id in self.methods.index.changes
+            if self.methods.emitted(category_id, self.point)
         ]
         return {
             each for category_id in category_ids for each in (category_id, *self.tree.ancestors(category_id))
         }
 
     def own_gases(self, category_id: str) -> Iterable[str]:
-        return (*self.official.gases(category_id), *self.view.methods.emitted(category_id, self.point))
+        return (*self.official.gases(category_id), *self.methods.emitted(category_id, self.point))
 
     def gases(self, category_id: str) -> tuple[str, ...]:
         return (
@@ -63,8 +65,8 @@ class Results(Figures):
         years = [year for year in self.years if isinstance(official.cells.get(year, Unknown()), Unknown)]
         if not years:
             return official
-        if gas in self.view.methods.emitted(category_id, self.point):
-            emission = self.view.methods.evaluator(self.point).emission(category_id, gas)
+        if gas in self.methods.emitted(category_id, self.point):
+            emission = self.methods.evaluator(self.point).emission(category_id, gas)
             cells, origin = cells_of(category_id, emission, years), LATE_METHOD
         else:
             terms = [self.series(*term).origins for term in self.terms(category_id, gas)]
@@ -78,7 +80,7 @@ class Results(Figures):
             return {}
         if (category_id, gas) not in self._rounding:
             origins = self.series(category_id, gas).origins
-            own = self.view.reported(self.record.id).rounding(category_id, gas)
+            own = self.reported.rounding(category_id, gas)
             steps = {year: step for year, step in own.items() if origins.get(year) == REPORTED}
             summed = [year for year, origin in origins.items() if origin in SUMS]
             for part, part_gas in self.terms(category_id, gas) if summed else ():

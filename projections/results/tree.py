@@ -27,7 +27,7 @@ class TreeNode(NamedTuple):
     code: str
     """The category's code in this submission."""
     parent: str | None
-    """The parent's key; None at the top."""
+    """The parent's id; None at the top."""
     memo: bool | tuple[str, ...]
     lulucf: bool
     partial: bool
@@ -42,7 +42,7 @@ class TreeNode(NamedTuple):
 
 
 class Tree:
-    """Nodes by key. The two national totals are nodes too, with the top categories as their parts."""
+    """Nodes by category id. The two national totals are nodes too, with the top categories as their parts."""
 
     def __init__(self, nodes: Mapping[str, TreeNode]) -> None:
         self.nodes = nodes
@@ -74,7 +74,7 @@ class Tree:
 
     @cached_property
     def order(self) -> dict[str, int]:
-        """Each key's place in a listing: parents before their children, and the totals last."""
+        """Each category's place in a listing: parents before their children, and the totals last."""
 
         def walk(parent: str | None) -> Iterator[str]:
             for category_id in sorted(

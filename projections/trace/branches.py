@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from asfiled.domain.text import in_language
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Row
+from asfiled.projections.rows import Row
 
 _FEWEST_CELLS = 3
 

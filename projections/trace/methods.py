@@ -15,9 +15,8 @@ from asfiled.domain.gases import unit_of
 from asfiled.domain.methods import CurrentDefinition
 from asfiled.domain.tables import Labels
 from asfiled.domain.text import in_language
-from asfiled.projections.queries.answer import Row
-from asfiled.projections.queries.results import cell_columns
 from asfiled.projections.results.methods import cells_of, dependencies, end_of, named_from
+from asfiled.projections.rows import Row, cell_columns
 from asfiled.projections.trace.branches import Branch
 from asfiled.projections.trace.cells_read import cells_read
 from asfiled.projections.view import InventoryView

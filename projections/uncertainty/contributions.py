@@ -7,12 +7,10 @@ from typing import NamedTuple
 from asfiled.domain.cells import Cell
 from asfiled.domain.formulas.evaluator import Address
 from asfiled.domain.gases import potential
+from asfiled.domain.tolerances import AGREEMENT
 from asfiled.projections.results.methods import cells_of
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import RECONSTRUCTED, REPORTED, SUM
-
-_SAME = 1e-6
-"""A method gives a figure if they agree to this share of it, or to the digits of the file it came from."""
 
 
 class Contribution(NamedTuple):
@@ -25,11 +23,11 @@ class Contribution(NamedTuple):
 class Contributions:
     def __init__(self, results: Results) -> None:
         self.results = results
-        self.methods = results.view.methods
+        self.methods = results.methods
         self._found: dict[Address, dict[int, Contribution]] = {}
 
     def of(self, category_id: str, gas: str) -> dict[int, Contribution]:
-        """Return the makeup of each year that has a number."""
+        """Return what makes up the figure of each year that has a number."""
         if (category_id, gas) not in self._found:
             self._found[category_id, gas] = self._work_out(category_id, gas)
         return self._found[category_id, gas]
@@ -39,7 +37,7 @@ class Contributions:
         results = self.results
         category_ids = [
             category_id
-            for category_id in results.view.index.changes
+            for category_id in self.methods.index.changes
             if self.methods.emitted(category_id, results.point)
         ]
         return {
@@ -60,7 +58,7 @@ class Contributions:
             )
         terms, held_terms = results.terms(category_id, gas), results.official.terms(category_id, gas)
         for year, figure in figures.items():
-            tolerance = _SAME * abs(figure) + results.rounding(category_id, gas).get(year, 0.0)
+            tolerance = AGREEMENT * abs(figure) + results.rounding(category_id, gas).get(year, 0.0)
             if isinstance(cell := by_method.get(year), float) and abs(cell - figure) <= tolerance:
                 found[year] = Contribution({(category_id, gas): 1.0})
             elif origins[year] == REPORTED and category_id not in self._at_or_above_a_method:
@@ -75,7 +73,7 @@ class Contributions:
     def _parts(
         self, terms: list[Address], gas: str, year: int, *, held: bool
     ) -> list[tuple[float, float, Contribution]]:
-        """Return the value, factor and makeup of each term. No reconstructed figure enters a held sum."""
+        """Return each term's value, factor and contribution. No reconstructed figure enters a held sum."""
         parts = []
         for part, part_gas in terms:
             cells, origins = self.results.series(part, part_gas)

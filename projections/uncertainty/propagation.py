@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import hypot, isfinite, isnan
 
 import numpy as np
@@ -13,11 +13,13 @@ from asfiled.domain.formulas.evaluator import Address
 from asfiled.domain.gases import potential
 from asfiled.domain.identifiers import code_order
 from asfiled.domain.limits import DRAWS, DRAWS_KEPT, LEAST_DRAWS, SIMULATED_CELLS
+from asfiled.domain.text import Text
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.results.methods import end_of
+from asfiled.projections.rows import Row
 from asfiled.projections.uncertainty.contributions import Contributions
 from asfiled.projections.uncertainty.variation import VariedQuantity
+from asfiled.projections.view import InventoryView
 
 Place = tuple[Address, int, int]
 """One cell of an outcome: its address, its row, and its place among the years."""
@@ -35,12 +37,23 @@ class _Figure:
     half_width: float | None = None
 
 
-def with_uncertainty(answer: Answer, *, draws: int | None, seed: int) -> Answer:
-    """Add the column `uncertainty` to `results` or `quantity`. With `draws` it comes of a simulation."""
+def add_uncertainty(
+    view: InventoryView,
+    submission: str,
+    rows: list[Row],
+    *,
+    quantity: str | None,
+    co2e: bool,
+    draws: int | None,
+    seed: int,
+) -> list[Text]:
+    """Set `uncertainty` and `missing` in rows of figures, or of the named `quantity`, and return the notes.
+
+    With `draws` the uncertainty comes from a simulation.
+    """
     if draws is not None:
         _check(draws, seed)
-    rows = [{**row, "uncertainty": None} for row in answer.rows]
-    study = _Study(answer, rows)
+    study = _Study(view, submission, rows, quantity, co2e)
     ready = [figure for figure in study.figures if study.is_ready(figure)]
     if draws is None:
         study.propagate(ready)
@@ -59,9 +72,7 @@ def with_uncertainty(answer: Answer, *, draws: int | None, seed: int) -> Answer:
         notes.append(note("cannot-vary", listed(sorted(study.named(each, "") for each in study.rigid))))
     if study.withheld:
         notes.append(note("uncertainty-withheld", listed(sorted(study.codes[k] for k in study.withheld))))
-    asked = answer.asked | {"uncertainty": True, "monte_carlo": draws, "seed": seed}
-    columns = (*answer.columns, "uncertainty")
-    return replace(answer, columns=columns, rows=rows, asked=asked, notes=[*answer.notes, *notes])
+    return notes
 
 
 def _check(draws: int, seed: int) -> None:
@@ -75,9 +86,10 @@ def _check(draws: int, seed: int) -> None:
 
 
 class _Study:
-    def __init__(self, answer: Answer, rows: list[Row]) -> None:
-        assert answer.view
-        self.view, self.submission = answer.view, answer.asked["submission"]
+    def __init__(
+        self, view: InventoryView, submission: str, rows: list[Row], quantity: str | None, co2e: bool
+    ) -> None:
+        self.view, self.submission = view, submission
         self.plain = self.view.methods.evaluator(end_of(self.submission))
         self.codes = {
             category_id: node.code for category_id, node in self.view.tree(self.submission).nodes.items()
@@ -89,9 +101,8 @@ class _Study:
         """Categories whose uncertainty would tell this reader something of a confidential input."""
         self._outcomes: dict[Address, VariedQuantity] = {}
         self._telling: dict[Address, bool] = {}
-        self._bare_names: dict[frozenset[str], list[str]] = {}
-        name = answer.asked.get("quantity")
-        self.figures = list(self._cells(rows, name) if name else self._sums(rows, answer.asked["co2e"]))
+        self._codes_of: dict[frozenset[str], list[str]] = {}
+        self.figures = list(self._cells(rows, quantity) if quantity else self._sums(rows, co2e))
 
     def _sums(self, rows: list[Row], co2e: bool) -> Iterator[_Figure]:
         contributions = Contributions(results := self.view.results(self.submission))
@@ -190,12 +201,12 @@ class _Study:
         return errors
 
     def missing(self, figure: _Figure) -> str | None:
-        if figure.without_method not in self._bare_names:
-            self._bare_names[figure.without_method] = sorted(
+        if figure.without_method not in self._codes_of:
+            self._codes_of[figure.without_method] = sorted(
                 (self.codes[category_id] for category_id in figure.without_method), key=code_order
             )
         inputs = sorted(self.named(each, figure.category_id) for each in figure.lacks)
-        return ",".join([*self._bare_names[figure.without_method], *inputs]) or None
+        return ",".join([*self._codes_of[figure.without_method], *inputs]) or None
 
     def named(self, address: Address, seen_from: str) -> str:
         category, name = address

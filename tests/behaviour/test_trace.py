@@ -4,7 +4,7 @@ import json
 import pytest
 
 import asfiled
-from asfiled.projections.trace.tracer import trace
+from asfiled.projections.queries.trace import trace
 
 HERD = """
 category: 3.A

@@ -8,7 +8,7 @@ import asfiled
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
 from asfiled.projections.queries import results
-from asfiled.projections.uncertainty.propagation import with_uncertainty
+from asfiled.projections.queries.uncertainty import with_uncertainty
 from asfiled.projections.view import InventoryView
 
 BOTH = pytest.mark.parametrize(
