@@ -8,7 +8,7 @@ demo: .venv/installed
 	@printf '\nTo have `asfiled` at hand, run: . .venv/bin/activate\n' >&2
 
 test: .venv/dev-installed
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check

@@ -1,4 +1,5 @@
 import csv
+import gc
 import io
 import itertools
 import os
@@ -33,7 +34,7 @@ def db(request, tmp_path):
 
 @pytest.fixture
 def ledger(db):
-    """An empty store, on each database in turn."""
+    """An empty store, on each database in turn: for tests of storage, locking, access and dumps."""
     with asfiled.open(db, actor="tester") as opened:
         yield opened
 
@@ -78,6 +79,12 @@ def japan_db(tmp_path_factory, shared):
             opened.import_(shared / f"data/di-by-party/JPN_{year}.csv", submission=year, seal=True)
         opened.apply(ROOT / "fixtures/japan/history")
     return path
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from walking the test modules and their libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 def pytest_sessionfinish(session):

@@ -1,9 +1,12 @@
-"""Random sequences of commands, from fixed seeds."""
+"""Random sequences of commands, sensible or not. Each seed's history is built once, for all properties."""
 
 import json
 import random
 import sqlite3
+from collections import Counter
 from contextlib import closing
+from math import isnan
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,7 +16,13 @@ LEAVES = ["1.A", "1.B", "3.A", "4.B.1", "4.B.2"]
 CODES = ["1", "3", "4", "4.B", *LEAVES]
 SUBMISSIONS = {"2019": "SAR", "2020": "AR4", "2020v2": "AR4", "2021": "AR5"}
 GASES = ["CO2", "CH4", "HFCs", "GHG"]
+PAIRS = (("2019", "2020"), ("2020", "2021"), ("2019", "2021"))
 SEEDS = range(12)
+
+
+def number(cell):
+    """A notation key, a blank and an unknown count as zero."""
+    return cell if isinstance(cell, float) and not isnan(cell) else 0
 
 
 class Coordinator:
@@ -112,67 +121,74 @@ class Coordinator:
 
     def stored(self):
         with closing(sqlite3.connect(self.folder / "random.db")) as connection:
-            return list(connection.iterdump())
+            return connection.serialize()
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_effects_add_up_to_the_difference_on_every_cell(tmp_path, seed):
-    coordinator, changed = Coordinator(tmp_path, seed), 0
-    for _ in range(60):
-        coordinator.act()
-    ledger = coordinator.ledger
-    for pair in (("2019", "2020"), ("2020", "2021"), ("2019", "2021")):
+@pytest.fixture(scope="module", params=SEEDS)
+def history(request, tmp_path_factory):
+    """Give the `ledger` after 60 commands, and what was seen on the way.
+
+    `held` has each sealed submission's figures after every accepted command, and `kept` tells of every
+    refused one whether the file stayed as it was.
+    """
+    coordinator = Coordinator(tmp_path_factory.mktemp("random"), request.param)
+    held, kept = {}, []
+    for step in range(60):
+        if step == 35:
+            coordinator.ledger.seal("2021", allow_unknown=True)
+        before = coordinator.stored()
+        refused = coordinator.act()
+        if refused:
+            kept.append(coordinator.stored() == before)
+        if not refused or step == 35:
+            for submission in coordinator.sealed():
+                held.setdefault(submission, []).append(coordinator.held(submission))
+    with coordinator.ledger as ledger:
+        yield SimpleNamespace(ledger=ledger, held=held, kept=kept)
+
+
+def test_effects_add_up_to_the_difference_on_every_cell(history):
+    ledger, changed = history.ledger, 0
+    for pair in PAIRS:
         for options in ({}, {"gwp": "as-filed"}, {"mass": True}):
-            cells = ledger.recalc(*pair, gas=GASES, all=True, **options).set_index(
-                ["category", "gas", "year"]
-            )
+            cells = list(ledger.recalc(*pair, gas=GASES, all=True, **options).itertuples())
             for split in ("plain", "shapley"):
-                effects = ledger.explain(*pair, gas=GASES, split=split, **options)
-                sums = (
-                    effects.groupby(["category", "gas", "year"])
-                    .effect.sum()
-                    .reindex(cells.index, fill_value=0)
+                sums = Counter()
+                for row in ledger.explain(*pair, gas=GASES, split=split, **options).itertuples():
+                    sums[row.category, row.gas, row.year] += number(row.effect)
+                assert [sums[cell.category, cell.gas, cell.year] for cell in cells] == pytest.approx(
+                    [number(cell.difference) for cell in cells], abs=1e-6
                 )
-                assert list(sums) == pytest.approx(list(cells.difference.fillna(0)), abs=1e-6)
-            for cell in cells.dropna(subset="difference").itertuples():
-                previous, latest = (
-                    v if isinstance(v, float) and v == v else 0 for v in (cell.previous, cell.latest)
-                )
-                assert cell.difference == pytest.approx(latest - previous, abs=1e-6)
-                changed += cell.difference != 0
+            for cell in cells:
+                if not isnan(cell.difference):
+                    expected = number(cell.latest) - number(cell.previous)
+                    assert cell.difference == pytest.approx(expected, abs=1e-6)
+                    changed += cell.difference != 0
     assert changed
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_no_sequence_of_commands_moves_a_sealed_figure(tmp_path, seed):
-    coordinator, held = Coordinator(tmp_path, 100 + seed), {}
-    for step in range(50):
-        coordinator.act()
-        if step == 20:
-            coordinator.ledger.seal("2021", allow_unknown=True)
-        for submission in coordinator.sealed():
-            assert coordinator.held(submission) == held.setdefault(submission, coordinator.held(submission))
-    assert held
+def test_every_cause_is_a_revision_in_force_between_the_two_submissions(history):
+    revisions = list(history.ledger.history("*").itertuples())
+    for previous, latest in PAIRS:
+        possible = {
+            each.id for each in revisions if previous < each.submission <= latest and not each.withdrawn
+        }
+        causes = history.ledger.explain(previous, latest, gas=GASES).cause
+        assert {name for cause in causes for name in cause.split("+")} - {"unexplained", "gwp"} <= possible
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_refused_command_stores_nothing(tmp_path, seed):
-    coordinator, refusals = Coordinator(tmp_path, 200 + seed), 0
-    for _ in range(40):
-        before = coordinator.stored()
-        if coordinator.act():
-            refusals += 1
-            assert coordinator.stored() == before
-    assert refusals
+def test_no_sequence_of_commands_moves_a_sealed_figure(history):
+    assert len(history.held["2021"]) > 1
+    assert {submission: len(set(seen)) for submission, seen in history.held.items()} == dict.fromkeys(
+        history.held, 1
+    )
 
 
-@pytest.mark.parametrize("seed", SEEDS[:4])
-def test_the_read_tables_answer_as_the_log_does(tmp_path, seed):
-    coordinator = Coordinator(tmp_path, 300 + seed)
-    for _ in range(50):
-        coordinator.act()
-    for ask in (
-        lambda **at: coordinator.ledger.explain("2019", "2021", **at),
-        coordinator.ledger.submissions,
-    ):
+def test_a_refused_command_stores_nothing(history):
+    assert set(history.kept) == {True}
+
+
+def test_the_read_tables_answer_as_the_log_does(history):
+    ledger = history.ledger
+    for ask in (lambda **at: ledger.explain("2019", "2021", **at), ledger.submissions):
         assert ask().to_csv() == ask(known_at="2200-01-01").to_csv()

@@ -141,10 +141,10 @@ def test_results_do_not_depend_on_files_that_may_move(books, tmp_path):
     assert list(books.results(2020, category="4.B.1").value) == pytest.approx([110, 110])
 
 
-def test_an_annotation_adds_to_the_reason(ledger):
-    load_two_filings(ledger).annotate("year-1992", reason="From the yearbook.")
+def test_an_annotation_adds_to_the_reason(books):
+    load_two_filings(books).annotate("year-1992", reason="From the yearbook.")
     assert (
-        ledger.history("4.B.2").set_index("id").reason["year-1992"]
+        books.history("4.B.2").set_index("id").reason["year-1992"]
         == "Statistics for 1992. From the yearbook."
     )
 

@@ -17,11 +17,11 @@ def everything(ledger, submission):
     return ledger.results(submission, gas=["CO2", "CH4", "N2O", "GHG"])
 
 
-def test_a_revision_that_would_move_a_sealed_figure_names_the_cell_and_the_way_out(ledger):
-    load_two_filings(ledger)
+def test_a_revision_that_would_move_a_sealed_figure_names_the_cell_and_the_way_out(books):
+    load_two_filings(books)
     with pytest.raises(Refusal, match=r"2021 is sealed.*3\.C CH4 1990 from 180 kt CH4 to 195.*open 2021v2"):
-        ledger.record("3.C", submission=2021, kind="correction", reason="More.", set={"area[1990]": 130})
-    assert "3.C-2021-1" not in set(ledger.history("3.C").id)
+        books.record("3.C", submission=2021, kind="correction", reason="More.", set={"area[1990]": 130})
+    assert "3.C-2021-1" not in set(books.history("3.C").id)
 
 
 def test_a_change_that_reaches_a_seal_through_ref_is_refused(books):
@@ -49,11 +49,11 @@ def test_a_draft_before_a_seal_changes_only_with_a_revision_that_restores_the_va
     assert [books.results(s, category="1.A").value[0] for s in (2020, 2021)] == [6, 5]
 
 
-def test_withdrawing_what_a_seal_rests_on_is_refused(ledger):
-    load_two_filings(ledger)
+def test_withdrawing_what_a_seal_rests_on_is_refused(books):
+    load_two_filings(books)
     for name in ("rice-factor", "import-2021-1"):
         with pytest.raises(Refusal, match="2021 is sealed"):
-            ledger.withdraw(name, reason="Mistake.")
+            books.withdraw(name, reason="Mistake.")
 
 
 def test_a_late_source_is_reconstructed_and_enters_no_held_sum(books, write):
@@ -105,13 +105,13 @@ def test_a_new_category_does_not_regroup_a_sealed_tree(books, write):
     assert books.categories(2020, category="4.B").parent.isna().all()
 
 
-def test_other_figures_for_a_sealed_submission_are_refused_and_the_same_do_nothing(ledger, write):
-    load_two_filings(ledger)
-    assert not ledger.import_(
+def test_other_figures_for_a_sealed_submission_are_refused_and_the_same_do_nothing(books, write):
+    load_two_filings(books)
+    assert not books.import_(
         write("category,gas,unit,1990\n3.A,CH4,t,52000\n"), submission=2021, seal=True
     ).stored
     with pytest.raises(Refusal, match=r"3\.A CH4 1990 from 52 kt CH4 to 53"):
-        ledger.import_(write("category,gas,unit,1990\n3.A,CH4,kt,53\n"), submission=2021)
+        books.import_(write("category,gas,unit,1990\n3.A,CH4,kt,53\n"), submission=2021)
 
 
 def test_gaps_sealed_on_purpose_can_be_reconstructed_later(books):
@@ -136,11 +136,11 @@ def test_importing_figures_ends_the_past_and_makes_its_revisions_late(books, wri
     assert (found.basis["2.B"], found.basis["2"], found.value["2"]) == ("reconstructed", "computed", 90)
 
 
-def test_an_approval_lapses_when_the_draft_changes(ledger):
-    load_two_filings(ledger, seal_last=False).approve(2021, by="Head of unit")
-    assert ledger.submissions().approved_by[1] == "Head of unit"
-    ledger.record("3.C", submission=2021, kind="correction", reason="More.", set={"area[1990]": 130})
-    assert ledger.submissions().approved_by.isna().all()
-    digest = ledger.approve(2021, by="Deputy").digest
-    assert ledger.seal(2021).digest == digest
-    assert list(ledger.submissions().iloc[1][["approved_by", "sealed_by"]]) == ["Deputy", "tester"]
+def test_an_approval_lapses_when_the_draft_changes(books):
+    load_two_filings(books, seal_last=False).approve(2021, by="Head of unit")
+    assert books.submissions().approved_by[1] == "Head of unit"
+    books.record("3.C", submission=2021, kind="correction", reason="More.", set={"area[1990]": 130})
+    assert books.submissions().approved_by.isna().all()
+    digest = books.approve(2021, by="Deputy").digest
+    assert books.seal(2021).digest == digest
+    assert list(books.submissions().iloc[1][["approved_by", "sealed_by"]]) == ["Deputy", "tester"]

@@ -80,10 +80,10 @@ def kept_plain(books, year=1990):
     return [note for note in explained(books, year).attrs["notes"] if "recorded order" in note]
 
 
-def test_two_filings_give_their_shapley_rows(ledger):
+def test_two_filings_give_their_shapley_rows(books):
     rows = pd.read_csv(CASES / "two-filings/effects.csv", keep_default_na=False)
     rows = rows.query("options == '--split shapley'")
-    found = load_two_filings(ledger).explain(2020, 2021, category=set(rows.category), split="shapley")
+    found = load_two_filings(books).explain(2020, 2021, category=set(rows.category), split="shapley")
     columns = ["category", "gas", "year", "cause", "how"]
     assert found[columns].fillna("").to_numpy().tolist() == rows[columns].to_numpy().tolist()
     assert list(found.effect) == pytest.approx(list(rows.effect))

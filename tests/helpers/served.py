@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from fastapi.testclient import TestClient
 
 from asfiled.api.app import create_app
+from asfiled.api.service import Service
 from asfiled.ledger.storage.store import Store
 
 API = "/api/v1/inventories/XYZ"
@@ -59,11 +60,20 @@ def load_filed(ledger, write):
     return ledger
 
 
+_IDLE_APPS = []
+"""Building the routes takes longer than most tests do. All that an app knows of a store is in its service."""
+
+
 @contextmanager
 def serving(db):
     """Give the `app`, its `service`, and a client for each role and for a `stranger`."""
     store = Store(db)
-    app = create_app(store)
+    if _IDLE_APPS:
+        app = _IDLE_APPS.pop()
+        app.state.service = Service(store)
+        app.state.service.access.prepare()
+    else:
+        app = create_app(store)
 
     def client(role=None, name=None, **limits):
         token = role and app.state.service.access.create_token(name or ROLES[role], role, **limits)
@@ -76,6 +86,7 @@ def serving(db):
         yield SimpleNamespace(app=app, service=app.state.service, client=client, stranger=client(), **clients)
     finally:
         store.close()
+        _IDLE_APPS.append(app)
 
 
 def rows(response):
