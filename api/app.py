@@ -16,20 +16,15 @@ from asfiled.api import auth
 from asfiled.api.errors import problem_of, problem_response
 from asfiled.api.middleware import RequestMiddleware
 from asfiled.api.pages import router as pages
-from asfiled.api.routes import admin, publishing, reviewing
-from asfiled.api.routes import commands as recording
-from asfiled.api.routes import queries as asking
+from asfiled.api.routes import admin, commands, queries
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.ledger.storage.store import Store
 
 _ROUTERS = (
-    asking.router,
-    asking.store_router,
-    reviewing.router,
-    publishing.router,
-    recording.router,
-    recording.admin_router,
+    *queries.ROUTERS,
+    commands.router,
+    commands.admin_router,
     admin.router,
     admin.health_router,
     auth.router,

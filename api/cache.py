@@ -1,6 +1,6 @@
 """The views and answers that a server process keeps, for as long as they are true."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -27,12 +27,6 @@ _BYTES_OF_A_RECORD = 4_000
 _BYTES_OF_A_CATEGORY_IN_A_DOCUMENT = 8_000
 """Its series in one import or seal, with what is worked out from them."""
 _OLDER_VIEWS_KEPT = 2
-
-
-@dataclass
-class KeptAnswer(Answer):
-    pages: dict[int, tuple[bytes, bytes]] = field(default_factory=dict, init=False)
-    """By first row, the pages of the usual size that have been asked for: their JSON, and its hash."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +94,7 @@ class ViewCache:
         self._live: set[InventoryView] = set()
         self._inventories: LRUCache[tuple[str, datetime | None], _CachedInventory]
         self._inventories = LRUCache(_VIEW_BYTES, _size_of_views)
-        self._answers: LRUCache[tuple[object, str], KeptAnswer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
+        self._answers: LRUCache[tuple[Hashable, Hashable], Answer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
 
     def head(self) -> int:
         """Return the number of the newest event. The log only grows, so this tells every state apart."""
@@ -141,9 +135,9 @@ class ViewCache:
         key=lambda self, state, question, work_out: (state, question),
         condition=lambda self: self._guard,
     )
-    def answer(self, state: object, question: str, work_out: Callable[[], Answer]) -> KeptAnswer:
+    def answer(self, state: Hashable, question: Hashable, work_out: Callable[[], Answer]) -> Answer:
         """Return the answer to a question, worked out once for each state: a view, or the log's head."""
-        return KeptAnswer(**vars(work_out()))
+        return work_out()
 
     @contextmanager
     def _using(self, inventory: str, known_at: datetime | None) -> Iterator[_CachedInventory]:

@@ -1,19 +1,26 @@
 """What requests may ask for. A name that is not known is refused, since ignoring a filter misleads."""
 
-from typing import Annotated, Literal
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from fastapi import Path
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from asfiled.projections.queries.answer import Selection
+from asfiled.language import ENGLISH, LANGUAGES
+from asfiled.projections.queries.options import Option, Options, public_options
 
 PAGE_ROWS = 1_000
 MOST_PAGE_ROWS = 10_000
+_LEADING = ("previous", "latest", "submission", "category", "gas", "year")
 
 Inventory = Annotated[str, Path(description="The inventory's id.", examples=["JPN"])]
 Submission = Annotated[str, Path(description="A submission, as 2019 or 2019v2.", examples=["2019"])]
 Code = Annotated[str, Path(description="A category's code.", examples=["4.B.1"])]
 
+if TYPE_CHECKING:
+    Language = str
+else:
+    Language = Literal[LANGUAGES]
 DocumentFormat = Literal["table", "md", "html", "xlsx", "docx"]
 
 
@@ -22,7 +29,7 @@ class Strict(BaseModel):
 
 
 class Reading(Strict):
-    lang: Literal["en", "ja"] = Field("en", description="The language of headings and reasons.")
+    lang: Language = Field(ENGLISH, description="The language of headings and reasons.")
     known_at: str | None = Field(None, description="Answer as the ledger stood then, as 2021-04-15.")
 
 
@@ -40,30 +47,41 @@ class Listing(Paging, Reading):
     pass
 
 
-class CellFilter(Strict):
-    gas: list[str] = Field([], description="`GHG` is all gases in CO2e.", examples=[["CO2"]])
-    year: list[str] = Field([], description="A year, or years as 1990-1995.", examples=[["1990"]])
-
-    def selection(self) -> Selection:
-        return Selection.of(None, self.gas, self.year)
+class DocumentFile(Reading):
+    format: DocumentFormat = "docx"
 
 
-class CategoryFilter(Strict):
-    category: list[str] = Field([], description="`4.B.*` adds those beneath.", examples=[["4.B.1"]])
+def parameter_model(
+    struct: type[Options],
+    common: type[Reading],
+    skipped: Collection[str],
+    changes: Mapping[str, Mapping[str, Any]],
+) -> type[Reading]:
+    """Return the model of a query string: the struct's options but those `skipped`, and the `common` ones.
 
-    def selection(self) -> Selection:
-        return Selection.of(self.category)
+    `changes` gives some options another `name`, or more arguments for `Field`.
+    """
+    offered = [option for option in public_options(struct) if option.name not in skipped]
+    leading = sorted(filter(_leads, offered), key=lambda option: _LEADING.index(option.name))
+    rest = sorted((o for o in offered if not _leads(o)), key=lambda o: o.name in struct.__annotations__)
+    first, last = (dict(_field(o, **changes.get(o.name, {})) for o in group) for group in (leading, rest))
+    # Pydantic lists the fields of the last base first.
+    bases = common, create_model("Leading", __base__=Strict, **first)
+    return cast(type[Reading], create_model(struct.__name__, __base__=bases, **last))
 
 
-class Filter(CellFilter, CategoryFilter):
-    def selection(self) -> Selection:
-        return Selection.of(self.category, self.gas, self.year)
+def _leads(option: Option) -> bool:
+    """Tell whether an option names the submissions or filters the cells, and so is listed first."""
+    return option.name in _LEADING and (option.required if option.name in _LEADING[:3] else option.repeated)
 
 
-class Pair(Strict):
-    previous: str = Field(description="The earlier submission.", examples=["2020"])
-    latest: str = Field(description="The later submission.", examples=["2021"])
-
-
-class InSubmission(Strict):
-    submission: str = Field(description="A submission, as 2019 or 2019v2.", examples=["2019"])
+def _field(option: Option, name: str = "", **more: Any) -> tuple[str, Any]:
+    told = option.help
+    default: Any = [] if option.repeated else ... if option.required else option.default
+    field = Field(
+        default,
+        description=(told.text if told.http is None else told.http) or None,
+        examples=[[told.example] if option.repeated else told.example] if told.example else None,
+        **{"ge": told.minimum, **more},
+    )
+    return name or option.name, (list[str] if option.repeated else option.type, field)

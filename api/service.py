@@ -1,22 +1,74 @@
 """The ledger as each caller may use it. Routes and pages reach the store through `Service` alone."""
 
 import json
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from threading import Lock
-from typing import Annotated
+from typing import Annotated, Any
 
 from anyio import CapacityLimiter
 from fastapi import Depends, Request
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
 
-from asfiled.api.cache import ViewCache
-from asfiled.api.caller_queries import CallerQueries
+from asfiled.api.cache import CachedView, ViewCache
 from asfiled.api.errors import Forbidden
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.identifiers import submission_order
 from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.ledger.storage.store import Moment, Store
+from asfiled.ledger.storage.store import Moment, Store, parse_moment
+from asfiled.projections.queries.options import FileOptions, InventoriesOptions, Options
+from asfiled.projections.view import InventoryView
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallerQueries(Queries):
+    """The queries on what one caller may see. They all read the state that the first of them found."""
+
+    caller: Caller
+    cache: ViewCache
+    head: int
+    """The store's newest event when the request came."""
+    _found: list[CachedView] = field(default_factory=list, init=False, compare=False)
+
+    def run(self, options: Options) -> Any:
+        """Work rows out once for each state of the inventory. Requests share an answer, so change none."""
+        question = options, self.lang
+        if isinstance(options, FileOptions):
+            return super().run(options)
+        if not self.inventory:
+            state = self.head, self.caller.role, self.caller.inventory, self.known_at
+            return self.cache.answer(state, question, lambda: self.run_on(self.views(), options))
+        view = self.view()
+        if not options.reads_later_submissions:
+            named = (view.state.submission(each).id for each in options.named_submissions)
+            view = self.cached_views()[0].up_to(max(named, key=submission_order))
+        return self.cache.answer(view, question, lambda: self.run_on([view], options))
+
+    def views(self) -> list[InventoryView]:
+        """With no inventory named, the list may be empty."""
+        if (cached_views := self.cached_views()) or not (name := self.inventory):
+            return [cached_view.view for cached_view in cached_views]
+        listing = replace(self, inventory=None, known_at=None).run(InventoriesOptions())
+        known = [row["inventory"] for row in listing.rows]
+        if name in known:
+            raise NotFound(f"There is nothing of {name} as early as {self.known_at}.", "Give a later time.")
+        raise NotFound(f"The store has no inventory {name}.", suggest(name, known))
+
+    def cached_views(self) -> list[CachedView]:
+        # Before Python 3.12 a cached_property would make all requests wait for one another.
+        if not self._found:
+            self._found.extend(self._find_views())
+        return self._found
+
+    def _find_views(self) -> list[CachedView]:
+        only, public = self.inventory or self.caller.inventory, not self.caller.may("coordinator")
+        moment = parse_moment(self.known_at) if self.known_at else None
+        names = [only] if only else self.cache.names()
+        found = (self.cache.cached_view(name, self.head, public=public, known_at=moment) for name in names)
+        return list(filter(None, found))
 
 
 class Service:

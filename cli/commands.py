@@ -34,7 +34,7 @@ def apply(
     inventory: o.Inventory = None,
     format: o.Format = None,
     output: o.Output = None,
-    lang: o.Lang = o.Language.en,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Record revision files, all or nothing."""
     tell(ledger(db, inventory, lang).apply(path, dry_run=dry_run), format, output)
@@ -85,7 +85,7 @@ def record(
     inventory: o.Inventory = None,
     format: o.Format = None,
     output: o.Output = None,
-    lang: o.Lang = o.Language.en,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Record one revision with no file."""
     tables = dict(text.split("=", 1) for text in files or () if "=" in text)
@@ -123,7 +123,7 @@ def withdraw(
     inventory: o.Inventory = None,
     format: o.Format = None,
     output: o.Output = None,
-    lang: o.Lang = o.Language.en,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Undo a revision or an import. It stays in the log, marked withdrawn."""
     tell(
@@ -159,7 +159,7 @@ def import_(
     inventory: o.Inventory = None,
     format: o.Format = None,
     output: o.Output = None,
-    lang: o.Lang = o.Language.en,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Import figures as they were filed."""
     with progress() as report:

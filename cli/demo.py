@@ -5,8 +5,8 @@ from typer import Typer
 from asfiled.cli import options as o
 from asfiled.cli.commands import ledger
 from asfiled.cli.output import say, show, tell
-from asfiled.cli.queries import queries
-from asfiled.projections.queries.answer import Selection
+from asfiled.cli.query_command import Scope
+from asfiled.projections.queries.options import RecalcOptions
 
 app = Typer()
 
@@ -22,13 +22,16 @@ _NEXT = (
 
 @app.command()
 def demo(
-    db: o.Db = o.DEFAULT_DB, format: o.Format = None, output: o.Output = None, lang: o.Lang = o.Language.en
+    db: o.Db = o.DEFAULT_DB,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Load the bundled inventories, and show a recalculation."""
     tell(ledger(db, None).demo())
     say("")
-    compost = Selection.of("4.B.1", year=(1990, 2005, 2018))
-    show(queries(db, "JPN", None, lang).recalc("2020", "2021", compost), format, output)
+    compost = RecalcOptions.of(previous="2020", latest="2021", category="4.B.1", year=(1990, 2005, 2018))
+    show(Scope(db, "JPN", lang=lang).run(compost), format, output)
     say("\nTry next" + (":" if db == o.DEFAULT_DB else ", with the same --db:"))
     for command, gives in _NEXT:
         say(f"  asfiled {command}\n      {gives}")

@@ -1,224 +1,141 @@
-"""The commands that ask for figures and their history."""
+"""The commands that ask for figures, their history, and documents."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option, Typer
 
-from asfiled.cli import options as o
-from asfiled.cli.output import show
-from asfiled.projections.queries.answer import Selection
-
-if TYPE_CHECKING:
-    from asfiled.ledger.queries import Queries
+from asfiled.cli.output import say
+from asfiled.cli.query_command import Output, Scope, query_command
+from asfiled.domain.text import in_language
+from asfiled.projections.queries import options as q
 
 app = Typer()
 
 
-def queries(db: str, inventory: str | None, known_at: str | None, lang: str) -> "Queries":
-    from asfiled.ledger.queries import Queries
-    from asfiled.ledger.storage.store import Store
-
-    return Queries(store=Store(db), inventory=inventory, known_at=known_at, lang=str(lang))
-
-
-@app.command()
-def inventories(
-    db: o.Db = o.DEFAULT_DB,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app, without="inventory")
+def inventories(options: q.InventoriesOptions, scope: Scope, output: Output) -> None:
     """List the store's inventories."""
-    show(queries(db, None, known_at, lang).inventories(), format, output)
+    output.show(scope.run(options))
 
 
-@app.command()
-def submissions(
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def submissions(options: q.SubmissionsOptions, scope: Scope, output: Output) -> None:
     """List the submissions, with their approvals and seals."""
-    show(queries(db, inventory, known_at, lang).submissions(), format, output)
+    output.show(scope.run(options))
 
 
-@app.command()
-def categories(
-    submission: Annotated[
-        str | None, Option(metavar="S", help="The tree in this submission, not the newest.")
-    ] = None,
-    category: o.Categories = None,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def categories(options: q.CategoriesOptions, scope: Scope, output: Output) -> None:
     """List the tree of categories."""
-    show(
-        queries(db, inventory, known_at, lang).categories(submission, Selection.of(category)), format, output
-    )
+    output.show(scope.run(options))
 
 
-@app.command()
-def results(
-    submission: o.Submission,
-    category: o.Categories = None,
-    gas: o.Gases = None,
-    year: o.Years = None,
-    co2e: o.Co2e = False,
-    quantity: Annotated[
-        str | None, Option(metavar="NAME", help="An input or formula, in its own unit.")
-    ] = None,
-    uncertainty: Annotated[bool, Option("--uncertainty", help="Add ± %, by error propagation.")] = False,
-    monte_carlo: Annotated[int | None, Option(metavar="N", help="Add ± %, from N random draws.")] = None,
-    seed: Annotated[int, Option(help="The seed of those draws.")] = 0,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def results(options: q.ResultsOptions, scope: Scope, output: Output) -> None:
     """Show the figures as submitted.
 
     Example: asfiled results --submission 2019 --category 4.B.1
     """
-    answer = queries(db, inventory, known_at, lang).results(
-        submission,
-        Selection.of(category, gas, year),
-        co2e=co2e,
-        quantity=quantity,
-        uncertainty=uncertainty,
-        monte_carlo=monte_carlo,
-        seed=seed,
-    )
-    show(answer, format, output)
+    output.show(scope.run(options))
 
 
-@app.command()
-def recalc(
-    previous: o.Previous,
-    latest: o.Latest,
-    category: o.Categories = None,
-    gas: o.Gases = None,
-    year: o.Years = None,
-    every: Annotated[bool, Option("--all", help="Also unchanged, unknown and new-year rows.")] = False,
-    gwp: o.Gwp = o.Gwps.latest,
-    mass: o.Mass = False,
-    unexplained: o.Unexplained = False,
-    significant: o.Significant = False,
-    sort: o.Sort = None,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def recalc(options: q.RecalcOptions, scope: Scope, output: Output) -> None:
     """Show what changed between two submissions, and why.
 
     Example: asfiled recalc 2020 2021
     """
-    options = {
-        "gwp": gwp.value,
-        "mass": mass,
-        "unexplained": unexplained,
-        "significant": significant,
-        "sort": sort and sort.value,
-    }
-    answer = queries(db, inventory, known_at, lang).recalc(
-        previous, latest, Selection.of(category, gas, year), all=every, **options
-    )
-    show(answer, format, output)
+    output.show(scope.run(options))
 
 
-@app.command()
-def explain(
-    previous: o.Previous,
-    latest: o.Latest,
-    category: o.Categories = None,
-    gas: o.Gases = None,
-    year: o.Years = None,
-    split: Annotated[
-        o.Splits, Option(help="Shares in recorded order, or averaged over all orders.")
-    ] = o.Splits.plain,
-    gwp: o.Gwp = o.Gwps.latest,
-    mass: o.Mass = False,
-    unexplained: o.Unexplained = False,
-    significant: o.Significant = False,
-    sort: o.Sort = None,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def explain(options: q.ExplainOptions, scope: Scope, output: Output) -> None:
     """Show how much of each change each cause accounts for.
 
     Example: asfiled explain 2020 2021
     """
-    options = {
-        "gwp": gwp.value,
-        "mass": mass,
-        "unexplained": unexplained,
-        "significant": significant,
-        "sort": sort and sort.value,
-    }
-    answer = queries(db, inventory, known_at, lang).explain(
-        previous, latest, Selection.of(category, gas, year), split=split.value, **options
-    )
-    show(answer, format, output)
+    output.show(scope.run(options))
 
 
-@app.command()
-def series(
-    category: o.Category,
-    gas: o.Gases = None,
-    year: o.Years = None,
-    co2e: o.Co2e = False,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def series(options: q.SeriesOptions, scope: Scope, output: Output) -> None:
     """Follow a figure through all submissions.
 
     Example: asfiled series 4.B.1 --year 1990
     """
-    show(
-        queries(db, inventory, known_at, lang).series(category, Selection.of(None, gas, year), co2e=co2e),
-        format,
-        output,
-    )
+    output.show(scope.run(options))
 
 
-@app.command()
-def history(
-    category: o.Category,
-    gas: o.Gases = None,
-    year: o.Years = None,
-    db: o.Db = o.DEFAULT_DB,
-    inventory: o.Inventory = None,
-    known_at: o.KnownAt = None,
-    format: o.Format = None,
-    output: o.Output = None,
-    lang: o.Lang = o.Language.en,
-) -> None:
+@query_command(app)
+def history(options: q.HistoryOptions, scope: Scope, output: Output) -> None:
     """List a category's revisions.
 
     Example: asfiled history 4.B.1
     """
-    show(
-        queries(db, inventory, known_at, lang).history(category, Selection.of(None, gas, year)),
-        format,
-        output,
-    )
+    output.show(scope.run(options))
+
+
+@query_command(app)
+def trace(options: q.TraceOptions, scope: Scope, output: Output) -> None:
+    """Show where a figure comes from.
+
+    Example: asfiled trace 4.D.2 --submission 2024 --gas CO2 --year 1990
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
+def check(options: q.CheckOptions, scope: Scope, output: Output) -> None:
+    """List what a reviewer would ask about. Exits 1 on an error.
+
+    Example: asfiled check 2021
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
+def key_categories(options: q.KeyCategoriesOptions, scope: Scope, output: Output) -> None:
+    """Find the key categories, by IPCC Approach 1.
+
+    Example: asfiled key-categories 2021
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
+def report(options: q.ReportOptions, scope: Scope, output: Output) -> None:
+    """Write the recalculation chapter.
+
+    Example: asfiled report 2020 2021 -o chapter.docx
+    """
+    output.show_document(scope, options, rows_from="`recalc` or `explain`")
+
+
+@query_command(app)
+def sheet(options: q.SheetOptions, scope: Scope, output: Output) -> None:
+    """Write a category's method document.
+
+    Example: asfiled sheet 3.F.3 --submission 2024 -o sheet.docx
+    """
+    output.show_document(scope, options, rows_from="`results --quantity` or `history`")
+
+
+@query_command(app)
+def export(
+    options: q.ExportOptions,
+    scope: Scope,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="PATH", help="The files' name, or a folder for them.")
+    ],
+) -> None:
+    """Write a submission's figures for other tools.
+
+    Example: asfiled export --submission 2021 --layout primap2 -o out
+    """
+    from asfiled.formats.filings.primap2.export import write_export
+
+    answer = scope.run(options)
+    files = write_export(answer, output)
+    for note in answer.notes:
+        say(f"Note: {in_language(note, answer.lang)}")
+    say(f"Wrote {' and '.join(map(str, files))}")

@@ -62,7 +62,10 @@ def create(
 
 @tokens.command("list")
 def list_(
-    db: o.Db = o.DEFAULT_DB, format: o.Format = None, output: o.Output = None, lang: o.Lang = o.Language.en
+    db: o.Db = o.DEFAULT_DB,
+    format: o.Format = None,
+    output: o.Output = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """List the tokens, without their secrets."""
     show(_access(db).listing(lang.value), format, output)

@@ -90,8 +90,9 @@ class PageSize(NamedTuple):
     """The characters that fit across, which decide how many years do. None holds every year."""
     bounded: bool = False
     """True on a screen: show what matters most, and say how to see the rest."""
+    pictures: bool = False
+    """True if the format can show plots."""
 
 
-SCREEN = PageSize(100, bounded=True)
 PAGE = PageSize(100)
 SHEET = PageSize(None)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 FORMATS = ("table", "csv", "json", "md", "html", "xlsx", "docx")
 RECORD_FORMATS = ("csv", "json")
 """These carry the columns and nothing else, so an answer's notes must be told some other way."""
+DOCUMENT_FORMATS = tuple(name for name in FORMATS if name not in RECORD_FORMATS)
 BINARY_FORMATS = ("xlsx", "docx")
 _NEAREST = dict.fromkeys(("pdf", "doc", "odt", "rtf"), "docx") | dict.fromkeys(("xls", "xlsm", "ods"), "xlsx")
 """Plain text under one of these endings would be a file that does not open."""
@@ -28,6 +29,13 @@ def format_of(file_name: str) -> str | None:
     return suffix if suffix in FORMATS else None
 
 
+def require_document_format(format: str, remedy: str = "") -> None:
+    """Refuse a format that is not laid out for reading."""
+    if format not in DOCUMENT_FORMATS:
+        choices = f"Choose from: {', '.join(DOCUMENT_FORMATS)}."
+        raise Refusal(f"A document cannot be written as {format}.", f"{choices} {remedy}".strip())
+
+
 def render(answer: Answer, format: str, *, width: int = 100, colour: bool = False) -> bytes:
     """Return an answer in one of `FORMATS`. `width` and `colour` are the terminal's."""
     if format in RECORD_FORMATS:
@@ -38,15 +46,17 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
     from asfiled.formats.layouts import lay_out
 
     size = PageSize(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
+    size = size._replace(pictures=format in ("html", "xlsx", "docx"))
     if format == "xlsx":
         from asfiled.formats.writers.xlsx import to_xlsx
 
-        return to_xlsx(lay_out(answer, size), answer)
+        return to_xlsx(lay_out(answer, size), answer if answer.columns else None)
     return render_document(lay_out(answer, size), format, width=width, colour=colour)
 
 
 def render_document(document: "Document", format: str, *, width: int = 100, colour: bool = False) -> bytes:
     """Return a document in one of the formats that are laid out for reading."""
+    require_document_format(format)
     if format == "table":
         from asfiled.formats.writers.terminal import to_terminal
 
@@ -63,9 +73,6 @@ def render_document(document: "Document", format: str, *, width: int = 100, colo
         from asfiled.formats.writers.docx import to_docx
 
         return to_docx(document)
-    if format == "xlsx":
-        from asfiled.formats.writers.xlsx import to_xlsx
+    from asfiled.formats.writers.xlsx import to_xlsx
 
-        return to_xlsx(document)
-    readable = ", ".join(name for name in FORMATS if name not in RECORD_FORMATS)
-    raise Refusal(f"A document cannot be written as {format}.", f"Choose from: {readable}.")
+    return to_xlsx(document)

@@ -10,6 +10,7 @@ from asfiled.formats.layouts.common.terms import term_for
 from asfiled.formats.writers.plots import Curve, time_series
 from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.answer import Row, Selection
+from asfiled.projections.queries.options import HistoryOptions, ResultsOptions, SeriesOptions
 from asfiled.projections.state.records import RevisionRecord
 
 router = APIRouter()
@@ -23,7 +24,7 @@ def search(page: Viewing) -> Response:
         return page.go(page.url("categories", words))
     rows = [
         row
-        for row in page.queries.categories().rows
+        for row in page.categories.rows
         if all(
             word in f"{row['category']} {row['name']} {row['other_codes']}".casefold()
             for word in words.casefold().split()
@@ -45,10 +46,10 @@ def category(page: Viewing, code: str) -> Response:
         {year for record in entries for year in view.results(record.id).series(category_id, gas).cells}
     )
     year = min(Selection.of(year=page.asked("year") or None).years or _first_years(numbers) or years or [0])
-    answer = page.queries.series(code, Selection((), (gas,), frozenset([year])), co2e=co2e)
+    answer = page.queries.run(SeriesOptions.of(category=code, gas=gas, year=year or None, co2e=co2e))
 
     above = {view.index.ids[each] for each in page.trail(entries[-1].id, category_id)}
-    own = {row["id"]: row["revision"] for row in page.queries.history(f"{code}.*").rows}
+    own = {row["id"]: row["revision"] for row in page.queries.run(HistoryOptions(category=f"{code}.*")).rows}
     inherited = {t.revision.id: t.revision for each in above for t in view.index.changes.get(each, ())}
     revisions = sorted((inherited | own).values(), key=lambda revision: revision.order, reverse=True)
     shown = page.slice(revisions)
@@ -105,9 +106,9 @@ def _gas(page: Page, gases: list[str]) -> str:
 
 def _numbers(page: Page, code: str, gas: str) -> dict[str, list[Row]]:
     """Return the numbers of each submission that has any."""
-    selection, found = Selection((code,), (gas,)), {}
+    co2e, found = bool(page.asked("co2e")), {}
     for record in page.view.state.in_order():
-        answer = page.queries.results(record.id, selection, co2e=bool(page.asked("co2e")))
+        answer = page.queries.run(ResultsOptions.of(submission=record.id, category=code, gas=gas, co2e=co2e))
         if rows := [row for row in answer.rows if row["value"] is not None]:
             found[record.id] = rows
     return found

@@ -18,7 +18,8 @@ from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.plots import WaterfallStep, waterfall
 from asfiled.language import join_list, tr
-from asfiled.projections.queries.answer import Row, Selection
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.options import RecalcOptions
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
 
 router = APIRouter()
@@ -58,13 +59,21 @@ def _sides(page: Page) -> tuple[str, str]:
     raise NotFound(tr("There is no earlier submission to compare with."))
 
 
-def _terms(page: Page) -> dict[str, Any]:
-    """Return the options that decide what the figures are, as opposed to which are listed."""
-    return {
-        "gwp": page.asked("gwp") or "latest",
-        "split": page.asked("split") or "plain",
-        "mass": bool(page.asked("mass")),
-    }
+def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flags: bool) -> Answer:
+    """Run `recalc` in the GWPs, the split and the unit that the page was asked for."""
+    options = RecalcOptions.of(
+        previous=previous,
+        latest=latest,
+        category=selection.categories,
+        gas=selection.gases,
+        year=sorted(selection.years),
+        gwp=page.asked("gwp") or "latest",
+        split=page.asked("split") or "plain",
+        mass=bool(page.asked("mass")),
+        **flags,
+    )
+    answer: Answer = page.queries.run(options)
+    return answer
 
 
 def _compared(page: Page, previous: str, latest: str) -> dict[str, Any]:
@@ -77,15 +86,13 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, Any]:
         page.asked("year") or None,
     )
     filters = {name: bool(page.asked(name)) for name in ("unexplained", "significant")}
-    answer = page.queries.recalc(previous, latest, selection, **_terms(page), **filters)
+    answer = _recalc(page, previous, latest, selection, **filters)
     comparison = answer.comparison
     assert comparison
     undivided = tuple(k for k in selection.category_ids(page.view, tree) if comparison.gases(k) == (GHG,))
     if undivided and not selection.gases:
         # Categories filed as all gases together have no row for any one gas.
-        more = page.queries.recalc(
-            previous, latest, Selection(undivided, (GHG,), selection.years), **_terms(page), **filters
-        )
+        more = _recalc(page, previous, latest, Selection(undivided, (GHG,), selection.years), **filters)
         cited = {name for row in more.rows for name in row["reasons"]}
         unshown = [revision for revision in answer.unshown if revision.id not in cited]
         answer = replace(answer, rows=[*answer.rows, *more.rows], unshown=unshown)
@@ -126,7 +133,7 @@ def _place(row: ListedChange, order: dict[str, int]) -> tuple[int, str, int]:
 def _series(page: Page, previous: str, latest: str, code: str, gas: str, within: Selection) -> dict[int, Row]:
     """Return one series' cells in the years that both submissions cover, changed or not."""
     selection = Selection((code,), (gas,), within.years)
-    answer = page.queries.recalc(previous, latest, selection, all=True, **_terms(page))
+    answer = _recalc(page, previous, latest, selection, all=True)
     return {row["year"]: row for row in answer.rows if row["status"] != "new-year"}
 
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Request, Response
 from asfiled.api import auth
 from asfiled.api.errors import NotSignedIn, Problem, TooManyTries, problem_of
 from asfiled.api.pages.page import Page, Sending, Viewing
+from asfiled.projections.queries.options import InventoriesOptions, SubmissionsOptions
 
 router = APIRouter()
 
@@ -49,9 +50,11 @@ def sign_out(page: Sending) -> Response:
 
 @router.get("/")
 def inventories(page: Viewing) -> Response:
-    return page.render("inventories.html", rows=page.queries.inventories().rows)
+    return page.render("inventories.html", rows=page.queries.run(InventoriesOptions()).rows)
 
 
 @router.get("/inventories/{inventory}")
 def inventory(page: Viewing) -> Response:
-    return page.render("inventory.html", view=page.view, rows=page.queries.submissions().rows[::-1])
+    return page.render(
+        "inventory.html", view=page.view, rows=page.queries.run(SubmissionsOptions()).rows[::-1]
+    )

@@ -20,6 +20,8 @@ from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.options import CategoriesOptions
 from asfiled.projections.view import InventoryView
 
 ROWS = 50
@@ -73,6 +75,12 @@ class Page:
     @cached_property
     def view(self) -> InventoryView:
         return self.queries.view()
+
+    @property
+    def categories(self) -> Answer:
+        """The tree of categories in the newest submission."""
+        answer: Answer = self.queries.run(CategoriesOptions())
+        return answer
 
     @cached_property
     def guarded(self) -> set[str]:

@@ -11,10 +11,12 @@ from asfiled.api.pages.templating import table_decimals
 from asfiled.api.service import service_of
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
+from asfiled.formats.document import PAGE
+from asfiled.formats.layouts import lay_out
 from asfiled.formats.layouts.common.years import choose_years
-from asfiled.formats.layouts.method_sheet.document import method_sheet
 from asfiled.formats.writers.html import html_body
 from asfiled.projections.queries.answer import Row, Selection
+from asfiled.projections.queries.options import ResultsOptions, SheetOptions
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.results import Results
 
@@ -78,8 +80,10 @@ def _figures(page: Page, submission: str, code: str | None) -> Response:
         places += beneath[part]
     codes = tuple(dict.fromkeys(figures.tree.nodes[each].code for each, _, _ in places))
     gases = tuple(dict.fromkeys(g for _, _, g in places if g))
-    answer = page.queries.results(
-        record.id, Selection(codes or (category_id or WITH_LULUCF,), gases), co2e=co2e
+    answer = page.queries.run(
+        ResultsOptions(
+            submission=record.id, category=codes or (category_id or WITH_LULUCF,), gas=gases, co2e=co2e
+        )
     )
     cells: dict[tuple[str, str | None], dict[int, Row]] = {}
     for row in answer.rows:
@@ -134,8 +138,10 @@ def _down_to_figures(figures: Results, category_id: str, gas: str | None, depth:
 def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
     record, category_id = page.view.state.submission(submission), page.find(code)
     tree = page.view.tree(record.id)
-    selection = Selection.of(tree.nodes[category_id].code, year=page.asked("year") or None)
-    answer = page.queries.results(record.id, selection, quantity=name)
+    code, year = tree.nodes[category_id].code, page.asked("year") or None
+    answer = page.queries.run(
+        ResultsOptions.of(submission=record.id, category=code, year=year, quantity=name)
+    )
     hidden = (category_id, name) in page.view.concealed_inputs
     rows: dict[str, dict[int, Row]] = {}
     for row in () if hidden else answer.rows:
@@ -160,7 +166,8 @@ def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
 def sheet(page: Viewing, submission: str, code: str) -> Response:
     record, category_id = page.view.state.submission(submission), page.find(code)
     with service_of(page.request).heavy_work_lock:
-        document = method_sheet(page.view, code, record.id, lang=page.lang)
+        answer = page.queries.run(SheetOptions(category=code, submission=record.id))
+        document = lay_out(answer, PAGE._replace(pictures=True))
     return page.render(
         "sheet.html",
         view=page.view,

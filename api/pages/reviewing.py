@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fastapi import APIRouter, Response
 
@@ -12,7 +12,13 @@ from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.language import tr
-from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.options import (
+    CheckOptions,
+    KeyCategoriesOptions,
+    ResultsOptions,
+    TraceOptions,
+)
 from asfiled.projections.state.records import SubmissionRecord
 
 router = APIRouter()
@@ -25,7 +31,15 @@ N = TypeVar("N", int, float)
 def trace(page: Viewing, submission: str, code: str) -> Response:
     record, category_id = page.view.state.submission(submission), page.find(code)
     limit = _number(page, "limit", int)
-    answer = page.queries.trace(category_id, record.id, page.asked("gas"), page.asked("year"), limit=limit)
+    answer = page.queries.run(
+        TraceOptions(
+            category=category_id,
+            submission=record.id,
+            gas=page.asked("gas"),
+            year=page.asked("year"),
+            limit=limit,
+        )
+    )
     cells: dict[int, list[Row]] = {}
     rows = []
     for row in answer.rows:
@@ -49,7 +63,9 @@ def trace(page: Viewing, submission: str, code: str) -> Response:
 @router.get("/submissions/{submission}/check")
 def check(page: Viewing, submission: str) -> Response:
     record, code, rule = page.view.state.submission(submission), page.asked("category"), page.asked("rule")
-    answer = page.queries.check(record.id, Selection.of(f"{page.find(code)}.*" if code else None))
+    answer = page.queries.run(
+        CheckOptions(submission=record.id, category=(f"{page.find(code)}.*",) if code else ())
+    )
     rules = Counter((row["rule"], row["severity"]) for row in answer.rows)
     rows = page.slice([row for row in answer.rows if rule in ("", row["rule"])])
     return _show(page, "check.html", record, lambda: answer, rules=rules, rows=rows)
@@ -59,14 +75,15 @@ def check(page: Viewing, submission: str) -> Response:
 def key_categories(page: Viewing, submission: str) -> Response:
     record = page.view.state.submission(submission)
 
-    def ask() -> Answer:
-        return page.queries.key_categories(
-            record.id,
-            Selection.of(year=page.asked("year") or None),
+    def ask() -> Any:
+        options = KeyCategoriesOptions.of(
+            submission=record.id,
+            year=page.asked("year") or None,
             depth=_number(page, "depth", int),
             base_year=page.asked("base_year") or None,
             threshold=_number(page, "threshold", float),
         )
+        return page.queries.run(options)
 
     return _show(page, "key_categories.html", record, ask)
 
@@ -80,10 +97,19 @@ def uncertainty(page: Viewing, submission: str) -> Response:
     gases = figures.gases(code or WITH_LULUCF)
     gas = page.asked("gas") or (GHG if figures.series(code or WITH_LULUCF, GHG).cells else None)
 
-    def ask() -> Answer:
-        selection = Selection.of(code and f"{code}.*", gas, year)
+    def ask() -> Any:
         draws = DRAWS if page.asked("monte_carlo") else None
-        return page.queries.results(record.id, selection, co2e=True, uncertainty=True, monte_carlo=draws)
+        return page.queries.run(
+            ResultsOptions.of(
+                submission=record.id,
+                category=code and f"{code}.*",
+                gas=gas,
+                year=year,
+                co2e=True,
+                uncertainty=True,
+                monte_carlo=draws,
+            )
+        )
 
     return _show(page, "uncertainty.html", record, ask, year=year, gases=gases)
 

@@ -8,7 +8,8 @@ from asfiled.domain.errors import Refusal
 from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
-from asfiled.projections.queries.listings import draft_digest, standing_approvals
+from asfiled.projections.queries.options import CheckOptions
+from asfiled.projections.queries.submissions import draft_digest, standing_approvals
 
 router = APIRouter()
 
@@ -41,7 +42,7 @@ def _form(page: Page, entries: Entries, submission: str) -> Form:
         "digest": draft_digest(view, record) if is_draft else None,
         "approvals": approvals,
         "lapsed": [act for act in record.approvals if act not in approvals and not view.state.conceals],
-        "findings": page.queries.check(record.id).rows if is_draft else [],
+        "findings": page.queries.run(CheckOptions(submission=record.id)).rows if is_draft else [],
     }
     back = page.url("submissions", record.id, "seal")
     return Form(

@@ -14,7 +14,6 @@ from asfiled.api import parameters as p
 from asfiled.api.routes.admission import PREFIX, router_for
 from asfiled.api.routes.command_requests import CommandResult, command_result
 from asfiled.api.routes.responses import listing, respond
-from asfiled.api.rows import VerificationRow
 from asfiled.api.service import TheService, service_of
 from asfiled.domain.errors import Refusal
 from asfiled.ledger.archive import backup
@@ -30,7 +29,7 @@ class Health(BaseModel):
     status: str = Field(examples=["ok"])
 
 
-class VerifyAsked(p.Paging):
+class VerifyParameters(p.Paging):
     expect: list[str] = Field([], description="A seal's digest or a head hash that you have kept.")
 
 
@@ -41,8 +40,8 @@ def health(service: TheService) -> Health:
     return Health(status="ok")
 
 
-@router.get("/verify", **listing(VerificationRow))
-def verify(request: Request, asked: Annotated[VerifyAsked, Query()]) -> Response:
+@router.get("/verify", **listing(verifying.VerificationRow))
+def verify(request: Request, asked: Annotated[VerifyParameters, Query()]) -> Response:
     """Check the log, every seal and the read tables. It changes nothing."""
     service = service_of(request)
     with service.heavy_work_lock:

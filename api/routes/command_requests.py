@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import Depends, Header, Request, Response, UploadFile
 from pydantic import BaseModel, Field
 
-from asfiled.api.parameters import PAGE_ROWS, Inventory, Strict
+from asfiled.api.parameters import PAGE_ROWS, Inventory, Language, Strict
 from asfiled.api.routes.admission import caller_of
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict, Refusal
@@ -19,7 +19,7 @@ from asfiled.ledger.storage import read_tables
 
 class DryRunParameters(Strict):
     dry_run: bool = Field(default=False, description="Give the effects, and store nothing.")
-    lang: Literal["en", "ja"] = Field(default="en", description="The language of the effects' reasons.")
+    lang: Language = Field(default="en", description="The language of the effects' reasons.")
 
 
 class Preview(BaseModel):
@@ -28,7 +28,9 @@ class Preview(BaseModel):
     total: int
 
 
-class CommandResult(BaseModel):
+class CommandResult(BaseModel, title="Done"):
+    __qualname__ = "Done"  # Its released name in OpenAPI.
+
     inventory: str = Field(examples=["EXAMPLE"])
     messages: list[str] = Field(examples=[["Recorded 1 revision: fuel-survey-2025."]])
     recorded: list[str] = Field(description="The new revisions or imports.", examples=[["fuel-survey-2025"]])

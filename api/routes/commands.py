@@ -62,7 +62,9 @@ _REVISION_FILE: dict[str, Any] = {
 }
 
 
-class ReasonBody(p.Strict):
+class ReasonBody(p.Strict, title="Because"):
+    __qualname__ = "Because"  # Its released name in OpenAPI.
+
     reason: Words = Field(description="Text, or text by language.", examples=["Entered twice."])
 
     def words(self) -> Text:

@@ -1,133 +1,199 @@
-"""The routes that ask for figures and their history."""
+"""The routes of the queries. Their parameters are made from the queries' options."""
 
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from typing import Annotated, Any, Literal
+from inspect import Parameter, Signature
+from io import BytesIO
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from fastapi import Query, Request, Response
-from pydantic import Field
+from fastapi import APIRouter, Query, Request, Response
 
 from asfiled.api import parameters as p
-from asfiled.api import rows
 from asfiled.api.routes.admission import PREFIX, router_for
-from asfiled.api.routes.responses import listing, queries_for, respond
+from asfiled.api.routes.responses import download, files_of, listing, queries_for, respond
 from asfiled.api.service import service_of
+from asfiled.domain.text import in_language
+from asfiled.formats.filings.primap2.export import write_export
+from asfiled.formats.outputs import DOCUMENT_FORMATS, render
+from asfiled.ledger.queries import Queries
+from asfiled.projections.queries import options as q
+from asfiled.projections.queries.categories import CategoryRow
+from asfiled.projections.queries.check import CheckRow
+from asfiled.projections.queries.explain import ExplanationRow
+from asfiled.projections.queries.history import HistoryRow
+from asfiled.projections.queries.inventories import InventoryRow
+from asfiled.projections.queries.key_categories import KeyCategoryRow
+from asfiled.projections.queries.recalc import RecalculationRow
+from asfiled.projections.queries.results import ResultRow
+from asfiled.projections.queries.series import SeriesRow
+from asfiled.projections.queries.submissions import SubmissionRow
+from asfiled.projections.queries.trace import TraceRow
 
-store_router = router_for("reviewer", "Figures", PREFIX)
-router = router_for("reviewer", "Figures")
+figures, whole_store = router_for("reviewer", "Figures"), router_for("reviewer", "Figures", PREFIX)
+review, documents = router_for("reviewer", "Review"), router_for("reviewer", "Documents")
+ROUTERS = (figures, whole_store, review, documents)
 
-Co2e = Annotated[bool, Field(description="In kt CO2e, with each submission's own GWPs.")]
+_PATH_PARAMETERS = {"inventory": p.Inventory, "submission": p.Submission, "code": p.Code}
+_OPTION_IN_PATH = {"submission": "submission", "code": "category"}
 
-
-class CategoriesAsked(p.Listing, p.CategoryFilter):
-    submission: str | None = Field(None, description="The tree in this submission, not the newest.")
-
-
-class ResultsAsked(p.Listing, p.Filter):
-    co2e: Co2e = False
-    quantity: str | None = Field(None, description="An input or formula, in its own unit.")
-    uncertainty: bool = Field(False, description="Add ± %, by error propagation.")
-    monte_carlo: int | None = Field(None, description="Add ± %, from this many random draws.")
-    seed: int = Field(0, ge=0, description="The seed of those draws.")
-
-
-class Compared(p.Listing, p.Filter, p.Pair):
-    gwp: Literal["latest", "as-filed"] = Field("latest", description="Whose GWPs each side is in.")
-    mass: bool = Field(False, description="In kt of the gas, not CO2e.")
-    unexplained: bool = Field(False, description="Only what no revision accounts for.")
-    significant: bool = Field(False, description="Only changes of 500 kt CO2e, or 0.05 % of the total.")
-    sort: Literal["category", "impact"] | None = Field(None, description="By category, or the largest first.")
-
-    def options(self) -> dict[str, Any]:
-        return self.model_dump(include={"gwp", "mass", "unexplained", "significant", "sort", "all", "split"})
+Responder = Callable[[Request, Queries, Any, Any], Response]
+"""Is given the request, the caller's queries, the options and the common parameters."""
 
 
-class RecalculationsAsked(Compared):
-    all: bool = Field(False, description="Also unchanged, unknown and new-year rows.")
+def _send_rows(request: Request, queries: Queries, options: q.Options, paging: p.Listing) -> Response:
+    with service_of(request).heavy_work_lock if options.is_heavy else nullcontext():
+        answer = queries.run(options)
+    return respond(request, queries, answer, paging)
 
 
-class ExplanationsAsked(Compared):
-    split: Literal["plain", "shapley"] = Field("plain", description="In recorded order, or over all orders.")
+def _send_document(request: Request, queries: Queries, options: q.Options, file: p.DocumentFile) -> Response:
+    with service_of(request).heavy_work_lock:
+        data = render(queries.run(options), file.format)
+    category = options.category if isinstance(options, q.SheetOptions) else None
+    return download(request, queries, data, file.format, options.query, category, *options.named_submissions)
 
 
-class HistoryAsked(p.Listing, p.CellFilter):
-    pass
-
-
-class SeriesAsked(HistoryAsked):
-    co2e: Co2e = False
-
-
-@store_router.get("/inventories", **listing(rows.InventoryRow))
-def inventories(request: Request, asked: Annotated[p.Listing, Query()]) -> Response:
-    """List the inventories that the caller may see."""
-    queries = queries_for(request, None, asked)
-    return respond(request, queries, queries.inventories(), asked)
-
-
-@router.get("/submissions", **listing(rows.SubmissionRow))
-def submissions(request: Request, inventory: p.Inventory, asked: Annotated[p.Listing, Query()]) -> Response:
-    """List the submissions, with who approved and who sealed them."""
-    queries = queries_for(request, inventory, asked)
-    return respond(request, queries, queries.submissions(), asked)
-
-
-@router.get("/submissions/{submission}/results", **listing(rows.ResultRow))
-def results(
-    request: Request,
-    inventory: p.Inventory,
-    submission: p.Submission,
-    asked: Annotated[ResultsAsked, Query()],
+def _send_export(
+    request: Request, queries: Queries, options: q.ExportOptions, reading: p.Reading
 ) -> Response:
-    """Give the figures as submitted."""
-    queries = queries_for(request, inventory, asked)
-    options = asked.model_dump(include={"co2e", "quantity", "uncertainty", "monte_carlo", "seed"})
-    with service_of(request).heavy_work_lock if asked.monte_carlo else nullcontext():
-        answer = queries.results(submission, asked.selection(), **options)
-    return respond(request, queries, answer, asked)
+    packed = BytesIO()
+    with service_of(request).heavy_work_lock, TemporaryDirectory() as folder, ZipFile(packed, "w") as archive:
+        answer = queries.run(options)
+        # A bare ZipInfo has no time, so the same figures give the same archive and ETag.
+        for file in write_export(answer, f"{folder}/"):
+            archive.writestr(ZipInfo(file.name), file.read_bytes(), ZIP_DEFLATED)
+        if notes := "".join(f"{in_language(note, reading.lang)}\n" for note in answer.notes):
+            archive.writestr(ZipInfo("notes.txt"), notes)
+    return download(request, queries, packed.getvalue(), "zip", options.submission, options.layout)
 
 
-@router.get("/recalculations", **listing(rows.RecalculationRow))
-def recalc(
-    request: Request, inventory: p.Inventory, asked: Annotated[RecalculationsAsked, Query()]
-) -> Response:
-    """Give what changed between two submissions, and why."""
-    queries = queries_for(request, inventory, asked)
-    answer = queries.recalc(asked.previous, asked.latest, asked.selection(), **asked.options())
-    return respond(request, queries, answer, asked)
+Gives = tuple[Responder, type[p.Reading], dict[str, Any]]
+"""What a route gives: how it responds, the parameters that it shares with others, and its OpenAPI."""
+
+DOCUMENT: Gives = (
+    _send_document,
+    p.DocumentFile,
+    {"response_class": Response, "responses": files_of(*DOCUMENT_FORMATS)},
+)
+EXPORT: Gives = _send_export, p.Reading, {"response_class": Response, "responses": files_of("zip")}
 
 
-@router.get("/explanations", **listing(rows.ExplanationRow))
-def explain(
-    request: Request, inventory: p.Inventory, asked: Annotated[ExplanationsAsked, Query()]
-) -> Response:
-    """Give how much of each change each cause accounts for."""
-    queries = queries_for(request, inventory, asked)
-    answer = queries.explain(asked.previous, asked.latest, asked.selection(), **asked.options())
-    return respond(request, queries, answer, asked)
+def rows(row: type) -> Gives:
+    return _send_rows, p.Listing, listing(row)
 
 
-@router.get("/categories", **listing(rows.CategoryRow))
-def categories(
-    request: Request, inventory: p.Inventory, asked: Annotated[CategoriesAsked, Query()]
-) -> Response:
-    """List the tree of categories."""
-    queries = queries_for(request, inventory, asked)
-    return respond(request, queries, queries.categories(asked.submission, asked.selection()), asked)
+def route(
+    router: APIRouter,
+    path: str,
+    struct: type[q.Options],
+    gives: Gives,
+    description: str,
+    **changes: Mapping[str, Any],
+) -> None:
+    """Add a query's route. `{submission}` and `{code}` in the path give `submission` and `category`.
+
+    `changes` gives an option another `name` in the query string, or more arguments for pydantic's `Field`.
+    """
+    send, common, openapi = gives
+    in_path = {name: kind for name, kind in _PATH_PARAMETERS.items() if f"{{{name}}}" in router.prefix + path}
+    from_path = {option: name for name, option in _OPTION_IN_PATH.items() if name in in_path}
+    model = p.parameter_model(struct, common, from_path, changes)
+    names = {
+        o.name: changes.get(o.name, {}).get("name", o.name) for o in q.public_options(struct)
+    } | from_path
+
+    def endpoint(request: Request, asked: p.Reading, **path_values: str) -> Response:
+        given = vars(asked) | path_values
+        options = struct.of(**{option: given[name] for option, name in names.items()})
+        return send(request, queries_for(request, path_values.get("inventory"), asked), options, asked)
+
+    endpoint.__annotations__ = {"request": Request, **in_path, "asked": Annotated[model, Query()]}
+    endpoint.__signature__ = Signature(  # type: ignore[attr-defined]
+        [
+            Parameter(name, Parameter.KEYWORD_ONLY, annotation=kind)
+            for name, kind in endpoint.__annotations__.items()
+        ]
+    )
+    router.get(path, name=struct.query.replace("-", "_"), description=description, **openapi)(endpoint)
 
 
-@router.get("/categories/{code}/series", **listing(rows.SeriesRow))
-def series(
-    request: Request, inventory: p.Inventory, code: p.Code, asked: Annotated[SeriesAsked, Query()]
-) -> Response:
-    """Follow a category's figures through all submissions."""
-    queries = queries_for(request, inventory, asked)
-    return respond(request, queries, queries.series(code, asked.selection(), co2e=asked.co2e), asked)
-
-
-@router.get("/categories/{code}/history", **listing(rows.HistoryRow))
-def history(
-    request: Request, inventory: p.Inventory, code: p.Code, asked: Annotated[HistoryAsked, Query()]
-) -> Response:
-    """List a category's revisions."""
-    queries = queries_for(request, inventory, asked)
-    return respond(request, queries, queries.history(code, asked.selection()), asked)
+route(
+    whole_store,
+    "/inventories",
+    q.InventoriesOptions,
+    rows(InventoryRow),
+    "List the inventories that the caller may see.",
+)
+route(
+    figures,
+    "/submissions",
+    q.SubmissionsOptions,
+    rows(SubmissionRow),
+    "List the submissions, with who approved and who sealed them.",
+)
+route(
+    figures,
+    "/submissions/{submission}/results",
+    q.ResultsOptions,
+    rows(ResultRow),
+    "Give the figures as submitted.",
+    seed={"ge": 0},
+)
+route(
+    figures,
+    "/recalculations",
+    q.RecalcOptions,
+    rows(RecalculationRow),
+    "Give what changed between two submissions, and why.",
+)
+route(
+    figures,
+    "/explanations",
+    q.ExplainOptions,
+    rows(ExplanationRow),
+    "Give how much of each change each cause accounts for.",
+)
+route(figures, "/categories", q.CategoriesOptions, rows(CategoryRow), "List the tree of categories.")
+route(
+    figures,
+    "/categories/{code}/series",
+    q.SeriesOptions,
+    rows(SeriesRow),
+    "Follow a category's figures through all submissions.",
+)
+route(
+    figures, "/categories/{code}/history", q.HistoryOptions, rows(HistoryRow), "List a category's revisions."
+)
+route(
+    review,
+    "/categories/{code}/trace",
+    q.TraceOptions,
+    rows(TraceRow),
+    "Give one figure's tree of formulas and inputs, each with the revision that set it.",
+    limit={"name": "nodes"},
+)
+route(
+    review,
+    "/submissions/{submission}/check",
+    q.CheckOptions,
+    rows(CheckRow),
+    "List what a reviewer would ask about. The status is 200 whatever it finds.",
+)
+route(
+    review,
+    "/submissions/{submission}/key-categories",
+    q.KeyCategoriesOptions,
+    rows(KeyCategoryRow),
+    "Find the key categories by level and trend (IPCC Approach 1).",
+)
+route(documents, "/report", q.ReportOptions, DOCUMENT, "Give the recalculation chapter.")
+route(documents, "/categories/{code}/sheet", q.SheetOptions, DOCUMENT, "Give a category's method document.")
+route(
+    documents,
+    "/submissions/{submission}/export",
+    q.ExportOptions,
+    EXPORT,
+    "Give a submission's figures for other tools: a zip archive of the layout's files, and any notes.",
+)

@@ -3,15 +3,15 @@
 import re
 from contextlib import nullcontext
 from hashlib import sha256
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast, get_args
+from weakref import WeakKeyDictionary
 from zlib import crc32
 
 from fastapi import Request, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 from pydantic_core import to_json
 
-from asfiled.api.cache import KeptAnswer
-from asfiled.api.parameters import PAGE_ROWS, Paging, Reading
+from asfiled.api.parameters import PAGE_ROWS, Paging, Reading, Strict
 from asfiled.api.routes.admission import caller_of
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict
@@ -19,6 +19,7 @@ from asfiled.domain.text import in_language
 from asfiled.formats.outputs import RECORD_FORMATS, render
 from asfiled.ledger.queries import Queries
 from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.columns import columns_of
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 MEDIA_TYPES = {
@@ -34,6 +35,9 @@ MEDIA_TYPES = {
 _NAMING = {"inventory", "submission", "category", "gas", "year", "labels", "cause", "id", "rule", "node"}
 """The columns that tell one row of an answer from another."""
 
+_ENCODED: WeakKeyDictionary[Answer, dict[int, tuple[bytes, bytes]]] = WeakKeyDictionary()
+"""For each cached answer, the pages of the usual size by their first row: their JSON, and its hash."""
+
 R = TypeVar("R", bound=BaseModel)
 
 
@@ -48,11 +52,15 @@ def files_of(*formats: str) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {MEDIA_TYPES[name]: {} for name in formats}}, 304: {"description": "Unchanged."}}
 
 
-def listing(row: type[BaseModel]) -> dict[str, Any]:
-    """Describe, for OpenAPI, a route that gives these rows in pages or as a file."""
-    page: Any = Page
+def listing(row: type) -> dict[str, Any]:
+    """Describe, for OpenAPI, a route that gives rows of this `TypedDict` in pages or as a file."""
+    columns: dict[str, Any] = {
+        name: (kind, ...) if name in columns_of(row) else (get_args(kind)[0], None)
+        for name, kind in row.__annotations__.items()
+    }
+    model, page = create_model(row.__name__, __base__=Strict, **columns), cast(Any, Page)
     formats = ("table", "csv", "md", "html", "xlsx", "docx")
-    return {"response_model": page[row] | list[row], "responses": files_of(*formats)}  # type: ignore[valid-type]
+    return {"response_model": page[model] | list[model], "responses": files_of(*formats)}  # type: ignore[valid-type]
 
 
 def queries_for(request: Request, inventory: str | None, asked: Reading) -> Queries:
@@ -86,7 +94,7 @@ def respond(request: Request, queries: Queries | None, answer: Answer, asked: Pa
 def _page(answer: Answer, start: int, limit: int) -> tuple[bytes, bytes]:
     """Return some rows as JSON, and its hash."""
     usual = limit == PAGE_ROWS and start % limit == 0 and start < len(answer.rows)
-    kept = answer.pages if usual and isinstance(answer, KeptAnswer) else {}
+    kept = _ENCODED.setdefault(answer, {}) if usual else {}
     if start not in kept:
         columns, rows = answer.columns, answer.rows[start : start + limit]
         listed = to_json([{column: row[column] for column in columns} for row in rows], inf_nan_mode="null")

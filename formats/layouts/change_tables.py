@@ -1,8 +1,9 @@
 """The tables of a recalculation: a series on a few lines, with its years across."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache
+
+from msgspec.structs import replace
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.gases import unit_of
@@ -18,7 +19,8 @@ from asfiled.formats.layouts.common.terms import heading_for, submission_label, 
 from asfiled.formats.layouts.common.years import in_year, span
 from asfiled.language import join_list, pgettext, tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.projections.queries.options import ComparisonOptions
+from asfiled.projections.queries.recalc import recalc
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.recalculation.comparison import Comparison
 
@@ -37,7 +39,7 @@ class ChangeTables:
         assert answer.view and answer.attribution
         self.attribution = answer.attribution
         self.view, self.tree = answer.view, comparison.tree
-        self.options: Options = answer.asked["options"]
+        self.options: ComparisonOptions = answer.asked["options"]
         self.selection: Selection = answer.asked["selection"]
         self.missing_cells: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
         self.marks, self.reasons = Marks(), Reasons(self.view)
@@ -49,7 +51,7 @@ class ChangeTables:
     def _cells(self, category_id: str, gas: str) -> dict[int, Row]:
         options = replace(self.options, all=True, significant=False, unexplained=False, sort="category")
         selection = Selection((category_id,), (gas,), self.selection.years)
-        return {row["year"]: row for row in recalc(self.view, *self.missing_cells, selection, options).rows}
+        return {row["year"]: row for row in recalc(self.view, options, selection).rows}
 
     def peak(self, place: Place) -> int | None:
         """Return the year of the largest change, or of the largest that is unexplained if that was asked."""

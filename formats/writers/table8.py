@@ -10,7 +10,8 @@ from asfiled.formats.layouts.common.terms import heading_for, submission_name, t
 from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook, Value
 from asfiled.language import tr, with_remark
 from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.projections.queries.options import RecalcOptions
+from asfiled.projections.queries.recalc import recalc
 from asfiled.projections.reports.outline import table8_categories
 
 _STUBS, _FOR_A_GAS = 2, 6
@@ -30,7 +31,12 @@ def write_table8(book: OutputWorkbook, answer: Answer) -> None:
     held = {gas for category_id in category_ids for gas in comparison.gases(category_id)}
     gases = sorted(held.intersection(selection.gases or held), key=gas_order)
     cells = replace(selection, categories=tuple(category_ids), gases=tuple(gases))
-    options = Options(gwp=answer.asked["options"].gwp, all=True)
+    options = RecalcOptions(
+        previous=answer.asked["previous"],
+        latest=answer.asked["latest"],
+        all=True,
+        gwp=answer.asked["options"].gwp,
+    )
     sheet = book.sheet(tr("Table 8"), [58, 8, *[13, 13, 12, 11, 14, 14] * len(gases)])
     _write_head(sheet, answer, gases)
 
@@ -38,7 +44,7 @@ def write_table8(book: OutputWorkbook, answer: Answer) -> None:
     # A year at a time, which keeps a national filing's rows out of memory.
     for year in selection.among_years(comparison.compared_years):
         asked = replace(cells, years=frozenset([year]))
-        table = recalc(view, answer.asked["previous"], answer.asked["latest"], asked, options)
+        table = recalc(view, options, asked)
         rows = {(row["category"], row["gas"]): row for row in table.rows}
         notes += [in_language(note, answer.lang) for note in table.notes]
         for category_id in category_ids:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypedDict
 
 from sqlalchemy import Connection, select
 from sqlalchemy.exc import DatabaseError
@@ -18,12 +18,22 @@ from asfiled.ledger.storage import hash_chain, read_tables
 from asfiled.ledger.storage.schema import COMMANDS, ENTRIES
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.columns import Column, example
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import Data
 
 _REBUILD = "`asfiled rebuild` makes them again from the log."
 
 Fingerprints = dict[tuple[str, str, str], bytes]
+
+
+class VerificationRow(TypedDict):
+    check: Annotated[str, example("seal")]
+    result: Annotated[str, Column("`failed` if the store is not as it should be.", ("ok",))]
+    message: str
+    inventory: str | None
+    submission: str | None
+    digest: str | None
 
 
 class Verification(NamedTuple):

@@ -8,7 +8,7 @@ from asfiled.ledger.commands.declarations import open_submission, summary
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
-from asfiled.projections.queries.listings import draft_digest, standing_approvals
+from asfiled.projections.queries.submissions import draft_digest, standing_approvals
 from asfiled.projections.results.official import digest_of, seal_content, unknown_cells
 from asfiled.projections.results.sums import REPORTED
 from asfiled.projections.state.records import Data, SubmissionRecord

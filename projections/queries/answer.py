@@ -17,7 +17,7 @@ Row = dict[str, Any]
 """Values are numbers, text, flags, or None for empty. Keys beyond the answer's columns serve layouts."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Answer:
     """Rows under fixed columns, with what a layout for reading needs beside them."""
 

@@ -1,5 +1,7 @@
 """The `check` query: every rule, on one submission against the preceding one."""
 
+from typing import Annotated, Literal, TypedDict
+
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.text import in_language
 from asfiled.projections.checks.agreement import method_gaps, parent_mismatches
@@ -10,25 +12,33 @@ from asfiled.projections.checks.context import CheckContext, Finding
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.columns import Code, Gas, Year, columns_of, example
+from asfiled.projections.queries.options import CheckOptions
 from asfiled.projections.queries.results import standing
 from asfiled.projections.view import InventoryView
 
-COLUMNS = ("rule", "severity", "category", "gas", "year", "message")
 _FAMILIES = (
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(series_breaks, doubtful_revisions, keys_without_notes),
 )
 
 
-def check(
-    view: InventoryView, submission: object, selection: Selection = EVERYTHING, *, lang: str = "en"
-) -> Answer:
+class CheckRow(TypedDict):
+    rule: Annotated[str, example("unexplained-recalculation")]
+    severity: Literal["error", "warning"]
+    category: Code | None
+    gas: Gas | None
+    year: Year | None
+    message: str
+
+
+def run(view: InventoryView, options: CheckOptions) -> Answer:
     """Return a row for each series and rule, errors first and then the largest.
 
     For layouts a row also has its `size` in kt CO2e, and the two halves of its message: `finding`, `remedy`.
     """
-    record = view.state.submission(submission)
+    record, selection, lang = view.state.submission(options.submission), options.selection, options.lang
     context = CheckContext(view, record, selection)
 
     def place(finding: Finding) -> tuple[bool, float, int, int, int]:
@@ -43,7 +53,7 @@ def check(
     )
     asked = {"submission": record.id, "previous": previous and previous.id, "selection": selection}
     failed = any(row["severity"] == "error" for row in rows)
-    return Answer("check", COLUMNS, rows, view, lang, asked, notes, failed=failed)
+    return Answer("check", columns_of(CheckRow), rows, view, lang, asked, notes, failed=failed)
 
 
 def _row(context: CheckContext, finding: Finding, lang: str) -> Row:

@@ -8,6 +8,7 @@ It returns None where no assessment can be made: then mark nothing, and do not c
 
 from collections.abc import Iterator
 from math import isfinite
+from typing import Annotated, TypedDict
 
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
@@ -20,36 +21,53 @@ from asfiled.projections.key_categories.ranking import (
     overlaps,
 )
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.columns import Code, Column, Gas, Share, Unit, Year, columns_of, example
+from asfiled.projections.queries.options import KeyCategoriesOptions
 from asfiled.projections.queries.results import standing
 from asfiled.projections.view import InventoryView
 
-COLUMNS = (
-    *("category", "gas", "remainder", "base_year", "year", "base_value", "value", "unit"),
-    *("key_category", "key_by_level", "key_by_trend", "criteria", "change", "method_revised", "revisions"),
-    *TESTS,
-    *(f"cumulative_{test}" for test in TESTS),
-)
 ACTIVITY_DEPTH = 2
 
 
-def key_categories(
-    view: InventoryView,
-    submission: object,
-    selection: Selection = EVERYTHING,
-    *,
-    depth: int | None = None,
-    base_year: object = None,
-    threshold: float | None = None,
-    lang: str = "en",
-) -> Answer:
+class KeyCategoryRow(TypedDict):
+    category: Code
+    gas: Gas
+    remainder: bool
+    base_year: Year | None
+    year: Year
+    base_value: float | None
+    value: float | None
+    unit: Unit
+    key_category: bool | None
+    key_by_level: bool | None
+    key_by_trend: bool | None
+    criteria: Annotated[str | None, example("level_with_lulucf,trend_with_lulucf")]
+    change: Annotated[str | None, Column("Whether it entered or left since the preceding submission.")]
+    method_revised: bool
+    revisions: str | None
+    level_with_lulucf: Share
+    level_without_lulucf: Share
+    base_level_with_lulucf: Share
+    base_level_without_lulucf: Share
+    trend_with_lulucf: Share
+    trend_without_lulucf: Share
+    cumulative_level_with_lulucf: Share
+    cumulative_level_without_lulucf: Share
+    cumulative_base_level_with_lulucf: Share
+    cumulative_base_level_without_lulucf: Share
+    cumulative_trend_with_lulucf: Share
+    cumulative_trend_without_lulucf: Share
+
+
+def run(view: InventoryView, options: KeyCategoriesOptions) -> Answer:
     """Return a row for each category and gas, key or not, the largest first.
 
     The selection's year is the one assessed, and `GHG` assesses all gases together. Otherwise it only
     chooses rows: the ranking is always of the whole inventory. For layouts a row also lists which of its two
     values are `unknown`.
     """
-    record, terms = view.state.submission(submission), _terms(selection, depth, base_year, threshold)
+    record, terms, selection = view.state.submission(options.submission), _terms(options), options.selection
     latest, earlier = Assessment(view, record, terms), None
     notes = [*standing(view, record), *latest.notes]
     if preceding := view.state.preceding(record.id):
@@ -86,9 +104,14 @@ def key_categories(
     )
     rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
     notes += [note("verdict-open")] if any(row["key_category"] is None for row in rows) else []
-    asked = {"submission": record.id, "selection": selection, "depth": terms.depth, "threshold": threshold}
+    asked = {
+        "submission": record.id,
+        "selection": selection,
+        "depth": terms.depth,
+        "threshold": terms.threshold,
+    }
     asked |= {"base_year": latest.base_year, "year": latest.year, "previous": earlier and earlier.record.id}
-    return Answer("key-categories", COLUMNS, rows, view, lang, asked, notes)
+    return Answer("key-categories", columns_of(KeyCategoryRow), rows, view, options.lang, asked, notes)
 
 
 def key_series(view: InventoryView, submission: object) -> set[tuple[str, str]] | None:
@@ -110,8 +133,9 @@ def key_series(view: InventoryView, submission: object) -> set[tuple[str, str]] 
     return {series for item in assessment.cells if assessment.is_key(item) for series in within(item)}
 
 
-def _terms(selection: Selection, depth: int | None, base_year: object, threshold: float | None) -> Terms:
-    base_years = () if base_year is None else parse_years(base_year)
+def _terms(options: KeyCategoriesOptions) -> Terms:
+    selection, depth, threshold = options.selection, options.depth, options.threshold
+    base_years = () if options.base_year is None else parse_years(options.base_year)
     if len(selection.years) > 1 or len(base_years) > 1:
         raise Refusal("An assessment is of one year against one base year.", "Give one year for each.")
     if depth is not None and depth < 1:

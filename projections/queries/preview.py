@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import GHG, gas_order, unit_of
+from asfiled.projections.queries import explain, recalc
 from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.recalc import explain, recalc
+from asfiled.projections.queries.options import ExplainOptions, RecalcOptions
 from asfiled.projections.results.sums import EMPTY
 from asfiled.projections.view import InventoryView
 
@@ -24,7 +25,10 @@ def previews(
     answers = []
     for name in submissions:
         if preceding := after.state.preceding(name):
-            answer = (explain if revisions else recalc)(after, preceding.id, name, lang=lang)
+            if revisions:
+                answer = explain.run(after, ExplainOptions(previous=preceding.id, latest=name, lang=lang))
+            else:
+                answer = recalc.run(after, RecalcOptions(previous=preceding.id, latest=name, lang=lang))
             answer.asked["dry_run"] = True
             if revisions:
                 answer.rows = [row for row in answer.rows if not revisions.isdisjoint(row["reasons"])]

@@ -1,17 +1,18 @@
-"""The `recalc` and `explain` queries."""
+"""The `recalc` query: what changed between two submissions, and why."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from functools import cache
+from typing import Literal, TypedDict
 
 from asfiled.domain.cells import Cell, Unknown
-from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.text import Text, in_language, run_together
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.columns import Basis, Code, Gas, NumberOrKeys, Reason, Unit, Year, columns_of
+from asfiled.projections.queries.options import ComparisonOptions, RecalcOptions
 from asfiled.projections.queries.results import standing
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, ByYear, Cause, Shares
 from asfiled.projections.recalculation.comparison import ComparedSeries
@@ -19,58 +20,38 @@ from asfiled.projections.recalculation.stepwise import RevisionIds
 from asfiled.projections.state.records import RevisionRecord
 from asfiled.projections.view import InventoryView
 
-RECALC_COLUMNS = (
-    *("category", "gas", "year", "previous", "latest", "difference", "percent"),
-    *("impact_without_lulucf", "impact_with_lulucf", "unit", "status", "previous_basis", "latest_basis"),
-    *("unexplained", "explanation"),
-)
-EXPLAIN_COLUMNS = ("category", "gas", "year", "cause", "how", "kind", "effect", "unit", "late", "reason")
-
 SIGNIFICANT_KT = 500
 SIGNIFICANT_PERCENT = 0.05
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The options that `recalc` and `explain` share, as users give them."""
-
-    gwp: str = "latest"
-    mass: bool = False
-    unexplained: bool = False
-    significant: bool = False
-    sort: str | None = None
-    """Unless it is chosen, rows come by category, and layouts put the largest first."""
-    split: str = "plain"
-    all: bool = False
-
-    def __post_init__(self) -> None:
-        choices = {
-            "gwp": ("latest", "as-filed"),
-            **({} if self.sort is None else {"sort": ("category", "impact")}),
-            "split": ("plain", "shapley"),
-        }
-        for name, allowed in choices.items():
-            if (given := getattr(self, name)) not in allowed:
-                raise Refusal(f"'{given}' is not a choice for {name}.", f"Choose {' or '.join(allowed)}.")
+class RecalculationRow(TypedDict):
+    category: Code
+    gas: Gas
+    year: Year
+    previous: NumberOrKeys
+    latest: NumberOrKeys
+    difference: float | None
+    percent: float | None
+    impact_without_lulucf: float | None
+    impact_with_lulucf: float | None
+    unit: Unit
+    status: Literal["unchanged", "recalculated", "added", "removed", "key-changed", "new-year", "unknown"]
+    previous_basis: Basis | None
+    latest_basis: Basis | None
+    unexplained: float | None
+    explanation: Reason
 
 
-PLAIN = Options()
+def run(view: InventoryView, options: RecalcOptions) -> Answer:
+    return recalc(view, options, options.selection)
 
 
-def recalc(
-    view: InventoryView,
-    previous: object,
-    latest: object,
-    selection: Selection = EVERYTHING,
-    options: Options = PLAIN,
-    *,
-    lang: str = "en",
-) -> Answer:
+def recalc(view: InventoryView, options: ComparisonOptions, selection: Selection) -> Answer:
     """Return the recalculation table: a row for each changed cell, with its reasons.
 
     For layouts a row also has `effects` (by `Cause`), `reasons` (revision ids) and `co2e` (the difference).
     """
-    table = _RecalculationRows(view, previous, latest, selection, options, lang)
+    table = RecalculationRows(view, options, selection)
     statuses = {"recalculated", "added", "removed", "key-changed"}
     if options.all or selection.categories:
         statuses.add("unknown")
@@ -79,33 +60,7 @@ def recalc(
     rows = list(table.rows(statuses))
     if options.sort == "impact":
         rows.sort(key=lambda row: -abs(row["co2e"] or 0))
-    return table.answer("recalc", RECALC_COLUMNS, rows)
-
-
-def explain(
-    view: InventoryView,
-    previous: object,
-    latest: object,
-    selection: Selection = EVERYTHING,
-    options: Options = PLAIN,
-    *,
-    lang: str = "en",
-) -> Answer:
-    """Return a row for each cause of each difference.
-
-    For layouts each row also has `reasons` (revision ids) and `cell` (the row of `recalc` that it explains).
-    """
-    table = _RecalculationRows(view, previous, latest, selection, options, lang)
-    rows = []
-    for cell in table.rows({"unknown"}, with_effects=True):
-        shares = cell["effects"] or ({Cause(cell["reasons"], "stated"): None} if cell["reasons"] else {})
-        for source in sorted(shares, key=table.place):
-            if source == UNEXPLAINED or not options.unexplained:
-                place = {column: cell[column] for column in ("category", "gas", "year", "unit")}
-                rows.append({**place, **table.describe(source), "effect": shares[source], "cell": cell})
-    if options.sort == "impact":
-        rows.sort(key=lambda row: -abs((row["effect"] or 0) * table.weight(row["gas"])))
-    return table.answer("explain", EXPLAIN_COLUMNS, rows)
+    return table.answer("recalc", columns_of(RecalculationRow), rows)
 
 
 def status_of(pair: ComparedSeries, year: int) -> str:
@@ -120,20 +75,12 @@ def status_of(pair: ComparedSeries, year: int) -> str:
     return "unchanged" if previous == latest else "key-changed"
 
 
-class _RecalculationRows:
-    def __init__(
-        self,
-        view: InventoryView,
-        previous: object,
-        latest: object,
-        selection: Selection,
-        options: Options,
-        lang: str,
-    ) -> None:
-        self.view, self.selection, self.options, self.lang = view, selection, options, lang
+class RecalculationRows:
+    def __init__(self, view: InventoryView, options: ComparisonOptions, selection: Selection) -> None:
+        self.view, self.selection, self.options, self.lang = view, selection, options, options.lang
         as_filed = options.gwp == "as-filed"
         self.attribution = view.attribution(
-            previous, latest, as_filed=as_filed, shapley=options.split == "shapley"
+            options.previous, options.latest, as_filed=as_filed, shapley=options.split == "shapley"
         )
         self.comparison = self.attribution.comparison
         self.category_ids = selection.category_ids(view, self.comparison.tree)

@@ -1,33 +1,69 @@
 """The `results` query: a submission's figures, or one of its inputs or formulas."""
 
 from collections.abc import Iterable
+from typing import Annotated, NotRequired, TypedDict
 
 from asfiled.domain.cells import Cell, lacking, scale
-from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.errors import NotFound, Refusal, suggest
 from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, potential, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.text import Text
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.columns import (
+    Basis,
+    Code,
+    Column,
+    Gas,
+    Keys,
+    SubmissionId,
+    Unit,
+    Year,
+    columns_of,
+    example,
+)
+from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import dependencies, end_of, named_from
 from asfiled.projections.results.results import Results
 from asfiled.projections.rows import cell_columns
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
-COLUMNS = ("submission", "category", "gas", "year", "value", "key", "unit", "basis", "missing")
+
+class ResultRow(TypedDict):
+    submission: SubmissionId
+    category: Code
+    gas: Gas | None
+    year: Year
+    value: Annotated[float | None, example(120.5)]
+    key: Keys
+    unit: Unit
+    basis: Basis | None
+    missing: Annotated[str | None, Column("The inputs or categories for lack of which it is unknown.")]
+    labels: NotRequired[Annotated[str | None, Column("With `quantity`: as `crop=potato;soil=peat`.")]]
+    uncertainty: NotRequired[Annotated[float | None, Column("With `uncertainty` or `monte_carlo`: ± %.")]]
 
 
-def results(
-    view: InventoryView,
-    submission: object,
-    selection: Selection = EVERYTHING,
-    *,
-    co2e: bool = False,
-    lang: str = "en",
-) -> Answer:
+COLUMNS = columns_of(ResultRow)
+
+
+def run(view: InventoryView, options: ResultsOptions) -> Answer:
+    if options.quantity is None:
+        answer = _figures(view, options)
+    elif options.co2e:
+        raise Refusal("A quantity comes in its own unit, not in CO2e.", "Leave out `--co2e`.")
+    else:
+        answer = _quantity(view, options, options.quantity)
+    if not options.uncertainty and options.monte_carlo is None:
+        return answer
+    from asfiled.projections.queries.uncertainty import with_uncertainty
+
+    return with_uncertainty(answer, draws=options.monte_carlo, seed=options.seed)
+
+
+def _figures(view: InventoryView, options: ResultsOptions) -> Answer:
     """Return the figures as submitted: in kt of each gas, or with `co2e` in the submission's own GWPs."""
-    record = view.state.submission(submission)
+    record, selection, co2e = view.state.submission(options.submission), options.selection, options.co2e
     figures, rows, only_ghg = view.results(record.id), [], False
     for category_id in selection.category_ids(view, figures.tree):
         gases = figures.gases(category_id)
@@ -43,7 +79,7 @@ def results(
     if record.gwp == "AR6" and (co2e or GHG in gases_shown):
         notes.append(note("ar6"))
     asked = {"submission": record.id, "selection": selection, "co2e": co2e}
-    return Answer("results", COLUMNS, rows, view, lang, asked, notes)
+    return Answer("results", COLUMNS, rows, view, options.lang, asked, notes)
 
 
 def _gases_left_out(view: InventoryView, record: SubmissionRecord) -> list[Text]:
@@ -80,14 +116,12 @@ def standing(view: InventoryView, *entries: SubmissionRecord) -> list[Text]:
     return notes + [note(record.state, record.id) for record in entries if record.state != "sealed"]
 
 
-def quantity(
-    view: InventoryView, submission: object, name: str, selection: Selection = EVERYTHING, *, lang: str = "en"
-) -> Answer:
+def _quantity(view: InventoryView, options: ResultsOptions, name: str) -> Answer:
     """Return an input or formula in its own unit, in each chosen category that has it.
 
     The years are the submission's, unless others are asked for.
     """
-    record = view.state.submission(submission)
+    record, selection = view.state.submission(options.submission), options.selection
     tree, point = view.tree(record.id), end_of(record.id)
     methods = {
         category_id: view.methods.method(category_id, point)
@@ -124,7 +158,7 @@ def quantity(
                 own_year = basis if year in record.all_years else "reconstructed"
                 rows.append({**fixed, "year": year, **cell_columns(named_from(category_id, cell), own_year)})
     asked = {"submission": record.id, "selection": selection, "quantity": name}
-    return Answer("quantity", (*COLUMNS, "labels"), rows, view, lang, asked, notes)
+    return Answer("quantity", (*COLUMNS, "labels"), rows, view, options.lang, asked, notes)
 
 
 def _basis(view: InventoryView, record: SubmissionRecord, category_id: str, name: str) -> str:

@@ -1,65 +1,59 @@
-"""The `series` and `history` queries: one category through all submissions."""
+"""The `series` query: a category's figures through all submissions."""
 
 from dataclasses import replace
+from typing import TypedDict
 
 from asfiled.domain.cells import lacking
-from asfiled.domain.gases import GHG, gas_order, includes, unit_of
-from asfiled.projections.queries.answer import EVERYTHING, Answer, Row, Selection
-from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.domain.gases import GHG, gas_order, unit_of
+from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.columns import (
+    Basis,
+    Code,
+    Gas,
+    Keys,
+    Reason,
+    SubmissionId,
+    Unit,
+    Year,
+    columns_of,
+)
+from asfiled.projections.queries.options import RecalcOptions, SeriesOptions
+from asfiled.projections.queries.recalc import recalc
 from asfiled.projections.queries.results import figure_rows, standing
 from asfiled.projections.recalculation.missing_cells import MissingCells
 from asfiled.projections.rows import cell_columns
-from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.view import InventoryView
 
-SERIES_COLUMNS = (
-    "category",
-    "gas",
-    "year",
-    "submission",
-    "value",
-    "key",
-    "unit",
-    "basis",
-    "difference",
-    "explanation",
-)
-HISTORY_COLUMNS = (
-    "id",
-    "submission",
-    "category",
-    "kind",
-    "reason",
-    "author",
-    "recorded_at",
-    "late",
-    "withdrawn",
-)
+
+class SeriesRow(TypedDict):
+    category: Code
+    gas: Gas
+    year: Year
+    submission: SubmissionId
+    value: float | None
+    key: Keys
+    unit: Unit
+    basis: Basis | None
+    difference: float | None
+    explanation: Reason
 
 
-def series(
-    view: InventoryView,
-    category: object,
-    selection: Selection = EVERYTHING,
-    *,
-    co2e: bool = False,
-    lang: str = "en",
-) -> Answer:
+def run(view: InventoryView, options: SeriesOptions) -> Answer:
     """Return each figure as every submission has it, with the difference from the last that knew it.
 
     For layouts each row also has `compared_with`, and `effects` and `reasons` as in `recalc`.
     """
-    selection = replace(selection, categories=(str(category),))
+    selection, co2e, lang = options.selection, options.co2e, options.lang
     rows = [
         row
-        for category_id in _chosen(view, selection)
+        for category_id in chosen_categories(view, selection)
         for row in _through(view, category_id, selection, co2e, lang)
     ]
-    asked = {"category": str(category), "selection": selection, "co2e": co2e}
-    return Answer("series", SERIES_COLUMNS, rows, view, lang, asked, standing(view))
+    asked = {"category": str(options.category), "selection": selection, "co2e": co2e}
+    return Answer("series", columns_of(SeriesRow), rows, view, lang, asked, standing(view))
 
 
-def _chosen(view: InventoryView, selection: Selection) -> list[str]:
+def chosen_categories(view: InventoryView, selection: Selection) -> list[str]:
     entries = view.state.in_order()
     if not entries:
         return [view.index.find(code.removesuffix(".*")) for code in selection.categories if code != "*"]
@@ -81,7 +75,6 @@ def _through(view: InventoryView, category_id: str, selection: Selection, co2e: 
         for s in sides
     ]
     cells = sorted({cell for each in found for cell in each}, key=lambda cell: (gas_order(cell[0]), cell[1]))
-    options = Options(gwp="as-filed", mass=not co2e, all=True)
     steps: dict[tuple[str, str], dict[tuple[str, int], Row]] = {}
     rows = []
     for gas, year in cells:
@@ -94,7 +87,10 @@ def _through(view: InventoryView, category_id: str, selection: Selection, co2e: 
             row = filed.get((gas, year)) or _lacking(side, category_id, gas, year, co2e)
             since = before if row["basis"] == "unknown" else known or before
             if since and (since, name) not in steps:
-                answer = recalc(view, since, name, own, options, lang=lang)
+                options = RecalcOptions(
+                    previous=since, latest=name, gwp="as-filed", mass=not co2e, all=True, lang=lang
+                )
+                answer = recalc(view, options, own)
                 steps[since, name] = {(step["gas"], step["year"]): step for step in answer.rows}
             step = steps[since, name].get((gas, year), {}) if since else {}
             if row["basis"] or step.get("difference"):
@@ -118,44 +114,4 @@ def _lacking(side: MissingCells, category_id: str, gas: str, year: int, co2e: bo
         row
         | cell_columns(lacking(code), None)
         | {"basis": basis, "unit": "kt CO2e" if co2e else unit_of(gas)}
-    )
-
-
-def history(
-    view: InventoryView, category: object, selection: Selection = EVERYTHING, *, lang: str = "en"
-) -> Answer:
-    """Return a category's revisions in replay order, withdrawn ones too. Each row also has its `revision`."""
-    selection = replace(selection, categories=(str(category),))
-    chosen, state, rows = set(_chosen(view, selection)), view.state, []
-    for revision in sorted(state.revisions.values(), key=lambda revision: revision.order):
-        for change in (RevisionOnCategory(revision, category_id) for category_id in revision.stored_changes):
-            if view.index.ids[change.category_id] in chosen and _concerns(change, selection):
-                heading = revision.heading
-                rows.append(
-                    {
-                        "id": revision.id,
-                        "submission": revision.submission,
-                        "category": view.tree(revision.submission)
-                        .nodes[view.index.ids[change.category_id]]
-                        .code,
-                        "kind": ",".join(heading.kinds),
-                        "reason": revision.reason(lang),
-                        "author": heading.author or revision.recorded["actor"],
-                        "recorded_at": revision.recorded["at"],
-                        "late": state.is_late(revision),
-                        "withdrawn": bool(revision.withdrawn),
-                        "revision": revision,
-                    }
-                )
-    return Answer(
-        "history", HISTORY_COLUMNS, rows, view, lang, {"category": str(category), "selection": selection}
-    )
-
-
-def _concerns(change: RevisionOnCategory, selection: Selection) -> bool:
-    """Tell whether the revision's own `gases` and `years`, if it has them, meet those chosen."""
-    gases, years = change.stored.get("gases"), change.stored.get("years")
-    meetings = [includes(a, b) or includes(b, a) for a in gases or () for b in selection.gases]
-    return (not meetings or any(meetings)) and not (
-        years and selection.years and selection.years.isdisjoint(years)
     )

@@ -10,47 +10,68 @@ A row's `kind` is one of:
 - `cut`: says in `note` what is left out here.
 """
 
+from typing import Annotated, TypedDict
+
 from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import parse_years, show_years
 from asfiled.domain.limits import TRACE_BRANCHES
 from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.columns import Basis, Code, Column, Keys, Reason, Year, columns_of, example
+from asfiled.projections.queries.options import TraceOptions
 from asfiled.projections.queries.results import standing
 from asfiled.projections.results.results import Results
 from asfiled.projections.trace.branches import flatten
 from asfiled.projections.trace.tracer import Tracer
 from asfiled.projections.view import InventoryView
 
-COLUMNS = (
-    *("node", "parent", "depth", "kind", "category", "name", "title", "labels", "year"),
-    *("value", "key", "unit", "basis", "missing", "formula", "same_as"),
-    *("revision", "late", "reason", "source", "file", "sha256", "cell", "note"),
-)
 LIMIT = 200
 
 
-def trace(
-    view: InventoryView,
-    category: object,
-    submission: object,
-    gas: object,
-    year: object,
-    *,
-    limit: int | None = None,
-    lang: str = "en",
-) -> Answer:
+class TraceRow(TypedDict):
+    node: Annotated[int, example(2)]
+    parent: Annotated[int | None, Column("The node that this one enters.", (1,))]
+    depth: int
+    kind: Annotated[str, example("input")]
+    category: Code | None
+    name: Annotated[str | None, example("fuel_use")]
+    title: str | None
+    labels: str | None
+    year: Year | None
+    value: float | None
+    key: Keys
+    unit: Annotated[str | None, example("TJ")]
+    basis: Basis | None
+    missing: str | None
+    formula: str | None
+    same_as: Annotated[int | None, Column("The node under which this one is spelt out.")]
+    revision: str | None
+    late: bool | None
+    reason: Reason
+    source: str | None
+    file: Annotated[str | None, Column("Of a reported figure, like `sha256` and `cell`.")]
+    sha256: str | None
+    cell: str | None
+    note: str | None
+
+
+COLUMNS = columns_of(TraceRow)
+
+
+def run(view: InventoryView, options: TraceOptions) -> Answer:
     """Return one figure's tree, of at most `limit` figures, formulas and inputs.
 
     For layouts a row may also have `revisions` (ids), `years` (those of its cells), `concealed`, and
     `beside` if it is there for comparison with the reported figure above it.
     """
-    limit = LIMIT if limit is None else limit
+    limit, lang = LIMIT if options.limit is None else options.limit, options.lang
     if not 2 <= limit <= TRACE_BRANCHES:
         raise Refusal(f"The limit cannot be {limit}.", f"Give a number from 2 to {TRACE_BRANCHES:,}.")
-    record = view.state.submission(submission)
-    results, category_id, gas = view.results(record.id), view.index.find(str(category)), parse_gas(str(gas))
-    year = _year_of(results, category_id, gas, year)
+    record = view.state.submission(options.submission)
+    results, category_id = view.results(record.id), view.index.find(str(options.category))
+    gas = parse_gas(str(options.gas))
+    year = _year_of(results, category_id, gas, options.year)
     root = Tracer(view, results, year, lang).figure(results, category_id, gas, top=True)
     rows = [dict.fromkeys(COLUMNS) | row for row in flatten(root, limit, lang)]
     notes = standing(view, record)

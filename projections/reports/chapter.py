@@ -1,6 +1,5 @@
 """What a recalculation chapter tells: the totals and their trend, the largest causes, and each category."""
 
-from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -11,9 +10,10 @@ from asfiled.domain.text import Text
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.queries.answer import Row, Selection
 from asfiled.projections.queries.key_categories import key_series
-from asfiled.projections.queries.recalc import Options, recalc
+from asfiled.projections.queries.options import RecalcOptions, ReportOptions
+from asfiled.projections.queries.recalc import recalc
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear, Cause
-from asfiled.projections.reports.outline import DEPTH, ListedSeries, add_effects, listed_series
+from asfiled.projections.reports.outline import ListedSeries, add_effects, listed_series
 from asfiled.projections.view import InventoryView
 
 BASE_YEAR, REFERENCE_YEAR = 1990, 2005
@@ -38,28 +38,15 @@ class CauseTotal(NamedTuple):
     effects: dict[int, float]
 
 
-@dataclass(frozen=True, kw_only=True)
-class ChapterScope:
-    """The options of `report`, as users give them."""
-
-    gwp: str = "latest"
-    split: str = "plain"
-    base_year: int | None = None
-    depth: int = DEPTH
-
-    def __post_init__(self) -> None:
-        if self.depth < 1:
-            raise Refusal(f"A depth of {self.depth} lists nothing.", "Give 1 for the sectors, or more.")
-
-
 class Chapter:
     """Filters on categories and gases leave the national totals whole. One on years picks the columns."""
 
-    def __init__(
-        self, view: InventoryView, previous: object, latest: object, selection: Selection, scope: ChapterScope
-    ) -> None:
+    def __init__(self, view: InventoryView, scope: ReportOptions) -> None:
+        previous, latest, selection = scope.previous, scope.latest, scope.selection
         self.view, self.selection = view, selection
-        self.options = Options(gwp=scope.gwp, split=scope.split, all=True)
+        self.options = RecalcOptions(
+            previous=previous, latest=latest, gwp=scope.gwp, split=scope.split, all=True
+        )
         self.attribution = view.attribution(
             previous, latest, as_filed=scope.gwp == "as-filed", shapley=scope.split == "shapley"
         )
@@ -89,13 +76,13 @@ class Chapter:
         """Return what `recalc` would say of the totals and the series that changed."""
         category_ids = (*TOTALS, *(each.category_id for each in self.changed))
         everything = Selection(category_ids, GASES, frozenset(self.years))
-        return recalc(self.view, *self.missing_cells, everything, self.options).notes
+        return recalc(self.view, self.options, everything).notes
 
     def cells(self, category_id: str, gas: str) -> dict[int, Row]:
         """Return a series' rows of `recalc`, for the years that both submissions cover."""
         if (category_id, gas) not in self._cells:
             series = Selection((category_id,), (gas,), frozenset(self.common_years))
-            rows = recalc(self.view, *self.missing_cells, series, self.options).rows
+            rows = recalc(self.view, self.options, series).rows
             self._cells[category_id, gas] = {row["year"]: row for row in rows}
         return self._cells[category_id, gas]
 

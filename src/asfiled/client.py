@@ -1,5 +1,11 @@
 """The Python API: the commands as methods, and the queries as pandas frames."""
 
+import os
+from collections.abc import Mapping
+from typing import Any
+from asfiled.projections.queries import options as q
+from asfiled.formats.files import save
+from asfiled.formats.outputs import format_of, render, require_document_format
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -43,22 +49,25 @@ class Filters(Cells, total=False):
 class Ledger(LedgerCommands):
     """A store. Frames have the columns of the CSV output, and the answer's notes in `attrs["notes"]`."""
 
-    def _ask(self, given: Filters | Cells | Scope, kind: type) -> tuple[Queries, Selection]:
-        if odd := given.keys() - kind.__annotations__.keys():
+    def _run(self, struct: type[q.Options], keywords: Mapping[str, Any], allowed: type, /, **given: Any) -> Any:
+        """Run a query with the options `given`, and the `keywords` of the `TypedDict` that it allows."""
+        if odd := keywords.keys() - allowed.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument '{min(odd)}'")
-        inventory, lang = given.get("inventory") or self._inventory, given.get("lang") or self._lang
-        queries = Queries(store=self._store, inventory=inventory, known_at=given.get("known_at"), lang=lang)
-        return queries, Selection.of(given.get("category"), given.get("gas"), given.get("year"))
+        inventory, lang = keywords.get("inventory") or self._inventory, keywords.get("lang") or self._lang
+        queries = Queries(store=self._store, inventory=inventory, known_at=keywords.get("known_at"), lang=lang)
+        filters = {name: value for name, value in keywords.items() if name not in Scope.__annotations__}
+        return queries.run(struct.of(**given, **filters))
 
     def inventories(self, **scope: Unpack[Scope]) -> "DataFrame":
-        return frame(self._ask(scope, Scope)[0].inventories())
+        return frame(self._run(q.InventoriesOptions, scope, Scope))
 
     def submissions(self, **scope: Unpack[Scope]) -> "DataFrame":
-        return frame(self._ask(scope, Scope)[0].submissions())
+        return frame(self._run(q.SubmissionsOptions, scope, Scope))
 
     def categories(self, submission: Id | None = None, **filters: Unpack[Filters]) -> "DataFrame":
-        queries, selection = self._ask(filters, Filters)
-        return frame(queries.categories(submission, selection))
+        """Return the tree of categories, which is the same for every gas and year."""
+        keywords = {name: value for name, value in filters.items() if name not in ("gas", "year")}
+        return frame(self._run(q.CategoriesOptions, keywords, Filters, submission=submission))
 
     def results(
         self,
@@ -72,18 +81,8 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the figures as submitted, or with `quantity` an input or formula."""
-        queries, selection = self._ask(filters, Filters)
-        return frame(
-            queries.results(
-                submission,
-                selection,
-                co2e=co2e,
-                quantity=quantity,
-                uncertainty=uncertainty,
-                monte_carlo=monte_carlo,
-                seed=seed,
-            )
-        )
+        answer = self._run(q.ResultsOptions, filters, Filters, submission=submission, co2e=co2e, quantity=quantity, uncertainty=uncertainty, monte_carlo=monte_carlo, seed=seed)
+        return frame(answer)
 
     def recalc(
         self,
@@ -99,15 +98,8 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the recalculation table."""
-        queries, selection = self._ask(filters, Filters)
-        options = {
-            "gwp": gwp,
-            "mass": mass,
-            "unexplained": unexplained,
-            "significant": significant,
-            "sort": sort,
-        }
-        return frame(queries.recalc(previous, latest, selection, all=all, **options))
+        answer = self._run(q.RecalcOptions, filters, Filters, previous=previous, latest=latest, all=all, gwp=gwp, mass=mass, unexplained=unexplained, significant=significant, sort=sort)
+        return frame(answer)
 
     def explain(
         self,
@@ -123,25 +115,16 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return a row for each cause of each difference."""
-        queries, selection = self._ask(filters, Filters)
-        options = {
-            "gwp": gwp,
-            "mass": mass,
-            "unexplained": unexplained,
-            "significant": significant,
-            "sort": sort,
-        }
-        return frame(queries.explain(previous, latest, selection, split=split, **options))
+        answer = self._run(q.ExplainOptions, filters, Filters, previous=previous, latest=latest, split=split, gwp=gwp, mass=mass, unexplained=unexplained, significant=significant, sort=sort)
+        return frame(answer)
 
     def series(self, category: str, *, co2e: bool = False, **filters: Unpack[Cells]) -> "DataFrame":
         """Return a category's figures through all submissions."""
-        queries, selection = self._ask(filters, Cells)
-        return frame(queries.series(category, selection, co2e=co2e))
+        return frame(self._run(q.SeriesOptions, filters, Cells, category=category, co2e=co2e))
 
     def history(self, category: str, **filters: Unpack[Cells]) -> "DataFrame":
         """Return a category's revisions."""
-        queries, selection = self._ask(filters, Cells)
-        return frame(queries.history(category, selection))
+        return frame(self._run(q.HistoryOptions, filters, Cells, category=category))
 
     def trace(
         self,
@@ -154,12 +137,12 @@ class Ledger(LedgerCommands):
         **scope: Unpack[Scope],
     ) -> "DataFrame":
         """Return one figure's tree of sums, formulas and inputs; `parent` names a row's `node`."""
-        return frame(self._ask(scope, Scope)[0].trace(category, submission, gas, year, limit=limit))
+        answer = self._run(q.TraceOptions, scope, Scope, category=category, submission=submission, gas=gas, year=year, limit=limit)
+        return frame(answer)
 
     def check(self, submission: Id, **filters: Unpack[Filters]) -> "DataFrame":
         """Return what a reviewer would ask about. An error is a row, and raises nothing."""
-        queries, selection = self._ask(filters, Filters)
-        return frame(queries.check(submission, selection))
+        return frame(self._run(q.CheckOptions, filters, Filters, submission=submission))
 
     def key_categories(
         self,
@@ -171,12 +154,8 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the level and trend assessment, with a row for each category and gas."""
-        queries, selection = self._ask(filters, Filters)
-        return frame(
-            queries.key_categories(
-                submission, selection, depth=depth, base_year=base_year, threshold=threshold
-            )
-        )
+        answer = self._run(q.KeyCategoriesOptions, filters, Filters, submission=submission, depth=depth, base_year=base_year, threshold=threshold)
+        return frame(answer)
 
     def report(
         self,
@@ -192,15 +171,9 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.publications import report_file
-        from asfiled.formats.publications import written
-        from asfiled.projections.reports import chapter
-
-        queries, selection = self._ask(filters, Filters)
-        view = queries.view(previous, latest, categories=selection.categories)
-        scope = chapter.ChapterScope(gwp=gwp, split=split, base_year=base_year, depth=depth)
-        make = partial(report_file, view, previous, latest, selection, scope, lang=queries.lang)
-        return written(make, output, format)
+        format = _document_format(format, output, "`recalc` and `explain` give the chapter's figures as rows.")
+        answer = self._run(q.ReportOptions, filters, Filters, previous=previous, latest=latest, gwp=gwp, split=split, base_year=base_year, depth=depth)
+        return _write(answer, format, output)
 
     def sheet(
         self,
@@ -212,24 +185,19 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Cells],
     ) -> bytes:
         """Return a category's method document, and write it to `output`, whose name implies the format."""
-        from asfiled.formats.publications import sheet_file
-        from asfiled.formats.publications import written
-
-        queries, selection = self._ask(filters, Cells)
-        view = queries.view(submission, categories=[category])
-        return written(
-            partial(sheet_file, view, category, submission, selection, lang=queries.lang), output, format
-        )
+        rows = "`results --quantity` and `history` give the sheet's contents as rows."
+        format = _document_format(format, output, rows)
+        answer = self._run(q.SheetOptions, filters, Cells, category=category, submission=submission)
+        return _write(answer, format, output)
 
     def export(
         self, submission: Id, output: File, *, layout: str = "primap2", **filters: Unpack[Filters]
     ) -> list[Path]:
         """Write a submission's figures for other tools, and return the files."""
-        from asfiled.formats.publications import export_files
+        from asfiled.formats.filings.primap2.export import write_export
 
-        queries, selection = self._ask(filters, Filters)
-        view = queries.view(submission, categories=selection.categories)
-        return export_files(view, submission, selection, layout, output)[0]
+        answer = self._run(q.ExportOptions, filters, Filters, submission=submission, layout=layout)
+        return write_export(answer, output)
 
     def verify(self, expect: str | Iterable[str] = ()) -> "DataFrame":
         """Return a row for each check of the store, or raise `Refusal` if any fails."""
@@ -258,3 +226,17 @@ def frame(answer: Answer) -> "DataFrame":
     table = table.astype(dict.fromkeys(numbers, float))
     table.attrs["notes"] = [in_language(note, answer.lang) for note in answer.notes]
     return table
+
+
+def _document_format(format: str | None, output: File | None, remedy: str) -> str:
+    """Return the format given, or implied by the file's name, or else Markdown."""
+    chosen = format or (output and format_of(os.fspath(output))) or "md"
+    require_document_format(chosen, remedy)
+    return chosen
+
+
+def _write(answer: Answer, format: str, output: File | None) -> bytes:
+    data = render(answer, format)
+    if output:
+        save(data, Path(output))
+    return data

@@ -5,13 +5,16 @@ from served import FILED, REVISED
 
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
-from asfiled.projections.queries.answer import Selection
-from asfiled.projections.queries.recalc import recalc
-from asfiled.projections.queries.results import quantity, results
-from asfiled.projections.queries.series import history
+from asfiled.projections.queries import history, recalc
+from asfiled.projections.queries.options import HistoryOptions, RecalcOptions, ResultsOptions
+from asfiled.projections.queries.results import run
 from asfiled.projections.view import InventoryView
 
 PAST = "submissions: [{id: 2022, gwp: AR4, years: 1990-1992, past: true}]"
+
+
+def results(view, submission, **options):
+    return run(view, ResultsOptions.of(submission=submission, **options))
 
 
 def both(db):
@@ -28,11 +31,11 @@ def test_filed_results_and_their_recalculations_are_the_same_for_a_reviewer(requ
         names = [entry.id for entry in public.state.in_order()]
         assert names == [entry.id for entry in whole.state.in_order() if entry.state != "draft"]
         for name in names:
-            for chosen in (Selection.of(year="1990,2010"), Selection.of(gas="GHG", year=2005)):
-                assert results(public, name, chosen).rows == results(whole, name, chosen).rows
-        for pair in list(pairwise(names))[-5:]:
-            chosen = Selection.of(year=1990)
-            assert recalc(public, *pair, chosen).records() == recalc(whole, *pair, chosen).records()
+            for chosen in ({"year": "1990,2010"}, {"gas": "GHG", "year": 2005}):
+                assert results(public, name, **chosen).rows == results(whole, name, **chosen).rows
+        for previous, latest in list(pairwise(names))[-5:]:
+            options = RecalcOptions.of(previous=previous, latest=latest, year=1990)
+            assert recalc.run(public, options).records() == recalc.run(whole, options).records()
 
 
 def test_a_seal_built_on_a_draft_keeps_its_inputs_but_not_the_drafts_words(books, write, tmp_path):
@@ -50,14 +53,17 @@ def test_a_seal_built_on_a_draft_keeps_its_inputs_but_not_the_drafts_words(books
     ((_, public),) = both(tmp_path / "books.db")
 
     assert results(public, 2021).rows == results(whole, 2021).rows
-    assert quantity(public, 2021, "fuel").rows == quantity(whole, 2021, "fuel").rows
-    assert {row["key"] for row in quantity(public, 2021, "crude").rows} == {"C"}
-    assert [(row["id"], row["submission"], row["kind"]) for row in history(public, "1.A").rows] == [
+    assert results(public, 2021, quantity="fuel").rows == results(whole, 2021, quantity="fuel").rows
+    assert {row["key"] for row in results(public, 2021, quantity="crude").rows} == {"C"}
+    assert [
+        (row["id"], row["submission"], row["kind"])
+        for row in history.run(public, HistoryOptions(category="1.A")).rows
+    ] == [
         ("in use 1", "2021", "baseline"),
         ("survey", "2021", "activity-data"),
         ("remark", "2021", "correction"),
     ]
-    assert "Fuel times" not in str(history(public, "1.A").records())
+    assert "Fuel times" not in str(history.run(public, HistoryOptions(category="1.A")).records())
 
 
 def test_a_drafts_figures_do_not_reach_a_reviewer_through_a_later_reconstruction(books, write, tmp_path):
@@ -69,8 +75,8 @@ def test_a_drafts_figures_do_not_reach_a_reviewer_through_a_later_reconstruction
 
     ((whole, public),) = both(tmp_path / "books.db")
 
-    cell = Selection.of("1.A", year=1990)
-    assert [results(view, 2022, cell).rows[0]["value"] for view in (whole, public)] == pytest.approx(
+    cell = {"category": "1.A", "year": 1990}
+    assert [results(view, 2022, **cell).rows[0]["value"] for view in (whole, public)] == pytest.approx(
         [140, 70]
     )
 

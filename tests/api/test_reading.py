@@ -3,6 +3,8 @@ import json
 import pytest
 from served import API, reason_only, rows
 
+from asfiled.projections.queries.options import RecalcOptions
+
 RESULTS = f"{API}/submissions/2021/results"
 PAIR = "previous=2020&latest=2021"
 
@@ -87,7 +89,9 @@ def test_a_write_by_another_process_shows_at_once(team, ledger):
 
 def test_a_table_is_worked_out_again_only_after_a_write_that_can_change_it(office):
     def table(client):
-        return office.service.queries(office.service.access.holder(client.token), "XYZ").recalc(2020, 2021)
+        return office.service.queries(office.service.access.holder(client.token), "XYZ").run(
+            RecalcOptions(previous="2020", latest="2021")
+        )
 
     public, own = table(office.reviewer), table(office.coordinator)
 

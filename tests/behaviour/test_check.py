@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from asfiled.projections.queries.check import check
+from asfiled.projections.queries import check
+from asfiled.projections.queries.options import CheckOptions
 
 
 @pytest.fixture
@@ -276,7 +277,9 @@ def test_no_message_gives_a_reviewer_a_confidential_value(record, file, view):
     fuel = "{unit: kt, confidential: true, by: plant, values: {Northworks: {2000-2005: 111, 2006-2011: 777}}}"
     record(2021, burning(fuel=fuel).replace("fuel * ef", "'sum(fuel, plant) * ef'"), years="2000-2011")
     file(2021, "1.A,CO2" + ",5" * 12)
-    whole, public = (check(view(reviewer=flag), 2021).rows for flag in (False, True))
+    whole, public = (
+        check.run(view(reviewer=flag), CheckOptions(submission=2021)).rows for flag in (False, True)
+    )
     assert {row["rule"] for row in public} == {row["rule"] for row in whole} == {"method-gap", "series-break"}
     telling = ["111", "777", "Northworks", "1,554", "+600%"]
     assert [word for word in telling if word in json.dumps(whole)] == telling

@@ -1,12 +1,18 @@
 """Ways into a `Document`, for tests."""
 
-from asfiled.formats.document import DocumentTable, Figure, Heading, Paragraph, text_of
+from asfiled.formats.document import PAGE, DocumentTable, Figure, Heading, Paragraph, text_of
+from asfiled.formats.layouts import lay_out
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Store
 
 
 def view_of(db, inventory=None):
     return Queries(store=Store(db), inventory=inventory).view()
+
+
+def laid_out(view, options, size=PAGE, *, pictures=False):
+    answer = Queries(store=None, lang=options.lang).run_on([view], options)
+    return lay_out(answer, size._replace(pictures=pictures))
 
 
 def table(document, caption):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,28 @@ from asfiled.domain.gases import gas_order
 from asfiled.domain.identifiers import code_order
 from asfiled.formats.filings.parties import party_code
 from asfiled.formats.filings.primap2.names import CRF, ENTITIES, OURS, TOTAL_CODES
+from asfiled.projections.queries.export import ExportAnswer
 
 _COMMENT = "The format has no notation keys: a key, like an unknown figure, is left blank and is not a zero."
+
+
+def write_export(answer: ExportAnswer, path: str | os.PathLike[str]) -> list[Path]:
+    """Write the answer of `export`, and return the files. A path that ends in a slash is a folder to make."""
+    if os.fspath(path).endswith(("/", os.sep)):
+        try:
+            Path(path).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            cause = f"The folder cannot be made ({error.strerror})."
+            raise Refusal(cause, "Choose another.", place=os.fspath(path)) from None
+    inventory, record = answer.inventory, answer.submission
+    return write_primap2(
+        answer.rows,
+        inventory=inventory.id,
+        submission=record.id,
+        gwp=record.gwp,
+        scheme=inventory.scheme,
+        path=Path(path),
+    )
 
 
 def write_primap2(

@@ -4,38 +4,21 @@ from collections.abc import Iterator
 
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.text import in_language
-from asfiled.formats.document import Document, Paragraph
+from asfiled.formats.document import Document, PageSize, Paragraph
 from asfiled.formats.layouts.chapter.categories import by_category, unexplained
 from asfiled.formats.layouts.chapter.tables import ChapterTables
 from asfiled.formats.layouts.chapter.totals import largest_causes, national_totals
 from asfiled.formats.layouts.common.numbering import numbered
 from asfiled.formats.layouts.common.parts import chosen, items, section, subtitle
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
-from asfiled.language import current_language, pgettext, tr, using_language
-from asfiled.projections.queries.answer import EVERYTHING, Selection
-from asfiled.projections.reports.chapter import Chapter, ChapterScope
-from asfiled.projections.view import InventoryView
-
-USUAL = ChapterScope()
+from asfiled.language import pgettext, tr
+from asfiled.projections.queries.report import ReportAnswer
+from asfiled.projections.reports.chapter import Chapter
 
 
-def chapter(
-    view: InventoryView,
-    previous: object,
-    latest: object,
-    selection: Selection = EVERYTHING,
-    scope: ChapterScope = USUAL,
-    *,
-    lang: str = "en",
-    plots: bool = True,
-) -> Document:
-    """Return the chapter. Leave out the `plots` for a format that cannot show them."""
-    with using_language(lang):
-        return _document(Chapter(view, previous, latest, selection, scope), selection, plots)
-
-
-def _document(overview: Chapter, selection: Selection, plots: bool) -> Document:
-    view, lang = overview.view, current_language()
+def lay_out(answer: ReportAnswer, size: PageSize) -> Document:
+    overview, lang, plots = answer.chapter, answer.lang, size.pictures
+    view, selection = overview.view, overview.selection
     tables = ChapterTables(overview)
     # The categories come first here, so that the reasons are numbered in the order in which they are told.
     categories = [*by_category(tables)]

@@ -12,40 +12,26 @@ from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.formats.layouts.method_sheet.stages import history
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.formats.layouts.method_sheet.trend import trend
-from asfiled.language import current_language, join_list, tr, using_language, with_remark
-from asfiled.projections.queries.answer import EVERYTHING, Selection
-from asfiled.projections.queries.results import standing
-from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
-from asfiled.projections.view import InventoryView
+from asfiled.language import join_list, tr, with_remark
+from asfiled.projections.queries.sheet import SheetAnswer
+from asfiled.projections.reports.method_sheet import MethodTerm
 
 PAPER = PageSize(108)
 """Digits and commas are narrow, so a page holds a decade of six-digit values."""
 
 
-def method_sheet(
-    view: InventoryView,
-    category: object,
-    submission: object,
-    selection: Selection = EVERYTHING,
-    *,
-    lang: str = "en",
-    plots: bool = True,
-    size: PageSize = PAPER,
-) -> Document:
-    """Return the sheet. Leave out the `plots` for a format that cannot show them."""
-    with using_language(lang):
-        return _document(MethodSheet(view, category, submission, selection), plots, size)
-
-
-def _document(record: MethodSheet, plots: bool, size: PageSize) -> Document:
-    view, selection, lang = record.view, record.selection, current_language()
+def lay_out(answer: SheetAnswer, size: PageSize) -> Document:
+    record, lang, plots = answer.sheet, answer.lang, size.pictures
+    view, selection = record.view, record.selection
+    # A sheet leaves nothing out, even on a screen.
+    size = PageSize(size.width) if size.bounded or size.width is None else PAPER
     tables, reasons = MethodTables(record, size), Reasons(view)
     blocks = [
         *section(tr("Emissions and removals"), trend(tables, plots)),
         *section(tr("Method"), _method(tables)),
         *section(tr("How the method has changed"), history(tables, reasons)),
     ]
-    notes = [in_language(note, lang) for note in standing(view, record.record)]
+    notes = [in_language(note, lang) for note in answer.notes]
     legend = section(heading_for("notes"), items([*tables.marks.legend(), *reasons.legend()]))
     name = submission_name(record.record.id)
     gases = join_list((gas_name(gas) for gas in record.gases), 6)

@@ -1,23 +1,22 @@
 import itertools
 
 import pytest
-from document_parts import headings, row, rows, table, view_of, words
+from document_parts import headings, laid_out, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
 from asfiled.formats.document import Picture
-from asfiled.formats.layouts.chapter.document import chapter
-from asfiled.projections.queries.answer import EVERYTHING, Selection
-from asfiled.projections.reports.chapter import Chapter, ChapterScope
+from asfiled.projections.queries.options import ReportOptions
+from asfiled.projections.reports.chapter import Chapter
 
 
-def written(db, *sides, inventory=None, scope=None, lang="en", **filters):
-    view = view_of(db, inventory)
-    return chapter(view, *sides, Selection.of(**filters), scope or ChapterScope(), lang=lang, plots=False)
+def written(db, previous, latest, *, inventory=None, pictures=False, **options):
+    options = ReportOptions.of(previous=previous, latest=latest, **options)
+    return laid_out(view_of(db, inventory), options, pictures=pictures)
 
 
 def test_the_chapter_goes_from_the_totals_to_what_is_unexplained(two_db):
-    document = chapter(view_of(two_db), 2020, 2021)
+    document = written(two_db, 2020, 2021, pictures=True)
     assert headings(document)[:4] == [
         "1. Effect on the national totals",
         "2. The largest causes",
@@ -62,11 +61,9 @@ def test_a_change_in_a_year_that_is_not_shown_is_still_listed(two_db):
 
 
 @pytest.mark.parametrize("most", [0, 1, 3, 10])
-@pytest.mark.parametrize(
-    "scope", [ChapterScope(), ChapterScope(gwp="as-filed"), ChapterScope(split="shapley", depth=1)]
-)
+@pytest.mark.parametrize("scope", [{}, {"gwp": "as-filed"}, {"split": "shapley", "depth": 1}])
 def test_the_causes_add_up_to_the_change_in_the_total(two_db, most, scope):
-    overview = Chapter(view_of(two_db), 2020, 2021, EVERYTHING, scope)
+    overview = Chapter(view_of(two_db), ReportOptions(previous=2020, latest=2021, **scope))
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         assert sum(p.effects.get(year, 0) for p in overview.largest_causes(most)) == approx(
             cell["difference"]
@@ -108,7 +105,7 @@ def test_years_that_cannot_be_compared_are_refused(two_db):
     with pytest.raises(Refusal, match=r"do not both cover 1992\. Choose from 1990"):
         written(two_db, 2020, 2021, year=1992)
     with pytest.raises(Refusal, match="base year 1985"):
-        written(two_db, 2020, 2021, scope=ChapterScope(base_year=1985))
+        written(two_db, 2020, 2021, base_year=1985)
 
 
 def test_japanese_has_japanese_headings_and_reasons(demo_db):
@@ -122,7 +119,7 @@ def test_no_revision_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
     view = view_of(demo_db, inventory)
     for previous, latest in itertools.pairwise(view.state.in_order()):
         if set(previous.all_years) & set(latest.all_years):
-            text = words(chapter(view, previous.id, latest.id, plots=False))
+            text = words(laid_out(view, ReportOptions(previous=previous.id, latest=latest.id)))
             assert [
                 r.id for r in view.index.revisions if r.submission == latest.id and r.id not in text
             ] == []
@@ -130,7 +127,7 @@ def test_no_revision_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
 
 @pytest.mark.parametrize("depth", [2, 3, 9])
 def test_japan_s_listed_categories_add_up_to_its_total(japan_db, depth):
-    overview = Chapter(view_of(japan_db), 2019, 2021, EVERYTHING, ChapterScope(depth=depth))
+    overview = Chapter(view_of(japan_db), ReportOptions(previous=2019, latest=2021, depth=depth))
     counted = [each for each in overview.changed if not overview.is_memo(each)]
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         listed = sum(sum(each.own.get(year, {}).values()) for each in counted)

@@ -1,12 +1,11 @@
 import pytest
-from document_parts import headings, row, rows, table, view_of, words
+from document_parts import headings, laid_out, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
-from asfiled.formats.document import SHEET, DocumentTable, Picture
-from asfiled.formats.layouts.method_sheet.document import method_sheet
+from asfiled.formats.document import PAGE, SHEET, DocumentTable, Picture
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
-from asfiled.projections.queries.answer import Selection
+from asfiled.projections.queries.options import SheetOptions
 from asfiled.projections.view import InventoryView
 
 SECRET = """
@@ -23,12 +22,13 @@ SECRET = """
 """
 
 
-def sheet(db, category, submission, inventory=None, **options):
-    return method_sheet(view_of(db, inventory), category, submission, **{"plots": False} | options)
+def sheet(db, category, submission, inventory=None, *, size=PAGE, pictures=False, **options):
+    options = SheetOptions.of(category=category, submission=submission, **options)
+    return laid_out(view_of(db, inventory), options, size, pictures=pictures)
 
 
 def test_a_sheet_has_the_trend_the_method_and_its_history(demo_db):
-    document = sheet(demo_db, "3.F.3", 2024, "JPN", plots=True)
+    document = sheet(demo_db, "3.F.3", 2024, "JPN", pictures=True)
     assert [block.caption for block in document.blocks if isinstance(block, Picture)] == [
         "Figure 1. The trend of CH4",
         "Figure 2. The trend of N2O",
@@ -107,11 +107,11 @@ def test_each_band_of_years_has_its_own_headings(demo_db):
 
 
 def test_a_chosen_gas_brings_only_what_it_reads(demo_db):
-    text = words(sheet(demo_db, "3.F.3", 2024, "JPN", selection=Selection.of(gas="CH4")))
+    text = words(sheet(demo_db, "3.F.3", 2024, "JPN", gas="CH4"))
     assert "ch4_factor" in text
     assert "n2o_factor" not in text
     with pytest.raises(Refusal, match="has no SF6 in 2024"):
-        sheet(demo_db, "3.F.3", 2024, "JPN", selection=Selection.of(gas="SF6"))
+        sheet(demo_db, "3.F.3", 2024, "JPN", gas="SF6")
 
 
 @pytest.mark.parametrize("submission", [2020, 2021])
@@ -122,7 +122,8 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, 
     view = view_of(tmp_path / "books.db")
     secrets = ["7,771", "7800", "0.512", "0.93"]
     own, reviewers = (
-        words(method_sheet(v, "2.A", submission)) for v in (view, InventoryView(reviewer_copy(view, view)))
+        words(laid_out(v, SheetOptions(category="2.A", submission=submission)))
+        for v in (view, InventoryView(reviewer_copy(view, view)))
     )
     assert [secret for secret in secrets if secret in own] == secrets
     assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []
@@ -132,5 +133,5 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, 
 def test_every_revision_of_the_demo_is_in_its_category_s_sheet(demo_db, inventory):
     view = view_of(demo_db, inventory)
     for key, touches in view.index.changes.items():
-        text = words(method_sheet(view, key, view.state.in_order()[-1].id, plots=False))
+        text = words(laid_out(view, SheetOptions(category=key, submission=view.state.in_order()[-1].id)))
         assert [touch.revision.id for touch in touches if touch.revision.id not in text] == []

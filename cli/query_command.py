@@ -1,0 +1,103 @@
+"""Makes a query's command from its options struct, and what such commands share."""
+
+from collections.abc import Callable, Iterator
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from asfiled.cli import options as o
+from asfiled.cli.output import chosen_format, emit, show, terminal
+from asfiled.formats.outputs import DOCUMENT_FORMATS, render
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.options import Option, Options, public_options
+
+Command = Callable[..., None]
+
+
+class Scope(NamedTuple):
+    """Which store and inventory to read, as of when, and in which language."""
+
+    db: o.Db = o.DEFAULT_DB
+    inventory: o.Inventory = None
+    known_at: o.KnownAt = None
+    lang: o.Lang = o.DEFAULT_LANGUAGE
+
+    def run(self, options: Options) -> Any:
+        from asfiled.ledger.queries import Queries
+        from asfiled.ledger.storage.store import Store
+
+        store, lang = Store(self.db), str(self.lang)
+        return Queries(store=store, inventory=self.inventory, known_at=self.known_at, lang=lang).run(options)
+
+
+class Output(NamedTuple):
+    """Where an answer goes, and in which format."""
+
+    format: o.Format = None
+    output: o.Output = None
+
+    def show(self, answer: Answer) -> None:
+        show(answer, self.format, self.output)
+
+    def show_document(self, scope: Scope, options: Options, *, rows_from: str) -> None:
+        """Run a query whose answer is a document. `rows_from` names the commands that give it as rows."""
+        chosen, (width, colour) = chosen_format(self.format, self.output), terminal(self.output)
+        if chosen not in DOCUMENT_FORMATS:
+            message = f"a document comes as {', '.join(DOCUMENT_FORMATS)}. For {chosen}, use {rows_from}."
+            raise typer.BadParameter(message, param_hint="--format")
+        emit(render(scope.run(options), chosen, width=width, colour=colour), self.output)
+
+
+def query_command(app: typer.Typer, *, without: str = "") -> Callable[[Command], None]:
+    """Register a function as a command, with a parameter for each field of its options, `Scope` and `Output`.
+
+    Its other parameters are Typer's as usual. `without` names a field that the command does not take.
+    """
+
+    def register(function: Command) -> None:
+        own = signature(function).parameters
+        spread = {name: [p for p in _spread(each) if p.name != without] for name, each in own.items()}
+
+        def command(**given: Any) -> None:
+            values = {name: {p.name: given[p.name] for p in fields} for name, fields in spread.items()}
+            function(**{name: _gather(own[name], values[name]) for name in own})
+
+        every = [each.replace(kind=each.KEYWORD_ONLY) for fields in spread.values() for each in fields]
+        every.sort(key=lambda each: (each.default is not each.empty, each.name == "lang"))
+        command.__signature__ = Signature(every)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in every}
+        app.command(own["options"].annotation.query, help=function.__doc__)(command)
+
+    return register
+
+
+def _spread(parameter: Parameter) -> Iterator[Parameter]:
+    if parameter.name == "options":
+        yield from map(_parameter, public_options(parameter.annotation))
+    elif parameter.annotation in (Scope, Output):
+        yield from signature(parameter.annotation).parameters.values()
+    else:
+        yield parameter
+
+
+def _gather(parameter: Parameter, values: dict[str, Any]) -> Any:
+    if parameter.name == "options":
+        return parameter.annotation.of(**values)
+    return (
+        parameter.annotation(**values) if parameter.annotation in (Scope, Output) else values[parameter.name]
+    )
+
+
+def _parameter(option: Option) -> Parameter:
+    told = option.help
+    if told.argument:
+        declared = typer.Argument(metavar=told.metavar, help=told.text)
+    else:
+        flag = f"--{option.name.replace('_', '-')}"
+        declared = typer.Option(flag, metavar=told.metavar, help=told.text, min=told.minimum)
+    kind = list[str] | None if option.repeated else option.type
+    default = Parameter.empty if option.required else None if option.repeated else option.default
+    return Parameter(
+        option.name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared]
+    )

@@ -1,0 +1,57 @@
+"""The `export` query: a submission's figures, `GHG` among them, for other tools."""
+
+from dataclasses import dataclass
+
+from asfiled.domain.gases import GASES
+from asfiled.projections.queries import results
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.options import ExportOptions, ResultsOptions
+from asfiled.projections.state.records import InventoryRecord, SubmissionRecord
+from asfiled.projections.view import InventoryView
+
+_BLANK = {
+    "en": "The layout has no notation keys or unknowns. Such cells are blank, which is not zero: {:,}.",
+    "ja": "この形式は注釈記号と不明値を表せないため、該当する{:,}セルは空欄です（ゼロではありません）。",
+}
+_LEFT_OUT = {
+    "en": "Reconstructed figures are no part of the filing, and are left out: {:,}.",
+    "ja": "再構成値は提出値ではないため、{:,}セルを除きました。",
+}
+
+
+@dataclass(eq=False, kw_only=True)
+class ExportAnswer(Answer):
+    inventory: InventoryRecord
+    submission: SubmissionRecord
+
+
+def run(view: InventoryView, options: ExportOptions) -> ExportAnswer:
+    """Return the rows of `results`.
+
+    The layout cannot mark a figure as reconstructed, so those are left out unless the submission is `past`.
+    """
+    record = view.state.submission(options.submission)
+    answer = results.run(
+        view,
+        ResultsOptions(
+            submission=record.id, category=options.category, gas=options.gas or GASES, year=options.year
+        ),
+    )
+    rows = [row for row in answer.rows if row["basis"] != "reconstructed" or record.state == "past"]
+    blank, rebuilt = sum(row["value"] is None for row in rows), len(answer.rows) - len(rows)
+    counted = (
+        {lang: text.format(count) for lang, text in words.items()}
+        for words, count in ((_BLANK, blank), (_LEFT_OUT, rebuilt))
+        if count
+    )
+    notes = [*answer.notes, *counted]
+    return ExportAnswer(
+        "export",
+        answer.columns,
+        rows,
+        view,
+        options.lang,
+        notes=notes,
+        inventory=view.state.inventory,
+        submission=record,
+    )

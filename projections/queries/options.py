@@ -1,0 +1,344 @@
+"""What each query can be asked. The command line and the HTTP API take their parameters from here."""
+
+from collections.abc import Iterable
+from functools import cache, cached_property
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
+
+from msgspec import NODEFAULT, Struct, structs
+
+from asfiled.domain.errors import Refusal, suggest
+from asfiled.projections.selection import Selection
+
+Repeated = tuple[str, ...]
+"""The type of an option that may be given several times."""
+
+
+class Help(NamedTuple):
+    """How an option is shown to users. A field that has no `Help` is not offered to them."""
+
+    text: str
+    metavar: str | None = None
+    example: str | None = None
+    argument: bool = False
+    """True if the command line takes it by position."""
+    minimum: int | None = None
+    http: str | None = None
+    """OpenAPI's wording, where the command line's would not suit."""
+
+
+class Option(NamedTuple):
+    """A field of an options struct that users can set."""
+
+    name: str
+    type: Any
+    default: Any
+    help: Help
+
+    @property
+    def required(self) -> bool:
+        return self.default is NODEFAULT
+
+    @property
+    def repeated(self) -> bool:
+        return bool(self.type == Repeated)
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        kinds = (self.type, *get_args(self.type))
+        return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+
+
+class Options(Struct, frozen=True, kw_only=True, dict=True):
+    """The options of one query. Submissions and categories are as users give them, not yet looked up."""
+
+    query: ClassVar[str]
+    """The command's name. The query's module, and its layout's, are named after it."""
+    reads_later_submissions: ClassVar[bool] = True
+    """False if nothing recorded for a submission after those named can change the answer."""
+
+    lang: str = "en"
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Make the options from what a user gave: for a repeated option one value, several, or None."""
+        for name in (option.name for option in public_options(cls) if option.repeated):
+            value = given.get(name)
+            several = isinstance(value, Iterable) and not isinstance(value, str)
+            given[name] = tuple(value) if several else () if value is None else (value,)  # type: ignore[arg-type]
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        for option in public_options(type(self)):
+            given = getattr(self, option.name)
+            if given != option.default and option.choices and given not in option.choices:
+                remedy = f"Choose {' or '.join(option.choices)}."
+                raise Refusal(f"'{given}' is not a choice for {option.name}.", remedy)
+
+    @cached_property
+    def selection(self) -> Selection:
+        """The cells that `category`, `gas` and `year` choose."""
+        return Selection.of(*(getattr(self, name, None) for name in ("category", "gas", "year")))
+
+    @property
+    def named_submissions(self) -> list[str]:
+        named = (getattr(self, name, None) for name in ("submission", "previous", "latest"))
+        return [submission for submission in named if submission is not None]
+
+    @property
+    def named_categories(self) -> tuple[str, ...]:
+        return Selection.of(getattr(self, "category", None)).categories
+
+    @property
+    def is_heavy(self) -> bool:
+        """True if the answer takes so much memory that a server works out one at a time."""
+        return False
+
+
+class ListingOptions(Options, frozen=True, kw_only=True):
+    """The options of a query that is given every inventory, unless they name a submission or a category."""
+
+
+class FileOptions(Options, frozen=True, kw_only=True):
+    """The options of a query whose answer is a document or a file, and not rows."""
+
+    @property
+    def is_heavy(self) -> bool:
+        return True
+
+
+@cache
+def public_options(struct: type[Options]) -> list[Option]:
+    """Return the fields that users can set, in the order of `--help`."""
+    return [
+        Option(field.name, get_args(field.type)[0], field.default, get_args(field.type)[1])
+        for field in structs.fields(struct)
+        if get_origin(field.type) is Annotated
+    ]
+
+
+_SUBMISSION = "A submission, as 2019 or 2019v2."
+_HTTP_YEARS = "A year, or years as 1990-1995."
+
+Submission = Annotated[str, Help(_SUBMISSION, "S", "2019")]
+SubmissionArgument = Annotated[str, Help(_SUBMISSION, "SUBMISSION", "2019", argument=True)]
+Previous = Annotated[str, Help("The earlier submission.", "PREVIOUS", "2020", argument=True)]
+Latest = Annotated[str, Help("The later submission.", "LATEST", "2021", argument=True)]
+Category = Annotated[str, Help("A category's code, as 4.B.1.", "CATEGORY", "4.B.1", argument=True)]
+Categories = Annotated[
+    Repeated,
+    Help(
+        "That category; 4.B.* adds those beneath. Repeatable.",
+        "CODE",
+        "4.B.1",
+        http="`4.B.*` adds those beneath.",
+    ),
+]
+Gases = Annotated[
+    Repeated,
+    Help("That gas; GHG is all gases in CO2e. Repeatable.", "GAS", "CO2", http="`GHG` is all gases in CO2e."),
+]
+Years = Annotated[
+    Repeated, Help("That year, or years as 1990-1995. Repeatable.", "YEAR", "1990", http=_HTTP_YEARS)
+]
+Co2e = Annotated[bool, Help("In kt CO2e, with each submission's own GWPs.")]
+Gwp = Annotated[
+    Literal["latest", "as-filed"],
+    Help("Both sides in the latest GWPs, or each in its own.", http="Whose GWPs each side is in."),
+]
+Split = Annotated[
+    Literal["plain", "shapley"],
+    Help(
+        "Shares in recorded order, or averaged over all orders.",
+        http="In recorded order, or over all orders.",
+    ),
+]
+
+
+class InventoriesOptions(ListingOptions, frozen=True, kw_only=True):
+    query = "inventories"
+
+
+class SubmissionsOptions(ListingOptions, frozen=True, kw_only=True):
+    query = "submissions"
+
+
+class CategoriesOptions(ListingOptions, frozen=True, kw_only=True):
+    query = "categories"
+
+    submission: Annotated[str | None, Help("The tree in this submission, not the newest.", "S")] = None
+    category: Categories = ()
+
+
+class ResultsOptions(Options, frozen=True, kw_only=True):
+    query = "results"
+    reads_later_submissions = False
+
+    submission: Submission
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+    co2e: Co2e = False
+    quantity: Annotated[str | None, Help("An input or formula, in its own unit.", "NAME")] = None
+    uncertainty: Annotated[bool, Help("Add ± %, by error propagation.")] = False
+    monte_carlo: Annotated[
+        int | None, Help("Add ± %, from N random draws.", "N", http="Add ± %, from this many random draws.")
+    ] = None
+    seed: Annotated[int, Help("The seed of those draws.")] = 0
+
+    @property
+    def is_heavy(self) -> bool:
+        return bool(self.monte_carlo)
+
+
+class ComparisonOptions(Options, frozen=True, kw_only=True):
+    """What `recalc` and `explain` share. Only `recalc` offers `all`, and only `explain` offers `split`."""
+
+    reads_later_submissions = False
+
+    previous: Previous
+    latest: Latest
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+    all: bool = False
+    split: Literal["plain", "shapley"] = "plain"
+    gwp: Gwp = "latest"
+    mass: Annotated[bool, Help("In kt of the gas, not CO2e.")] = False
+    unexplained: Annotated[bool, Help("Only what no revision accounts for.")] = False
+    significant: Annotated[
+        bool,
+        Help(
+            "Only changes of 500 kt CO2e, or 0.05 % of the total without LULUCF.",
+            http="Only changes of 500 kt CO2e, or 0.05 % of the total.",
+        ),
+    ] = False
+    sort: Annotated[
+        Literal["category", "impact"] | None,
+        Help(
+            "By category, as CSV and JSON are by default; or the largest first, as the other formats are.",
+            http="By category, or the largest first.",
+        ),
+    ] = None
+
+
+class RecalcOptions(ComparisonOptions, frozen=True, kw_only=True):
+    query = "recalc"
+
+    all: Annotated[bool, Help("Also unchanged, unknown and new-year rows.")] = False
+
+
+class ExplainOptions(ComparisonOptions, frozen=True, kw_only=True):
+    query = "explain"
+
+    split: Split = "plain"
+
+
+class SeriesOptions(Options, frozen=True, kw_only=True):
+    query = "series"
+
+    category: Category
+    gas: Gases = ()
+    year: Years = ()
+    co2e: Co2e = False
+
+
+class HistoryOptions(Options, frozen=True, kw_only=True):
+    query = "history"
+
+    category: Category
+    gas: Gases = ()
+    year: Years = ()
+
+
+class TraceOptions(Options, frozen=True, kw_only=True):
+    query = "trace"
+
+    category: Category
+    submission: Submission
+    gas: Annotated[str, Help("The gas; GHG is all gases in CO2e.", "GAS", "CO2", http="")]
+    year: Annotated[str, Help("The figure's year.", "YEAR", "1990", http="")]
+    limit: Annotated[
+        int | None,
+        Help(
+            "Show up to N figures, formulas and inputs, not 200.",
+            "N",
+            http="The command line's `--limit`: cut the tree after so many.",
+        ),
+    ] = None
+
+
+class CheckOptions(Options, frozen=True, kw_only=True):
+    query = "check"
+
+    submission: SubmissionArgument
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+
+
+class KeyCategoriesOptions(Options, frozen=True, kw_only=True):
+    query = "key-categories"
+
+    submission: SubmissionArgument
+    depth: Annotated[
+        int | None,
+        Help(
+            "1 is sectors; by default 3, as 1.A.1, or 2 with --threshold.",
+            "N",
+            http="1 is sectors; by default 3, or 2 with `threshold`.",
+        ),
+    ] = None
+    base_year: Annotated[str | None, Help("By default the first year.", "YEAR")] = None
+    year: Annotated[Repeated, Help("By default the last year.", "YEAR", "1990", http=_HTTP_YEARS)] = ()
+    threshold: Annotated[
+        float | None,
+        Help(
+            "No ranking: key if over this many kt CO2e, or if the method was revised.",
+            "KT",
+            http="No ranking: key if over this many kt CO2e.",
+        ),
+    ] = None
+    category: Categories = ()
+    gas: Gases = ()
+
+
+class ReportOptions(FileOptions, frozen=True, kw_only=True):
+    query = "report"
+
+    previous: Previous
+    latest: Latest
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+    base_year: Annotated[int | None, Help("Where the trend starts; by default 1990.", "YEAR")] = None
+    depth: Annotated[int, Help("List categories so deep: 2 is 1.A, 3 is 1.A.1.", "N", minimum=1)] = 3
+    gwp: Gwp = "latest"
+    split: Split = "plain"
+
+
+class SheetOptions(FileOptions, frozen=True, kw_only=True):
+    query = "sheet"
+
+    category: Category
+    submission: Submission
+    gas: Gases = ()
+    year: Years = ()
+
+
+class ExportOptions(FileOptions, frozen=True, kw_only=True):
+    query = "export"
+
+    submission: Submission
+    layout: Annotated[
+        Literal["primap2"],
+        Help("PRIMAP2's interchange format: a CSV and a YAML.", http="PRIMAP2's interchange format."),
+    ] = "primap2"
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+
+    def __post_init__(self) -> None:
+        if self.layout != "primap2":
+            raise Refusal(
+                f"'{self.layout}' is not a layout that asfiled exports.", suggest(self.layout, ["primap2"])
+            )
