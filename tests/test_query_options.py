@@ -60,7 +60,7 @@ def test_a_value_that_is_no_choice_is_refused_in_python(demo_db):
 def test_a_query_of_filed_figures_loads_nothing_heavy(books, write, tmp_path, query, format):
     for year in (2020, 2021):
         figures = write(f"category,gas,unit,1990\n1.A,CH4,kt,{year}\n")
-        books.import_(figures, submission=year, gwp="AR5", seal=True)
+        books.import_(figures, inventory="XYZ", submission=year, gwp="AR5", seal=True)
     asked = [*query.split(), "--format", format, "--db", str(tmp_path / "books.db")]
     program = [sys.executable, "-X", "importtime", "-m", "asfiled", *asked]
     done = subprocess.run(program, capture_output=True, text=True, check=True)
