@@ -16,7 +16,8 @@ from asfiled.ledger.storage.schema import EVENTS, tables_in
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.state.affected import ALL, NONE, first_affected_submission
+from asfiled.projections.state.affected import first_affected_submission, same_records
+from asfiled.projections.state.kinds import ALL, NONE
 from asfiled.projections.view import InventoryView
 
 _ANSWER_BYTES = 90 << 20
@@ -44,7 +45,7 @@ class CachedView:
 
     def followed_by(self, view: InventoryView) -> "CachedView":
         change = first_affected_submission(self.view.state, view.state)
-        if change == NONE and view.state.conceals:
+        if view.state.conceals and same_records(self.view.state, view.state):
             return self
         older: list[tuple[tuple[int, int], InventoryView]] = []
         for bound, each in (*self.older, (NONE, self.view)):
@@ -164,7 +165,7 @@ class ViewCache:
         if not public or not cached.team or not today.team:
             return cached.team
         if cached.public_of is not cached.team:
-            state, old = reviewer_copy(cached.team.view, today.team.view), cached.public
+            state, old = reviewer_copy(cached.team.view.state, today.team.view.state), cached.public
             if state is None:
                 cached.public = None
             else:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from math import fsum
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from msgspec import Struct
 
 KEYS = ("C", "FX", "IE", "NA", "NE", "NO", "NR")
 
@@ -64,19 +66,27 @@ def amount(cell: Cell | None) -> float:
     return cell if isinstance(cell, float) else 0.0
 
 
-def to_data(cell: Cell | None) -> Any:
-    """Encode a cell for JSON: a number, a string of keys, `{"missing": […]}`, or null for none."""
-    return {"missing": sorted(cell.missing)} if isinstance(cell, Unknown) else cell
+class Gap(Struct, frozen=True):
+    """An unknown cell as it is stored."""
+
+    missing: list[str]
 
 
-def to_row(cells: Mapping[int, Cell], years: Iterable[int]) -> list[Any]:
-    """Encode a series for JSON as a list in the order of these years."""
-    row = list(map(cells.get, years))
-    return list(map(to_data, row)) if Unknown in map(type, row) else row
+StoredCell = float | str | Gap | None
+"""None stands for no cell."""
 
 
-def from_data(data: Any) -> Cell:
-    """Decode what `to_data` made of a cell."""
-    if isinstance(data, dict):
-        return lacking(*data["missing"])
-    return data if isinstance(data, str) else float(data)
+def to_row(cells: Mapping[int, Cell], years: Iterable[int]) -> list[StoredCell]:
+    """Return a series as it is stored: a list in the order of these years."""
+    return [
+        Gap(sorted(cell.missing)) if isinstance(cell, Unknown) else cell for cell in map(cells.get, years)
+    ]
+
+
+def by_year(years: Iterable[int], row: Iterable[StoredCell]) -> dict[int, Cell]:
+    """Return the series that `to_row` made a list of."""
+    return {
+        year: lacking(*cell.missing) if type(cell) is Gap else cell  # type: ignore[misc]
+        for year, cell in zip(years, row, strict=True)
+        if cell is not None
+    }

@@ -34,14 +34,23 @@ class StoreError(Refusal):
     """The database could not be read or written."""
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """Return a remedy that offers the nearest known word, or else lists the known ones."""
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Return the known word that this one is probably a slip for, if there is one."""
     from difflib import get_close_matches
 
     by_folded = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7):
-        return f"Did you mean '{by_folded[close[0]]}'?"
-    return f"Choose from: {listed(by_folded.values(), 15)}." if by_folded else ""
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    return by_folded[close[0]] if close else None
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str | None = None) -> str:
+    """Return a remedy that offers the nearest known word, or else `otherwise` or a list of the known ones."""
+    names = list({name.casefold(): name for name in known}.values())
+    if meant := nearest(word, names):
+        return f"Did you mean '{meant}'?"
+    if otherwise is not None:
+        return otherwise
+    return f"Choose from: {listed(names, 15)}." if names else ""
 
 
 def listed(words: Iterable[object], most: int = 6) -> str:

@@ -1,10 +1,11 @@
-"""Reported figures as one file gives them, before they are converted and recorded."""
+"""Reported figures as a file gives them (`Filing`), and as an import stores them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from asfiled.domain.cells import Cell
+from asfiled.domain.cells import Cell, StoredCell
 from asfiled.domain.declarations import Memo
+from asfiled.domain.payloads import Payload
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -67,3 +68,65 @@ class Filing:
     """False for a layout that has lost the notation keys, so that a blank may have been one."""
     passed_over: tuple[str, ...] = ()
     """What the file holds that was not read, a sentence each."""
+
+
+class ImportedFile(Payload, frozen=True, kw_only=True):
+    name: str
+    sha256: str
+    layout: str
+    keys_lost: bool = False
+    """True if the layout has no notation keys, so that a blank may have been one."""
+
+
+class Placement(Payload, frozen=True, kw_only=True):
+    """Where an import's files put a category. None stands for nothing said."""
+
+    code: str | None = None
+    parent: str | None = None
+    """The parent's id, or "" for the top."""
+    memo: Memo | None = None
+    lulucf: bool | None = None
+    partial: bool | None = None
+
+
+class ImportDetails(Payload, frozen=True, kw_only=True):
+    """All that is stored of an import, but for its figures."""
+
+    files: list[ImportedFile]
+    years: list[int]
+    placements: dict[str, Placement]
+    """By category id."""
+    rounded: bool
+    """True if any series has `rounding`."""
+    copy_of: str | None = None
+    """In the copy with which a resubmission starts, the submission copied."""
+
+
+class YearColumns(Payload, frozen=True, kw_only=True):
+    """A file's years, and the letters of their columns if it has a column a year."""
+
+    years: list[int]
+    columns: dict[int, str]
+
+
+class ImportedSeries(Payload, frozen=True, kw_only=True):
+    """One category and gas from one file, in kt. Its lists follow the order of that file's years."""
+
+    category: str
+    """The category's id."""
+    gas: str
+    file: int
+    """The file's place among the import's, from 0."""
+    cells: list[StoredCell]
+    sheet: str = ""
+    addresses: list[str | None] = []
+    row: int | None = None
+    rounding: list[float | None] = []
+    """Half of each cell's last digit, if the file was saved with fewer digits."""
+
+
+class ImportedFigures(Payload, frozen=True, kw_only=True):
+    """The figures of one import."""
+
+    files: list[YearColumns]
+    series: list[ImportedSeries]

@@ -1,7 +1,9 @@
 """A category's method: the fold of its revisions' inputs, formulas and emissions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
 
 from asfiled.domain.cells import Cell, scale
 from asfiled.domain.errors import Refusal, listed, suggest
@@ -32,11 +34,11 @@ class CurrentDefinition:
     merged_into: "CurrentDefinition | None" = None
 
     def layers(self) -> Iterator["CurrentDefinition"]:
-        """Yield this setting and those beneath it, newest first."""
-        setting: CurrentDefinition | None = self
-        while setting:
-            yield setting
-            setting = setting.merged_into
+        """Yield this definition and those that it was merged into, newest first."""
+        layer: CurrentDefinition | None = self
+        while layer:
+            yield layer
+            layer = layer.merged_into
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class Method:
     emissions: Mapping[str, CurrentDefinition] = field(default_factory=dict)
 
     def revised(self, change: CategoryChange, revision: str, units: frozenset[str]) -> "Method":
-        """Return the method after a change. Settings that it leaves alone stay the same objects."""
+        """Return the method after a change. Definitions that it leaves alone stay the same objects."""
         quantities, emissions = dict(self.quantities), dict(self.emissions)
         name = ""
         try:

@@ -1,9 +1,9 @@
 """A revision: one change of method or data, with its reason."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field
 
+from asfiled.domain.payloads import Payload
 from asfiled.domain.tables import Table
 from asfiled.domain.text import Text
 
@@ -21,8 +21,7 @@ KINDS = (
 ROLES = ("emission-factor", "activity-data")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Definition:
+class Definition(Payload, frozen=True, kw_only=True):
     """What a name or a gas is set to: a table or a formula, never both.
 
     `N2O: NE` is a table of one cell. A table with no unit takes that of the input it merges into.
@@ -37,28 +36,18 @@ class Definition:
     """± %, at 95 % confidence."""
     confidential: bool | None = None
     role: str | None = None
-    title: Text = field(default_factory=dict)
-    reference: Text = field(default_factory=dict)
-    note: Text = field(default_factory=dict)
-
-    def to_data(self) -> dict[str, Any]:
-        data = _given(self) | ({"table": self.table.to_data()} if self.table else {})
-        return data if self.replace else {key: value for key, value in data.items() if key != "replace"}
-
-    @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> "Definition":
-        table = {"table": Table.from_data(data["table"])} if "table" in data else {}
-        return cls(**{**data, **table})
+    title: Text = {}
+    reference: Text = {}
+    note: Text = {}
 
 
-@dataclass(frozen=True, kw_only=True)
-class CategoryChange:
+class CategoryChange(Payload, frozen=True, kw_only=True):
     """What a revision does to one category."""
 
     category: str
-    quantities: Mapping[str, Definition] = field(default_factory=dict)
+    quantities: Mapping[str, Definition] = {}
     """Inputs and formulas, which share their names."""
-    emissions: Mapping[str, Definition] = field(default_factory=dict)
+    emissions: Mapping[str, Definition] = {}
     remove: tuple[str, ...] = ()
     gases: tuple[str, ...] = ()
     """With `years`, narrows what the revision claims to explain. Empty means all."""
@@ -71,39 +60,22 @@ class CategoryChange:
     def has_numbers(self) -> bool:
         return bool(self.quantities or self.emissions or self.remove)
 
-    def to_data(self) -> dict[str, Any]:
-        data = _given(self)
-        for part in {"quantities", "emissions"} & data.keys():
-            data[part] = {name: definition.to_data() for name, definition in data[part].items()}
-        return data
-
-    @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> "CategoryChange":
-        given = _with_tuples(data)
-        for part in {"quantities", "emissions"} & given.keys():
-            given[part] = {name: Definition.from_data(item) for name, item in given[part].items()}
-        return cls(**given)
+    @property
+    def moves(self) -> bool:
+        return self.code is not None or self.parent is not None
 
 
-@dataclass(frozen=True, kw_only=True)
-class RevisionHeader:
+class RevisionHeader(Payload, frozen=True, kw_only=True):
     """What a revision says of itself, the same on every category that it touches."""
 
     id: str
     submission: str
     kinds: tuple[str, ...]
     reason: Text
-    reference: Text = field(default_factory=dict)
+    reference: Text = {}
     author: str | None = None
-    prompted_by: Text = field(default_factory=dict)
+    prompted_by: Text = {}
     replaces: str | None = None
-
-    def to_data(self) -> dict[str, Any]:
-        return _given(self)
-
-    @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> "RevisionHeader":
-        return cls(**_with_tuples(data))
 
 
 @dataclass(frozen=True)
@@ -115,18 +87,4 @@ class Revision:
     place: str = field(default="", compare=False)
     """Where it was written, as `2021.yaml, line 12`, for messages. Not stored."""
     places: Mapping[tuple[str, str], str] = field(default_factory=dict, compare=False)
-    """Likewise for each (category, name or gas) that it defines."""
-
-
-def _given(item: Any) -> dict[str, Any]:
-    """Return the fields that say something, so that a field added later leaves stored data as it is."""
-    values = {each.name: getattr(item, each.name) for each in fields(item)}
-    return {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in values.items()
-        if value is not None and value != () and value != {}
-    }
-
-
-def _with_tuples(data: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: tuple(value) if isinstance(value, list) else value for name, value in data.items()}
+    """Where each definition was written, by its category and its name or gas."""

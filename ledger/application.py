@@ -3,88 +3,79 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime
 from itertools import count, takewhile
-from typing import Any, cast
+from typing import cast
 from uuid import UUID
 
+import msgspec
 from eventsourcing.application import Application
-from eventsourcing.domain import DomainEventProtocol, EventSourcingError
-from eventsourcing.persistence import Mapper, StoredEvent, Transcoder
-from eventsourcing.utils import Environment, EnvType
+from eventsourcing.domain import Aggregate, DomainEventProtocol, EventSourcingError
+from eventsourcing.persistence import Mapper, StoredEvent
+from eventsourcing.utils import Environment, EnvType, get_topic
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import Connection, func, select
 from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import sessionmaker
 
-from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Submission
+from asfiled.domain.aggregates import EVENT_FORMATS, LedgerEvent, format_of
 from asfiled.domain.errors import Refusal, StoreError
+from asfiled.domain.payloads import from_json_values, to_json_values
 from asfiled.ledger.storage import hash_chain, read_tables
-from asfiled.ledger.storage.schema import EVENTS, create_log
-from asfiled.projections.state.fold import replay
-from asfiled.projections.state.inventory import InventoryState
+from asfiled.ledger.storage.schema import EVENTS, create_log, raise_format
+from asfiled.projections.state.fold import Replay
 
 _PAGE = 200
 
-EVENT_TYPES: dict[str, type[LedgerEvent]] = {
-    kind.TOPIC: kind
-    for aggregate in (Inventory, Submission, Category)
-    for kind in aggregate.Event.__subclasses__()
-    if kind.TOPIC != aggregate.Event.TOPIC
-}
+EVENT_TYPES: dict[str, type[LedgerEvent]] = {vars(kind)["TOPIC"]: kind for kind in EVENT_FORMATS}
 """By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
 
 _UPGRADE = "Upgrade asfiled if a newer one wrote it. `asfiled verify` tells whether the store is damaged."
 
 
-class PlainJSON(Transcoder):
-    """Compact UTF-8 JSON with no type tags, so that any program can read the log."""
+class ChainingMapper(Mapper[UUID]):
+    """Stores events as compact UTF-8 JSON with no type tags, each linked by a hash to the one before."""
 
-    def encode(self, obj: Any) -> bytes:
-        state = obj | {"timestamp": obj["timestamp"].isoformat()}
+    def __init__(self) -> None:
+        self.head = hash_chain.GENESIS
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[UUID]) -> StoredEvent:
+        event = cast(LedgerEvent, domain_event)
+        fields = event.stored_fields() | {"timestamp": event.timestamp.isoformat()}
+        if event.class_version > 1:
+            fields["class_version"] = event.class_version
         try:
-            return json.dumps(state, separators=(",", ":"), ensure_ascii=False, allow_nan=False).encode()
+            values = to_json_values(fields)
+            body = json.dumps(values, separators=(",", ":"), ensure_ascii=False, allow_nan=False).encode()
         except UnicodeEncodeError:
             raise Refusal(
                 "Some of the text is not valid Unicode.", "Type or save it again as UTF-8."
             ) from None
-
-    def decode(self, data: bytes) -> Any:
-        state = json.loads(data)
-        del state["hash"]
-        return state | {"timestamp": datetime.fromisoformat(state["timestamp"])}
-
-
-class ChainingMapper(Mapper[UUID]):
-    """Links each event that it stores to the one before."""
-
-    head = hash_chain.GENESIS
-
-    def to_stored_event(self, domain_event: DomainEventProtocol[UUID]) -> StoredEvent:
-        stored = super().to_stored_event(domain_event)
-        self.head = hash_chain.link(
-            self.head, stored.originator_id, stored.originator_version, stored.topic, stored.state
-        )
-        return replace(stored, state=hash_chain.with_hash(stored.state, self.head))
+        place = event.originator_id, event.originator_version, get_topic(type(event))
+        self.head = hash_chain.link(self.head, *place, body)
+        return StoredEvent(*place, hash_chain.with_hash(body, self.head))
 
     def to_domain_event(self, stored_event: StoredEvent) -> LedgerEvent:
-        """Decode an event, upcast if its form is older than ours. A newer form is refused."""
-        topic, version = stored_event.topic, None
-        if topic not in EVENT_TYPES:
+        """Decode an event, upcast if its form is older than ours. A newer form or field is refused."""
+        topic = stored_event.topic
+        if not (kind := EVENT_TYPES.get(topic)):
             raise StoreError(f"This asfiled knows no event of the kind '{topic[:40]}'.", _UPGRADE)
         try:
-            if b'"class_version":' in bytes_of(stored_event.state):
-                version = json.loads(stored_event.state).get("class_version")
-            event = super().to_domain_event(stored_event)
+            fields = msgspec.json.decode(stored_event.state)
+            del fields["hash"]
+            version, aggregate = fields.pop("class_version", 1), topic.partition(".")[0]
+            if version in range(1, kind.class_version + 1):
+                for older in range(version, kind.class_version):
+                    getattr(kind, f"upcast_v{older}_v{older + 1}")(fields)
+                fields["originator_id"] = stored_event.originator_id
+                fields["originator_version"] = stored_event.originator_version
+                known = fields.keys() <= kind.__dataclass_fields__.keys()
+                if known and fields.get("originator_topic", aggregate) == aggregate:
+                    return from_json_values(fields, kind)
         except Exception as error:
             raise StoreError(f"An event ({topic}) cannot be read.", _UPGRADE) from error
-        aggregate = topic.partition(".")[0]
-        known = version in (None, *range(1, EVENT_TYPES[topic].class_version + 1))
-        if not known or getattr(event, "originator_topic", aggregate) != aggregate:
-            raise StoreError(f"An event ({topic}) has a form that this asfiled does not know.", _UPGRADE)
-        return cast(LedgerEvent, event)
+        raise StoreError(f"An event ({topic}) has a form that this asfiled does not know.", _UPGRADE)
 
 
 class LedgerApplication(Application[UUID]):
@@ -101,7 +92,7 @@ class LedgerApplication(Application[UUID]):
         return Environment(name, {})
 
     def construct_mapper(self) -> ChainingMapper:
-        return ChainingMapper(PlainJSON())
+        return ChainingMapper()
 
     def construct_recorder(self) -> SQLAlchemyApplicationRecorder:
         datastore = SQLAlchemyDatastore(session_maker=sessionmaker(bind=self.connection))
@@ -118,7 +109,7 @@ class LedgerApplication(Application[UUID]):
         state = self.connection.scalar(opening)
         return hash_chain.hash_in(bytes_of(state)) if state else hash_chain.GENESIS
 
-    def aggregate(self, aggregate_id: UUID) -> object:
+    def aggregate(self, aggregate_id: UUID) -> Aggregate:
         """Fetch an aggregate that the read tables know of."""
         try:
             return self.repository.get(aggregate_id)
@@ -129,27 +120,24 @@ class LedgerApplication(Application[UUID]):
             raise StoreError(cause, "`asfiled verify` names the first.") from error
 
     def append(self, events: list[LedgerEvent]) -> None:
+        """Store new events, and raise the store's format if one of them needs a newer."""
         self.mapper.head = self.head()
         self.save(*events)
+        raise_format(self.connection, max(map(format_of, events)))
 
     def append_records(self, records: Iterable[hash_chain.StoredRecord]) -> None:
         """Store events byte for byte as another store held them."""
         self.recorder.insert_events(list(map(_stored, records)))
 
-    def state(self, known_at: datetime | None = None) -> dict[str, InventoryState]:
+    def replay(self, known_at: datetime | None = None) -> Replay:
         """Replay the log, or the part of it that was recorded by some time."""
         events = map(decoded, records(self.connection))
-        return replay(takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events)
+        return Replay().run(
+            takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events
+        )
 
     def remake_read_tables(self) -> None:
-        commands: set[str] = set()
-
-        def noted() -> Iterator[LedgerEvent]:
-            for event in map(decoded, records(self.connection)):
-                commands.add(event.command)
-                yield event
-
-        read_tables.remake(self.connection, replay(noted()).values(), commands)
+        read_tables.remake(self.connection, self.replay())
 
 
 def records(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
@@ -159,7 +147,7 @@ def records(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
 
 def decoded(record: hash_chain.StoredRecord) -> LedgerEvent:
     try:
-        return ChainingMapper(PlainJSON()).to_domain_event(_stored(record))
+        return ChainingMapper().to_domain_event(_stored(record))
     except StoreError as error:
         raise error.at(f"event {record.number}") from None
 

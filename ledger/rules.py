@@ -1,4 +1,4 @@
-"""Judges the books as a command would leave them: every method works, and every seal holds."""
+"""The rules that span aggregates: every method evaluates, every seal holds, and the tree is sound."""
 
 from collections.abc import Collection, Iterable
 from math import isclose
@@ -7,11 +7,11 @@ from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import submission_order
+from asfiled.domain.seals import METHOD, SUM
 from asfiled.domain.tolerances import UNIT_CONVERSION
 from asfiled.projections.results.methods import cells_of, end_of
-from asfiled.projections.results.sums import METHOD, SUM
 from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, build_tree
-from asfiled.projections.state.inventory import InventoryState, seal_document
+from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -117,7 +117,7 @@ def check_trees(view: InventoryView, place: str) -> None:
     """Refuse parents that are not there or lie in a circle, and the loss of a code that a seal uses."""
     try:
         for record in _sealed_from(view.state):
-            for code, *_ in view.state.document(seal_document(record.id))["tree"]:
+            for code, *_ in view.state.seal_content(record.id).tree:
                 if code not in view.index.ids:
                     raise seal_conflict(view.state, record.id, "a category's code", code, "its former one")
         for record in view.state.in_order() or [BEFORE_ANY_SUBMISSION]:
@@ -132,7 +132,7 @@ def check_placement(
     """Refuse a declaration or a move that contradicts a sealed tree."""
     for record in _sealed_from(view.state, since):
         held, now = view.tree(record.id), build_tree(view.state, view.index, record, {})
-        codes = {code for code, *_ in view.state.document(seal_document(record.id))["tree"]}
+        codes = {code for code, *_ in view.state.seal_content(record.id).tree}
         for category_id in (
             category_id for category_id in category_ids if held.nodes[category_id].code in codes
         ):

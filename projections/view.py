@@ -19,7 +19,7 @@ from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import Figures
 from asfiled.projections.results.tree import Tree, build_tree
-from asfiled.projections.state.inventory import CategoryIndex, InventoryState, seal_document
+from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 
 _TOTAL_NAMES = {
     WITH_LULUCF: {"en": "Total with LULUCF", "ja": "合計（LULUCFを含む）"},
@@ -57,7 +57,7 @@ class InventoryView:
     def tree(self, submission: str) -> Tree:
         """Return a submission's tree of categories."""
         record = self.state.submissions[submission]
-        held = sealed_nodes(self.state.document(seal_document(submission)), self.index) if record.seal else {}
+        held = sealed_nodes(self.state.seal_content(submission), self.index) if record.seal else {}
         return build_tree(self.state, self.index, record, held)
 
     @cachedmethod(lambda self: self._reported)
@@ -70,7 +70,7 @@ class InventoryView:
         """Return the figures that a submission's seal holds, or would hold."""
         record, tree = self.state.submissions[submission], self.tree(submission)
         if record.seal:
-            return SealedFigures(tree, self.index, self.state.document(seal_document(submission)))
+            return SealedFigures(tree, self.index, self.state.seal_content(submission))
         if record.state == "past":
             return NoFigures(tree, record.all_years, record.potentials)
         return self.draft(submission)

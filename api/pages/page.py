@@ -92,9 +92,8 @@ class Page:
         marked = {
             view.index.ids[key]
             for revision in (view.state.revisions.values() if view.state.conceals else ())
-            for key, change in revision.stored_changes.items()
-            for part in ("quantities", "emissions")
-            if any(given.get("confidential") for given in change.get(part, {}).values())
+            for key, change in revision.changes.items()
+            if any(given.confidential for given in (*change.quantities.values(), *change.emissions.values()))
         }
         while (linked := view.methods.read_by(view.methods.readers_of(marked))) != marked:
             marked = linked

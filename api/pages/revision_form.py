@@ -1,8 +1,9 @@
 """Reads the revision form into a revision, by way of the readers of revision files."""
 
 import re
-from dataclasses import replace
 from typing import Any
+
+from msgspec.structs import replace
 
 from asfiled.api.pages.forms import Entries
 from asfiled.api.pages.page import Page

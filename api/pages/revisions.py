@@ -17,7 +17,7 @@ def revisions(page: Viewing) -> Response:
     record = state.submission(page.asked("submission")) if page.asked("submission") else None
 
     def fits(revision: RevisionRecord) -> bool:
-        text = " ".join([revision.id, *revision.stored_changes, revision.reason(page.lang)]).casefold()
+        text = " ".join([revision.id, *revision.changes, revision.reason(page.lang)]).casefold()
         chosen = (not record or revision.submission == record.id) and (
             not kind or kind in revision.heading.kinds
         )
@@ -67,7 +67,7 @@ def _amend(page: Page, entries: Entries, name: str, command: str) -> Form:
     """An import takes notes, and is withdrawn, under its id as a revision is."""
     page.require("coordinator")
     state = page.view.state
-    imports = {each["id"]: (record, each) for record, each in state.imports()}
+    imports = {each.id: (record, each) for record, each in state.imports()}
     if name in state.revisions:
         back, imported = page.url("revisions", name), None
     elif name in imports:

@@ -16,8 +16,10 @@ from asfiled.api.routes.command_requests import CommandResult, command_result
 from asfiled.api.routes.responses import listing, respond
 from asfiled.api.service import TheService, service_of
 from asfiled.domain.errors import Refusal
-from asfiled.ledger.archive import backup
 from asfiled.ledger.archive import verify as verifying
+from asfiled.ledger.archive.dump import dump as dump_store
+from asfiled.ledger.archive.rebuild import rebuild as rebuild_store
+from asfiled.ledger.archive.restore import restore as restore_store
 
 router = router_for("admin", "The store", PREFIX, whole_store=True)
 health_router = APIRouter(tags=["The store"])
@@ -53,7 +55,7 @@ def verify(request: Request, asked: Annotated[VerifyParameters, Query()]) -> Res
 def rebuild(service: TheService, asked: Annotated[p.Strict, Query()]) -> Response:
     """Make the read tables again from the log."""
     with service.heavy_work_lock:
-        return command_result(backup.rebuild(service.store))
+        return command_result(rebuild_store(service.store))
 
 
 @router.get("/dump", response_class=FileResponse, responses={200: {"content": {_DUMP_TYPE: {}}}})
@@ -61,7 +63,7 @@ def dump(request: Request, asked: Annotated[p.Strict, Query()]) -> Response:
     """Give the whole log as JSON Lines. The ETag is its head hash."""
     folder = TemporaryDirectory()
     path = Path(folder.name, "asfiled.jsonl")
-    headers = {"ETag": f'"{backup.dump(service_of(request).store, path).digest}"'}
+    headers = {"ETag": f'"{dump_store(service_of(request).store, path).digest}"'}
     return FileResponse(path, 200, headers, _DUMP_TYPE, BackgroundTask(folder.cleanup), path.name)
 
 
@@ -77,7 +79,7 @@ def restore(
         with path.open("wb") as copy:
             shutil.copyfileobj(file.file, copy)
         try:
-            return command_result(backup.restore(service.store, path))
+            return command_result(restore_store(service.store, path))
         except Refusal as refusal:
             refusal.place = refusal.place.replace(str(path), "the dump")
             raise

@@ -4,6 +4,7 @@ from hashlib import sha256
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, File, Path, Query, Request, Response, UploadFile
+from msgspec.structs import replace
 from pydantic import Field
 
 from asfiled.api import parameters as p
@@ -26,7 +27,6 @@ from asfiled.formats.revisions.revision_file import batch_from_source
 from asfiled.formats.revisions.single_revision import read_revision
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
-from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.view import InventoryView
 
 router = router_for("coordinator", "Recording")
@@ -184,13 +184,10 @@ def _own_revisions(view: InventoryView, offered: Revision, actor: str) -> tuple[
     """
     (change,) = offered.changes
     category_id, twins, others = view.index.find(change.category), list[str](), list[str]()
-    said = (offered.heading.to_data() | {"id": ""}, change.to_data() | {"category": ""})
-    for revision in sorted(view.state.revisions.values(), key=lambda each: each.recorded["position"]):
-        if revision.recorded["actor"] == actor and category_id in revision.stored_changes:
-            stored = (
-                revision.stored_heading | {"id": ""},
-                RevisionOnCategory(revision, category_id).stored | {"category": ""},
-            )
+    said = replace(offered.heading, id=""), replace(change, category="")
+    for revision in sorted(view.state.revisions.values(), key=lambda each: each.recorded.position):
+        if revision.recorded.actor == actor and category_id in revision.changes:
+            stored = replace(revision.heading, id=""), replace(revision.changes[category_id], category="")
             is_twin = not revision.withdrawn and stored == said
             (twins if is_twin else others).append(revision.id)
     return twins, others
@@ -277,5 +274,5 @@ def _with_digest(write: TheRequest, submission: str, outcome: Outcome) -> Outcom
     """A retry is answered from the record of commands, which does not hold the digest."""
     view = service_of(write.request).queries(caller_of(write.request), write.inventory).view()
     held = view.state.submission(submission).seal
-    outcome.digest = held["digest"] if held else None
+    outcome.digest = held.digest if held else None
     return outcome

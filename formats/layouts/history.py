@@ -58,7 +58,7 @@ def _revision(reasons: Reasons, row: Row, asked: str) -> Iterator[Block]:
         sentences.append(tr("Replaces {replaced}.", replaced=replaced))
     if act := revision.withdrawn:
         why = in_language(act.get("reason", {}), current_language())
-        when = tr("Withdrawn by {actor}, {date}.", actor=act["actor"], date=act["at"][:10])
+        when = tr("Withdrawn by {actor}, {date}.", actor=act.actor, date=act.at[:10])
         sentences += [when, why]
     yield Paragraph(join_sentences(*sentences), "note")
 

@@ -1,9 +1,11 @@
 """What a revision file sets a name or a gas to: an input's table, a formula, or a key."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import replace
 from unicodedata import normalize
+
+from msgspec.structs import replace
 
 from asfiled.domain.cells import UNKNOWN, Cell
 from asfiled.domain.errors import Refusal
@@ -131,7 +133,7 @@ class DefinitionReader:
         mark = {"point": ".", "comma": ","}.get(decimal or "")
         source = fields["file"].read(self._open_file)
         if "encoding" in fields:
-            source = replace(source, encoding=fields["encoding"].read(parse_encoding))
+            source = dataclasses.replace(source, encoding=fields["encoding"].read(parse_encoding))
         self.account += source.encoding_account()
         return fields["file"].read(
             lambda _: read_table(source, sheet=sheet, range=cells, unit=unit, decimal=mark)

@@ -1,7 +1,8 @@
 """One revision with no file, as `record` and the service's form give it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text

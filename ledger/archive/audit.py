@@ -1,67 +1,73 @@
 """Replays a log that is not yet trusted, checking that each event may stand where it does."""
 
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from asfiled.domain.aggregates import LedgerEvent, Submission
-from asfiled.domain.errors import Refusal
+from asfiled.domain.aggregates import LedgerEvent, Submission, format_of
+from asfiled.domain.errors import Refusal, StoreError
+from asfiled.domain.seals import digest_of
 from asfiled.ledger.application import decoded
-from asfiled.ledger.archive.seal_replay import is_intact
-from asfiled.ledger.storage import hash_chain
-from asfiled.projections.state.fold import fold
+from asfiled.ledger.storage.hash_chain import GENESIS, Damaged, StoredRecord, hash_in
+from asfiled.projections.state.fold import Replay
 from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import InventoryRecord
 
 Progress = Callable[[str], None]
 
 
 @dataclass
 class Audit:
-    """What the events entered so far come to."""
+    """What the events checked so far come to."""
 
     progress: Progress | None = None
     before_seal: Callable[[InventoryState, Submission.Sealed], None] | None = None
-    states: dict[str, InventoryState] = field(default_factory=dict)
-    commands: set[str] = field(default_factory=set)
+    replay: Replay = field(default_factory=Replay)
     hashes: list[str] = field(default_factory=list)
-    _versions: dict[str, int] = field(default_factory=dict)
+    format: int = 1
+    """The oldest stored format that has all these events."""
+    _record: StoredRecord = field(init=False)
 
     @property
     def head(self) -> str:
-        return self.hashes[-1] if self.hashes else hash_chain.GENESIS
+        return self.hashes[-1] if self.hashes else GENESIS
 
-    def enter(self, records: Iterable[hash_chain.StoredRecord]) -> "Audit":
-        """Take events whose hashes hold. Those prove only that nobody changed them carelessly."""
-        for record in records:
-            event = decoded(record)
-            try:
-                if not (fault := self._fault(record, event)):
-                    self._fold(event)
-            except (LookupError, AttributeError, TypeError, ValueError, Refusal):
-                fault = "does not follow from the events before it"
-            if fault:
-                raise hash_chain.Damaged(f"Event {record.number} ({record.topic}) {fault}.")
-            self._versions[record.originator_id] = record.version
-            self.hashes.append(hash_chain.hash_in(record.state))
-            if self.progress and record.number % 100 == 1:
-                self.progress(f"Replaying event {record.number:,}")
+    def run(self, records: Iterable[StoredRecord]) -> "Audit":
+        """Check and replay events whose hashes hold. Those prove only that nobody changed them carelessly."""
+        try:
+            self.replay.run(self._checked(records))
+        except StoreError:
+            raise
+        except (LookupError, AttributeError, TypeError, ValueError, Refusal):
+            raise self._damaged("does not follow from the events before it") from None
         return self
 
-    def _fault(self, record: hash_chain.StoredRecord, event: LedgerEvent) -> str | None:
-        if record.version != self._versions.get(record.originator_id, 0) + 1:
-            return "is out of order"
-        if isinstance(event, Submission.Event) and not isinstance(event, Submission.FiguresAnnotated):
-            entry = self.states[event.inventory].submissions.get(event.submission)
-            if entry and entry.seal:
-                return f"changes submission {entry.id} after its seal"
-        if isinstance(event, Submission.Sealed) and not is_intact(event):
-            return f"seals submission {event.submission} with figures that do not match its digest"
-        return None
+    def _checked(self, records: Iterable[StoredRecord]) -> Iterator[LedgerEvent]:
+        versions: dict[str, int] = {}
+        for record in records:
+            self._record, event = record, decoded(record)
+            if record.version != versions.get(record.originator_id, 0) + 1:
+                raise self._damaged("is out of order")
+            if isinstance(event, Submission.Event):
+                self._check_against_seal(self.replay.states[event.inventory], event)
+            yield event
+            versions[record.originator_id] = record.version
+            self.format = max(self.format, format_of(event))
+            self.hashes.append(hash_in(record.state))
+            if self.progress and record.number % 100 == 1:
+                self.progress(f"Replaying event {record.number:,}")
 
-    def _fold(self, event: LedgerEvent) -> None:
-        if event.inventory not in self.states:
-            self.states[event.inventory] = InventoryState(InventoryRecord(event.inventory))
-        if self.before_seal and isinstance(event, Submission.Sealed):
-            self.before_seal(self.states[event.inventory], event)
-        fold(self.states[event.inventory], event)
-        self.commands.add(event.command)
+    def _check_against_seal(self, state: InventoryState, event: Submission.Event) -> None:
+        submission = state.submissions.get(event.submission)
+        if submission and submission.seal and not Submission.may_follow_seal(type(event)):
+            raise self._damaged(f"changes submission {submission.id} after its seal")
+        if isinstance(event, Submission.Sealed):
+            held = digest_of(json.loads(self._record.state)["content"])
+            names = event.content.inventory, event.content.submission
+            if held != event.digest or names != (event.inventory, event.submission):
+                fault = f"seals submission {event.submission} with figures that do not match its digest"
+                raise self._damaged(fault)
+            if self.before_seal:
+                self.before_seal(state, event)
+
+    def _damaged(self, fault: str) -> Damaged:
+        return Damaged(f"Event {self._record.number} ({self._record.topic}) {fault}.")

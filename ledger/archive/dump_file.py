@@ -13,7 +13,7 @@ from uuid import uuid4
 from asfiled.domain.errors import Refusal
 from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.hash_chain import StoredRecord
-from asfiled.ledger.storage.schema import FORMAT, check_format
+from asfiled.ledger.storage.schema import check_format
 
 _HEADING = re.compile(rb'\{"asfiled":"dump","format":([0-9]{1,9})[,}].*\r?\n')
 _EVENT = re.compile(
@@ -25,7 +25,7 @@ _UNTOUCHED = "Use a copy that is just as `asfiled dump` wrote it."
 _SQLITE = b"SQLite format 3"
 
 
-def write_dump(path: Path, records: Iterable[StoredRecord]) -> tuple[int, str]:
+def write_dump(path: Path, records: Iterable[StoredRecord], stored_format: int) -> tuple[int, str]:
     """Write a dump, and return its count and head. What was at the path stays until the dump is whole."""
     target = Path(os.path.realpath(path))
     unfinished = target.with_name(f".asfiled-{uuid4().hex}.part")
@@ -35,7 +35,7 @@ def write_dump(path: Path, records: Iterable[StoredRecord]) -> tuple[int, str]:
             with unfinished.open("xb") as file:
                 if target.exists():
                     shutil.copymode(target, unfinished)
-                closing = _write(file, records)
+                closing = _write(file, records, stored_format)
                 file.flush()
                 os.fsync(file.fileno())
             unfinished.replace(target)
@@ -86,9 +86,9 @@ def _sync_folder(folder: Path) -> None:
             os.close(handle)
 
 
-def _write(file: BinaryIO, records: Iterable[StoredRecord]) -> tuple[int, str]:
+def _write(file: BinaryIO, records: Iterable[StoredRecord], stored_format: int) -> tuple[int, str]:
     count, head = 0, hash_chain.GENESIS
-    file.write(_heading(FORMAT))
+    file.write(_heading(stored_format))
     for count, origin, version, topic, state in records:
         row = {"event": count, "originator_id": origin, "originator_version": version, "topic": topic}
         file.write(b'%s,"state":%s}\n' % (json.dumps(row, separators=(",", ":"))[:-1].encode(), state))

@@ -1,14 +1,14 @@
-"""Holds a seal to its digest, and to what the events before it give when they are worked out again."""
+"""Holds a seal to what the events before it give when they are worked out again."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from asfiled.domain.aggregates import Submission
+from asfiled.domain.cells import Gap, StoredCell
 from asfiled.domain.errors import Refusal
+from asfiled.domain.seals import REPORTED, SealContent
 from asfiled.domain.tolerances import NOISE, SEAL_NOISE_KT
-from asfiled.projections.results.official import digest_of, seal_content
-from asfiled.projections.results.sums import REPORTED
+from asfiled.projections.results.official import seal_content
 from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import Data
 from asfiled.projections.view import InventoryView
 
 Result = Literal["ok", "note", "failed"]
@@ -19,14 +19,8 @@ class Verdict(NamedTuple):
     message: str
 
 
-def is_intact(seal: Submission.Sealed) -> bool:
-    """Tell whether a seal holds the document that its digest stands for, and for its own submission."""
-    names = seal.content.get("inventory"), seal.content.get("submission")
-    return digest_of(seal.content) == seal.digest and names == (seal.inventory, seal.submission)
-
-
 def replay_seal(state: InventoryState, seal: Submission.Sealed) -> Verdict:
-    """Judge an intact seal by the books as they stood just before it."""
+    """Judge an intact seal by the state as it stood just before it."""
     record = state.submissions[seal.submission]
     try:
         replayed = seal_content(
@@ -34,28 +28,30 @@ def replay_seal(state: InventoryState, seal: Submission.Sealed) -> Verdict:
         )
     except Refusal as error:
         return _disagreement(f"cannot be worked out ({error.cause.rstrip('.')})")
-    if digest_of(replayed) == seal.digest:
+    if replayed.digest() == seal.digest:
         return Verdict("ok", "The events before the seal give exactly what it holds.")
     return _compare(seal.content, replayed)
 
 
-def _compare(held: Data, replayed: Data) -> Verdict:
-    for part in sorted((held.keys() | replayed.keys()) - {"series"}):
-        if held.get(part) != replayed.get(part):
+def _compare(held: SealContent, replayed: SealContent) -> Verdict:
+    for part in ("gwp", "potentials", "tree", "years"):
+        if getattr(held, part) != getattr(replayed, part):
             return _disagreement(f"give other `{part}`")
-    ours, theirs = ({(code, gas): rest for code, gas, *rest in each["series"]} for each in (held, replayed))
+    ours, theirs = (
+        {(series.code, series.gas): series for series in each.series} for each in (held, replayed)
+    )
     if odd := ours.keys() ^ theirs.keys():
         return _disagreement(f"{'lack' if min(odd) in ours else 'add'} the series {' '.join(min(odd))}")
     moved = 0
-    for (code, gas), (origins, cells) in ours.items():
-        if origins != theirs[code, gas][0]:
+    for (code, gas), series in ours.items():
+        if series.origins != theirs[code, gas].origins:
             return _disagreement(f"give {code} {gas} another basis")
-        largest = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0.0)
+        largest = max((abs(cell) for cell in series.cells if isinstance(cell, float)), default=0.0)
         noise = max(NOISE * largest, SEAL_NOISE_KT)
-        letters = origins * len(cells) if len(origins) == 1 else origins
-        for year, origin, was, now in zip(held["years"], letters, cells, theirs[code, gas][1], strict=True):
-            numbers = isinstance(was, float) and isinstance(now, float)
-            if was != now and (origin == REPORTED or not numbers or abs(was - now) > noise):
+        cells = zip(held.years, series.origin_by_year, series.cells, theirs[code, gas].cells, strict=True)
+        for year, origin, was, now in cells:
+            close = isinstance(was, float) and isinstance(now, float) and abs(was - now) <= noise
+            if was != now and (origin == REPORTED or not close):
                 return _disagreement(
                     f"give {_shown(now)} for {code} {gas} {year}, where it holds {_shown(was)}"
                 )
@@ -75,5 +71,5 @@ def _disagreement(how: str) -> Verdict:
     )
 
 
-def _shown(cell: Any) -> str:
-    return "unknown" if isinstance(cell, dict) else "nothing" if cell is None else str(cell)
+def _shown(cell: StoredCell) -> str:
+    return "unknown" if isinstance(cell, Gap) else "nothing" if cell is None else str(cell)

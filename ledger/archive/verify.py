@@ -1,7 +1,7 @@
 """Checks a store without changing it: the file, the log, the seals, the read tables, and digests on file."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from hashlib import sha256
 from typing import Annotated, NamedTuple, TypedDict
 
@@ -20,7 +20,6 @@ from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.columns import Column, example
 from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import Data
 
 _REBUILD = "`asfiled rebuild` makes them again from the log."
 
@@ -70,7 +69,7 @@ def verify(store: Store, expect: Iterable[str] = (), progress: Progress | None =
             fault = error
     audit = Audit(progress, judge)
     try:
-        audit.enter(log)
+        audit.run(log)
     except StoreError as error:
         fault = error
     if fault:
@@ -120,7 +119,7 @@ def _kept_rows(connection: Connection, tables: set[str]) -> Fingerprints | Verif
         return Verification("read-tables", "failed", f"They cannot be read. {_REBUILD}")
 
 
-def _fingerprints(rows: Iterable[Data], commands: Iterable[str]) -> Fingerprints:
+def _fingerprints(rows: Iterable[Mapping[str, object]], commands: Iterable[str]) -> Fingerprints:
     return {
         (str(row["inventory"]), str(row["kind"]), str(row["key"])): sha256(
             f"{row['checksum']} {row['body']}".encode()
@@ -130,8 +129,8 @@ def _fingerprints(rows: Iterable[Data], commands: Iterable[str]) -> Fingerprints
 
 
 def _compare(kept: Fingerprints, audit: Audit) -> Verification:
-    rows = (row for state in audit.states.values() for row in read_tables.rows_of(state))
-    odd = sorted({place for place, _ in kept.items() ^ _fingerprints(rows, audit.commands).items()})
+    rows = (row for state in audit.replay.states.values() for row in read_tables.rows_of(state))
+    odd = sorted({place for place, _ in kept.items() ^ _fingerprints(rows, audit.replay.commands).items()})
     if not odd:
         return Verification("read-tables", "ok", "They hold what the log gives.")
     places = listed((" ".join(filter(None, place)) for place in odd), 3)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
-from uuid import UUID, uuid4
+from uuid import uuid4
 
 from asfiled.domain.aggregates import Metadata
 from asfiled.domain.declarations import RevisionBatch
@@ -23,7 +23,6 @@ from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.schema import EVENTS, tables_in
 from asfiled.ledger.storage.store import Store, several_inventories
 from asfiled.ledger.unit_of_work import UnitOfWork
-from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import InventoryRecord
 from asfiled.projections.view import InventoryView
 
@@ -72,10 +71,10 @@ class Commands:
         return self._run(lambda work: revisions.record(work, revision))
 
     def withdraw(self, name: str, reason: Text) -> Outcome:
-        return self._run(partial(revisions.withdraw, name=name, reason=_given(reason)))
+        return self._run(partial(revisions.withdraw, name=name, reason=reason))
 
     def annotate(self, name: str, reason: Text) -> Outcome:
-        return self._run(partial(revisions.annotate, name=name, reason=_given(reason)))
+        return self._run(partial(revisions.annotate, name=name, reason=reason))
 
     def import_filings(
         self,
@@ -138,17 +137,16 @@ class Commands:
                 return Outcome(record.id, ["This command was recorded already."], version=record.version)
             work, outcome = attempt or self._attempt(action, self._choose(log, name, creates), log)
             if work.events and not self.dry_run:
-                log.append(work.events)
-                read_tables.save(connection, work.state, work.changed)
+                work.commit(log)
                 outcome.stored = True
         return outcome
 
     def _choose(self, log: LedgerApplication | None, name: str | None, creates: bool) -> InventoryRecord:
-        entries = read_tables.inventories(log.connection) if log else []
-        names = [record.id for record in entries]
-        if name is None and len(entries) > 1:
+        records = read_tables.inventories(log.connection) if log else []
+        names = [record.id for record in records]
+        if name is None and len(records) > 1:
             raise several_inventories(names)
-        if found := next((record for record in entries if name in (None, record.id)), None):
+        if found := next((record for record in records if name in (None, record.id)), None):
             return found
         if name is None:
             raise Refusal(
@@ -158,34 +156,22 @@ class Commands:
             raise NotFound(
                 f"The store has no inventory {name}.", "" if self.confined else suggest(name, names)
             )
-        return InventoryRecord(name)
+        return InventoryRecord(id=name)
 
     def _attempt(
         self, action: Action, record: InventoryRecord, log: LedgerApplication | None
     ) -> tuple[UnitOfWork, Outcome]:
-        """Run an action on the books in memory."""
+        """Run an action in memory, and store nothing."""
         if self.expected_version not in (None, record.version):
             raise Conflict(
                 f"Inventory {record.id} has changed since you read it.", "Look again, and then retry."
             )
 
-        def state() -> InventoryState:
-            fresh = InventoryRecord(**vars(record))
-            if log is None:
-                return InventoryState(fresh)
-            return read_tables.load(
-                log.connection, fresh, partial(read_tables.document, log.connection, record.id)
-            )
-
-        def load(aggregate_id: UUID) -> object:
-            assert log is not None
-            return log.aggregate(aggregate_id)
-
         command = self.command_id or uuid4().hex
         metadata = Metadata(
             inventory=record.id, actor=self.actor, command=command, timestamp=datetime.now(UTC)
         )
-        work = UnitOfWork(state(), metadata, load)
+        work = UnitOfWork(record, metadata, log)
         outcome = action(work)
         outcome.inventory = record.id
         outcome.version = record.version if self.dry_run else work.state.inventory.version
@@ -195,14 +181,12 @@ class Commands:
             from asfiled.projections.queries.preview import previews
 
             outcome.previews = previews(
-                InventoryView(state()), work.view, outcome.submissions, outcome.recorded, self.lang
+                InventoryView(work.state_before()),
+                work.view,
+                outcome.submissions,
+                outcome.recorded,
+                self.lang,
             )
             outcome.messages = ["Dry run: nothing is stored. Otherwise it would say:", *outcome.messages]
             work.state.fetch = partial(self.store.document, record.id)
         return work, outcome
-
-
-def _given(reason: Text) -> Text:
-    if not any(words.strip() for words in reason.values()):
-        raise Refusal("The reason is blank.", "Say why, in a sentence.")
-    return reason

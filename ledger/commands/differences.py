@@ -7,7 +7,7 @@ _WORDS = {"kinds": "kind", "dims": "by"}
 
 
 def first_difference(stored: Any, given: Any, path: tuple[str, ...] = ()) -> str | None:
-    """Return it in words, or None if the two say the same."""
+    """Return in words the first difference between two revisions given as JSON values, if there is one."""
     if stored == given:
         return None
     if path[-2:] == ("table", "rows"):
@@ -22,6 +22,6 @@ def first_difference(stored: Any, given: Any, path: tuple[str, ...] = ()) -> str
 def _shown(value: Any) -> str:
     if isinstance(value, dict):
         return "unknown" if "missing" in value else "given"
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         value = ", ".join(map(str, value))
     return "not given" if value is None else f"{value:.15g}" if isinstance(value, float) else f"'{value}'"

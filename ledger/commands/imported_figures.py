@@ -1,4 +1,4 @@
-"""Turns the files of one import into its document: units converted, and each cell given once."""
+"""Turns the files of one import into its stored figures: units converted, and each cell given once."""
 
 from collections.abc import Mapping, Sequence
 from math import isinf
@@ -6,18 +6,17 @@ from math import isinf
 from asfiled.domain.cells import Cell, to_row
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import Potentials
-from asfiled.domain.imports import FiledSeries, Filing
+from asfiled.domain.imports import FiledSeries, Filing, ImportedFigures, ImportedSeries, YearColumns
 from asfiled.domain.units import reported_factor
 from asfiled.ledger.rules import same
-from asfiled.projections.state.records import Data
 
 Cells = dict[tuple[str, str], dict[int, Cell]]
 
 
-def document_of(
+def figures_of(
     filings: Sequence[Filing], category_ids: Mapping[str, str], potentials: Potentials
-) -> tuple[Data, Cells]:
-    """Return the document, and its cells by category and gas."""
+) -> tuple[ImportedFigures, Cells]:
+    """Return the figures as they are stored, and their cells by category and gas."""
     given: Cells = {}
     steps: dict[tuple[str, str], dict[int, float]] = {}
     factors: dict[tuple[str, str], float] = {}
@@ -44,11 +43,19 @@ def document_of(
         known_steps |= {year: step for year, step in rounding.items() if year in cells}
         if cells:
             stored.append(
-                {"category": address[0], "gas": series.gas, "file": number}
-                | _stored(filing, series, cells, rounding)
+                ImportedSeries(
+                    category=address[0],
+                    gas=series.gas,
+                    file=number,
+                    cells=to_row(cells, filing.years),
+                    sheet=series.sheet,
+                    addresses=list(map(series.addresses.get, filing.years)) if series.addresses else [],
+                    row=None if series.addresses else series.row or None,
+                    rounding=list(map(rounding.get, filing.years)) if rounding else [],
+                )
             )
-    files = [{"years": list(f.years), "columns": {str(y): c for y, c in f.columns.items()}} for f in filings]
-    return {"files": files, "series": stored}, given
+    files = [YearColumns(years=list(filing.years), columns=dict(filing.columns)) for filing in filings]
+    return ImportedFigures(files=files, series=stored), given
 
 
 def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
@@ -63,19 +70,6 @@ def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
     if any(isinstance(cell, float) and isinf(cell) for cell in cells.values()):
         raise Refusal("A figure is too large to be real.", "Check the figure and its unit.")
     return cells
-
-
-def _stored(filing: Filing, series: FiledSeries, cells: dict[int, Cell], rounding: dict[int, float]) -> Data:
-    data: Data = {"cells": to_row(cells, filing.years)}
-    if series.sheet:
-        data["sheet"] = series.sheet
-    if series.addresses:
-        data["addresses"] = list(map(series.addresses.get, filing.years))
-    elif series.row:
-        data["row"] = series.row
-    if rounding:
-        data["rounding"] = list(map(rounding.get, filing.years))
-    return data
 
 
 def _place(filing: Filing, series: FiledSeries, year: int | None = None) -> str:

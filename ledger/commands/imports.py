@@ -1,22 +1,22 @@
 """Imports reported figures."""
 
-import re
 from collections.abc import Sequence
 
-from asfiled.domain.declarations import SubmissionDeclaration
-from asfiled.domain.errors import Conflict, Refusal, listed
+from asfiled.domain.aggregates import Inventory, Submission
+from asfiled.domain.declarations import CategoryDetails, SubmissionDeclaration
+from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.gases import GHG, SPECIES
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, show_years, submission_order
-from asfiled.domain.imports import FiledCategory, Filing
+from asfiled.domain.imports import FiledCategory, Filing, ImportDetails, ImportedFile, Placement
+from asfiled.domain.seals import REPORTED
 from asfiled.domain.text import Text
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission
-from asfiled.ledger.commands.imported_figures import Cells, document_of
-from asfiled.ledger.commands.submissions import next_import_id, seal
+from asfiled.ledger.commands.imported_figures import Cells, figures_of
+from asfiled.ledger.commands.submissions import seal
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.unit_of_work import UnitOfWork
-from asfiled.projections.results.sums import REPORTED
-from asfiled.projections.state.records import Data, SubmissionRecord
+from asfiled.projections.state.records import SubmissionRecord
 
 _SMALL_INVENTORY = 50
 """Reported categories."""
@@ -32,7 +32,9 @@ def report(
     allow_unknown: bool,
 ) -> Outcome:
     """Record each submission's files as one import."""
-    _check_inventory(work, filings)
+    work.create_inventory()
+    with work.change(Inventory) as inventory:
+        inventory.admit(filings, work.by, has_figures=any(work.state.imports()) or bool(work.state.revisions))
     groups: dict[str, list[Filing]] = {}
     for filing in filings:
         groups.setdefault(_submission_of(filing, submission), []).append(filing)
@@ -44,30 +46,6 @@ def report(
             outcome.messages += sealed.messages
             outcome.digest = sealed.digest
     return outcome
-
-
-def _check_inventory(work: UnitOfWork, filings: Sequence[Filing]) -> None:
-    inventory = work.state.inventory
-    has_figures = any(work.state.imports()) or bool(work.state.revisions)
-    scheme = inventory.scheme if has_figures else filings[0].scheme
-    party = next((filing.party for filing in filings if filing.party), None)
-    for filing in filings:
-        ours = inventory.id if re.fullmatch("[A-Z]{3}", inventory.id) else party
-        if filing.party and filing.party != ours:
-            cause = f"The file is that of {filing.party_name or filing.party} ({filing.party}), not {ours}."
-            raise Refusal(
-                cause, f"Import it by itself, with `--inventory {filing.party}`.", place=filing.file
-            )
-        # A plain table names no scheme and no Party: its codes are the inventory's own.
-        if filing.scheme != scheme and (filing.scheme or filing.party):
-            raise Refusal(
-                f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {inventory.id} "
-                f"{scheme or 'the CRF'}: the same code may mean different things.",
-                f"Give it an inventory of its own, as `--inventory {inventory.id}-{filing.scheme or 'CRF'}`.",
-                place=filing.file,
-            )
-    name = next((filing.party_name for filing in filings if filing.party_name), "")
-    work.describe_inventory({"name": {"en": name} if name and not inventory.name else {}, "scheme": scheme})
 
 
 def _submission_of(filing: Filing, chosen: str | None) -> str:
@@ -100,26 +78,26 @@ def _open(
 
 def _report(work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing], outcome: Outcome) -> None:
     category_ids, placements = _place_categories(work, filings)
-    document, cells = document_of(filings, category_ids, record.potentials)
-    if not document["series"]:
+    figures, cells = figures_of(filings, category_ids, record.potentials)
+    if not figures.series:
         raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
     if _is_on_record(work, record, cells):
         outcome.messages.append(f"Submission {record.id} already has these figures.")
         return
     years = sorted({year for filing in filings for year in filing.years})
-    details = {
-        "files": [
-            {"name": filing.file, "sha256": filing.sha256, "layout": filing.layout}
-            | ({} if filing.keeps_keys else {"keys_lost": True})
-            for filing in filings
+    details = ImportDetails(
+        files=[
+            ImportedFile(
+                name=each.file, sha256=each.sha256, layout=each.layout, keys_lost=not each.keeps_keys
+            )
+            for each in filings
         ],
-        "years": years,
-        "placements": placements,
-        "rounded": any("rounding" in series for series in document["series"]),
-    }
-    submission, import_id = work.submission(record.id), next_import_id(record)
-    submission.report(work.metadata, import_id, details, document)
-    work.enter(submission)
+        years=years,
+        placements=placements,
+        rounded=any(series.rounding for series in figures.series),
+    )
+    with work.change(Submission, record.id) as submission:
+        import_id = submission.report(details, figures, work.by)
     work.view.tree(record.id)
     outcome.recorded.append(import_id)
     outcome.messages.append(
@@ -173,8 +151,10 @@ def _is_on_record(work: UnitOfWork, record: SubmissionRecord, cells: Cells) -> b
     return True
 
 
-def _place_categories(work: UnitOfWork, filings: Sequence[Filing]) -> tuple[dict[str, str], dict[str, Data]]:
-    """Match the files' categories with ours, or create them. Return keys by code and placements by key."""
+def _place_categories(
+    work: UnitOfWork, filings: Sequence[Filing]
+) -> tuple[dict[str, str], dict[str, Placement]]:
+    """Match the files' categories with ours, or create them. Return ids by code and placements by id."""
     known = work.view.index.ids
     by_source = {
         source: known[category_id]
@@ -198,35 +178,43 @@ def _place_categories(work: UnitOfWork, filings: Sequence[Filing]) -> tuple[dict
     for category_id, category in filed.items():
         record = work.state.categories.get(category_id)
         name = {"en": category.name} if category.name and not (record and record.name) else {}
-        sources = [source for source in category.source_ids if source not in by_source]
-        codes = [] if category.code in known or category.code == category_id else [category.code]
-        work.describe_category(category_id, {"name": name, "codes": codes, "source_ids": sources})
-        parent = category.parent and (category_ids.get(category.parent) or known.get(category.parent))
-        memo = sorted(category.memo) if isinstance(category.memo, tuple) else category.memo
-        said = {"parent": parent, "memo": memo, "lulucf": category.lulucf, "partial": category.partial}
-        said = {field: value for field, value in said.items() if value is not None}
-        if said or work.state.categories[category_id].codes:
-            placements[category_id] = {"code": category.code} | said
+        sources = tuple(dict.fromkeys(source for source in category.source_ids if source not in by_source))
+        codes = () if category.code in known or category.code == category_id else (category.code,)
+        work.describe_category(category_id, CategoryDetails(name=name, codes=codes, source_ids=sources))
+        placement = Placement(
+            code=category.code,
+            parent=category.parent and (category_ids.get(category.parent) or known.get(category.parent)),
+            memo=tuple(sorted(category.memo)) if isinstance(category.memo, tuple) else category.memo,
+            lulucf=category.lulucf,
+            partial=category.partial,
+        )
+        if placement != Placement(code=category.code) or work.state.categories[category_id].codes:
+            placements[category_id] = placement
     return category_ids, placements
 
 
 def withdraw_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:
-    record, found = next((record, each) for record, each in work.state.imports() if each["id"] == import_id)
-    if found["withdrawn"]:
-        raise Conflict(f"{import_id} is already withdrawn.", "Import the files again to bring it back.")
-    if record.seal:
-        cause = f"Submission {record.id} is sealed, and holds the figures of {import_id}."
-        raise Conflict(cause, f"To change them, {rules.resubmission_of(work.state, record.id)}")
-    submission = work.submission(record.id)
-    submission.withdraw_figures(work.metadata, import_id, dict(reason))
-    work.enter(submission)
-    return Outcome(messages=[f"Withdrew {import_id}."], submissions=[record.id])
+    name = _submission_with(work, import_id)
+    with work.change(Submission, name) as submission:
+        submission.withdraw_import(
+            import_id, reason, work.by, way_out=rules.resubmission_of(work.state, name)
+        )
+    return Outcome(messages=[f"Withdrew {import_id}."], submissions=[name])
 
 
 def annotate_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:
-    submission = work.submission(
-        next(record.id for record, each in work.state.imports() if each["id"] == import_id)
-    )
-    submission.annotate_figures(work.metadata, import_id, dict(reason))
-    work.enter(submission)
+    with work.change(Submission, _submission_with(work, import_id)) as submission:
+        submission.annotate_import(import_id, reason, work.by)
     return Outcome(messages=[f"Added a note to {import_id}."])
+
+
+def _submission_with(work: UnitOfWork, import_id: str) -> str:
+    """Return the submission that has this import. The id was given as that of a revision or an import."""
+    submissions = {each.id: record.id for record, each in work.state.imports()}
+    if import_id not in submissions:
+        listings = "`asfiled history` and `asfiled submissions` list their ids."
+        raise NotFound(
+            f"Inventory {work.state.inventory.id} has no revision or import '{import_id}'.",
+            suggest(import_id, [*work.state.revisions, *submissions], otherwise=listings),
+        )
+    return submissions[import_id]

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import count
 
-from asfiled.domain.declarations import RevisionBatch
+from msgspec.structs import replace
+
+from asfiled.domain.aggregates import Category
+from asfiled.domain.declarations import CategoryDetails, RevisionBatch
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.formulas.parser import Ref, parse_formula, references
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
 from asfiled.domain.methods import NO_METHOD, Method, MethodError
-from asfiled.domain.revisions import CategoryChange, Revision
+from asfiled.domain.payloads import to_json_values
+from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import declare
@@ -33,32 +36,32 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
             if _is_known(work, revision, changes):
                 outcome.skipped.append(revision.heading.id)
                 continue
-            withdrawn += _make_way(work, revision)
+            withdrawn += _withdraw_replaced(work, revision)
             _record(work, revision, changes)
         except Refusal as error:
             raise error if isinstance(error, MethodError) else error.at(revision.place) from None
         fresh.append(revision)
         if any(change.code for change in revision.changes):
             index = work.view.index
-    entries = [work.state.revisions[revision.heading.id] for revision in fresh]
-    _judge(work, [*entries, *withdrawn], fresh)
-    outcome.recorded = [record.id for record in entries]
+    records = [work.state.revisions[revision.heading.id] for revision in fresh]
+    _check_reach(work, [*records, *withdrawn], fresh)
+    outcome.recorded = [record.id for record in records]
     outcome.submissions = sorted(
-        {record.submission for record in (*entries, *withdrawn)}, key=submission_order
+        {record.submission for record in (*records, *withdrawn)}, key=submission_order
     )
-    if entries:
-        late = sum(map(work.state.is_late, entries))
-        lateness = f" ({'marked' if late == len(entries) else late} late)" if late else ""
+    if records:
+        late = sum(map(work.state.is_late, records))
+        lateness = f" ({'marked' if late == len(records) else late} late)" if late else ""
         outcome.messages.append(
-            f"Recorded {counted(len(entries), 'revision')}{lateness}: {listed(outcome.recorded)}."
+            f"Recorded {counted(len(records), 'revision')}{lateness}: {listed(outcome.recorded)}."
         )
-    if overruled := dict.fromkeys(series for record in entries for series in _overruled(work, record)):
+    if overruled := dict.fromkeys(series for record in records for series in _overruled(work, record)):
         outcome.messages.append(
             f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
         )
     if outcome.skipped:
         outcome.messages.append(f"Skipped {counted(len(outcome.skipped), 'revision')} already on record.")
-    if not entries and work.events and not outcome.messages:
+    if not records and work.events and not outcome.messages:
         outcome.messages.append("Recorded the declarations.")
     return outcome
 
@@ -69,12 +72,7 @@ def _overruled(work: UnitOfWork, revision: RevisionRecord) -> Iterator[str]:
     if record.state != "draft" or not record.live_imports:
         return
     tree, reported = view.tree(record.id), view.reported(record.id)
-    for stored in (
-        category_id
-        for category_id in revision.stored_changes
-        if RevisionOnCategory(revision, category_id).has_numbers
-    ):
-        category_id = view.index.ids[stored]
+    for category_id in [view.index.ids[name] for name, each in revision.changes.items() if each.has_numbers]:
         for gas in view.methods.emitted(category_id, end_of(record.id)):
             for each in (category_id, *tree.ancestors(category_id)):
                 if years := reported.cells(each, gas, copied=False):
@@ -88,7 +86,9 @@ def record(work: UnitOfWork, revision: Revision) -> Outcome:
     free = next(name for n in count(1) if (name := f"{stem}-{n}") not in work.state.revisions)
     heading = replace(revision.heading, id=revision.heading.id or free)
     before = _method(work, revision)
-    outcome = apply(work, RevisionBatch(revisions=(replace(revision, heading=heading),)))
+    outcome = apply(
+        work, RevisionBatch(revisions=(Revision(heading, revision.changes, revision.place, revision.places),))
+    )
     if outcome.recorded:
         outcome.messages += _assumptions(revision.changes[0], before, _method(work, revision))
     return outcome
@@ -104,24 +104,23 @@ def _method(work: UnitOfWork, revision: Revision) -> Method:
 
 def _assumptions(change: CategoryChange, before: Method, after: Method) -> Iterator[str]:
     """Say which unit a bare number was given, and which names may have been mistyped."""
-    settings, given = {**after.quantities, **after.emissions}, {**change.quantities, **change.emissions}
+    definitions, given = {**after.quantities, **after.emissions}, {**change.quantities, **change.emissions}
     for name, each in given.items():
-        if name in settings and each.table and each.table.has_numbers and not each.unit:
-            yield f"The unit of {name} is taken to be {settings[name].definition.unit}."
+        if name in definitions and each.table and each.table.has_numbers and not each.unit:
+            yield f"The unit of {name} is taken to be {definitions[name].definition.unit}."
     if not any(each.formula for each in given.values()):
         for name in (name for name in change.quantities if name not in before.quantities):
-            hint = suggest(name, before.quantities)
-            hint = hint if hint.startswith("Did") else "It moves no figure."
+            hint = suggest(name, before.quantities, otherwise="It moves no figure.")
             yield f"{name} is new in {change.category}, and no formula reads it. {hint}"
 
 
 def withdraw(work: UnitOfWork, name: str, reason: Text) -> Outcome:
     if name not in work.state.revisions:
-        return withdraw_import(work, _import_named(work, name), reason)
+        return withdraw_import(work, name, reason)
     revision = work.state.revisions[name]
     _withdraw(work, revision, reason)
     try:
-        _judge(work, [revision], [])
+        _check_reach(work, [revision], [])
     except MethodError as error:
         raise Conflict(
             f"Other revisions build on {name}. Without it, {error.place}: {error.cause}",
@@ -132,23 +131,11 @@ def withdraw(work: UnitOfWork, name: str, reason: Text) -> Outcome:
 
 def annotate(work: UnitOfWork, name: str, reason: Text) -> Outcome:
     if name not in work.state.revisions:
-        return annotate_import(work, _import_named(work, name), reason)
-    for category_id in work.state.revisions[name].stored_changes:
-        category = work.category(category_id)
-        category.annotate(work.metadata, name, dict(reason))
-        work.enter(category)
+        return annotate_import(work, name, reason)
+    for category_id in work.state.revisions[name].changes:
+        with work.change(Category, category_id) as category:
+            category.annotate(name, reason, work.by)
     return Outcome(messages=[f"Added to the reason of {name}."])
-
-
-def _import_named(work: UnitOfWork, name: str) -> str:
-    imports = [each["id"] for _, each in work.state.imports()]
-    if name not in imports:
-        hint = suggest(name, [*work.state.revisions, *imports])
-        raise NotFound(
-            f"Inventory {work.state.inventory.id} has no revision or import '{name}'.",
-            hint if hint.startswith("Did") else "`asfiled history` and `asfiled submissions` list their ids.",
-        )
-    return name
 
 
 def _by_category(index: CategoryIndex, revision: Revision) -> dict[str, CategoryChange]:
@@ -156,8 +143,6 @@ def _by_category(index: CategoryIndex, revision: Revision) -> dict[str, Category
     for change in revision.changes:
         if (category_id := index.find(change.category)) in changes:
             raise Refusal(f"The revision names {change.category} twice.", "Join the two changes.")
-        if (change.code or change.parent is not None) and (category_id in TOTALS or change.code in TOTALS):
-            raise Refusal("The national totals cannot be moved.", "Leave out `code` and `parent`.")
         changes[category_id] = replace(change, category=category_id)
     return changes
 
@@ -168,13 +153,9 @@ def _is_known(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryC
         raise Refusal(f"Ids such as {name} are kept for imports.", "Choose another.")
     if not (known := work.state.revisions.get(name)):
         return False
-    category_ids = work.view.index.ids if known.stored_changes.keys() != changes.keys() else {}
-    stored = {
-        category_ids.get(category_id, category_id): change | {"category": ""}
-        for category_id, change in known.stored_changes.items()
-    }
-    given = {category_id: change.to_data() | {"category": ""} for category_id, change in changes.items()}
-    difference = first_difference(known.stored_heading | stored, revision.heading.to_data() | given)
+    ids = work.view.index.ids if known.changes.keys() != changes.keys() else {}
+    stored = {ids.get(category_id, category_id): change for category_id, change in known.changes.items()}
+    difference = first_difference(_comparable(known.heading, stored), _comparable(revision.heading, changes))
     if difference and not known.withdrawn:
         raise Conflict(
             f"Revision {name} is already on record with other content: {difference}.",
@@ -187,7 +168,13 @@ def _is_known(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryC
     return True
 
 
-def _make_way(work: UnitOfWork, revision: Revision) -> list[RevisionRecord]:
+def _comparable(heading: RevisionHeader, changes: dict[str, CategoryChange]) -> object:
+    """Return a revision as JSON values, with each change under its category's id alone."""
+    unnamed = {category_id: replace(change, category="") for category_id, change in changes.items()}
+    return to_json_values(heading) | to_json_values(unnamed)
+
+
+def _withdraw_replaced(work: UnitOfWork, revision: Revision) -> list[RevisionRecord]:
     """Withdraw the revision that this one replaces."""
     heading = revision.heading
     work.state.submission(heading.submission)
@@ -196,7 +183,7 @@ def _make_way(work: UnitOfWork, revision: Revision) -> list[RevisionRecord]:
     if not (old := work.state.revisions.get(heading.replaces)):
         remedy = suggest(heading.replaces, work.state.revisions)
         raise NotFound(f"There is no revision '{heading.replaces}' to replace.", remedy)
-    rivals = (r for r in work.state.revisions.values() if r.stored_heading.get("replaces") == old.id)
+    rivals = (r for r in work.state.revisions.values() if r.heading.replaces == old.id)
     if rival := next((r.id for r in rivals if not r.withdrawn), None):
         raise Conflict(f"Revision {old.id} has been replaced by {rival}.", f"Write `replaces: {rival}`.")
     if not old.withdrawn:
@@ -206,11 +193,12 @@ def _make_way(work: UnitOfWork, revision: Revision) -> list[RevisionRecord]:
 
 def _record(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryChange]) -> None:
     for given, (category_id, change) in zip(revision.changes, changes.items(), strict=True):
-        if change.code and (other := work.view.index.ids.get(change.code, category_id)) != category_id:
-            rules.check_merger(work.view, category_id, other, "")
-        category = work.category(category_id)
-        category.revise(work.metadata, revision.heading.to_data(), change.to_data(), _reads(revision, given))
-        work.enter(category)
+        if category_id in TOTALS:  # They need no declaring, and come to be on first use.
+            work.describe_category(category_id, CategoryDetails())
+        with work.change(Category, category_id) as category:
+            category.revise(revision.heading, change, _reads(revision, given), work.by)
+            if change.code and (other := work.view.index.ids.get(change.code, category_id)) != category_id:
+                rules.check_merger(work.view, category_id, other, "")
 
 
 def _reads(revision: Revision, change: CategoryChange) -> list[str]:
@@ -226,17 +214,16 @@ def _reads(revision: Revision, change: CategoryChange) -> list[str]:
 
 
 def _withdraw(work: UnitOfWork, revision: RevisionRecord, reason: Text) -> None:
-    for category_id in revision.stored_changes:
-        category = work.category(category_id)
-        category.withdraw(work.metadata, revision.id, dict(reason))
-        work.enter(category)
+    for category_id in revision.changes:
+        with work.change(Category, category_id) as category:
+            category.withdraw(revision.id, reason, work.by)
 
 
-def _judge(work: UnitOfWork, entries: Sequence[RevisionRecord], offered: Sequence[Revision]) -> None:
+def _check_reach(work: UnitOfWork, records: Sequence[RevisionRecord], offered: Sequence[Revision]) -> None:
     """Check all that these new or withdrawn revisions reach: later submissions and readers included."""
     view = work.view
     changes = [
-        RevisionOnCategory(record, category_id) for record in entries for category_id in record.stored_changes
+        RevisionOnCategory(record, category_id) for record in records for category_id in record.changes
     ]
     places = {revision.heading.id: revision.place for revision in offered}
     for change in (change for change in changes if change.moves):
@@ -244,12 +231,12 @@ def _judge(work: UnitOfWork, entries: Sequence[RevisionRecord], offered: Sequenc
         rules.check_trees(view, place)
         category_id = view.index.ids[change.category_id]
         rules.check_placement(view, [category_id], ["code", "parent"], place, change.revision.submission)
-    if not (changes := [change for change in changes if change.has_numbers or "code" in change.stored]):
+    if not (changes := [change for change in changes if change.has_numbers or change.change.code]):
         return
     codes = (
         code
         for change in changes
-        for code in (view.index.ids[change.category_id], change.stored.get("code"))
+        for code in (view.index.ids[change.category_id], change.change.code)
         if code
     )
     category_ids = (
@@ -261,10 +248,10 @@ def _judge(work: UnitOfWork, entries: Sequence[RevisionRecord], offered: Sequenc
         rules.check_methods(view, category_ids, since)
         rules.check_held_figures(view, category_ids, since)
     except Refusal as error:
-        raise error.at(_blame(work, error, offered)) from None
+        raise error.at(_place_of_fault(work, error, offered)) from None
 
 
-def _blame(work: UnitOfWork, error: Refusal, offered: Iterable[Revision]) -> str:
+def _place_of_fault(work: UnitOfWork, error: Refusal, offered: Iterable[Revision]) -> str:
     """Return the place, in what was offered, that is nearest to a fault."""
     category_ids = work.view.index.ids
     faulty = getattr(error, "category", None)

@@ -1,21 +1,21 @@
 """Opens, approves and seals submissions."""
 
+from msgspec.structs import replace
+
+from asfiled.domain.aggregates import Submission
 from asfiled.domain.declarations import SubmissionDeclaration
-from asfiled.domain.errors import Conflict, Refusal, listed
-from asfiled.domain.gases import GHG, in_co2e_only
-from asfiled.domain.identifiers import TOTALS, show_years, submission_order
+from asfiled.domain.errors import Conflict, listed
+from asfiled.domain.gases import in_co2e_only
+from asfiled.domain.identifiers import submission_order
+from asfiled.domain.imports import ImportDetails, ImportedFigures, ImportedFile
+from asfiled.domain.seals import REPORTED
 from asfiled.ledger.commands.declarations import open_submission, summary
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.queries.submissions import draft_digest, standing_approvals
-from asfiled.projections.results.official import digest_of, seal_content, unknown_cells
-from asfiled.projections.results.sums import REPORTED
-from asfiled.projections.state.records import Data, SubmissionRecord
-
-
-def next_import_id(record: SubmissionRecord) -> str:
-    return f"import-{record.id}-{len(record.imports) + 1}"
+from asfiled.projections.results.official import seal_content
+from asfiled.projections.state.records import SubmissionRecord
 
 
 def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, ...] | None) -> Outcome:
@@ -26,7 +26,7 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
             "past": f"It becomes a draft once it has figures: asfiled import FILE --submission {name}",
         }.get(record.state, "Go on working in it.")
         raise Conflict(f"Submission {summary(record)} already exists.", remedy)
-    work.describe_inventory({})
+    work.create_inventory()
     preceding = work.state.preceding(name)
     between = submission_order(name)[0] - submission_order(preceding.id)[0] if preceding else 0
     if preceding and not years and (known := preceding.all_years):
@@ -42,47 +42,42 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
 def _copy_figures(work: UnitOfWork, source: SubmissionRecord, record: SubmissionRecord) -> str:
     """Copy the reported figures that stand. Those filed in the CO2e of other GWPs cannot be taken along."""
     official, category_ids = work.view.official(source.id), work.view.index.ids
-    document: Data = {"files": [], "series": []}
-    files: list[dict[str, str]] = []
+    figures, files = ImportedFigures(files=[], series=[]), list[ImportedFile]()
     taken: set[tuple[str, str, int]] = set()
     for each in reversed(source.live_imports):
-        original = work.state.document(each["id"])
-        for stored in original["series"]:
-            category_id, gas = category_ids[stored["category"]], stored["gas"]
-            if in_co2e_only(gas) and source.potentials != record.potentials:
+        original = work.state.imported_figures(each.id)
+        for series in original.series:
+            category_id, gas = category_ids[series.category], series.gas
+            if in_co2e_only(gas) and source.gwp != record.gwp:
                 continue
             origins, cells = official.series(category_id, gas).origins, []
-            for year, cell in zip(original["files"][stored["file"]]["years"], stored["cells"], strict=True):
+            for year, cell in zip(original.files[series.file].years, series.cells, strict=True):
                 stands = cell is not None and origins.get(year) == REPORTED and year in record.years
                 cells.append(cell if stands and (category_id, gas, year) not in taken else None)
-                taken.update([(category_id, gas, year)] if stands else ())
+                if stands:
+                    taken.add((category_id, gas, year))
             if any(cell is not None for cell in cells):
-                document["series"].append(stored | {"cells": cells, "file": stored["file"] + len(files)})
-        document["files"] += original["files"]
-        files += each["files"]
-    details = {
-        "files": files,
-        "years": sorted({year for each in source.live_imports for year in each["years"]} & set(record.years)),
-        "placements": {},
-        "rounded": any(each["rounded"] for each in source.live_imports),
-        "copy_of": source.id,
-    }
-    submission, import_id = work.submission(record.id), next_import_id(record)
-    submission.report(work.metadata, import_id, details, document)
-    work.enter(submission)
-    return import_id
+                figures.series.append(replace(series, cells=cells, file=series.file + len(files)))
+        figures.files.extend(original.files)
+        files += each.files
+    details = ImportDetails(
+        files=files,
+        years=sorted({year for each in source.live_imports for year in each.years} & set(record.years)),
+        placements={},
+        rounded=any(each.rounded for each in source.live_imports),
+        copy_of=source.id,
+    )
+    with work.change(Submission, record.id) as submission:
+        return submission.report(details, figures, work.by)
 
 
 def approve(work: UnitOfWork, name: str) -> Outcome:
-    """Sign the draft as it stands."""
-    record = _draft(work, name)
-    if record.seal:
-        raise Conflict(f"Submission {name} is sealed.", "Only a draft can be approved.")
-    digest, actor = draft_digest(work.view, record), work.metadata["actor"]
-    if all(act["actor"] != actor for act in standing_approvals(work.view, record)):
-        submission = work.submission(name)
-        submission.approve(work.metadata, digest)
-        work.enter(submission)
+    """Sign the draft as it stands, unless the actor's approval already stands."""
+    record, actor = work.state.submission(name), work.by["actor"]
+    digest = draft_digest(work.view, record)
+    if record.seal or all(each.actor != actor for each in standing_approvals(work.view, record)):
+        with work.change(Submission, name) as submission:
+            submission.approve(digest, work.by)
     return Outcome(
         messages=[f"{actor} approves submission {name} until it changes. Digest: {digest}"], digest=digest
     )
@@ -90,47 +85,15 @@ def approve(work: UnitOfWork, name: str) -> Outcome:
 
 def seal(work: UnitOfWork, name: str, *, allow_unknown: bool, complete: bool = False) -> Outcome:
     """Freeze a draft."""
-    record = _draft(work, name)
+    record = work.state.submission(name)
     if record.seal:
-        digest = record.seal["digest"]
+        digest = record.seal.digest
         return Outcome(messages=[f"Submission {name} was sealed already. Digest: {digest}"], digest=digest)
     content = seal_content(work.state.inventory.id, record, work.view.draft(record.id, complete=complete))
-    if not content["series"]:
-        raise Refusal(f"Submission {name} has no figures to seal.", "Import them, or record their methods.")
-    unknown = list(unknown_cells(content))
-    if unknown and not allow_unknown:
-        raise _unknown_figures(name, unknown)
-    digest, submission = digest_of(content), work.submission(name)
-    submission.seal(work.metadata, digest, content, complete=complete)
-    work.enter(submission)
+    with work.change(Submission, name) as submission:
+        digest = submission.seal(content, work.by, complete=complete, allow_unknown=allow_unknown)
     outcome = Outcome(messages=[f"Sealed submission {name}. Digest: {digest}"], digest=digest)
-    standing = {act["actor"] for act in standing_approvals(work.view, work.state.submission(name))}
-    if lapsed := sorted({act["actor"] for act in record.approvals} - standing):
+    standing = {each.actor for each in standing_approvals(work.view, record)}
+    if lapsed := sorted({each.actor for each in record.approvals} - standing):
         outcome.messages.append(f"The approval by {listed(lapsed)} has lapsed: this is not what they signed.")
     return outcome
-
-
-def _draft(work: UnitOfWork, name: str) -> SubmissionRecord:
-    record = work.state.submission(name)
-    if record.state == "past":
-        raise Refusal(f"Submission {name} is past: its figures are not at hand.", "Import them first.")
-    return record
-
-
-def _unknown_figures(name: str, unknown: list[tuple[str, str, list[int], list[str]]]) -> Refusal:
-    """Name the series in which the gaps arise, rather than the sums that they spoil."""
-    codes = {code for code, *_ in unknown}
-    arising = [
-        (c, g, y, m)
-        for c, g, y, m in unknown
-        if g != GHG and c not in TOTALS and codes.isdisjoint(set(m) - {c})
-    ]
-    gaps = []
-    for code, gas, years, missing in arising or unknown:
-        why = "not reported" if missing in ([], [code]) else f"lacks {listed(missing, 3)}"
-        gaps.append(f"{code} {gas} {show_years(years)} ({why})")
-    return Conflict(
-        f"Submission {name} has unknown figures: {listed(gaps, 4)}.",
-        f"Supply them or give them a key; `asfiled check {name}` lists them all. `import --seal` declares a "
-        "filing complete, and `--allow-unknown` seals it with the gaps.",
-    )

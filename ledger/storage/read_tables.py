@@ -1,14 +1,14 @@
-"""Keeps the books in tables, so that a query need not replay the log."""
+"""Keeps each inventory's state in tables, so that a query need not replay the log."""
 
 import json
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import fields
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 from zlib import crc32
 
 from sqlalchemy import Connection, MetaData, Table, bindparam, func, select
 
 from asfiled.domain.errors import StoreError
+from asfiled.domain.payloads import from_json, to_json_values
 from asfiled.ledger.storage.hash_chain import Damaged
 from asfiled.ledger.storage.schema import (
     COMMANDS,
@@ -19,27 +19,24 @@ from asfiled.ledger.storage.schema import (
     READ_TABLES,
     tables_in,
 )
-from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import (
-    CategoryRecord,
-    Data,
-    InventoryRecord,
-    RevisionRecord,
-    SubmissionRecord,
-)
+from asfiled.projections.state.inventory import DOCUMENTS, FetchDocument, InventoryState, P
+from asfiled.projections.state.kinds import KINDS
+from asfiled.projections.state.records import InventoryRecord
 
-VERSION = 4
-"""Raise it whenever an entry changes its shape: tables of another version are made again."""
+if TYPE_CHECKING:
+    from asfiled.projections.state.fold import Replay
 
-_ENTRY_TYPES: dict[str, Callable[..., Any]] = {
-    "submissions": SubmissionRecord,
-    "categories": CategoryRecord,
-    "revisions": RevisionRecord,
-}
+VERSION = 5
+"""Raise it whenever a record changes its shape: tables of another version are made again."""
+
+T = TypeVar("T")
 Parts = Collection[tuple[str, str]]
+"""Records and documents, each by the name of its kind and its id."""
+
+_KINDS = {kind.name: kind for kind in KINDS}
 _CONTENT = ENTRIES.c.inventory, ENTRIES.c.key, ENTRIES.c.body, ENTRIES.c.checksum
 _TALLY = "tally"
-"""The kind of the row that tells whether an inventory's entries are all there."""
+"""The kind of the row that counts an inventory's records, so that a lost one is noticed."""
 
 
 def are_current(connection: Connection, tables: set[str]) -> bool:
@@ -61,31 +58,28 @@ def are_current(connection: Connection, tables: set[str]) -> bool:
 def inventories(connection: Connection, only: str | None = None) -> list[InventoryRecord]:
     query = select(*_CONTENT).where(ENTRIES.c.kind == "inventory")
     rows = connection.execute(query if only is None else query.where(ENTRIES.c.inventory == only)).all()
-    return sorted((InventoryRecord(**_parsed(*row)) for row in rows), key=lambda entry: entry.id)
+    return sorted((_parsed(InventoryRecord, *row) for row in rows), key=lambda record: record.id)
 
 
-def load(connection: Connection, inventory: InventoryRecord, fetch: Callable[[str], Data]) -> InventoryState:
-    state = InventoryState(inventory, fetch=fetch)
-    chosen = ENTRIES.c.kind.in_([*_ENTRY_TYPES, _TALLY]) & (ENTRIES.c.inventory == inventory.id)
-    tally = None
-    for kind, owner, key, body, checksum in connection.execute(
-        select(ENTRIES.c.kind, *_CONTENT).where(chosen)
-    ).all():
-        data = _parsed(owner, key, body, checksum)
-        if kind in _ENTRY_TYPES:
-            getattr(state, kind)[key] = _ENTRY_TYPES[kind](**data)
+def load(connection: Connection, inventory: InventoryRecord, fetch: FetchDocument) -> InventoryState:
+    """Return an inventory's state, with every record and none of the documents."""
+    state, tally = InventoryState(inventory, fetch=fetch), None
+    chosen = ENTRIES.c.kind.in_([*_KINDS, _TALLY]) & (ENTRIES.c.inventory == inventory.id)
+    for name, *row in connection.execute(select(ENTRIES.c.kind, *_CONTENT).where(chosen)).all():
+        if kind := _KINDS.get(name):
+            kind.of(state)[row[1]] = _parsed(kind.record_type, *row)
         else:
-            tally = data
+            tally = _parsed(dict[str, int], *row)
     if inventory.version and tally != _tally(state):
         raise _damaged()
     return state
 
 
-def document(connection: Connection, inventory: str, name: str) -> Data:
-    chosen = (ENTRIES.c.kind == "documents") & (ENTRIES.c.inventory == inventory) & (ENTRIES.c.key == name)
+def document(connection: Connection, inventory: str, name: str, kind: type[P]) -> P:
+    chosen = (ENTRIES.c.kind == DOCUMENTS) & (ENTRIES.c.inventory == inventory) & (ENTRIES.c.key == name)
     if (row := connection.execute(select(*_CONTENT).where(chosen)).first()) is None:
         raise _damaged()
-    return _parsed(*row)
+    return _parsed(kind, *row)
 
 
 def has_command(connection: Connection, command: str) -> bool:
@@ -99,37 +93,41 @@ def commands_like(connection: Connection, start: str) -> set[str]:
     return set(connection.scalars(select(COMMANDS.c.id).where(COMMANDS.c.id.between(start, f"{start}g"))))
 
 
-def rows_of(state: InventoryState, parts: Parts | None = None) -> list[Data]:
-    """Return the rows that keep these parts of the books, by default all."""
+def rows_of(state: InventoryState, parts: Parts | None = None) -> list[dict[str, object]]:
+    """Return the rows that keep these parts of a state, by default all. A removed record has none."""
+    held: dict[str, Mapping[str, object]] = {kind.name: kind.of(state) for kind in KINDS}
+    held[DOCUMENTS] = state.documents
     if parts is None:
-        parts = [(kind, key) for kind in (*_ENTRY_TYPES, "documents") for key in getattr(state, kind)]
+        parts = [(kind, key) for kind, records in held.items() for key in records]
     items = [
         ("inventory", "", state.inventory),
         (_TALLY, "", _tally(state)),
-        *((kind, key, getattr(state, kind)[key]) for kind, key in parts),
+        *((kind, key, held[kind][key]) for kind, key in parts if key in held[kind]),
     ]
     return [_row(kind, state.inventory.id, key, item) for kind, key, item in items]
 
 
 def save(connection: Connection, state: InventoryState, parts: Parts) -> None:
     """Write the parts that a command changed, in its transaction."""
-    rows = rows_of(state, parts)
-    same = (ENTRIES.c[name] == bindparam(f"same_{name}") for name in ("kind", "inventory", "key"))
-    connection.execute(ENTRIES.delete().where(*same), [{f"same_{n}": row[n] for n in row} for row in rows])
-    connection.execute(ENTRIES.insert(), rows)
+    same = (ENTRIES.c.kind == bindparam("old_kind")) & (ENTRIES.c.key == bindparam("old_key"))
+    connection.execute(
+        ENTRIES.delete().where(same, ENTRIES.c.inventory == state.inventory.id),
+        [{"old_kind": kind, "old_key": key} for kind, key in (("inventory", ""), (_TALLY, ""), *parts)],
+    )
+    connection.execute(ENTRIES.insert(), rows_of(state, parts))
     connection.execute(COMMANDS.insert().values(id=state.inventory.last_command))
     connection.execute(READ_STATE.update().values(position=_last_event()))
 
 
-def remake(connection: Connection, states: Iterable[InventoryState], commands: Iterable[str]) -> None:
+def remake(connection: Connection, replay: "Replay") -> None:
     """Throw the read tables away and write them afresh."""
     for name in tables_in(connection):
         if name.startswith(READ_PREFIX):
             Table(name, MetaData()).drop(connection)
     READ_TABLES.create_all(connection, checkfirst=False)
-    for state in states:
+    for state in replay.states.values():
         connection.execute(ENTRIES.insert(), rows_of(state))
-    if rows := [{"id": command} for command in commands]:
+    if rows := [{"id": command} for command in replay.commands]:
         connection.execute(COMMANDS.insert(), rows)
     connection.execute(READ_STATE.insert().values(version=VERSION, position=_last_event()))
 
@@ -138,13 +136,12 @@ def _last_event() -> Any:
     return select(func.coalesce(func.max(EVENTS.c.id), 0)).scalar_subquery()
 
 
-def _tally(state: InventoryState) -> Data:
-    return {kind: len(getattr(state, kind)) for kind in _ENTRY_TYPES}
+def _tally(state: InventoryState) -> dict[str, int]:
+    return {kind.name: count for kind in KINDS if (count := len(kind.of(state)))}
 
 
-def _row(kind: str, inventory: str, key: str, item: Any) -> Data:
-    data = item if isinstance(item, dict) else {each.name: getattr(item, each.name) for each in fields(item)}
-    body = json.dumps(data, separators=(",", ":"))
+def _row(kind: str, inventory: str, key: str, item: object) -> dict[str, object]:
+    body = json.dumps(to_json_values(item), separators=(",", ":"))
     checksum = _checksum(inventory, key, body)
     return {"kind": kind, "inventory": inventory, "key": key, "body": body, "checksum": checksum}
 
@@ -153,12 +150,11 @@ def _checksum(inventory: str, key: str, body: str) -> int:
     return crc32(body.encode(), crc32(f"{inventory} {key}".encode()))
 
 
-def _parsed(inventory: str, key: str, body: object, checksum: object) -> Data:
+def _parsed(kind: type[T], inventory: str, key: str, body: object, checksum: object) -> T:
     """Decode a row. One that the disk has spoilt would otherwise give a plausible wrong figure."""
     if not isinstance(body, str) or _checksum(inventory, key, body) != checksum:
         raise _damaged()
-    data: Data = json.loads(body)
-    return data
+    return from_json(body, kind)
 
 
 def _damaged() -> StoreError:

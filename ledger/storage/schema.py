@@ -3,9 +3,7 @@
 from sqlalchemy import BigInteger, Column, Connection, Integer, MetaData, Table, Text, column, select, table
 
 from asfiled.domain.errors import StoreError
-
-FORMAT = 1
-"""The version of the log's format. Raise it, with a migration, if older code could misread a newer log."""
+from asfiled.domain.payloads import FORMAT
 
 EVENTS = table(
     "asfiled_events", *map(column, ("id", "originator_id", "originator_version", "topic", "state"))
@@ -67,11 +65,20 @@ _TABLE_NAMES = {
 def tables_in(connection: Connection) -> set[str]:
     """Return the names of the store's tables, refusing a store that a newer asfiled wrote."""
     names = set(connection.exec_driver_sql(_TABLE_NAMES[connection.dialect.name]).scalars())
-    if FORMAT_TABLE.name in names:
-        check_format(connection.scalar(select(FORMAT_TABLE.c.version)) or FORMAT, "store")
+    check_format(stored_format(connection, names), "store")
     if READ_STATE.name in names and EVENTS.name not in names:
         raise StoreError("The store has lost its table of events.", "Restore a backup into a new store.")
     return names
+
+
+def stored_format(connection: Connection, tables: set[str]) -> int:
+    """Return the store's format. A store stays in format 1 until it uses a newer event or field."""
+    return (connection.scalar(select(FORMAT_TABLE.c.version)) or 1) if FORMAT_TABLE.name in tables else 1
+
+
+def raise_format(connection: Connection, needed: int) -> None:
+    """Mark the store as of at least this format, so that versions which could misread it refuse it."""
+    connection.execute(FORMAT_TABLE.update().where(FORMAT_TABLE.c.version < needed).values(version=needed))
 
 
 def check_format(found: object, of: str) -> None:
@@ -86,6 +93,6 @@ def create_log(connection: Connection, events: Table) -> None:
     events.create(connection)
     _LOG.create_all(connection)
     connection.execute(FORMAT_TABLE.delete())
-    connection.execute(FORMAT_TABLE.insert().values(version=FORMAT))
+    connection.execute(FORMAT_TABLE.insert().values(version=1))
     for statement in _GUARDS[connection.dialect.name]:
         connection.exec_driver_sql(statement)

@@ -12,8 +12,8 @@ from asfiled.domain.errors import NotFound, Refusal, StoreError, listed, suggest
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.schema import EVENTS, tables_in
-from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import Data, InventoryRecord
+from asfiled.projections.state.inventory import P
+from asfiled.projections.state.records import InventoryRecord
 from asfiled.projections.view import InventoryView
 
 _VIEWS_KEPT = 8
@@ -91,16 +91,16 @@ class Store:
             self._views = dict([*others, (record.id, view)][-_VIEWS_KEPT:])
         return view
 
-    def document(self, inventory: str, name: str) -> Data:
+    def document(self, inventory: str, name: str, kind: type[P]) -> P:
         with self.database.reading() as connection:
-            return read_tables.document(connection, inventory, name)
+            return read_tables.document(connection, inventory, name, kind)
 
     def _replayed(self, inventory: str | None, known_at: datetime | None) -> list[InventoryView]:
         from asfiled.ledger.application import open_log
 
         with self.reading() as (connection, tables), open_log(connection) as log:
             read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.
-            states: dict[str, InventoryState] = log.state(known_at)
+            states = log.replay(known_at).states
         return [InventoryView(state) for name, state in sorted(states.items()) if inventory in (None, name)]
 
 

@@ -7,10 +7,10 @@ from functools import cache
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.seals import REPORTED
 from asfiled.domain.tolerances import AGREEMENT, ROUNDED_FIGURE
 from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
 from asfiled.projections.results.methods import cells_of
-from asfiled.projections.results.sums import REPORTED
 
 Gaps = dict[int, tuple[Cell, Cell]]
 """By year, the reported cell and the one that it should equal."""

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.seals import METHOD
 from asfiled.projections.checks.context import CheckContext, Finding, several
 from asfiled.projections.results.methods import dependencies
-from asfiled.projections.results.sums import LATE_METHOD, METHOD, SUMS, Figures
+from asfiled.projections.results.sums import LATE_METHOD, SUMS, Figures
 
 _NEED_NOTES = ("NE", "IE")
 

@@ -42,7 +42,7 @@ class RevisionImpact:
         self.context, self.revision = context, revision
         self.before = (*revision.order[:-1], revision.order[-1] - 1)
         view = context.view
-        self.changes = [RevisionOnCategory(revision, category_id) for category_id in revision.stored_changes]
+        self.changes = [RevisionOnCategory(revision, category_id) for category_id in revision.changes]
         self.category_ids = sorted(
             {view.index.ids[t.category_id] for t in self.changes}, key=context.tree.order.__getitem__
         )
@@ -51,8 +51,7 @@ class RevisionImpact:
         self.names = {
             (view.index.ids[change.category_id], name)
             for change in self.changes
-            for part in ("quantities", "emissions", "remove")
-            for name in change.stored.get(part, ())
+            for name in (*change.change.quantities, *change.change.emissions, *change.change.remove)
         }
 
     @cached_property

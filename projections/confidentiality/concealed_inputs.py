@@ -19,9 +19,8 @@ def concealed_inputs(methods: Methods, submissions: Iterable[str]) -> frozenset[
         (category_id, name)
         for category_id, changes in methods.index.changes.items()
         for change in changes
-        for part in ("quantities", "emissions")
-        for name, given in change.stored.get(part, {}).items()
-        if given.get("confidential")
+        for name, given in (*change.change.quantities.items(), *change.change.emissions.items())
+        if given.confidential
     }
     category_ids = {category_id for category_id, _ in found}
     if not found:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
 from asfiled.domain.gases import GHG, SPECIES, potential
 from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.seals import REPORTED
 from asfiled.domain.tolerances import UNRANKED_REMAINDER
-from asfiled.projections.results.sums import REPORTED, SUMS, Figures
+from asfiled.projections.results.sums import SUMS, Figures
 from asfiled.projections.results.tree import Tree
 
 KEY_PERCENT = 95

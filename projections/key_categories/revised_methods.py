@@ -32,14 +32,14 @@ def _bears_on(
     """Go by what the methods read; where none reads what the revision set, by the gases that it claims."""
     if readers := _readers(view, change):
         return any(category_id in within and gas in (GHG, basket_of(each)) for category_id, each in readers)
-    claimed = [basket_of(each) for each in change.stored.get("gases", ())]
+    claimed = [basket_of(each) for each in change.change.gases]
     return related and (gas == GHG or not claimed or gas in claimed)
 
 
 def _readers(view: InventoryView, change: RevisionOnCategory) -> list[tuple[str, str]]:
     """Return the series whose methods read something that a revision set."""
     methods, point, own = view.methods, end_of(change.revision.submission), view.index.ids[change.category_id]
-    names = {(own, name) for part in ("quantities", "emissions") for name in change.stored.get(part, ())}
+    names = {(own, name) for name in (*change.change.quantities, *change.change.emissions)}
     readers = []
     for category_id in methods.readers_of([own]) if names else ():
         for gas in methods.emitted(category_id, point):

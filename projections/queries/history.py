@@ -34,7 +34,7 @@ def run(view: InventoryView, options: HistoryOptions) -> Answer:
     selection, lang = options.selection, options.lang
     chosen, state, rows = set(chosen_categories(view, selection)), view.state, []
     for revision in sorted(state.revisions.values(), key=lambda revision: revision.order):
-        for change in (RevisionOnCategory(revision, category_id) for category_id in revision.stored_changes):
+        for change in (RevisionOnCategory(revision, category_id) for category_id in revision.changes):
             if view.index.ids[change.category_id] in chosen and _concerns(change, selection):
                 heading = revision.heading
                 rows.append(
@@ -46,8 +46,8 @@ def run(view: InventoryView, options: HistoryOptions) -> Answer:
                         .code,
                         "kind": ",".join(heading.kinds),
                         "reason": revision.reason(lang),
-                        "author": heading.author or revision.recorded["actor"],
-                        "recorded_at": revision.recorded["at"],
+                        "author": heading.author or revision.recorded.actor,
+                        "recorded_at": revision.recorded.at,
                         "late": state.is_late(revision),
                         "withdrawn": bool(revision.withdrawn),
                         "revision": revision,
@@ -65,7 +65,7 @@ def run(view: InventoryView, options: HistoryOptions) -> Answer:
 
 def _concerns(change: RevisionOnCategory, selection: Selection) -> bool:
     """Tell whether the revision's own `gases` and `years`, if it has them, meet those chosen."""
-    gases, years = change.stored.get("gases"), change.stored.get("years")
+    gases, years = change.change.gases, change.change.years
     meetings = [includes(a, b) or includes(b, a) for a in gases or () for b in selection.gases]
     return (not meetings or any(meetings)) and not (
         years and selection.years and selection.years.isdisjoint(years)

@@ -245,7 +245,7 @@ class RecalculationRows:
         for revision in self.attribution.replay.revisions:
             touched = (
                 each
-                for category_id in revision.stored_changes
+                for category_id in revision.changes
                 for each in (category_ids[category_id], *tree.ancestors(category_ids[category_id]))
             )
             if revision.id not in shown and not chosen.isdisjoint(touched):

@@ -166,11 +166,11 @@ def _basis(view: InventoryView, record: SubmissionRecord, category_id: str, name
     evaluator = view.methods.evaluator(end_of(record.id))
     settings = (evaluator.method_of(c).quantities[n] for c, n in dependencies(evaluator, (category_id, name)))
     positions: Iterable[int] = (
-        view.state.revisions[layer.revision].recorded["position"]
+        view.state.revisions[layer.revision].recorded.position
         for setting in settings
         for layer in setting.layers()
     )
-    sealed = record.seal["position"] if record.seal else view.state.inventory.version
+    sealed = record.seal.position if record.seal else view.state.inventory.version
     timely = record.state != "past" and all(
         record.first_import_position < position <= sealed for position in positions
     )

@@ -7,7 +7,7 @@ from asfiled.domain.identifiers import show_years
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.queries.columns import InventoryId, SubmissionId, columns_of, example
 from asfiled.projections.queries.options import SubmissionsOptions
-from asfiled.projections.results.official import digest_of, seal_content
+from asfiled.projections.results.official import seal_content
 from asfiled.projections.state.records import Recorded, SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -43,27 +43,27 @@ def _submission(view: InventoryView, record: SubmissionRecord) -> Row:
         "gwp": record.gwp,
         "years": show_years(record.all_years),
         "revisions": sum(revision.submission == record.id for revision in view.index.revisions),
-        "imports": ",".join(each["id"] for each in record.live_imports) or None,
-        "approved_by": ",".join(dict.fromkeys(act["actor"] for act in approvals)) or None,
-        "approved_at": approvals[-1]["at"] if approvals else None,
-        "sealed_by": seal["actor"] if seal else None,
-        "sealed_at": seal["at"] if seal else None,
-        "digest": seal["digest"] if seal else None,
+        "imports": ",".join(each.id for each in record.live_imports) or None,
+        "approved_by": ",".join(dict.fromkeys(act.actor for act in approvals)) or None,
+        "approved_at": approvals[-1].at if approvals else None,
+        "sealed_by": seal.actor if seal else None,
+        "sealed_at": seal.at if seal else None,
+        "digest": seal.digest if seal else None,
     }
 
 
 def draft_digest(view: InventoryView, record: SubmissionRecord) -> str:
     """Return the digest that sealing a draft now would give."""
-    return digest_of(seal_content(view.state.inventory.id, record, view.official(record.id)))
+    return seal_content(view.state.inventory.id, record, view.official(record.id)).digest()
 
 
 def standing_approvals(view: InventoryView, record: SubmissionRecord) -> list[Recorded]:
     """Return the approvals that stand: the figures and the submission's revisions are as signed."""
     if not record.approvals:
         return []
-    digest = record.seal["digest"] if record.seal else draft_digest(view, record)
-    end = record.seal["position"] if record.seal else view.state.inventory.version
+    digest = record.seal.digest if record.seal else draft_digest(view, record)
+    end = record.seal.position if record.seal else view.state.inventory.version
     revisions = (r for r in view.state.revisions.values() if r.submission == record.id)
     acts = (act for r in revisions for act in (r.recorded, r.withdrawn, *r.notes) if act)
-    changed = max((act["position"] for act in acts if act["position"] <= end), default=0)
-    return [act for act in record.approvals if act["digest"] == digest and act["position"] > changed]
+    changed = max((act.position for act in acts if act.position <= end), default=0)
+    return [act for act in record.approvals if act.digest == digest and act.position > changed]

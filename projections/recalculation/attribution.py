@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
+from asfiled.domain.seals import SUM
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.coverage import Coverage
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
-from asfiled.projections.results.sums import RECONSTRUCTED, SUM
+from asfiled.projections.results.sums import RECONSTRUCTED
 
 GWP = "gwp"
 

@@ -5,8 +5,9 @@ from functools import cached_property
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG, SPECIES
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
+from asfiled.domain.seals import REPORTED
 from asfiled.projections.results.results import Results
-from asfiled.projections.results.sums import REPORTED, SUMS
+from asfiled.projections.results.sums import SUMS
 
 _MAIN_GASES = SPECIES[:3]
 
@@ -92,9 +93,7 @@ class MissingCells:
 
     @cached_property
     def _keys_lost(self) -> bool:
-        return any(
-            file.get("keys_lost") for each in self.results.record.live_imports for file in each["files"]
-        )
+        return any(file.keys_lost for each in self.results.record.live_imports for file in each.files)
 
     def _lacks_memo_item(self, category_id: str, gas: str, year: int) -> bool:
         """No total includes a memo item, so nothing shows that one which was left out is zero."""
@@ -131,7 +130,7 @@ class MissingCells:
         if gas not in self._unfiled and gas != GHG:
             reported = self.results.reported.parts
             parts = [part for gases in reported.values() for part in gases.get(gas, ())]
-            years = self.years.difference(*(part.file["years"] for part in parts)) if parts else set()
+            years = self.years.difference(*(part.file.years for part in parts)) if parts else set()
             for category_id in self.tree.nodes if years else ():
                 years.difference_update(self.official.series(category_id, gas).cells)
             self._unfiled[gas] = years

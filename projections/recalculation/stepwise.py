@@ -47,7 +47,7 @@ def new_sources(index: CategoryIndex, previous: str, latest: str) -> frozenset[s
         index.ids[category_id]
         for revision in revisions_between(index, previous, latest)
         if "new-source" in revision.heading.kinds
-        for category_id in revision.stored_changes
+        for category_id in revision.changes
     )
 
 
@@ -63,7 +63,7 @@ class StepwiseReplay:
         self.changes: dict[str, list[RevisionOnCategory]] = {}
         """The revisions in between, by category."""
         for revision in self.revisions:
-            for category_id in revision.stored_changes:
+            for category_id in revision.changes:
                 self.changes.setdefault(self.index.ids[category_id], []).append(
                     RevisionOnCategory(revision, category_id)
                 )
@@ -108,7 +108,7 @@ class StepwiseReplay:
         for revision, changes in steps.items():
             before, state = state, self._state(category_id, gas, revision.order, reading)
             own = [change for change in changes if category_ids[change.category_id] == category_id]
-            if state is not before or any(gas in change.stored.get("remove", ()) for change in own):
+            if state is not before or any(gas in change.change.remove for change in own):
                 values = self._cells(category_id, state) if state else dict.fromkeys(self.years, 0.0)
                 reaching.append((changes, values))
             elif own and not self._is_about_other_gases(category_id, gas, own, point):
@@ -148,7 +148,7 @@ class StepwiseReplay:
     def _is_about_other_gases(
         self, category_id: str, gas: str, own: list[RevisionOnCategory], before: Point
     ) -> bool:
-        if any(gas in change.stored.get("gases", ()) for change in own):
+        if any(gas in change.change.gases for change in own):
             return False
         after = own[0].revision.order
         others = {*self.methods.emitted(category_id, before), *self.methods.emitted(category_id, after)}

@@ -182,7 +182,7 @@ class Chapter:
         return [
             revision.id
             for revision in self.attribution.replay.revisions
-            for touched in [[category_ids[category_id] for category_id in revision.stored_changes]]
+            for touched in [[category_ids[category_id] for category_id in revision.changes]]
             if any(
                 not chosen.isdisjoint([category_id, *self.tree.ancestors(category_id)])
                 for category_id in touched

@@ -158,9 +158,7 @@ class MethodSheet:
             for category_id in self.category_ids
             for change in self.view.index.changes.get(category_id, ())
         )
-        chosen = (
-            t for t in every if not self._only or self._only.intersection(t.stored.get("gases", self._only))
-        )
+        chosen = (t for t in every if not self._only or self._only.intersection(t.change.gases or self._only))
         return sorted((t for t in chosen if t.revision.order < self.point), key=lambda t: t.revision.order)
 
     def aspects(self, revision: RevisionRecord) -> list[str]:

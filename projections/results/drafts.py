@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import submission_order
+from asfiled.domain.seals import METHOD, REPORTED, SUM, VANISHED
 from asfiled.projections.results.methods import Methods, cells_of, dependencies, end_of
 from asfiled.projections.results.reported import Reported
-from asfiled.projections.results.sums import EMPTY, METHOD, REPORTED, SUM, VANISHED, Figures, Series
+from asfiled.projections.results.sums import EMPTY, Figures, Series
 from asfiled.projections.results.tree import Tree
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import SubmissionRecord
@@ -44,7 +45,7 @@ class DraftFigures(Figures):
         self.complete = complete
         self.point = end_of(record.id)
         self.reported = reported
-        self.has_copies = any("copy_of" in each for each in record.live_imports)
+        self.has_copies = any(each.copy_of for each in record.live_imports)
         self.preceding = None if complete else state.preceding(record.id, filed=True)
         self._own: dict[str, set[str]] = {}
 
@@ -77,7 +78,7 @@ class DraftFigures(Figures):
                 for read in methods.read_by([category_id])
                 for change in methods.changes(read, self.point)
             )
-            if any(change.revision.recorded["position"] < first_import_position for change in changes):
+            if any(change.revision.recorded.position < first_import_position for change in changes):
                 return []
         return methods.emitted(category_id, self.point)
 
@@ -123,7 +124,7 @@ class DraftFigures(Figures):
 
     def _regrouped(self) -> Iterable[tuple[str, str, set[int]]]:
         """Yield the sums that a category has left or joined since the figures were copied."""
-        for source in (each["copy_of"] for each in self.record.live_imports if "copy_of" in each):
+        for source in (each.copy_of for each in self.record.live_imports if each.copy_of):
             before = self.official(source)
             for category_id, node in self.tree.nodes.items():
                 if node.parent != before.tree.nodes[category_id].parent:
@@ -139,7 +140,7 @@ class DraftFigures(Figures):
         own = [r for r in index.revisions if r.submission == self.record.id]
         ids = {revision.id for revision in own}
         for category_id in methods.readers_of(
-            index.ids[category_id] for revision in own for category_id in revision.stored_changes
+            index.ids[category_id] for revision in own for category_id in revision.changes
         ):
             for gas, removed_in in methods.gases(category_id, self.point).items():
                 if removed_in == self.record.id:
@@ -183,7 +184,7 @@ class DraftFigures(Figures):
         parts = list(self.reported.of(category_id, gas))
         if self.methods.gases(category_id, self.point).get(gas) == self.record.id and self.has_copies:
             parts = list(self.reported.of(category_id, gas, copied=False))
-        covered = {year for part in parts for year in part.record["years"]}
+        covered = {year for part in parts for year in part.record.years}
         years = {year for year in self.years if parts and year not in covered}
         if self.preceding and gas in self._inherited(category_id):
             before = self.official(self.preceding.id)

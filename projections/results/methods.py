@@ -46,8 +46,8 @@ class Methods:
         """Return each gas that has a method, with None, or that was removed, with the submission that did."""
         gases: dict[str, str | None] = {}
         for change in self.changes(category_id, point):
-            gases.update(dict.fromkeys(change.stored.get("remove", ()), change.revision.submission))
-            gases.update(dict.fromkeys(change.stored.get("emissions", ())))
+            gases.update(dict.fromkeys(change.change.remove, change.revision.submission))
+            gases.update(dict.fromkeys(change.change.emissions))
         return gases
 
     def emitted(self, category_id: str, point: Point) -> list[str]:
@@ -63,7 +63,7 @@ class Methods:
         return method
 
     def revised(self, method: "Method", change: RevisionOnCategory) -> "Method":
-        return method.revised(change.revision.change(change.category_id), change.revision.id, self.units)
+        return method.revised(change.change, change.revision.id, self.units)
 
     def evaluator(self, point: Point) -> "Evaluator":
         if point not in self._evaluators:

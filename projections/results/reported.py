@@ -1,19 +1,13 @@
-"""Reported figures: the document of one import, and a submission's imports laid over one another.
-
-A document holds `files`, each with its `years` and their `columns`, and `series`. Each series has a
-`category`, a `gas`, its `file` by number, `cells` in the order of that file's years with null for a blank,
-and where they stood: its `sheet`, and its `row` or their `addresses`. `rounding` is there if digits were cut.
-"""
+"""Reported figures: a submission's imports, laid over one another."""
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from asfiled.domain.cells import Cell, from_data
+from asfiled.domain.cells import Cell, by_year
+from asfiled.domain.imports import ImportedSeries, YearColumns
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
-from asfiled.projections.state.records import Data, ImportRecord, SubmissionRecord
-
-_PLAIN = {float, str}
+from asfiled.projections.state.records import ImportRecord, SubmissionRecord
 
 
 class Provenance(NamedTuple):
@@ -30,38 +24,23 @@ class Part(NamedTuple):
     """One series of one import."""
 
     record: ImportRecord
-    file: Data
-    stored: Data
+    file: YearColumns
+    series: ImportedSeries
 
     @property
     def cells(self) -> dict[int, Cell]:
-        return by_year(self.file["years"], self.stored["cells"])
+        return by_year(self.file.years, self.series.cells)
 
     @property
     def rounding(self) -> dict[int, float]:
-        steps = self.stored.get("rounding", ())
-        return {year: step for year, step in zip(self.file["years"], steps, strict=False) if step}
+        return {year: step for year, step in zip(self.file.years, self.series.rounding, strict=False) if step}
 
     def provenance(self, year: int) -> Provenance:
-        stored, file = self.stored, self.record["files"][self.stored["file"]]
-        if "row" in stored:
-            cell = f"{self.file['columns'].get(str(year), '')}{stored['row']}"
-        else:
-            cell = stored["addresses"][self.file["years"].index(year)] if "addresses" in stored else ""
-        return Provenance(
-            self.record["id"], file["name"], file["sha256"], stored.get("sheet", ""), cell or ""
-        )
-
-
-def by_year(years: list[int], stored: list[Any]) -> dict[int, Cell]:
-    """Decode a stored list of cells."""
-    if _PLAIN.issuperset(map(type, stored)):
-        return dict(zip(years, stored, strict=True))
-    return {
-        year: cell if isinstance(cell, float) else from_data(cell)
-        for year, cell in zip(years, stored, strict=True)
-        if cell is not None
-    }
+        series, file = self.series, self.record.files[self.series.file]
+        cell = series.addresses[self.file.years.index(year)] if series.addresses else ""
+        if series.row:
+            cell = f"{self.file.columns.get(year, '')}{series.row}"
+        return Provenance(self.record.id, file.name, file.sha256, series.sheet, cell or "")
 
 
 class Reported:
@@ -75,18 +54,16 @@ class Reported:
         """The imported series, by category and gas. Their documents are fetched on first use."""
         parts: dict[str, dict[str, list[Part]]] = {}
         for record in self._submission.live_imports:
-            document = self._state.document(record["id"])
-            for stored in document["series"]:
-                gases = parts.setdefault(self._index.ids[stored["category"]], {})
-                gases.setdefault(stored["gas"], []).append(
-                    Part(record, document["files"][stored["file"]], stored)
-                )
+            figures = self._state.imported_figures(record.id)
+            for series in figures.series:
+                gases = parts.setdefault(self._index.ids[series.category], {})
+                gases.setdefault(series.gas, []).append(Part(record, figures.files[series.file], series))
         return parts
 
     def of(self, category_id: str, gas: str, *, copied: bool | None = None) -> Iterator[Part]:
         """Yield a series' parts: all, or only those that a resubmission did or did not copy."""
         for part in self.parts.get(category_id, {}).get(gas, ()):
-            if copied is None or copied == ("copy_of" in part.record):
+            if copied is None or copied == bool(part.record.copy_of):
                 yield part
 
     def cells(self, category_id: str, gas: str, *, copied: bool | None = None) -> dict[int, Cell]:

@@ -5,17 +5,10 @@ from functools import cached_property
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.gases import GHG, potential
+from asfiled.domain.seals import REPORTED
 from asfiled.projections.results.methods import Methods, cells_of, end_of
 from asfiled.projections.results.reported import Reported
-from asfiled.projections.results.sums import (
-    LATE_METHOD,
-    LATE_SUM,
-    RECONSTRUCTED,
-    REPORTED,
-    SUMS,
-    Figures,
-    Series,
-)
+from asfiled.projections.results.sums import LATE_METHOD, LATE_SUM, RECONSTRUCTED, SUMS, Figures, Series
 from asfiled.projections.state.records import SubmissionRecord
 
 
@@ -31,7 +24,7 @@ class Results(Figures):
         self.methods = methods
         self.record = record
         self.point = end_of(record.id)
-        self.rounded = any(each["rounded"] for each in record.live_imports)
+        self.rounded = any(each.rounded for each in record.live_imports)
         self._rounding: dict[tuple[str, str], dict[int, float]] = {}
 
     @cached_property

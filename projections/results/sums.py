@@ -7,10 +7,10 @@ from typing import NamedTuple
 from asfiled.domain.cells import Cell, Unknown, add, lacking, scale
 from asfiled.domain.gases import GHG, Potentials, gas_order, potential
 from asfiled.domain.identifiers import WITHOUT_LULUCF
+from asfiled.domain.seals import METHOD, REPORTED, SUM
 from asfiled.projections.results.tree import Tree
 
-# Where a cell comes from. Seals store the first four letters.
-REPORTED, METHOD, SUM, VANISHED = "r", "m", "s", "v"
+# Where a reconstructed cell comes from. The other origins are those that a seal stores.
 LATE_METHOD, LATE_SUM = "M", "S"
 
 SUMS = (SUM, LATE_SUM)

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from msgspec.structs import asdict, replace
+
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import (
@@ -14,12 +16,13 @@ from asfiled.domain.identifiers import (
     prefixes,
     submission_order,
 )
+from asfiled.domain.imports import Placement
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
-from asfiled.projections.state.records import CategoryRecord, Data, SubmissionRecord
+from asfiled.projections.state.records import CategoryRecord, SubmissionRecord
 
 _DEEPEST = 40
 
-BEFORE_ANY_SUBMISSION = SubmissionRecord("2000", "", {}, [])
+BEFORE_ANY_SUBMISSION = SubmissionRecord("2000", "", {})
 """Stands in for a submission, to give the tree of an inventory that has none yet."""
 
 
@@ -110,6 +113,16 @@ class Tree:
         return list(walk(None))
 
 
+class _Placed(Placement, frozen=True, kw_only=True):
+    """Where imports and moves have put a category."""
+
+    moved: bool = False
+    """True once a revision has moved it."""
+
+
+_UNPLACED = _Placed()
+
+
 def build_tree(
     state: InventoryState, index: CategoryIndex, submission: SubmissionRecord, held: Mapping[str, TreeNode]
 ) -> Tree:
@@ -124,19 +137,19 @@ def build_tree(
         if category_id in below or len(below) > _DEEPEST:
             path = " under ".join([*below, category_id][-6:])
             raise Refusal(f"The categories would lie in a circle, or too deep: {path}.", "Change a `parent`.")
-        record = state.categories.get(category_id) or CategoryRecord(category_id)
-        placed = placements.get(category_id, {})
-        code = placed.get("code", category_id)
+        record = state.categories.get(category_id) or CategoryRecord(category_id=category_id)
+        placed = placements.get(category_id, _UNPLACED)
+        code = placed.code or category_id
         parent = None if category_id in TOTALS else _parent(index, record, placed)
         above = settle(parent, (*below, category_id)) if parent else TreeNode("", None, False, False, partial)
-        memo = placed.get("memo", False) if record.memo is None else record.memo
-        lulucf = placed.get("lulucf") if record.lulucf is None else record.lulucf
+        memo = (placed.memo or False) if record.memo is None else record.memo
+        lulucf = placed.lulucf if record.lulucf is None else record.lulucf
         if lulucf is None:
             lulucf = above.lulucf if parent else code.partition(".")[0] == "4"
-        own_partial = placed.get("partial", above.partial) if record.partial is None else record.partial
-        nodes[category_id] = TreeNode(
-            code, parent, memo if isinstance(memo, bool) else tuple(memo), lulucf, own_partial
+        own_partial = next(
+            flag for flag in (record.partial, placed.partial, above.partial) if flag is not None
         )
+        nodes[category_id] = TreeNode(code, parent, memo, lulucf, own_partial)
         return nodes[category_id]
 
     for category_id in dict.fromkeys(index.ids.values()):
@@ -144,48 +157,45 @@ def build_tree(
     return Tree(nodes)
 
 
-def _parent(index: CategoryIndex, record: CategoryRecord, placed: Data) -> str | None:
+def _parent(index: CategoryIndex, record: CategoryRecord, placed: _Placed) -> str | None:
     """A move decides, then a declaration, then an imported file, then the longest existing prefix."""
-    given = placed.get("parent") if placed.get("moved") or record.parent is None else record.parent
+    given = placed.parent if placed.moved or record.parent is None else record.parent
     if given is not None:
         return None if not given or given in TOTALS else index.find(given)
-    above = (index.ids.get(prefix) for prefix in prefixes(placed.get("code", record.category_id)))
+    above = (index.ids.get(prefix) for prefix in prefixes(placed.code or record.category_id))
     return next(
         (category_id for category_id in above if category_id and category_id != record.category_id), None
     )
 
 
-def _placements(state: InventoryState, index: CategoryIndex, submission: str) -> dict[str, Data]:
+def _placements(state: InventoryState, index: CategoryIndex, submission: str) -> dict[str, _Placed]:
     """Gather where imports and moves have put each category, up to this submission.
 
     A category that only later filings place is taken as the first of them has it.
     """
-    steps: list[tuple[tuple[int, ...], Mapping[str, Data]]] = [
-        ((*submission_order(record.id), 0), each["placements"])
+    steps: list[tuple[tuple[int, ...], Mapping[str, Placement]]] = [
+        ((*submission_order(record.id), 0), each.placements)
         for record, each in state.imports()
-        if not each["withdrawn"]
+        if not each.withdrawn
     ]
     movers = set()
     for category_id, changes in index.changes.items():
         for change in changes:
             if change.moves:
-                move = {name: change.stored[name] for name in ("code", "parent") if name in change.stored}
-                steps.append(
-                    (
-                        (*change.revision.order[:2], 1, change.revision.replay_position),
-                        {category_id: move | {"moved": True}},
-                    )
-                )
+                move = _Placed(code=change.change.code, parent=change.change.parent, moved=True)
+                order = (*change.revision.order[:2], 1, change.revision.replay_position)
+                steps.append((order, {category_id: move}))
                 movers.add(category_id)
-    placements: dict[str, Data] = {}
-    for order, step in sorted(steps, key=lambda step: step[0]):
-        later = order[:2] > submission_order(submission)
+    placements: dict[str, _Placed] = {}
+    for when, step in sorted(steps, key=lambda step: step[0]):
+        later = when[:2] > submission_order(submission)
         for code, placed in step.items():
             category_id = index.ids[code]
-            if not later:
-                before = placements.get(category_id, {})
-                recoded = placed.get("moved") and placed.get("code") not in (None, before.get("code"))
-                placements[category_id] = before | ({"parent": None} if recoded else {}) | placed
-            elif category_id not in placements and category_id not in movers:
-                placements[category_id] = placed
+            if later and (category_id in placements or category_id in movers):
+                continue
+            before = placements.get(category_id, _UNPLACED)
+            if isinstance(placed, _Placed) and placed.code not in (None, before.code):
+                before = replace(before, parent=None)
+            said = {name: value for name, value in asdict(placed).items() if value is not None}
+            placements[category_id] = replace(before, **said)
     return placements

@@ -1,43 +1,33 @@
-"""Tells how far two states of an inventory's books give the same answers."""
+"""Tells up to which submission two states of an inventory give the same answers."""
 
-from asfiled.domain.identifiers import submission_order
+from collections.abc import Iterator
+
+from msgspec.structs import astuple, replace
+
 from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import RevisionRecord
-
-ALL = (0, 0)
-NONE = (10_000, 0)
+from asfiled.projections.state.kinds import ALL, KINDS, NONE
 
 
 def first_affected_submission(old: InventoryState, new: InventoryState) -> tuple[int, int]:
-    """Return the order of the first submission whose figures or reasons may differ: `ALL` and `NONE` too.
+    """Return the order of the first submission whose figures or reasons may differ, or `ALL` or `NONE`."""
+    return min(_affected(old, new), default=NONE)
 
-    A revision holds from its submission onward. Any other change is taken to reach every submission.
-    """
-    unnumbered = {"version": 0, "last_command": ""}
+
+def same_records(old: InventoryState, new: InventoryState) -> bool:
+    """Tell whether two states hold the same records, those that affect no submission included."""
+    return not any(_affected(old, new))
+
+
+def _affected(old: InventoryState, new: InventoryState) -> Iterator[tuple[int, int]]:
+    """Yield the first submission affected by each record that differs."""
     if (
-        vars(old.inventory) | unnumbered != vars(new.inventory) | unnumbered
-        or old.submissions != new.submissions
-        or old.categories != new.categories
+        replace(old.inventory, version=new.inventory.version, last_command=new.inventory.last_command)
+        != new.inventory
     ):
-        return ALL
-    changed = (
-        revision
-        for one, other in ((old.revisions, new.revisions), (new.revisions, old.revisions))
-        for name, revision in one.items()
-        if name not in other or _content(revision) != _content(other[name])
-    )
-    return min((ALL if _reaches_back(r) else submission_order(r.submission) for r in changed), default=NONE)
-
-
-def _content(r: RevisionRecord) -> tuple[object, ...]:
-    return r.stored_heading, r.stored_changes, r.reads, r.recorded, r.replay_position, r.withdrawn, r.notes
-
-
-def _reaches_back(revision: RevisionRecord) -> bool:
-    """A new code, a reading of another category and a confidential mark count in earlier submissions too."""
-    return bool(revision.reads) or any(
-        "code" in change
-        or "parent" in change
-        or any(each.get("confidential") for each in change.get("quantities", {}).values())
-        for change in revision.stored_changes.values()
-    )
+        yield ALL
+    for kind in KINDS:
+        before, after = kind.of(old), kind.of(new)
+        for name in before.keys() | after.keys():
+            versions = [records[name] for records in (before, after) if name in records]
+            if len(versions) == 1 or astuple(versions[0]) != astuple(versions[1]):
+                yield from map(kind.first_affected, versions)

@@ -1,20 +1,32 @@
-"""One inventory's books: all that its events say, before anything is worked out from it."""
+"""One inventory's state: all that its events say, before anything is worked out from it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar, cast
 
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.gases import includes
 from asfiled.domain.identifiers import TOTALS, parse_submission, submission_order
+from asfiled.domain.imports import ImportedFigures
+from asfiled.domain.payloads import Payload
+from asfiled.domain.revisions import CategoryChange
+from asfiled.domain.seals import SealContent
 from asfiled.projections.state.records import (
     CategoryRecord,
-    Data,
     ImportRecord,
     InventoryRecord,
     RevisionRecord,
     SubmissionRecord,
 )
+
+P = TypeVar("P", bound=Payload)
+
+DOCUMENTS = "documents"
+"""Stands for `InventoryState.documents` where a kind of record is named."""
+
+
+class FetchDocument(Protocol):
+    def __call__(self, name: str, kind: type[P], /) -> P: ...
 
 
 class RevisionOnCategory(NamedTuple):
@@ -24,40 +36,52 @@ class RevisionOnCategory(NamedTuple):
     category_id: str
 
     @property
-    def stored(self) -> Data:
-        return self.revision.stored_changes[self.category_id]
+    def change(self) -> CategoryChange:
+        return self.revision.changes[self.category_id]
 
     @property
     def has_numbers(self) -> bool:
-        return not self.stored.keys().isdisjoint(("quantities", "emissions", "remove"))
+        return self.change.has_numbers
 
     @property
     def moves(self) -> bool:
-        return "code" in self.stored or "parent" in self.stored
+        return self.change.moves
 
     def claims(self, gas: str, year: int) -> bool:
         """Tell whether a cell is within the revision's `gases` and `years`."""
-        stored = self.stored
-        named = "gases" not in stored or any(includes(group, gas) for group in stored["gases"])
-        return named and year in stored.get("years", (year,))
+        change = self.change
+        named = not change.gases or any(includes(group, gas) for group in change.gases)
+        return named and (not change.years or year in change.years)
 
 
 @dataclass
 class InventoryState:
+    """An inventory's records, with one collection for each of `kinds.KINDS`."""
+
     inventory: InventoryRecord
     submissions: dict[str, SubmissionRecord] = field(default_factory=dict)
     categories: dict[str, CategoryRecord] = field(default_factory=dict)
     revisions: dict[str, RevisionRecord] = field(default_factory=dict)
-    documents: dict[str, Data] = field(default_factory=dict)
+    documents: dict[str, Payload] = field(default_factory=dict)
     """The figures of each import and seal. They are large and never change, so they are fetched by need."""
-    fetch: Callable[[str], Data] | None = None
+    fetch: FetchDocument | None = None
     conceals: bool = False
     """True in a reviewer's copy, in which confidential inputs show as `C`."""
 
-    def document(self, name: str) -> Data:
+    def document(self, name: str, kind: type[P], /) -> P:
         if name not in self.documents and self.fetch:
-            self.documents[name] = self.fetch(name)
-        return self.documents[name]
+            self.documents[name] = self.fetch(name, kind)
+        return cast(P, self.documents[name])
+
+    def imported_figures(self, import_id: str) -> ImportedFigures:
+        return self.document(import_id, ImportedFigures)
+
+    def seal_content(self, submission: str) -> SealContent:
+        return self.document(seal_document(submission), SealContent)
+
+    def is_filed(self, submission: str | None) -> bool:
+        """Tell whether there is such a submission, and it is sealed or past."""
+        return submission in self.submissions and self.submissions[submission].state != "draft"
 
     def submission(self, submission: object) -> SubmissionRecord:
         name = parse_submission(submission)
@@ -79,9 +103,9 @@ class InventoryState:
 
     def is_late(self, revision: RevisionRecord) -> bool:
         """Tell whether a revision was recorded after its submission was filed."""
-        record, position = self.submissions[revision.submission], revision.recorded["position"]
+        record, position = self.submissions[revision.submission], revision.recorded.position
         return position < record.first_import_position or bool(
-            record.seal and position > record.seal["position"]
+            record.seal and position > record.seal.position
         )
 
 
@@ -99,16 +123,16 @@ class CategoryIndex:
             (r for r in state.revisions.values() if not r.withdrawn), key=lambda r: r.order
         )
         self.ids = {total: total for total in TOTALS}
-        """Every code, and the key of the category that it names."""
+        """Every code, and the id of the category that it names."""
         for category_id, record in sorted(state.categories.items()):
             self.ids.update(dict.fromkeys([category_id, *record.codes], category_id))
         changes = [
             RevisionOnCategory(revision, category_id)
             for revision in self.revisions
-            for category_id in revision.stored_changes
+            for category_id in revision.changes
         ]
         for change in changes:
-            if code := change.stored.get("code"):
+            if code := change.change.code:
                 # A move onto a code that a later filing has already brought makes the two categories one.
                 kept, other = self.ids[change.category_id], self.ids.get(code)
                 self.ids.update(
@@ -119,12 +143,12 @@ class CategoryIndex:
             self.changes.setdefault(self.ids[change.category_id], []).append(change)
 
     def find(self, code: str) -> str:
-        """Return the key of the category that has, or had, this code."""
+        """Return the id of the category that has, or had, this code."""
         if category_id := self.ids.get(code) or self.ids.get(code.strip().removesuffix(".")):
             return category_id
-        hint = suggest(code, self.ids)
+        hint = suggest(code, self.ids, otherwise="")
         raise NotFound(
             f"Inventory {self.inventory} has no category {code}.",
-            f"{hint if hint.startswith('Did') else ''} `asfiled categories` lists them; a new one is "
+            f"{hint} `asfiled categories` lists them; a new one is "
             "declared under `categories` in a revision file.".strip(),
         )

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import listed
 from asfiled.domain.gases import potential, unit_of
+from asfiled.domain.seals import REPORTED, SUM, VANISHED
 from asfiled.domain.text import in_language
 from asfiled.projections.notes import note
 from asfiled.projections.results.results import Results
-from asfiled.projections.results.sums import REPORTED, SUM, SUMS, VANISHED, Figures
+from asfiled.projections.results.sums import SUMS, Figures
 from asfiled.projections.rows import Row, cell_columns
 from asfiled.projections.trace.branches import Branch
 from asfiled.projections.view import InventoryView
@@ -83,8 +84,8 @@ class Tracer:
     def _filed(self, category_id: str, gas: str) -> Row:
         part = self.view.reported(self.results.record.id).part(category_id, gas, self.year)
         assert part
-        found, copied = part.provenance(self.year), part.record.get("copy_of")
-        reasons = [in_language(each["reason"], self.lang) for each in part.record["notes"]]
+        found, copied = part.provenance(self.year), part.record.copy_of
+        reasons = [in_language(each.reason, self.lang) for each in part.record.notes]
         return {
             "kind": "reported",
             "revision": found.import_id,

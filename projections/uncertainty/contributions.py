@@ -7,10 +7,11 @@ from typing import NamedTuple
 from asfiled.domain.cells import Cell
 from asfiled.domain.formulas.evaluator import Address
 from asfiled.domain.gases import potential
+from asfiled.domain.seals import REPORTED, SUM
 from asfiled.domain.tolerances import AGREEMENT
 from asfiled.projections.results.methods import cells_of
 from asfiled.projections.results.results import Results
-from asfiled.projections.results.sums import RECONSTRUCTED, REPORTED, SUM
+from asfiled.projections.results.sums import RECONSTRUCTED
 
 
 class Contribution(NamedTuple):

@@ -164,19 +164,19 @@ class LedgerCommands:
 
     def rebuild(self, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Make the read tables again from the log. The outcome's digest is the head hash."""
-        from asfiled.ledger.archive.backup import rebuild
+        from asfiled.ledger.archive.rebuild import rebuild
 
         return rebuild(self._store, progress)
 
     def dump(self, path: File, *, salvage: bool = False) -> Outcome:
         """Back up the whole log as JSON Lines. The outcome's digest is the head hash."""
-        from asfiled.ledger.archive.backup import dump
+        from asfiled.ledger.archive.dump import dump
 
         return dump(self._store, Path(path), salvage=salvage)
 
     def restore(self, path: File, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Fill an empty store from a dump. The outcome's digest is the head hash."""
-        from asfiled.ledger.archive.backup import restore
+        from asfiled.ledger.archive.restore import restore
 
         return restore(self._store, Path(path), progress)
 

@@ -50,8 +50,8 @@ def _check_room(store: Store) -> None:
     except NotFound:
         return
     for state in (view.state for view in views if view.state.inventory.id in ("JPN", "JPN-KP", "EXAMPLE")):
-        actors = {each["recorded"]["actor"] for _, each in state.imports()}
-        actors |= {revision.recorded["actor"] for revision in state.revisions.values()}
+        actors = {each.recorded.actor for _, each in state.imports()}
+        actors |= {revision.recorded.actor for revision in state.revisions.values()}
         if actors and "demo" not in actors:
             cause = f"The store already has an inventory {state.inventory.id} of its own."
             raise Conflict(

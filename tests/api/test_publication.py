@@ -21,7 +21,7 @@ def both(db):
     """Yield each inventory as the team sees it, and as a reviewer does."""
     store = Store(db)
     for whole in store.views():
-        yield whole, InventoryView(reviewer_copy(whole, whole))
+        yield whole, InventoryView(reviewer_copy(whole.state, whole.state))
     store.close()
 
 

@@ -51,6 +51,6 @@ def view(tmp_path):
 
     def look(*, reviewer=False):
         (whole,) = Store(str(tmp_path / "books.db")).views(None)
-        return InventoryView(reviewer_copy(whole, whole)) if reviewer else whole
+        return InventoryView(reviewer_copy(whole.state, whole.state)) if reviewer else whole
 
     return look

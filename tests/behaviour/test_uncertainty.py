@@ -259,7 +259,7 @@ def test_an_input_drawn_beyond_rothcs_range_is_named(books, record):
 
 def as_reviewer(tmp_path, draws, name=None):
     (view,) = Store(str(tmp_path / "books.db")).views(None)
-    view = InventoryView(reviewer_copy(view, view))
+    view = InventoryView(reviewer_copy(view.state, view.state))
     answer = results.quantity(view, 2020, name) if name else results.results(view, 2020)
     rows = with_uncertainty(answer, draws=draws, seed=0).rows
     return {row["category"]: (row["uncertainty"], row["missing"]) for row in rows}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from saved_tables import edited, saved_by_libreoffice
 
 from asfiled.domain.errors import Refusal
+from asfiled.domain.payloads import to_json_values
 from asfiled.formats.files import Source
 from asfiled.formats.filings.plain import read_plain
 from asfiled.formats.revisions.revision_file import batch_from_data, batch_from_source
@@ -84,7 +85,7 @@ def sound_or_refused():
 
 
 def assert_storable(item):
-    assert json.dumps(item.to_data(), allow_nan=False, ensure_ascii=False).encode()
+    assert json.dumps(to_json_values(item), allow_nan=False, ensure_ascii=False).encode()
 
 
 @quick

@@ -7,9 +7,9 @@ from uuid import UUID
 
 from sqlalchemy import text
 
+from asfiled.domain.seals import digest_of
 from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.database import Database
-from asfiled.projections.results.official import digest_of
 
 SAMPLE = Path(__file__).parents[1] / "ledger/archive/format-1"
 

@@ -118,8 +118,7 @@ class Function:
             )
         for name, argument in options.items():
             if name not in parameters:
-                hint = suggest(name, parameters)
-                raise Refusal(f"It has no argument '{name}'.", hint if hint.startswith("Did") else usage)
+                raise Refusal(f"It has no argument '{name}'.", suggest(name, parameters, otherwise=usage))
             if name in named:
                 raise Refusal(f"{name} is given twice.", usage)
             named[name] = argument

@@ -110,9 +110,7 @@ class ChapterTables:
             return tr("Gases filed in CO2e only: change of GWPs and any recalculation")
         revisions = [known[name] for name in source.cause if name in known]
         category_ids = {
-            self.overview.view.index.ids[category_id]
-            for each in revisions
-            for category_id in each.stored_changes
+            self.overview.view.index.ids[category_id] for each in revisions for category_id in each.changes
         }
         where = self.category(*category_ids) if len(category_ids) == 1 else self.reasons.places(revisions)
         about = [where if placed else "", self.reasons.kinds(revisions)]

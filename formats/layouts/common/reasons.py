@@ -72,7 +72,7 @@ class Reasons:
         codes = {
             view.tree(revision.submission).nodes[view.index.ids[category_id]].code
             for revision in revisions
-            for category_id in revision.stored_changes
+            for category_id in revision.changes
         }
         return join_list(sorted(codes, key=code_order), _CATEGORIES_NAMED)
 

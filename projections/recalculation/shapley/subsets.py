@@ -41,7 +41,7 @@ class Subsets:
         self.writes: dict[Address, list[GivenDefinition]] = {}
         for place, (revision, changes) in enumerate(steps.items()):
             for touch in changes:
-                change = revision.change(touch.category_id)
+                change = revision.changes[touch.category_id]
                 given = {**change.quantities, **change.emissions}
                 for name, definition in (*dict.fromkeys(change.remove).items(), *given.items()):
                     address = (self.index.ids[touch.category_id], name)

@@ -123,7 +123,7 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, 
     secrets = ["7,771", "7800", "0.512", "0.93"]
     own, reviewers = (
         words(laid_out(v, SheetOptions(category="2.A", submission=submission)))
-        for v in (view, InventoryView(reviewer_copy(view, view)))
+        for v in (view, InventoryView(reviewer_copy(view.state, view.state)))
     )
     assert [secret for secret in secrets if secret in own] == secrets
     assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import asfiled
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.payloads import FORMAT
 from asfiled.ledger.commands import Commands
-from asfiled.ledger.storage.schema import FORMAT
 from asfiled.ledger.storage.store import Store
 
 HERE = Path(__file__).parent

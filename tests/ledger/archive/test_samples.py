@@ -2,22 +2,24 @@
 
 import json
 import shutil
-from dataclasses import fields
 from pathlib import Path
 
+import msgspec
 import pytest
 from tampering import dumped, events
 
 import asfiled
-from asfiled.domain.aggregates import Category
-from asfiled.domain.revisions import KINDS, CategoryChange, Definition, RevisionHeader
-from asfiled.ledger.application import EVENT_TYPES
-from asfiled.ledger.storage.schema import FORMAT
-from asfiled.projections.state.records import CategoryRecord, ImportRecord, InventoryRecord, SubmissionRecord
+from asfiled.domain.aggregates import EVENT_FORMATS, Category
+from asfiled.domain.declarations import SubmissionAmendment
+from asfiled.domain.payloads import Payload, newer_fields, to_json_values
+from asfiled.domain.revisions import KINDS
+from asfiled.ledger.application import decoded
+from asfiled.ledger.archive.dump_file import read_dump
 
 HERE = Path(__file__).parent
-FOLDERS = [HERE / f"format-{number}" for number in range(1, FORMAT + 1)]
+FOLDERS = sorted(HERE.glob("format-[0-9]"))
 LOG = [event for folder in FOLDERS for event in dumped(folder)]
+NOT_STORED = {"originator_id", "originator_version", "class_version"}
 
 
 def check_answers(ledger, folder):
@@ -56,30 +58,34 @@ def test_the_kept_answers_agree_with_plain_arithmetic(sample_file):
     assert total == pytest.approx(rice + bees + waste + cropland + peat)
 
 
-def test_the_samples_hold_every_type_and_form_of_event():
-    held = {(event["topic"], event["state"].get("class_version", 1)) for event in LOG}
-    assert held == {(topic, n + 1) for topic, kind in EVENT_TYPES.items() for n in range(kind.class_version)}
+def fields_in_use(value):
+    """Yield each payload within a value: its type, and the names of the fields that it stores."""
+    if isinstance(value, Payload):
+        yield type(value), to_json_values(value).keys()
+        value = msgspec.structs.astuple(value)
+    if isinstance(value, dict | list | tuple):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from fields_in_use(each)
 
 
-def test_the_samples_hold_every_field():
-    def details(*topics):
-        return [event["state"]["details"] for event in LOG if event["topic"] in topics]
+@pytest.mark.parametrize("number", range(1, len(FOLDERS) + 1))
+def test_the_samples_up_to_a_format_hold_just_its_events_and_fields(number):
+    """So a new event or field that is not marked with a newer format fails here."""
+    log = [decoded(record) for folder in FOLDERS[:number] for record in read_dump(folder / "dump.jsonl")]
+    assert set(map(type, log)) == {kind for kind, since in EVENT_FORMATS.items() if since <= number}
+    used = {SubmissionAmendment: {"years", "default_years"}}  # Format 1 has them, and its sample does not.
+    for event in log:
+        fields = event.stored_fields()
+        for kind, names in [(type(event), fields), *fields_in_use(fields)]:
+            used.setdefault(kind, set()).update(names)
+    for kind, names in used.items():
+        declared = kind.__struct_fields__ if issubclass(kind, Payload) else kind.__dataclass_fields__
+        expected = {name for name in declared if newer_fields(kind).get(name, 1) <= number}
+        assert names == expected - NOT_STORED, kind
 
-    def lacking(names, items, *derived):
-        names = names if isinstance(names, dict) else [each.name for each in fields(names)]
-        return set(names).difference(derived, *items)
 
+def test_the_samples_hold_every_kind_of_revision():
     revised = [event["state"] for event in LOG if event["topic"] == "category.revised"]
-    changes = [state["change"] for state in revised]
-    definitions = [each for change in changes for each in change.get("quantities", {}).values()]
-    assert not lacking(RevisionHeader, [state["heading"] for state in revised])
-    assert not lacking(CategoryChange, changes)
-    assert not lacking(Definition, definitions)
-    assert not lacking(InventoryRecord, details("inventory.described"), "id", "version", "last_command")
-    assert not lacking(CategoryRecord, details("category.created", "category.described"), "category_id")
-    assert not lacking(SubmissionRecord, details("submission.opened"), "id", "imports", "approvals", "seal")
-    imports = details("submission.figures-reported")
-    assert not lacking(ImportRecord.__annotations__, imports, "id", "recorded", "withdrawn", "notes")
     assert {kind for state in revised for kind in state["heading"]["kinds"]} == set(KINDS)
 
 

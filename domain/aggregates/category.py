@@ -1,0 +1,101 @@
+"""A category: its description, and the revisions made to it."""
+
+from eventsourcing.domain import Aggregate
+
+from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, require_reason
+from asfiled.domain.declarations import CategoryDetails
+from asfiled.domain.errors import Conflict, NotFound, Refusal
+from asfiled.domain.identifiers import TOTALS, parse_code
+from asfiled.domain.revisions import CategoryChange, RevisionHeader
+from asfiled.domain.text import Text
+
+
+class Category(Aggregate):
+    """A source or sink, with every revision made to it."""
+
+    TOPIC = "category"
+
+    class Event(LedgerEvent):
+        TOPIC = "category.event"
+        category: str
+        """The category's id: the code under which it was created, whatever it has been moved to."""
+
+    class Created(Event, Aggregate.Created):
+        TOPIC = "category.created"
+        details: CategoryDetails
+
+    class Described(Event):
+        TOPIC = "category.described"
+        details: CategoryDetails
+
+        def apply(self, category: "Category") -> None:
+            category.details = category.details.updated(self.details)
+
+    class Revised(Event):
+        TOPIC = "category.revised"
+        heading: RevisionHeader
+        change: CategoryChange
+        reads: list[str]
+        """The codes that the change's formulas refer to."""
+
+        def apply(self, category: "Category") -> None:
+            category.in_force[self.heading.id] = True
+
+    class RevisionAnnotated(Event):
+        TOPIC = "category.revision-annotated"
+        revision: str
+        reason: Text
+
+    class RevisionWithdrawn(Event):
+        TOPIC = "category.revision-withdrawn"
+        revision: str
+        reason: Text
+
+        def apply(self, category: "Category") -> None:
+            category.in_force[self.revision] = False
+
+    def __init__(self, category: str, details: CategoryDetails) -> None:
+        self.category_id = category
+        self.details = details
+        self.in_force: dict[str, bool] = {}
+        """By the id of each of its revisions: False once that is withdrawn."""
+
+    @classmethod
+    def create(cls, code: str, details: CategoryDetails, by: Metadata) -> "Category":
+        parse_code(code)
+        own_id = aggregate_id(by["inventory"], cls, code)
+        return cls._create(cls.Created, id=own_id, category=code, details=details, **by)
+
+    def describe(self, details: CategoryDetails, by: Metadata) -> None:
+        """Record whatever is new in these details."""
+        if new := details.beyond(self.details):
+            self._record(self.Described, by, details=new)
+
+    def revise(self, heading: RevisionHeader, change: CategoryChange, reads: list[str], by: Metadata) -> None:
+        require_reason(heading.reason)
+        if self.in_force.get(heading.id):
+            raise Conflict(
+                f"Revision {heading.id} touches {self.category_id} twice.", "Join the two changes."
+            )
+        if change.moves and (self.category_id in TOTALS or change.code in TOTALS):
+            raise Refusal("The national totals cannot be moved.", "Leave out `code` and `parent`.")
+        self._record(self.Revised, by, heading=heading, change=change, reads=reads)
+
+    def annotate(self, revision: str, reason: Text, by: Metadata) -> None:
+        require_reason(reason)
+        self._require_revision(revision)
+        self._record(self.RevisionAnnotated, by, revision=revision, reason=reason)
+
+    def withdraw(self, revision: str, reason: Text, by: Metadata) -> None:
+        require_reason(reason)
+        self._require_revision(revision)
+        if not self.in_force[revision]:
+            raise Conflict(f"Revision {revision} is already withdrawn.", "Record it anew, with another id.")
+        self._record(self.RevisionWithdrawn, by, revision=revision, reason=reason)
+
+    def _require_revision(self, revision: str) -> None:
+        if revision not in self.in_force:
+            raise NotFound(f"{self.category_id} has no revision {revision}.", "`asfiled history` lists them.")
+
+    def _record(self, event: type[Event], by: Metadata, **fields: object) -> None:
+        self.trigger_event(event, category=self.category_id, **fields, **by)

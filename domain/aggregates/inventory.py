@@ -1,0 +1,84 @@
+"""An inventory: its names and units, and the one Party and category scheme that its figures belong to."""
+
+import re
+from collections.abc import Sequence
+
+from eventsourcing.domain import Aggregate
+from msgspec.structs import replace
+
+from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id
+from asfiled.domain.declarations import InventoryDetails
+from asfiled.domain.errors import Refusal
+from asfiled.domain.identifiers import parse_id
+from asfiled.domain.imports import Filing
+from asfiled.domain.units import parse_unit
+
+
+class Inventory(Aggregate):
+    """One Party's inventory."""
+
+    TOPIC = "inventory"
+
+    class Event(LedgerEvent):
+        TOPIC = "inventory.event"
+
+    class Created(Event, Aggregate.Created):
+        TOPIC = "inventory.created"
+
+    class Described(Event):
+        TOPIC = "inventory.described"
+        details: InventoryDetails
+
+        def apply(self, inventory: "Inventory") -> None:
+            inventory.details = inventory.details.updated(self.details)
+
+    def __init__(self, inventory: str) -> None:
+        self.name = inventory
+        self.details = InventoryDetails(partial=False)
+
+    @classmethod
+    def create(cls, by: Metadata) -> "Inventory":
+        name = parse_id(by["inventory"], "an inventory")
+        return cls._create(cls.Created, id=aggregate_id(name, cls), **by)
+
+    def describe(self, details: InventoryDetails, by: Metadata) -> None:
+        """Record whatever is new in these details."""
+        details = replace(details, units=tuple(filter(_is_new_unit, details.units)))
+        if new := details.beyond(self.details):
+            self.trigger_event(self.Described, details=new, **by)
+
+    def admit(self, filings: Sequence[Filing], by: Metadata, *, has_figures: bool) -> None:
+        """Refuse files of another Party or category scheme. The first settle its name and scheme."""
+        scheme = self.details.scheme if has_figures else filings[0].scheme
+        party = next((filing.party for filing in filings if filing.party), None)
+        ours = self.name if re.fullmatch("[A-Z]{3}", self.name) else party
+        for filing in filings:
+            if filing.party and filing.party != ours:
+                raise Refusal(
+                    f"The file is that of {filing.party_name or filing.party} ({filing.party}), not {ours}.",
+                    f"Import it by itself, with `--inventory {filing.party}`.",
+                    place=filing.file,
+                )
+            # A plain table names no scheme and no Party: its codes are the inventory's own.
+            if filing.scheme != scheme and (filing.scheme or filing.party):
+                raise Refusal(
+                    f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {self.name} "
+                    f"{scheme or 'the CRF'}: the same code may mean different things.",
+                    "Give it an inventory of its own, as "
+                    f"`--inventory {self.name}-{filing.scheme or 'CRF'}`.",
+                    place=filing.file,
+                )
+        party_name = next((filing.party_name for filing in filings if filing.party_name), "")
+        name = {"en": party_name} if party_name and not self.details.name else {}
+        self.describe(InventoryDetails(name=name, scheme=scheme), by)
+
+
+def _is_new_unit(name: str) -> bool:
+    """Tell whether a name is none of the built-in units, and refuse it if it cannot be a unit's."""
+    if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name):
+        raise Refusal(f"'{name}' cannot be the name of a unit.", "Use one word, such as clinker.")
+    try:
+        parse_unit(name)
+    except Refusal:
+        return True
+    return False

@@ -1,0 +1,218 @@
+"""A submission: its GWPs and years, its imports, its approvals and its seal."""
+
+import re
+
+from eventsourcing.domain import Aggregate
+from msgspec.structs import replace
+
+from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, require_reason
+from asfiled.domain.declarations import SubmissionAmendment, SubmissionDeclaration, SubmissionDetails
+from asfiled.domain.errors import Conflict, NotFound, Refusal, listed
+from asfiled.domain.gases import GHG, parse_gwp_set, potentials_of
+from asfiled.domain.identifiers import TOTALS, parse_submission, show_years
+from asfiled.domain.imports import ImportDetails, ImportedFigures
+from asfiled.domain.seals import SealContent, UnknownFigures
+from asfiled.domain.text import Text
+
+_RESUBMIT = "open a resubmission"
+
+
+class Submission(Aggregate):
+    """One filing. It is past while its figures are not at hand, and otherwise a draft until it is sealed.
+
+    Where a method takes `way_out`, that names the resubmission in which a sealed one can be changed.
+    """
+
+    TOPIC = "submission"
+
+    class Event(LedgerEvent):
+        TOPIC = "submission.event"
+        submission: str
+
+    class Opened(Event, Aggregate.Created):
+        TOPIC = "submission.opened"
+        details: SubmissionDetails
+
+    class Amended(Event):
+        TOPIC = "submission.amended"
+        details: SubmissionAmendment
+
+        def apply(self, submission: "Submission") -> None:
+            submission.details = replace(submission.details, **self.details.changes())
+
+    class FiguresReported(Event):
+        TOPIC = "submission.figures-reported"
+        import_id: str
+        details: ImportDetails
+        figures: ImportedFigures
+
+        def apply(self, submission: "Submission") -> None:
+            submission.in_force[self.import_id] = True
+
+    class FiguresWithdrawn(Event):
+        TOPIC = "submission.figures-withdrawn"
+        import_id: str
+        reason: Text
+
+        def apply(self, submission: "Submission") -> None:
+            submission.in_force[self.import_id] = False
+
+    class FiguresAnnotated(Event):
+        TOPIC = "submission.figures-annotated"
+        import_id: str
+        reason: Text
+
+    class Approved(Event):
+        TOPIC = "submission.approved"
+        digest: str
+
+    class Sealed(Event):
+        TOPIC = "submission.sealed"
+        digest: str
+        complete: bool
+        """True if the filing was declared complete, which ends the series that it lacks."""
+        content: SealContent
+
+        def apply(self, submission: "Submission") -> None:
+            submission.sealed_years = tuple(self.content.years)
+
+    def __init__(self, submission: str, details: SubmissionDetails) -> None:
+        self.name = submission
+        self.details = details
+        self.in_force: dict[str, bool] = {}
+        """By the id of each of its imports: False once that is withdrawn."""
+        self.sealed_years: tuple[int, ...] | None = None
+
+    @classmethod
+    def may_follow_seal(cls, event: type[Event]) -> bool:
+        """Tell whether a sealed submission takes this type of event."""
+        return event in (cls.FiguresAnnotated,)
+
+    @property
+    def sealed(self) -> bool:
+        return self.sealed_years is not None
+
+    @property
+    def has_figures(self) -> bool:
+        return self.sealed or any(self.in_force.values())
+
+    @classmethod
+    def open(cls, submission: str, details: SubmissionDetails, by: Metadata) -> "Submission":
+        name = parse_submission(submission)
+        parse_gwp_set(details.gwp)
+        own_id = aggregate_id(by["inventory"], cls, name)
+        return cls._create(cls.Opened, id=own_id, submission=name, details=details, **by)
+
+    def amend(self, declared: SubmissionDeclaration, by: Metadata, *, way_out: str = _RESUBMIT) -> bool:
+        """Record whatever a declaration says anew, and tell whether there was any.
+
+        Figures fix the GWPs, and a seal the years. `past` and `partial` mean nothing once there are figures.
+        """
+        known, new = self.details, SubmissionAmendment()
+        if declared.gwp and declared.gwp != known.gwp:
+            if self.has_figures:
+                raise Conflict(
+                    f"Submission {self.name} has figures in the {known.gwp} GWPs, not {declared.gwp}.",
+                    f"Correct `gwp`, or {way_out} --gwp {declared.gwp}."
+                    if self.sealed
+                    else "Correct `gwp`, or withdraw its imports first.",
+                )
+            new = replace(new, gwp=declared.gwp, potentials=potentials_of(declared.gwp))
+        if declared.years and (declared.years != known.years or known.default_years):
+            if self.sealed_years is None:
+                new = replace(new, years=declared.years, default_years=False)
+            elif declared.years != self.sealed_years:
+                raise Conflict(
+                    f"Submission {self.name} is sealed with the years {show_years(self.sealed_years)}.",
+                    f"Correct `years`, or {way_out}.",
+                )
+        if not self.has_figures:
+            past = None if declared.past == known.past else declared.past
+            partial = None if declared.partial == known.partial else declared.partial
+            new = replace(new, past=past, partial=partial)
+        if new.changes():
+            self._record(self.Amended, by, details=new)
+        return bool(new.changes())
+
+    def report(self, details: ImportDetails, figures: ImportedFigures, by: Metadata) -> str:
+        """Record an import, and return the id that it is given."""
+        import_id = f"import-{self.name}-{len(self.in_force) + 1}"
+        self._record(self.FiguresReported, by, import_id=import_id, details=details, figures=figures)
+        return import_id
+
+    def withdraw_import(
+        self, import_id: str, reason: Text, by: Metadata, *, way_out: str = _RESUBMIT
+    ) -> None:
+        require_reason(reason)
+        self._require_import(import_id)
+        if not self.in_force[import_id]:
+            raise Conflict(f"{import_id} is already withdrawn.", "Import the files again to bring it back.")
+        if self.sealed:
+            cause = f"Submission {self.name} is sealed, and holds the figures of {import_id}."
+            raise Conflict(cause, f"To change them, {way_out}")
+        self._record(self.FiguresWithdrawn, by, import_id=import_id, reason=reason)
+
+    def annotate_import(self, import_id: str, reason: Text, by: Metadata) -> None:
+        require_reason(reason)
+        self._require_import(import_id)
+        self._record(self.FiguresAnnotated, by, import_id=import_id, reason=reason)
+
+    def approve(self, digest: str, by: Metadata) -> None:
+        """Record that the actor signs the draft that would seal to this digest."""
+        if self.sealed:
+            raise Conflict(f"Submission {self.name} is sealed.", "Only a draft can be approved.")
+        self._require_not_past()
+        if not re.fullmatch("[0-9a-f]{64}", digest):
+            raise Refusal(f"'{digest}' is not a digest.")
+        self._record(self.Approved, by, digest=digest)
+
+    def seal(
+        self, content: SealContent, by: Metadata, *, complete: bool = False, allow_unknown: bool = False
+    ) -> str:
+        """Freeze the draft with these figures, and return their digest."""
+        self._require_not_past()
+        if (content.inventory, content.submission) != (by["inventory"], self.name):
+            raise Refusal(f"The figures to seal are not those of submission {self.name}.")
+        if not content.series:
+            cause = f"Submission {self.name} has no figures to seal."
+            raise Refusal(cause, "Import them, or record their methods.")
+        if not allow_unknown and (unknown := list(content.unknown_cells())):
+            raise _unknown_figures(self.name, unknown)
+        digest = content.digest()
+        self._record(self.Sealed, by, digest=digest, complete=complete, content=content)
+        return digest
+
+    def _require_not_past(self) -> None:
+        if self.details.past and not self.has_figures:
+            raise Refusal(
+                f"Submission {self.name} is past: its figures are not at hand.", "Import them first."
+            )
+
+    def _require_import(self, import_id: str) -> None:
+        if import_id not in self.in_force:
+            cause = f"Submission {self.name} has no import {import_id}."
+            raise NotFound(cause, "`asfiled submissions` lists them.")
+
+    def _record(self, event: type[Event], by: Metadata, **fields: object) -> None:
+        if self.sealed and not self.may_follow_seal(event):
+            raise Conflict(f"Submission {self.name} is sealed.", "Open a resubmission to change it.")
+        self.trigger_event(event, submission=self.name, **fields, **by)
+
+
+def _unknown_figures(submission: str, unknown: list[UnknownFigures]) -> Refusal:
+    """Return the refusal to seal. It names the series in which gaps arise, not the sums that they spoil."""
+    codes = {each.code for each in unknown}
+    arising = [
+        each
+        for each in unknown
+        if each.gas != GHG and each.code not in TOTALS and codes.isdisjoint(set(each.missing) - {each.code})
+    ]
+    gaps = []
+    for code, gas, years, missing in arising or unknown:
+        why = "not reported" if missing in ([], [code]) else f"lacks {listed(missing, 3)}"
+        gaps.append(f"{code} {gas} {show_years(years)} ({why})")
+    return Conflict(
+        f"Submission {submission} has unknown figures: {listed(gaps, 4)}.",
+        f"Supply them or give them a key; `asfiled check {submission}` lists them all. `import --seal` "
+        "declares a filing complete, and `--allow-unknown` seals it with the gaps.",
+    )
