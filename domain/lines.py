@@ -169,6 +169,14 @@ def line_of(
     return Line(row, gas, value, unit, emission, _in_kt(own.get(RECOVERY), potentials), mass, file, late_at)
 
 
+def emission_in_kt(measure: Measure) -> Value:
+    """Return a background table's emission in kt of what it is printed as, and a stock change as CO2."""
+    if isinstance(measure.value, str):
+        return measure.value
+    value = measure.value * _kt_factor(measure.unit, "CO2", 1.0)
+    return 0.0 - value if measure.name == STOCK_CHANGE else value
+
+
 def _in_kt(measure: Measure | None, potentials: Potentials) -> Value | None:
     if measure is None or isinstance(measure.value, str):
         return measure.value if measure else None

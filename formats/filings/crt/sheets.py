@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -18,7 +19,7 @@ _FOOTNOTES = re.compile(
     r"(?:[ ,]*\([0-9]{1,2}(?:[,.] ?[0-9]{1,2})*\))+|\((?:please |as )?specif.*|[ .:*]+$", re.I
 )
 _UNIT = re.compile(r"(co2 equivalents? )?(?P<mass>kt|gg|t|mt)(?P<co2> co2)?( equivalents?| eq)?")
-_END = re.compile(r"\([0-9a-z]{1,2}\)|note\b|documentation box|additional information", re.IGNORECASE)
+END_OF_TABLE = re.compile(r"(?i)\([0-9a-z]{1,2}\)|note\b|documentation box|additional information")
 
 
 class SheetHeader(NamedTuple):
@@ -30,24 +31,45 @@ class SheetHeader(NamedTuple):
     party_name: str
 
 
+class TitledSheet(NamedTuple):
+    """A sheet, with what its first rows say of it."""
+
+    grid: Grid
+    title_row: int
+    title: str
+    subtitle: str
+    """The title's row and the three beneath it, in lower case."""
+    part: int
+    """Its place among its table's sheets, from 1."""
+
+
 class Column(NamedTuple):
     number: int
     gas: str
     unit: str
 
 
+@lru_cache(maxsize=1 << 13)
 def bare(raw: Raw) -> str:
     """Return a label or heading without its footnote marks and its prompt to specify."""
     text = re.sub(r"[⁽]?[⁰¹²³⁴-⁹]+[⁾]?", "", tidy(raw)[:300])
     return _FOOTNOTES.sub("", _FOOTNOTES.sub("", normalize("NFKC", text))).strip()
 
 
-def title_of(grid: Grid) -> tuple[int, str] | None:
-    """Return the row and text of a title such as `TABLE 4 SECTORAL REPORT FOR …`."""
+@lru_cache(maxsize=1 << 13)
+def words_of(raw: Raw) -> str:
+    """Return a label or heading as lower-case words, with no footnote marks at its end."""
+    return folded(bare(raw))
+
+
+def titled(grid: Grid) -> TitledSheet | None:
+    """Find a title such as `TABLE 4 SECTORAL REPORT FOR …`."""
     for number, row in enumerate(grid.rows[:HEADING_ROWS]):
-        for raw in row:
-            if re.match(r"(?i)(table|summary) ?[0-9]\S* .*(report|background data)", text := tidy(raw)):
-                return number, text
+        for text in (tidy(raw) for raw in row if raw):
+            if re.match(r"(?i)(table|summary) ?[0-9]\S* .*(report|background data|completeness)", text):
+                below = " ".join(str(raw) for cells in grid.rows[number : number + 4] for raw in cells if raw)
+                part = re.search(r"(?i)sheet ([0-9]{1,3}) of", below)
+                return TitledSheet(grid, number, text, below.casefold(), int(part[1]) if part else 1)
     return None
 
 
@@ -111,7 +133,7 @@ class SheetFigures:
         """Yield each row's number and label, down to the footnotes."""
         for number, row in enumerate(self.grid.rows[self._units + 1 :], self._units + 1):
             text = tidy(row[self._labels])
-            if _END.match(text) and not any(tidy(row[column.number]) for column in self.columns):
+            if END_OF_TABLE.match(text) and not any(tidy(row[column.number]) for column in self.columns):
                 return
             if text.startswith(("#", "=")):
                 with at_cell(self.grid, number, self._labels):
@@ -123,7 +145,7 @@ class SheetFigures:
 
 
 def _gas(raw: Raw) -> str | None:
-    words = folded(bare(raw))
+    words = words_of(raw)
     if words.startswith("net co2"):
         return "CO2"
     if words == "total" or words.startswith("total ghg"):
@@ -132,7 +154,7 @@ def _gas(raw: Raw) -> str | None:
 
 
 def _unit(raw: Raw) -> str | None:
-    if not (match := _UNIT.fullmatch(words := folded(bare(raw)))):
+    if not (match := _UNIT.fullmatch(words := words_of(raw))):
         return None
     mass = {"gg": "Gg", "mt": "Mt"}.get(match["mass"], match["mass"])
     return f"{mass} CO2e" if " eq" in words else f"{mass} CO2" if match["co2"] else mass

@@ -13,7 +13,7 @@ from asfiled.domain.imports import FiledSeries, Filing
 from asfiled.domain.units import reported_factor
 from asfiled.formats.files import Source
 from asfiled.formats.filings.crt.rows import SECTORS, RowCoder, refuse_older_guidelines
-from asfiled.formats.filings.crt.sheets import SheetFigures, SheetHeader, stamp_of, title_of
+from asfiled.formats.filings.crt.sheets import SheetFigures, SheetHeader, stamp_of, titled
 from asfiled.formats.filings.implied_gwp import implied_gwp
 from asfiled.formats.filings.unfccc_codes import filed_category, folded
 from asfiled.formats.filings.year_columns import at_cell, filed_name
@@ -93,14 +93,11 @@ def _sheets(grids: Sequence[Grid]) -> Iterator[_Sheet]:
     for grid in grids:
         if not named[grid] and (as_issued or re.match(r"(?i)table ?[0-9]+[.(s]", grid.name)):
             continue
-        if (title := title_of(grid)) and (table := _table(title[1])):
-            row, text = title
+        if (sheet := titled(grid)) and (table := _table(sheet.title)):
             sector = SECTORS.get(table.removeprefix("Table "))
-            if sector and not re.search(rf"report for {sector}", folded(text)):
-                raise refuse_older_guidelines().at(grid.place(row))
-            below = " ".join(str(raw) for cells in grid.rows[row : row + 4] for raw in cells)
-            part = re.search(r"(?i)sheet ([0-9]+) of", below)
-            yield _Sheet(table, int(part[1]) if part else 1, grid, row)
+            if sector and not re.search(rf"report for {sector}", folded(sheet.title)):
+                raise refuse_older_guidelines().at(grid.place(sheet.title_row))
+            yield _Sheet(table, sheet.part, grid, sheet.title_row)
 
 
 def _one_stamp(sheets: list[_Sheet]) -> SheetHeader:
