@@ -2,7 +2,7 @@
 
 from asfiled.domain.gases import SPECIES
 
-Dimensions = tuple[tuple[str, int], ...]
+Dimensions = tuple[tuple[str, float], ...]
 
 _MASS = {"mg": 1e-3, "g": 1, "kg": 1e3, "t": 1e6, "Mg": 1e6, "kt": 1e9, "Gg": 1e9, "Mt": 1e12, "Tg": 1e12}
 _LENGTH = {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3}

@@ -5,7 +5,6 @@ A unit is a product of terms such as `kg dm`. All that follows a slash, up to th
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 from math import log10, prod
@@ -29,7 +28,7 @@ class Term(NamedTuple):
 class Unit(NamedTuple):
     """Terms with their powers."""
 
-    terms: tuple[tuple[Term, int], ...] = ()
+    terms: tuple[tuple[Term, float], ...] = ()
 
     @property
     def size(self) -> float:
@@ -45,7 +44,7 @@ class Unit(NamedTuple):
             return 1.0
         return _tidy(self.size / other.size) if self.dimensions == other.dimensions else None
 
-    def times(self, other: "Unit", power: int = 1) -> tuple["Unit", float]:
+    def times(self, other: "Unit", power: float = 1) -> tuple["Unit", float]:
         """Multiply by a power of another unit. Like terms cancel, which leaves a factor for the values."""
         return _multiply(self, other, power)
 
@@ -62,8 +61,8 @@ class Unit(NamedTuple):
         return Unit(tuple(terms))
 
     def __str__(self) -> str:
-        def show(term: Term, power: int) -> str:
-            return term.text if power == 1 else f"({term.text})^{power}"
+        def show(term: Term, power: float) -> str:
+            return term.text if power == 1 else f"({term.text})^{power:g}"
 
         above = " ".join(show(term, power) for term, power in self.terms if power > 0)
         return (above or "1") + "".join(f"/{show(term, -power)}" for term, power in self.terms if power < 0)
@@ -71,35 +70,43 @@ class Unit(NamedTuple):
 
 ONE = Unit()
 
+_BRACKET_POWER = re.compile(r"\(([^()]+)\)\^(?!-1(?![.0-9]))(-?[0-9](?:\.[0-9]+)?)(?![.0-9])")
+"""As in `(kg/day)^1.097`. A power of −1 is read with the other spellings of a slash."""
+
 
 def _tidy(factor: float) -> float:
     """Drop the binary dust from a ratio of decimal sizes, so that 1e-3 is exactly 1e-3."""
     return float(f"{factor:.15g}")
 
 
-def _raised(size: float, power: int) -> float:
+def _raised(size: float, power: float) -> float:
     """Keep every size so far from overflow that products of them are safe."""
     if abs(log10(size) * power) > 60:
         raise Refusal("The unit is out of all proportion.", "Check its multiples and exponents.")
-    return size**power
+    return float(size**power)
 
 
-def _collect(parts: Iterable[tuple[str, int]]) -> Dimensions:
-    total: Counter[str] = Counter()
+def _added(a: float, b: float) -> float:
+    """Add two powers, so that three thirds make 1, and 1.097 − 1 is 0.097."""
+    return round(a + b) if abs(a + b - round(a + b)) < 1e-9 else round(a + b, 12)
+
+
+def _collect(parts: Iterable[tuple[str, float]]) -> Dimensions:
+    total: dict[str, float] = {}
     for name, power in parts:
-        total[name] += power
+        total[name] = _added(total.get(name, 0), power)
     return tuple(sorted((name, power) for name, power in total.items() if power))
 
 
 @lru_cache(maxsize=4096)
-def _multiply(left: Unit, right: Unit, exponent: int) -> tuple[Unit, float]:
+def _multiply(left: Unit, right: Unit, exponent: float) -> tuple[Unit, float]:
     kept: dict[Dimensions, Term] = {}
-    powers: Counter[Term] = Counter()
+    powers: dict[Term, float] = {}
     factor = 1.0
     for term, power in (*left.terms, *((term, power * exponent) for term, power in right.terms)):
         like = kept.setdefault(term.dimensions, term) if term.dimensions else None
         if like:
-            powers[like] += power
+            powers[like] = _added(powers.get(like, 0), power)
         if abs(power) > POWER or (like and abs(powers[like]) > 9):
             raise Refusal(f"The unit {term.text} is raised to too high a power.", "Check the exponents.")
         factor *= _raised(term.size / (like.size if like else 1.0), power)
@@ -113,8 +120,16 @@ def parse_unit(text: str, declared: frozenset[str] = frozenset()) -> Unit:
         raise Refusal("The unit is blank.", "Give one, such as kt or t C/ha, or 1 for none.")
     if len(text) > UNIT_LENGTH:
         raise Refusal(f"The unit is over {UNIT_LENGTH} characters long.", "Give one such as t C/ha.")
-    terms: list[tuple[Term, int]] = []
-    for place, group in enumerate(_clean(text).split("/")):
+    terms: list[tuple[Term, float]] = []
+    rest = text.replace("**", "^")
+    while raised := _BRACKET_POWER.search(rest):
+        before = rest[: raised.start()]
+        exponent = float(raised[2]) * (-1 if "/" in _clean(before) else 1)
+        terms += [
+            (term, _added(0, power * exponent)) for term, power in parse_unit(raised[1], declared).terms
+        ]
+        rest = f"{before} 1 {rest[raised.end() :]}"
+    for place, group in enumerate(_clean(rest).split("/")):
         if not group.split():
             raise Refusal(f"The unit '{text}' has nothing on one side of a slash.", "Write it as t C/ha.")
         terms += [(term, -power if place else power) for term, power in _terms(group, text, declared)]
@@ -137,8 +152,8 @@ def _clean(text: str) -> str:
     return re.sub(r"[()\[\]*·・×]", " ", text)
 
 
-def _terms(group: str, text: str, declared: frozenset[str]) -> list[tuple[Term, int]]:
-    terms: list[tuple[Term, int]] = []
+def _terms(group: str, text: str, declared: frozenset[str]) -> list[tuple[Term, float]]:
+    terms: list[tuple[Term, float]] = []
     multiple = 1.0
     for token in group.split():
         if re.fullmatch(r"10{0,12}|1e[0-9]|10\^[0-9]", token):
@@ -171,12 +186,14 @@ def _word(token: str, declared: frozenset[str]) -> str | None:
     return SPELLINGS.get(token.casefold()) or SPELLINGS.get(token.casefold().removesuffix("."))
 
 
-def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], int]:
-    """Read `ha`, `ha-1`, or a mass glued to its substance as in `tCO2` and `t-C`."""
+def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], float]:
+    """Read `ha`, `ha-1`, `kg^0.75`, or a mass glued to its substance as in `tCO2` and `t-C`."""
     if word := _word(token, declared):
         return [word], 1
-    if (raised := re.fullmatch(r"(.+?)(?:\^|(?=-))(-?[1-3])", token)) and _word(raised[1], declared):
-        return _words(raised[1], text, declared)[0], int(raised[2])
+    if (raised := re.fullmatch(r"(.+?)(?:\^|(?=-))(-?(?:[1-3]|[0-9]\.[0-9]+))", token)) and _word(
+        raised[1], declared
+    ):
+        return _words(raised[1], text, declared)[0], _added(0, float(raised[2]))
     for cut in range(1, len(token)):
         measure, substance = _word(token[:cut], declared), _word(token[cut:].lstrip("-_"), declared)
         if measure in MEASURES and substance in SUBSTANCES and measure and substance:

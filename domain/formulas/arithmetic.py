@@ -1,5 +1,6 @@
 """`+ - * / **` on quantities: their units, and what becomes of keys and unknowns."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.quantity import Quantity, combine
 from asfiled.domain.limits import POWER
 from asfiled.domain.units import ONE, Unit
+from asfiled.language import tr
 
 _NO_DIVISOR = lacking("a divisor other than zero")
 _NOT_FINITE = lacking("a finite result")
@@ -18,12 +20,14 @@ def operate(sign: str, left: Quantity, right: Quantity) -> Quantity:
     """Apply one operator."""
     if sign in "+-":
         right = converted(right, left.unit, "added or subtracted")
-        return combine(left, right.scaled(-1, right.unit) if sign == "-" else right, np.add, _add, left.unit)
+        return combine(
+            left, right.scaled(-1, right.unit) if sign == "-" else right, np.add, add_cells, left.unit
+        )
     if sign == "**":
         return _power(left, right)
     unit, factor = left.unit.times(right.unit, 1 if sign == "*" else -1)
     if sign == "*":
-        return combine(left, right, lambda a, b: a * b * factor, _multiply, unit)
+        return combine(left, right, lambda a, b: a * b * factor, multiply_cells, unit)
     return combine(left, right, lambda a, b: a / b * factor, _divide, unit)
 
 
@@ -33,27 +37,41 @@ def converted(quantity: Quantity, unit: Unit, purpose: str) -> Quantity:
     if factor is None:
         raise Refusal(
             f"Amounts in {unit} and in {quantity.unit} cannot be {purpose}.",
-            "Check the inputs' units; the substance counts, and a bare number has no unit.",
+            unit_remedy(unit, quantity.unit),
         )
     return quantity if quantity.unit == unit else quantity.scaled(factor, unit)
+
+
+def in_one_unit(a: Quantity, b: Quantity, purpose: str) -> tuple[Quantity, Quantity]:
+    """Return both in the unit of `a`. A bare 0 takes the unit of the other."""
+    if a.is_bare_zero and b.unit.dimensions:
+        return replace(a, unit=b.unit), b
+    return a, replace(b, unit=a.unit) if b.is_bare_zero else converted(b, a.unit, purpose)
+
+
+def unit_remedy(*units: Unit) -> str:
+    """Return what to do about units that do not mix."""
+    if any(power % 1 for unit in units for _, power in unit.dimensions):
+        return tr("The coefficient of a power needs that power in its unit, as in MJ/day/kg^0.75.")
+    return "Check the inputs' units; the substance counts, and a bare number has no unit."
 
 
 def _power(base: Quantity, exponent: Quantity) -> Quantity:
     if exponent.unit.dimensions:
         raise Refusal(f"An exponent cannot be in {exponent.unit}.", "Use a number with no unit.")
     exponent = converted(exponent, ONE, "")
-    if (np.abs(exponent.values) > POWER).any():
+    if not exponent.years and (np.abs(exponent.values) > POWER).any():
         raise Refusal(f"An exponent is beyond ±{POWER}.", "Check the formula and its inputs.")
     if not base.unit.dimensions:
-        return combine(converted(base, ONE, ""), exponent, np.power, _multiply, ONE)
+        return combine(converted(base, ONE, ""), exponent, np.power, multiply_cells, ONE)
     power = float(exponent.values.flat[0])
-    if exponent.values.size > 1 or not power.is_integer() or abs(power) > 9:
+    if exponent.values.size > 1 or not abs(power) <= 9:
         raise Refusal(
-            f"An amount in {base.unit} can only be raised to one whole number, up to 9.",
+            f"An amount in {base.unit} can only be raised to one known number, up to 9.",
             f"Divide it first by an input of 1 {base.unit}.",
         )
-    unit, factor = ONE.times(base.unit, int(power))
-    return combine(base, exponent, lambda a, b: a**b * factor, _multiply, unit)
+    unit, factor = ONE.times(base.unit, power)
+    return combine(base, exponent, lambda a, b: a**b * factor, multiply_cells, unit)
 
 
 @lru_cache(maxsize=4096)
@@ -63,18 +81,20 @@ def _both(a: str | Unknown, b: str | Unknown) -> Cell:
     return join_unknown(cell for cell in (a, b) if isinstance(cell, Unknown))
 
 
-def _multiply(a: Cell, b: Cell) -> Cell:
+def multiply_cells(a: Cell, b: Cell) -> Cell:
+    """Return a product that is no number: an unknown, a key, or the overflow of two numbers."""
     if isinstance(a, float):
         return _NOT_FINITE if isinstance(b, float) else b
     return a if isinstance(b, float) else _both(a, b)
 
 
-def _add(a: Cell, b: Cell) -> Cell:
+def add_cells(a: Cell, b: Cell) -> Cell:
+    """Return a sum that plain arithmetic cannot give. A key beside a number is skipped."""
     if isinstance(a, float) and isinstance(b, str):
         return a
-    return b if isinstance(a, str) and isinstance(b, float) else _multiply(a, b)
+    return b if isinstance(a, str) and isinstance(b, float) else multiply_cells(a, b)
 
 
 def _divide(a: Cell, b: Cell) -> Cell:
     """A number over a key is a division by nothing; a key over anything known stays a key."""
-    return _NO_DIVISOR if isinstance(a, float) and (b == 0 or isinstance(b, str)) else _multiply(a, b)
+    return _NO_DIVISOR if isinstance(a, float) and (b == 0 or isinstance(b, str)) else multiply_cells(a, b)

@@ -4,14 +4,15 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from asfiled.domain.errors import Refusal, listed, suggest
-from asfiled.domain.formulas.arithmetic import operate
+from asfiled.domain.formulas.arithmetic import operate, unit_remedy
 from asfiled.domain.formulas.functions import function_named
 from asfiled.domain.formulas.parser import Label, Name, Node, Number, Operation, Ref, parse_formula
 from asfiled.domain.formulas.quantity import Quantity
-from asfiled.domain.gases import ELEMENTS, unit_of
+from asfiled.domain.gases import ELEMENTS, GASES, unit_of
 from asfiled.domain.limits import DEPENDENCY_DEPTH
 from asfiled.domain.methods import CurrentDefinition, Method, MethodError
 from asfiled.domain.units import parse_unit
+from asfiled.language import tr
 
 Memo = dict[Hashable, Quantity]
 """Every step ever worked out, by its operands' identities. Evaluators that share one never repeat a step,
@@ -41,31 +42,39 @@ class Evaluator:
         self._depths: dict[Address, int] = {}
 
     def quantity(self, category: str, name: str, within: tuple[Address, ...] = ()) -> Quantity:
-        """Return an input or formula in its own unit."""
+        """Return an input or formula in its own unit, or a gas's emission in the unit of results."""
         address = (category, name)
         if address in self._values:
             return self._values[address]
-        settings = self.method_of(category).quantities
-        if name not in settings:
-            remedy = suggest(name, settings) or "Give it under `inputs` or `formulas`."
-            raise Refusal(f"{category} has no input or formula named '{name}'.", remedy)
+        setting = self.definition(address)
         if address in within:
             loop = [*within[within.index(address) :], address]
             path = " → ".join(n if c == category else f"{c}:{n}" for c, n in loop)
             raise Refusal(f"The formulas go round in a cycle: {path}.", "Make one of them an input.")
-        value = self._values[address] = self._define(address, settings[name], within)
+        value = self._values[address] = self._define(address, setting, within)
         return value
 
     def emission(self, category: str, gas: str) -> Quantity:
         """Return the emission of a gas for which the category has a method, in the unit of results."""
-        address, setting = (category, gas), self.method_of(category).emissions[gas]
-        if address not in self._values:
-            value = self._define(address, setting, ())
-            try:
-                self._values[address] = self._once(_as_emission, value, gas)
-            except Refusal as error:
-                raise MethodError(error, category, gas, setting.revision) from None
-        return self._values[address]
+        return self.quantity(category, gas)
+
+    def definition(self, address: Address) -> CurrentDefinition:
+        """Return the definition of an input, a formula or an emission, or refuse its name."""
+        (category, name), method = address, self.method_of(address[0])
+        if setting := (method.emissions if name in GASES else method.quantities).get(name):
+            return setting
+        if name in GASES:
+            raise Refusal(
+                tr("{category} has no method for {gas}.", category=category, gas=name),
+                tr(
+                    "A formula reads what a method gives, not an imported figure or a sum. "
+                    "Refer to the categories that have the method, or give the figure as an input."
+                ),
+            )
+        remedy = (
+            suggest(name, [*method.quantities, *method.emissions]) or "Give it under `inputs` or `formulas`."
+        )
+        raise Refusal(f"{category} has no input or formula named '{name}'.", remedy)
 
     def address_of(self, node: Name | Ref, category: str) -> Address:
         """Return what a name or a `ref` means in a formula of this category."""
@@ -83,15 +92,11 @@ class Evaluator:
         definition = setting.definition
         try:
             if definition.formula is None:
-                return self.input(address, setting)
-            if len(within) > DEPENDENCY_DEPTH:
-                raise RecursionError
-            value = self._number(parse_formula(definition.formula), (*within, address))
-            depth = 1 + max((self._depths.get(read, 0) for read in self.reads.get(address, ())), default=0)
-            self._depths[address] = depth
-            if depth > DEPENDENCY_DEPTH:
-                raise RecursionError
-            return self._once(_in_unit, value, definition.unit, self.units) if definition.unit else value
+                value = self.input(address, setting)
+            else:
+                value = self._formula(definition.formula, (*within, address))
+                value = self._once(_in_unit, value, definition.unit, self.units) if definition.unit else value
+            return self._once(_as_emission, value, address[1]) if address[1] in GASES else value
         except MethodError:
             raise
         except RecursionError:
@@ -99,6 +104,17 @@ class Evaluator:
             raise MethodError(deep, *address, setting.revision) from None
         except Refusal as error:
             raise MethodError(error, *address, setting.revision) from None
+
+    def _formula(self, formula: str, within: tuple[Address, ...]) -> Quantity:
+        if len(within) > DEPENDENCY_DEPTH + 1:
+            raise RecursionError
+        value, address = self._number(parse_formula(formula), within), within[-1]
+        self._depths[address] = 1 + max(
+            (self._depths.get(r, 0) for r in self.reads.get(address, ())), default=0
+        )
+        if self._depths[address] > DEPENDENCY_DEPTH:
+            raise RecursionError
+        return value
 
     def _number(self, node: Node, within: tuple[Address, ...]) -> Quantity:
         value = self._node(node, within)
@@ -148,7 +164,7 @@ def _in_unit(value: Quantity, text: str, units: frozenset[str]) -> Quantity:
     if (factor := value.unit.factor_to(unit)) is None:
         raise Refusal(
             f"The formula comes out in {value.unit}, which cannot be converted to its unit, {text}.",
-            "Check the inputs' units; the substance counts, and a bare number has no unit.",
+            unit_remedy(value.unit, unit),
         )
     return value.scaled(factor, unit)
 
@@ -161,7 +177,7 @@ def _as_emission(value: Quantity, gas: str) -> Quantity:
             f"The emission comes out in {value.unit}, which is not a mass such as {unit}.",
             f"Convert it with to_{gas}(…) in a formula."
             if weighed_as_element
-            else "Check the inputs' units; the substance counts, and a bare number has no unit.",
+            else unit_remedy(value.unit, unit),
         )
     # A dimension that starts with "#" is asfiled's own, such as the draws of a simulation.
     if dims := [dim for dim in value.axes if not dim.startswith("#")]:

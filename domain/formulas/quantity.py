@@ -70,6 +70,11 @@ class Quantity:
         count = self.values.shape[-1]
         return range(self.first, self.first + count) if count > 1 else range(0)
 
+    @property
+    def is_bare_zero(self) -> bool:
+        """True for a 0 with no unit, year or dimension, which can stand for nothing in any unit."""
+        return self.unit == ONE and self.values.shape == (1,) and self.values[0] == 0
+
     def laid_out(self, axes: Axes, years: Sequence[int]) -> tuple[Values, Gaps]:
         """Return the arrays ordered by these axes and years, with length 1 where this one lacks an axis."""
         arrays: list[NDArray[Any]] = [self.values, self.gaps]
@@ -87,6 +92,13 @@ class Quantity:
             arrays = [array.transpose(order)[spread] for array in arrays]
         return arrays[0], arrays[1]
 
+    def spread(self, axes: Axes, years: range) -> "Quantity":
+        """Return the quantity with exactly these axes and years, as a view that cannot be written to."""
+        shape = (*map(len, axes.values()), len(years) or 1)
+        values, gaps = self.laid_out(axes, years)
+        values, gaps = np.broadcast_to(values, shape), np.broadcast_to(gaps, shape)
+        return Quantity(axes, years.start, values, gaps, self.unit, self.fits_any)
+
     def over(self, years: range) -> "Quantity":
         """Return the quantity with exactly these years on its last axis."""
         check_size((*self.values.shape[:-1], len(years)))
@@ -98,6 +110,13 @@ class Quantity:
         holes = np.isnan(self.values)
         marks = np.zeros(holes.shape, bool)
         marks[holes] = [isinstance(gap, Unknown) and gap.absent for gap in self.gaps[holes].tolist()]
+        return marks
+
+    def notation_keys(self) -> NDArray[np.bool_]:
+        """Mark the cells that hold notation keys."""
+        holes = np.isnan(self.values)
+        marks = np.zeros(holes.shape, bool)
+        marks[holes] = [isinstance(gap, str) for gap in self.gaps[holes].tolist()]
         return marks
 
     def scaled(self, factor: float, unit: Unit) -> "Quantity":
@@ -181,7 +200,7 @@ def combine(
             np.copyto(gaps, filled((1,), cell), where=where)
     odd = np.nonzero(unsettled)
     if len(odd[0]):
-        a_cells, b_cells = _cells_at(a, a_gaps, odd), _cells_at(b, b_gaps, odd)
+        a_cells, b_cells = cells_at(a, a_gaps, odd), cells_at(b, b_gaps, odd)
         results = list(map(others, a_cells, b_cells))
         values[odd] = [cell if isinstance(cell, float) else np.nan for cell in results]
         gaps[odd] = np.fromiter(results, object, len(results))
@@ -194,6 +213,7 @@ def _only_unknown(gaps: Gaps) -> Unknown | None:
     return cells[0] if isinstance(cells[0], Unknown) and cells.count(cells[0]) == len(cells) else None
 
 
-def _cells_at(values: Values, gaps: Gaps, index: tuple[NDArray[np.intp], ...]) -> list[Cell]:
+def cells_at(values: Values, gaps: Gaps, index: tuple[NDArray[np.intp], ...]) -> list[Cell]:
+    """Return the cells at some places of the shape to which these arrays broadcast."""
     at = tuple(places if size > 1 else places * 0 for places, size in zip(index, values.shape, strict=True))
     return [v if v == v else gap for v, gap in zip(values[at].tolist(), gaps[at].tolist(), strict=True)]

@@ -55,7 +55,7 @@ def test_units_are_converted_and_cancelled(a, sign, b, value, unit):
         ("carbon + gas", "t C and in t CO2 cannot be added"),
         ("carbon + 1", "a bare number has no unit"),
         ("2 ** carbon", "exponent cannot be in t C"),
-        ("carbon ** 0.5", "one whole number"),
+        ("carbon ** (carbon / carbon * year())", "one known number"),
         ("herd ** 60", "up to 9"),
         ("2 ** 1000", "beyond"),
     ],

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from asfiled.domain.cells import add
 from asfiled.domain.errors import Refusal
+from asfiled.domain.formulas.functions import FUNCTIONS
 
 AREA = table(
     {"rice": {2000: 1, 2001: "NO", 2002: "NO", 2003: 4}, "beet": {2000: 2, 2001: 3, 2002: "NE"}},
@@ -218,7 +219,7 @@ def test_a_further_dimension_is_carried_along(formula, a, b):
 ATOMS = st.sampled_from(
     [*INPUTS, "2001", "2", "0", "1e308", '"crop"', '"year"', '"rice"', '"trend"', '""', '"nan"']
 )
-NAMES = st.sampled_from("sum pick lag window_sum mean_over interpolate splice abs to_CO2".split())  # noqa: SIM905
+NAMES = st.sampled_from(list(FUNCTIONS))
 CALLS = st.recursive(
     ATOMS, lambda a: st.builds("{}({})".format, NAMES, st.lists(a, max_size=3).map(",".join))
 )

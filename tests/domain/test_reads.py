@@ -24,8 +24,14 @@ CALLS = {
         *('pick(x, plot, "q")', 'pick(x, plot, "r", "p")'),
         *("pick(x, year, 2003)", "pick(x, year, 2002, 2005)"),
     ],
-    "lag": ["lag(x)", "lag(n=3, x=x)"],
-    "window_sum": ["window_sum(x, 3)"],
+    "exp": ["exp(x)"],
+    "ln": ["ln(x)"],
+    "min": ["min(x, y)"],
+    "max": ["max(x, b=y)"],
+    "year": ["year()"],
+    "stock": ["stock(x, y)", "stock(x, 0.5, initial=y)"],
+    "lag": ["lag(x)", "lag(n=3, x=x)", "lag(x, counts)"],
+    "window_sum": ["window_sum(x, 3)", "window_sum(x, counts)"],
     "mean_over": ["mean_over(x, 2002, 2004)"],
     "interpolate": ["interpolate(x)", 'interpolate(x, "hold")', 'interpolate(x, ends="trend")'],
     "splice": ["splice(x, 2004, y)"],
@@ -36,6 +42,8 @@ UNITS |= {"air": "degC", "rain": "mm", "clay": "%", "depth": "cm"}
 
 
 def quantity(name, cells):
+    if name == "counts":
+        return table({"p": 1, "q": 2, "r": 4}, by="plot")
     rows = {plot: {year: cells[plot, year] for year in YEARS if (plot, year) in cells} for plot in PLOTS}
     return table(rows, UNITS.get(name, "1"), "plot", name)
 

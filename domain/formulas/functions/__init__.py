@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 
 from asfiled.domain.errors import Refusal, suggest
-from asfiled.domain.formulas.functions.cell_by_cell import ABS, TO_GASES
+from asfiled.domain.formulas.functions.cell_by_cell import ABS, EXP, LN, MAX, MIN, TO_GASES
 from asfiled.domain.formulas.functions.dimensions import PICK, SUM
 from asfiled.domain.formulas.functions.function import Function
 from asfiled.domain.formulas.functions.interpolate import INTERPOLATE
 from asfiled.domain.formulas.functions.rothc import ROTHC
-from asfiled.domain.formulas.functions.years import LAG, MEAN_OVER, SPLICE, WINDOW_SUM
+from asfiled.domain.formulas.functions.stock import STOCK
+from asfiled.domain.formulas.functions.years import LAG, MEAN_OVER, SPLICE, WINDOW_SUM, YEAR
 
 FUNCTIONS: Mapping[str, Function] = {
     function.name: function
-    for function in (SUM, *TO_GASES, ABS, PICK, LAG, WINDOW_SUM, MEAN_OVER, INTERPOLATE, SPLICE, ROTHC)
+    for function in (
+        *(SUM, PICK, *TO_GASES, ABS, EXP, LN, MIN, MAX),
+        *(YEAR, LAG, WINDOW_SUM, MEAN_OVER, INTERPOLATE, SPLICE, STOCK, ROTHC),
+    )
 }
 
 

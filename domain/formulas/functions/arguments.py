@@ -3,9 +3,12 @@
 from collections.abc import Collection
 
 from asfiled.domain.errors import Refusal, suggest
+from asfiled.domain.formulas.arithmetic import converted
 from asfiled.domain.formulas.parser import as_parsed
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+from asfiled.domain.units import ONE
+from asfiled.language import tr
 
 Argument = Quantity | str
 
@@ -15,6 +18,16 @@ def as_amount(argument: Argument, name: str) -> Quantity:
     if isinstance(argument, str):
         raise Refusal(f"{name} is the text '{argument}', where an amount should be.", "Leave out the quotes.")
     return argument
+
+
+def as_pure_number(x: Quantity, name: str) -> Quantity:
+    """Return an amount that must have no unit, with a percentage as a share of 1."""
+    if x.unit.dimensions:
+        raise Refusal(
+            tr("{name} is in {unit}, but must have no unit.", name=name, unit=str(x.unit)),
+            tr("Divide it by an amount in that unit."),
+        )
+    return converted(x, ONE, "")
 
 
 def as_text(argument: Argument, name: str) -> str:

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 
 from asfiled.domain.cells import scale
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas.blocks import Block, ChosenLabels
-from asfiled.domain.formulas.evaluator import Address
+from asfiled.domain.formulas.blocks import EVERY_CELL, Block, ChosenLabels
+from asfiled.domain.formulas.evaluator import Address, Evaluator
 from asfiled.domain.formulas.functions import function_named
 from asfiled.domain.formulas.functions.arguments import Argument, find_label
 from asfiled.domain.formulas.functions.operands import KnownOperand, Operand, Presence, Undecided
@@ -43,6 +43,11 @@ class Interactions:
         self._versions: dict[Address, list[Version]] = {}
         self._named: dict[tuple[Address, Block], Groups] = {}
         self._tables: dict[tuple[Address, ChosenLabels], dict[int | None, Groups]] = {}
+
+    @cached_property
+    def always(self) -> Evaluator:
+        """Gives the values that no free revision changes."""
+        return self.subsets.evaluator(self.fixed)
 
     def groups(self, gas: str, year: int) -> frozenset[Steps]:
         """Return the groups of revisions that interact in one cell of the category's emission."""
@@ -178,7 +183,7 @@ class _VaryingOperand(Operand):
     """An argument that may differ from one subset of revisions to another. It notes what it is asked."""
 
     is_undecided = False
-    """True if it is a setting, which decides what else is read."""
+    """True if it is a setting that a free revision changes, so that any cell may be read."""
     is_summed = False
     may_lack = False
     """True if the cells read depend on whether it has a year that some subset may leave absent."""
@@ -188,8 +193,11 @@ class _VaryingOperand(Operand):
 
     @property
     def value(self) -> Argument:
-        self.is_undecided = True
-        raise Undecided
+        reach = self.interactions.of(self.node, EVERY_CELL, self.path)
+        if reach.steps | reach.rows:
+            self.is_undecided = True
+            raise Undecided
+        return self.interactions.always.part(self.path[-1], self.node)
 
     def labels(self, dim: str, text: str) -> frozenset[str] | None:
         known = self.interactions.labels.get(dim, {})

@@ -55,14 +55,15 @@ class Subsets:
         replay, address = self.replay, (self.category_id, gas)
         try:
             if self.setting(address, steps):
-                return cells_of(self.category_id, self._evaluator(steps).emission(*address), replay.years)
+                return cells_of(self.category_id, self.evaluator(steps).emission(*address), replay.years)
         except Refusal:
             return dict.fromkeys(replay.years, UNKNOWN)
         if self.setting(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
             return dict.fromkeys(replay.years, 0.0)
         return replay.value_without_method(*address)
 
-    def _evaluator(self, steps: Steps) -> Evaluator:
+    def evaluator(self, steps: Steps) -> Evaluator:
+        """Return an evaluator of the methods with these revisions."""
         methods = self.replay.methods
         if steps.bit_count() == steps.bit_length():
             # All the revisions up to one: the plain replay has been there.
