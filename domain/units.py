@@ -200,10 +200,10 @@ def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], 
             return [measure, substance], 1
     if token in ("a", "mt", "MT", "ton", "tons"):
         raise Refusal(f"'{token}' in the unit '{text}' can mean two things.", "Write yr or are; t or Mt.")
-    hint = suggest(token, [*MEASURES, *SUBSTANCES, *declared])
+    hint = suggest(token, [*MEASURES, *SUBSTANCES, *declared], otherwise="")
     raise Refusal(
         f"'{token}' in the unit '{text}' is not known.",
-        f"{hint if hint.startswith('Did') else ''} A count or substance of your own is declared "
+        f"{hint} A count or substance of your own is declared "
         f"in a revision file, as `units: [{token}]`.".strip(),
     )
 

@@ -21,6 +21,7 @@ _TITLES = {
     "no-figure-moved": Message("Revisions with no effect"),
     "reallocation-imbalance": Message("Reallocations that do not net to zero"),
     "key-without-note": Message("NE or IE with no note"),
+    "negative-emission": Message("Negative emissions"),
 }
 _ON_SCREEN = {"error": 20, "warning": 10}
 _GROUPS_ON_SCREEN = 15

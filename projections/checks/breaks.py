@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell, amount
-from asfiled.domain.gases import GHG, unit_of
+from asfiled.domain.gases import GASES, GHG, unit_of
 from asfiled.domain.identifiers import TOTALS, WITHOUT_LULUCF
 from asfiled.projections.checks.context import CheckContext, Finding, figure, percent
 from asfiled.projections.results.methods import dependencies
@@ -114,8 +114,9 @@ def _readers(context: CheckContext) -> dict["Address", list[tuple[str, str]]]:
     for category_id in context.view.index.changes:
         for gas in context.view.methods.emitted(category_id, context.point):
             context.evaluator.emission(category_id, gas)
-            for address in dependencies(context.evaluator, (category_id, gas))[1:]:
-                readers.setdefault(address, []).append((category_id, gas))
+            for address in dependencies(context.evaluator, (category_id, gas)):
+                if address[1] not in GASES:
+                    readers.setdefault(address, []).append((category_id, gas))
     return readers
 
 

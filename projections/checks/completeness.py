@@ -94,10 +94,7 @@ def _has_note(context: CheckContext, category_id: str, gas: str) -> bool:
     evaluator.emission(category_id, gas)
     if evaluator.method_of(category_id).emissions[gas].definition.note:
         return True
-    read = (
-        evaluator.method_of(c).quantities[n].definition
-        for c, n in dependencies(evaluator, (category_id, gas))[1:]
-    )
+    read = (evaluator.definition(each).definition for each in dependencies(evaluator, (category_id, gas)))
     return any(
         _keys(cell)
         for definition in read

@@ -8,7 +8,7 @@ ERRORS = ("unexplained-recalculation", "unknown")
 RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
-    *("no-figure-moved", "reallocation-imbalance", "key-without-note"),
+    *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission"),
 )
 
 
@@ -142,6 +142,17 @@ WORDINGS = {
         _text(
             "Report the missing gas, or check the submission's GWPs.",
             "欠けているガスを報告するか、提出のGWPを確認してください。",
+        ),
+    ),
+    "negative": Wording(
+        "negative-emission",
+        _text(
+            "Is {value} {unit}, where there can be no removal; it is negative in {years}.",
+            "吸収が起こりえないのに{value} {unit}です。負の値は{years}年。",
+        ),
+        _text(
+            "Check the signs and the units. In a formula, 70 % is 0.7.",
+            "符号と単位を確認してください。算定式では70 %は0.7として扱われます。",
         ),
     ),
     "break": Wording(

@@ -9,6 +9,7 @@ from asfiled.projections.checks.breaks import series_breaks
 from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
 from asfiled.projections.checks.context import CheckContext, Finding
+from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
 from asfiled.projections.notes import note
@@ -20,7 +21,7 @@ from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
-    *(series_breaks, doubtful_revisions, keys_without_notes),
+    *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),
 )
 
 

@@ -164,7 +164,7 @@ def _quantity(view: InventoryView, options: ResultsOptions, name: str) -> Answer
 def _basis(view: InventoryView, record: SubmissionRecord, category_id: str, name: str) -> str:
     """A quantity is reconstructed if any revision behind it was recorded after the filing."""
     evaluator = view.methods.evaluator(end_of(record.id))
-    settings = (evaluator.method_of(c).quantities[n] for c, n in dependencies(evaluator, (category_id, name)))
+    settings = map(evaluator.definition, dependencies(evaluator, (category_id, name)))
     positions: Iterable[int] = (
         view.state.revisions[layer.revision].recorded.position
         for setting in settings

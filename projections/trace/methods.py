@@ -84,7 +84,7 @@ class MethodTracer:
         return branch if first is branch or not (branch.open or branch.size) else Branch(row, same_as=first)
 
     def _setting(self, address: Address) -> CurrentDefinition:
-        return self.evaluator.method_of(address[0]).quantities[address[1]]
+        return self.evaluator.definition(address)
 
     def _layers(self, address: Address, years: list[int | None], places: Places) -> list[CurrentDefinition]:
         """Return the settings that gave any of these cells, oldest first."""
