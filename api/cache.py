@@ -7,12 +7,13 @@ from datetime import UTC, datetime
 from threading import Condition, Lock
 
 from cachetools import Cache, LRUCache, cachedmethod
+from sqlalchemy import func, select
 
 from asfiled.domain.errors import NotFound
 from asfiled.domain.identifiers import submission_order
 from asfiled.ledger.access import HEAD
 from asfiled.ledger.storage import read_tables
-from asfiled.ledger.storage.schema import EVENTS, tables_in
+from asfiled.ledger.storage.schema import EVENTS, REBUILDS, tables_in
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
 from asfiled.projections.queries.answer import Answer
@@ -59,7 +60,9 @@ class _CachedInventory:
     """One inventory, today or at an earlier moment, as the team and as reviewers see it."""
 
     head: int = -1
-    """The store's newest event when `team` was last found to be current."""
+    """The store's `HEAD` when `team` was last found to be current."""
+    rebuilds: int = -1
+    """How often the read tables had been made when `team` was read from them."""
     team: CachedView | None = None
     public: CachedView | None = None
     public_of: CachedView | None = None
@@ -98,25 +101,18 @@ class ViewCache:
         self._answers: LRUCache[tuple[Hashable, Hashable], Answer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
 
     def head(self) -> int:
-        """Return the number of the newest event. The log only grows, so this tells every state apart."""
+        """Return the store's `HEAD`. One that has never counted a rebuild has only its events."""
         with self.store.database.glancing() as connection:
-            self.has_log = self.has_log or EVENTS.name in tables_in(connection)
-            return (connection.scalar(HEAD) or 0) if self.has_log else 0
-
-    def names(self) -> list[str]:
-        try:
-            with self.store.reading() as (connection, tables):
-                if read_tables.are_current(connection, tables):
-                    return [record.id for record in read_tables.inventories(connection)]
-            return [view.state.inventory.id for view in self.store.views()]
-        except NotFound:
-            return []
+            self.has_log = self.has_log or REBUILDS.name in (tables := tables_in(connection))
+            if self.has_log:
+                return connection.scalar(HEAD) or 0
+            return (connection.scalar(select(func.max(EVENTS.c.id))) or 0) if EVENTS.name in tables else 0
 
     def cached_view(
         self, inventory: str, head: int, *, public: bool, known_at: datetime | None = None
     ) -> CachedView | None:
         """Return an inventory, no older than `head`, as the team or a reviewer sees it, if they do."""
-        if (inventory, None) not in self._inventories and inventory not in self.names():
+        if (inventory, None) not in self._inventories and inventory not in self.store.inventory_ids():
             return None
         with self._using(inventory, None) as today:
             if today.head < head:
@@ -124,11 +120,11 @@ class ViewCache:
             if known_at is None or known_at > datetime.now(UTC):
                 return self._seen_by(today, today, public=public)
         with self._using(inventory, known_at) as then:
-            if then.head < 0:
-                then.team, then.head = self._replay(today, known_at), head
-            elif then.head < today.head:
-                # A later event may have made an input confidential.
-                then.public_of, then.head = None, today.head
+            if then.rebuilds != today.rebuilds:
+                then.team, then.rebuilds = self._replay(today, known_at), today.rebuilds
+            if then.head < today.head:
+                # A later event may have made an input or a figure confidential.
+                then.public, then.public_of, then.head = None, None, today.head
             return self._seen_by(then, today, public=public)
 
     @cachedmethod(
@@ -152,6 +148,10 @@ class ViewCache:
             self._drop_answers_of_dropped_views()
 
     def _renew(self, cached: _CachedInventory, inventory: str, head: int) -> None:
+        with self.store.reading() as (connection, tables):
+            rebuilds = read_tables.rebuilds(connection, tables)
+        if rebuilds != cached.rebuilds:
+            cached.team, cached.public, cached.rebuilds = None, None, rebuilds
         view, old = self.store.views(inventory)[0], cached.team
         if old is None or old.view.state.inventory != view.state.inventory:
             view.state.documents.update(old.view.state.documents if old else {})

@@ -4,6 +4,7 @@ import gc
 import json
 import logging
 import os
+import re
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +18,7 @@ from uvicorn.supervisors import Multiprocess
 
 from asfiled.domain.errors import Refusal
 from asfiled.ledger.access import Access
+from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.store import Store
 
 if TYPE_CHECKING:
@@ -56,7 +58,8 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
 
             say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
         else:
-            say("Sign in with a token. To make your own: asfiled token create NAME --role admin")
+            command = f"asfiled token create NAME --role admin{_db_option(db)}"
+            say(f"Sign in with a token. To make your own: {command}")
         config = uvicorn.Config(
             partial(_worker_app, db),
             factory=True,
@@ -104,17 +107,23 @@ def _reachable(address: str) -> str:
     return f"[{address}]" if ":" in address else address
 
 
+def _db_option(db: str) -> str:
+    """Return the `--db` that leads another command to this store, in quotes that every shell reads."""
+    if db == os.environ.get("ASFILED_DB"):
+        return ""
+    name = Database(db).name  # Without any password.
+    return f" --db {name}" if re.fullmatch(r"[\w./:@-]+", name) else f' --db "{name}"'
+
+
 def _first_code(db: str) -> str | None:
     """Check the store, and return a sign-in code if no token has ever been made for it."""
     from asfiled.ledger.commands import local_actor
 
     store = Store(db)
     try:
-        access = Access(store.database)
-        if access.tokens():
-            return None
-        store.views()
-        access.prepare()
+        access = Access(store)
+        if not access.tokens():
+            store.views()
         return access.create_code(local_actor())
     finally:
         store.close()

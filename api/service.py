@@ -30,7 +30,7 @@ class CallerQueries(Queries):
     caller: Caller
     cache: ViewCache
     head: int
-    """The store's newest event when the request came."""
+    """The store's `HEAD` when the request came."""
     _found: list[CachedView] = field(default_factory=list, init=False, compare=False)
 
     def run(self, options: Options) -> Any:
@@ -66,7 +66,7 @@ class CallerQueries(Queries):
     def _find_views(self) -> list[CachedView]:
         only, public = self.inventory or self.caller.inventory, not self.caller.may("coordinator")
         moment = parse_moment(self.known_at) if self.known_at else None
-        names = [only] if only else self.cache.names()
+        names = [only] if only else self.store.inventory_ids()
         found = (self.cache.cached_view(name, self.head, public=public, known_at=moment) for name in names)
         return list(filter(None, found))
 
@@ -74,7 +74,7 @@ class CallerQueries(Queries):
 class Service:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.access = Access(store.database)
+        self.access = Access(store)
         self.failed_sign_ins = MovingWindowRateLimiter(MemoryStorage())
         """Counted in this process's memory, so that a stranger's requests never write to the store."""
         self.reading_threads = CapacityLimiter(6)

@@ -24,9 +24,9 @@ class Role(StrEnum):
 
 def _access(db: str) -> "Access":
     from asfiled.ledger.access import Access
-    from asfiled.ledger.storage.database import Database
+    from asfiled.ledger.storage.store import Store
 
-    return Access(Database(db))
+    return Access(Store(db))
 
 
 @app.command()

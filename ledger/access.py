@@ -14,9 +14,9 @@ from sqlalchemy import Column, MetaData, Table, Text, bindparam, func, select
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
 from asfiled.domain.identifiers import parse_id
-from asfiled.ledger.storage.database import Database
+from asfiled.ledger.storage.read_tables import REBUILD_COUNT
 from asfiled.ledger.storage.schema import EVENTS, tables_in
-from asfiled.ledger.storage.store import Moment, parse_moment
+from asfiled.ledger.storage.store import Moment, Store, parse_moment
 from asfiled.projections.queries.answer import Answer
 
 ROLES = ("reviewer", "coordinator", "admin")
@@ -48,7 +48,11 @@ _SESSIONS = Table(
     Column("name", Text, nullable=False),
     Column("expires_at", Text, nullable=False),
 )
-HEAD = select(func.max(EVENTS.c.id))
+_LINK_ID = "link-"
+"""Begins the id of the token that stands behind a sign-in link, and so behind its session."""
+_IS_LINK = _TOKENS.c.id.startswith(_LINK_ID)
+HEAD = select(func.coalesce(func.max(EVENTS.c.id), 0) + REBUILD_COUNT.scalar_subquery())
+"""A number that grows with every event and every rebuild, and so tells a store's states apart."""
 _BY_HASH = select(_TOKENS).where(_TOKENS.c.hash == bindparam("which"))
 _WITH_HEAD = _BY_HASH.add_columns(HEAD.scalar_subquery().label("head"))
 
@@ -70,8 +74,9 @@ class Caller:
 
 
 class Access:
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    def __init__(self, store: Store) -> None:
+        self.store, self.database = store, store.database
+        self._known_inventories: list[str] = []
 
     def prepare(self) -> None:
         """Create the tables, unless they are there."""
@@ -82,7 +87,7 @@ class Access:
     def create_token(
         self, name: str, role: str, *, inventory: str | None = None, expires: Moment | None = None
     ) -> str:
-        """Return a new token. It cannot be had again."""
+        """Return a new token, which cannot be had again. It ends every sign-in link and its session."""
         if not (name := name.strip()) or not name.isprintable() or len(name) > _NAME_LENGTH:
             remedy = f"Give the holder's name on one line, in at most {_NAME_LENGTH} characters."
             raise Refusal("That is not a name for a token.", remedy)
@@ -94,12 +99,13 @@ class Access:
             "id": secrets.token_hex(6),
             "name": name,
             "role": role,
-            "inventory": None if inventory is None else parse_id(inventory, "an inventory"),
+            "inventory": None if inventory is None else self._inventory(parse_id(inventory, "an inventory")),
             "created_at": _time(),
             "expires_at": None if expires is None else _expiry(expires),
         }
         self.prepare()
         with self.database.writing() as connection:
+            connection.execute(_TOKENS.delete().where(_IS_LINK))
             connection.execute(_TOKENS.insert().values(row))
         return secret
 
@@ -136,13 +142,14 @@ class Access:
     def holder(self, token: str) -> Caller | None:
         """Return who holds a token, unless it is unknown, expired or revoked."""
         with self.database.glancing() as connection:
-            return _caller(connection.execute(_BY_HASH, {"which": _hash(token)}).first())
+            row = connection.execute(_BY_HASH, {"which": _hash(token)}).first()
+        return self._caller(row)
 
     def holder_and_head(self, token: str) -> tuple[Caller | None, int]:
-        """Return the holder and the number of the newest event, in one trip. The store must have a log."""
+        """Return the holder and the store's `HEAD`, in one trip. The store must have read tables."""
         with self.database.glancing() as connection:
             row = connection.execute(_WITH_HEAD, {"which": _hash(token)}).first()
-        return _caller(row), (row and row.head) or 0
+        return self._caller(row), (row and row.head) or 0
 
     def open_session(self, caller: Caller) -> str:
         """Return the secret of a new browser session."""
@@ -150,28 +157,58 @@ class Access:
 
     def session_holder(self, secret: str) -> Caller | None:
         """Return whose session this is. It ends with its token."""
-        with self.database.reading() as connection:
-            row = connection.execute(select(_SESSIONS).where(_live("session", secret))).first()
-            if row and row.token:
-                return _caller(connection.execute(select(_TOKENS).where(_TOKENS.c.id == row.token)).first())
-        return Caller(row.name, "admin") if row else None
+        return self._holder_behind("session", secret)
 
     def close_session(self, secret: str) -> None:
         with self.database.writing() as connection:
             connection.execute(_SESSIONS.delete().where(_live("session", secret)))
 
-    def create_code(self, name: str) -> str:
-        """Return a code that signs an admin of this name in, once."""
-        return self._keep("code", name, None, CODE_LIFE)
+    def create_code(self, name: str) -> str | None:
+        """Return a code that signs an admin of this name in once, or None if any token has been made.
+
+        Until then it is listed and revoked as a token is.
+        """
+        row = {
+            "hash": _hash(secrets.token_urlsafe(32)),
+            "id": _LINK_ID + secrets.token_hex(4),
+            "name": name,
+            "role": "admin",
+            "created_at": _time(),
+            "expires_at": _time(CODE_LIFE + SESSION_LIFE),
+        }
+        self.prepare()
+        with self.database.writing() as connection:
+            if connection.execute(select(_TOKENS).where(~_IS_LINK)).first():
+                return None
+            connection.execute(_TOKENS.delete().where(_TOKENS.c.expires_at <= _time()))
+            connection.execute(_TOKENS.insert().values(row))
+        return self._keep("code", name, row["id"], CODE_LIFE)
 
     def redeem_code(self, code: str) -> Caller | None:
-        with self.database.reading() as connection:
-            name = connection.scalar(select(_SESSIONS.c.name).where(_live("code", code)))
-        if name is None:
+        """Return whom a code signs in, unless it has been used or has ended."""
+        if (caller := self._holder_behind("code", code)) is None:
             return None
         with self.database.writing() as connection:
-            first = connection.execute(_SESSIONS.delete().where(_live("code", code))).rowcount
-        return Caller(name, "admin") if first else None
+            is_first = connection.execute(_SESSIONS.delete().where(_live("code", code))).rowcount
+        return caller if is_first else None
+
+    def _holder_behind(self, kind: str, secret: str) -> Caller | None:
+        token = select(_SESSIONS.c.token).where(_live(kind, secret)).scalar_subquery()
+        with self.database.glancing() as connection:
+            row = connection.execute(select(_TOKENS).where(_TOKENS.c.id == token)).first()
+        return self._caller(row)
+
+    def _caller(self, row: Any) -> Caller | None:
+        if not row or _state(row) != "active":
+            return None
+        return Caller(row.name, row.role, row.inventory and self._inventory(row.inventory), row.id)
+
+    def _inventory(self, typed: str) -> str:
+        """Return the id of the inventory that was meant, in whatever letter case. It may be still to come."""
+        if typed not in self._known_inventories:
+            self._known_inventories = self.store.inventory_ids()
+        alike = [each for each in self._known_inventories if each.casefold() == typed.casefold()]
+        return alike[0] if len(alike) == 1 else typed
 
     def _keep(self, kind: str, name: str, token: str | None, life: timedelta) -> str:
         secret = secrets.token_urlsafe(32)
@@ -186,10 +223,6 @@ class Access:
             return False
         with self.database.reading() as connection:
             return tables_in(connection).issuperset(_TABLES.tables)
-
-
-def _caller(row: Any) -> Caller | None:
-    return Caller(row.name, row.role, row.inventory, row.id) if row and _state(row) == "active" else None
 
 
 def _live(kind: str, secret: str) -> Any:

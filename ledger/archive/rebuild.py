@@ -20,7 +20,6 @@ def rebuild(store: Store, progress: Progress | None = None) -> Outcome:
     with store.database.writing() as connection:
         audit = Audit(progress).run(whole_log(connection, tables_in(connection)))
         write_read_tables(connection, audit)
-    store.forget()
     message = f"Rebuilt the read tables from {counted(len(audit.hashes), 'event')}. Head hash: {audit.head}"
     return Outcome(messages=[message], digest=audit.head, stored=True)
 

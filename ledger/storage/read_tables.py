@@ -17,6 +17,7 @@ from asfiled.ledger.storage.schema import (
     READ_PREFIX,
     READ_STATE,
     READ_TABLES,
+    REBUILDS,
     tables_in,
 )
 from asfiled.projections.state.inventory import DOCUMENTS, FetchDocument, InventoryState, P
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 VERSION = 5
 """Raise it whenever a record changes its shape: tables of another version are made again."""
+
+REBUILD_COUNT = select(func.count()).select_from(REBUILDS)
 
 T = TypeVar("T")
 Parts = Collection[tuple[str, str]]
@@ -130,6 +133,13 @@ def remake(connection: Connection, replay: "Replay") -> None:
     if rows := [{"id": command} for command in replay.commands]:
         connection.execute(COMMANDS.insert(), rows)
     connection.execute(READ_STATE.insert().values(version=VERSION, position=_last_event()))
+    REBUILDS.create(connection, checkfirst=True)
+    connection.execute(REBUILDS.insert().values(position=_last_event()))
+
+
+def rebuilds(connection: Connection, tables: set[str]) -> int:
+    """Return how often the read tables have been made."""
+    return (connection.scalar(REBUILD_COUNT) or 0) if REBUILDS.name in tables else 0
 
 
 def _last_event() -> Any:

@@ -36,6 +36,9 @@ ENTRIES = Table(
 )
 COMMANDS = Table("asfiled_read_commands", READ_TABLES, Column("id", Text, primary_key=True))
 
+REBUILDS = Table("asfiled_rebuilds", MetaData(), Column("position", BigInteger, nullable=False))
+"""A row for each time that the read tables were made, so that every process drops what it read before."""
+
 _REFUSAL = "asfiled events are never changed or deleted"
 _GUARDS = {
     "sqlite": [

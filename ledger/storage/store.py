@@ -22,11 +22,12 @@ Moment = datetime | date | str
 
 
 class Store:
-    """Safe to share between threads. A view is kept for as long as its inventory does not change."""
+    """Safe to share between threads. A view is kept until its inventory changes or is rebuilt."""
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.database = Database(location)
-        self._views: dict[str, InventoryView] = {}
+        self._views: dict[str, tuple[int, InventoryView]] = {}
+        """Each with the count of rebuilds under which it was read."""
 
     def views(self, inventory: str | None = None, *, known_at: Moment | None = None) -> list[InventoryView]:
         """Return the inventory named, or else all; with `known_at`, as they stood then."""
@@ -44,9 +45,15 @@ class Store:
         known = [view.state.inventory.id for view in self._current(None)]
         raise NotFound(f"The store has no inventory {inventory}.", suggest(inventory, known))
 
-    def forget(self) -> None:
-        """Drop the views kept, which came from read tables that have been made again."""
-        self._views = {}
+    def inventory_ids(self) -> list[str]:
+        """Return the ids of the inventories; a store that does not exist yet has none."""
+        try:
+            with self.reading() as (connection, tables):
+                if read_tables.are_current(connection, tables):
+                    return [record.id for record in read_tables.inventories(connection)]
+            return [view.state.inventory.id for view in self.views()]
+        except NotFound:
+            return []
 
     def close(self) -> None:
         self.database.close()
@@ -68,8 +75,9 @@ class Store:
     def _current(self, inventory: str | None) -> list[InventoryView]:
         with self.reading() as (connection, tables):
             if read_tables.are_current(connection, tables):
+                rebuilds = read_tables.rebuilds(connection, tables)
                 return [
-                    self._kept(connection, record)
+                    self._kept(connection, record, rebuilds)
                     for record in read_tables.inventories(connection, inventory)
                 ]
         from asfiled.ledger.application import open_log
@@ -83,12 +91,12 @@ class Store:
             return self._replayed(inventory, None)
         return self._current(inventory)
 
-    def _kept(self, connection: Connection, record: InventoryRecord) -> InventoryView:
-        view = self._views.get(record.id)
-        if view is None or view.state.inventory != record:
+    def _kept(self, connection: Connection, record: InventoryRecord, rebuilds: int) -> InventoryView:
+        read_under, view = self._views.get(record.id, (0, None))
+        if view is None or read_under != rebuilds or view.state.inventory != record:
             view = InventoryView(read_tables.load(connection, record, partial(self.document, record.id)))
             others = [item for item in self._views.items() if item[0] != record.id]
-            self._views = dict([*others, (record.id, view)][-_VIEWS_KEPT:])
+            self._views = dict([*others, (record.id, (rebuilds, view))][-_VIEWS_KEPT:])
         return view
 
     def document(self, inventory: str, name: str, kind: type[P]) -> P:

@@ -215,7 +215,7 @@ class Ledger(LedgerCommands):
         """Return the service's tokens, without their secrets."""
         from asfiled.ledger.access import Access
 
-        return frame(Access(self._store.database).listing())
+        return frame(Access(self._store).listing())
 
 
 def frame(answer: Answer) -> "DataFrame":

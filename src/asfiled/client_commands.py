@@ -186,14 +186,14 @@ class LedgerCommands:
         """Return a new token for the service. `expires` is a date, a time, or a span such as `90d`."""
         from asfiled.ledger.access import Access
 
-        access = Access(self._store.database)
+        access = Access(self._store)
         return access.create_token(name, role, inventory=inventory or self._inventory, expires=expires)
 
     def token_revoke(self, which: str) -> None:
         """End a token, by its id or its holder's name."""
         from asfiled.ledger.access import Access
 
-        Access(self._store.database).revoke_token(which)
+        Access(self._store).revoke_token(which)
 
     def serve(self, *, host: str = "127.0.0.1", port: int = 8000, workers: int = 1) -> None:
         """Serve the pages and the API, until interrupted."""

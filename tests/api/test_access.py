@@ -3,7 +3,7 @@ import re
 from datetime import timedelta
 
 import pytest
-from served import API, ROLES, reason_only, rows, serving
+from served import API, ROLES, load_filed, reason_only, rows, serving
 from sqlalchemy import text
 
 import asfiled
@@ -97,21 +97,62 @@ def test_a_session_holds_in_every_process_and_only_reads_the_api(team, db):
         assert other.stranger.post(f"{API}/submissions/2022/seal").status_code == 401
 
 
-def test_the_sign_in_link_works_once_and_is_no_token_or_session(team):
-    code = team.service.access.create_code("Newcomer")
-    for headers in ({"Authorization": f"Bearer {code}"}, {"Cookie": f"{COOKIE}={code}"}):
-        assert team.stranger.get(f"{API}/submissions", headers=headers).status_code == 401
+@pytest.fixture
+def tokenless(ledger, db, write):
+    """The service on a store that has never had a token, with the `code` of its sign-in `link`."""
+    load_filed(ledger, write)
+    with serving(db, roles=()) as served:
+        served.code = served.service.access.create_code("Newcomer")
+        served.link = f"{LINK_PATH}?code={served.code}"
+        yield served
 
-    first, second = (team.client().get(f"{LINK_PATH}?code={code}", follow_redirects=False) for _ in "12")
+
+def test_the_sign_in_link_works_once_and_is_no_token_or_session(tokenless):
+    for headers in ({"Authorization": f"Bearer {tokenless.code}"}, {"Cookie": f"{COOKIE}={tokenless.code}"}):
+        assert tokenless.stranger.get(f"{API}/submissions", headers=headers).status_code == 401
+
+    first, second = (tokenless.client().get(tokenless.link, follow_redirects=False) for _ in "12")
 
     assert {"HttpOnly", "SameSite=lax"} <= set(first.headers["set-cookie"].split("; "))
     assert "set-cookie" not in second.headers
 
 
-def test_the_cookie_is_secure_behind_tls(office):
-    link = f"https://testserver{LINK_PATH}?code={office.service.access.create_code('Newcomer')}"
+def test_the_cookie_is_secure_behind_tls(tokenless):
+    response = tokenless.stranger.get(f"https://testserver{tokenless.link}", follow_redirects=False)
 
-    assert "Secure" in office.stranger.get(link, follow_redirects=False).headers["set-cookie"]
+    assert "Secure" in response.headers["set-cookie"]
+
+
+def test_the_first_token_ends_every_sign_in_link_and_its_session(tokenless, ledger):
+    unused = tokenless.service.access.create_code("Newcomer")
+    assert tokenless.stranger.get(tokenless.link).status_code == 200
+
+    ledger.token_create("Rae", role="reviewer")
+
+    assert tokenless.stranger.get(f"{API}/submissions").status_code == 401
+    assert tokenless.client().get(f"{LINK_PATH}?code={unused}").status_code == 401
+    assert list(ledger.token_list().name) == ["Rae"]
+    assert tokenless.service.access.create_code("Newcomer") is None
+
+
+def test_a_sign_in_link_is_listed_and_revoked_as_a_token_is(tokenless, ledger):
+    assert tokenless.stranger.get(tokenless.link).status_code == 200
+    (row,) = ledger.token_list().itertuples()
+    assert (row.id[:5], row.name, row.role, row.state) == ("link-", "Newcomer", "admin", "active")
+
+    ledger.token_revoke(row.id)
+
+    assert tokenless.stranger.get(f"{API}/submissions").status_code == 401
+
+
+def test_a_token_finds_its_inventory_in_any_letter_case_even_if_that_comes_later(office, books):
+    present, to_come = (office.client("coordinator", name, inventory=name) for name in ("xyz", "abc"))
+    books.open(2020, gwp="AR4", inventory="ABC")
+
+    assert [row["inventory"] for row in rows(present.get("/api/v1/inventories"))] == ["XYZ"]
+    assert dict(books.token_list()[["name", "inventory"]].values)["xyz"] == "XYZ"
+    assert len(rows(to_come.get("/api/v1/inventories/ABC/submissions"))) == 1
+    assert to_come.get(f"{API}/submissions").status_code == 403
 
 
 def test_failed_sign_ins_are_limited_and_a_good_token_still_works(office):
@@ -132,15 +173,15 @@ def test_no_secret_is_in_the_store_and_no_token_in_a_dump(office, tmp_path):
     assert b"Rae" in stored and "Rae" not in dump
 
 
-def test_the_log_names_the_caller_and_holds_no_secret(office, caplog):
-    code = office.service.access.create_code("Newcomer")
+def test_the_log_names_the_caller_and_holds_no_secret(tokenless, caplog):
     with caplog.at_level(logging.INFO, "asfiled.service"):
-        office.reviewer.get(f"{API}/submissions")
-        office.stranger.get(f"{LINK_PATH}?code={code}", follow_redirects=False)
+        tokenless.stranger.get(tokenless.link, follow_redirects=False)
+        reviewer = tokenless.client("reviewer")
+        reviewer.get(f"{API}/submissions")
 
     lines = [record.fields for record in caplog.records if record.name == "asfiled.service"]
-    assert [(line["caller"], line["status"]) for line in lines] == [("Rae", 200), ("Newcomer", 303)]
-    assert code not in str(lines) and office.reviewer.token not in str(lines)
+    assert [(line["caller"], line["status"]) for line in lines] == [("Newcomer", 303), ("Rae", 200)]
+    assert tokenless.code not in str(lines) and reviewer.token not in str(lines)
 
 
 @pytest.mark.parametrize("path", ["/", "/health", "/openapi.json", "/docs", f"{API}/submissions"])

@@ -1,8 +1,12 @@
 import json
+from datetime import UTC, datetime
+from zlib import crc32
 
 import pytest
-from served import API, reason_only, rows
+from served import API, load_filed, reason_only, rows, serving
+from tampering import sql
 
+import asfiled
 from asfiled.projections.queries.options import RecalcOptions
 
 RESULTS = f"{API}/submissions/2021/results"
@@ -136,3 +140,27 @@ def test_a_parameter_that_is_not_understood_is_refused(office, query):
 def test_an_inventorys_name_that_no_database_can_hold_is_not_found(team):
     assert team.admin.get("/api/v1/inventories/%00/submissions").status_code == 404
     assert team.admin.post("/api/v1/inventories/%00/submissions/2020/seal").status_code == 422
+
+
+def test_a_rebuild_by_another_process_ends_the_figures_of_a_damaged_read_table(ledger, db, write):
+    load_filed(ledger, write)
+    ((body,),) = sql(db, "SELECT body FROM asfiled_read_entries WHERE key = 'seal/2020'")
+    body = body.replace("[70.0,", "[71.0,")
+    checksum = crc32(body.encode(), crc32(b"XYZ seal/2020"))
+    change = "UPDATE asfiled_read_entries SET body = :body, checksum = :checksum WHERE key = 'seal/2020'"
+    sql(db, change, body=body, checksum=checksum)
+    address = f"{API}/submissions/2020/results?category=1.A&year=1990"
+    addresses = address, f"{address}&known_at={datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%f}"
+
+    def figures():
+        served_rows = (
+            rows(client.get(each)) for client in (served.reviewer, served.admin) for each in addresses
+        )
+        return {row["value"] for (row,) in served_rows} | set(
+            notebook.results(2020, category="1.A", year=1990).value
+        )
+
+    with serving(db) as served, asfiled.open(db) as notebook:
+        assert figures() == {71}
+        ledger.rebuild()
+        assert figures() == {70}

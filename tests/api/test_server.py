@@ -50,7 +50,7 @@ def test_several_processes_serve_one_store_and_print_no_link_once_there_is_a_tok
                 rows(httpx.get(f"{origin}{API}/categories/1.A/history", **options))[-1]["id"] == f"r{number}"
             )
 
-        assert "asfiled token create" in process.stderr.readline()
+        assert process.stderr.readline().endswith(f"asfiled token create NAME --role admin --db {db}\n")
         assert json.loads(process.stderr.readline())["caller"] == "Cory"
 
 

@@ -65,7 +65,7 @@ _IDLE_APPS = []
 
 
 @contextmanager
-def serving(db):
+def serving(db, roles=ROLES):
     """Give the `app`, its `service`, and a client for each role and for a `stranger`."""
     store = Store(db)
     if _IDLE_APPS:
@@ -82,7 +82,7 @@ def serving(db):
         return made
 
     try:
-        clients = {role: client(role) for role in ROLES}
+        clients = {role: client(role) for role in roles}
         yield SimpleNamespace(app=app, service=app.state.service, client=client, stranger=client(), **clients)
     finally:
         store.close()

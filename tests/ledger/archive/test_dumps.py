@@ -1,7 +1,6 @@
 import json
 import random
 import re
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -9,9 +8,7 @@ from stores import load_two_filings, postgres_database
 from tampering import SAMPLE, delete_event, dumped, edit_event, events, first, forge, names_in, sql
 
 import asfiled
-from asfiled.ledger.access import Access
 from asfiled.ledger.archive.dump_file import read_dump
-from asfiled.ledger.storage.database import Database
 
 DUMP = (SAMPLE / "dump.jsonl").read_bytes()
 LINES = DUMP.splitlines(keepends=True)
@@ -34,8 +31,7 @@ def test_a_ledger_moves_to_postgresql_and_back_byte_for_byte_and_goes_on_growing
 
 
 def test_a_dump_ends_in_its_count_and_head_hash_and_has_no_tokens(cli, sample):
-    with closing(Database(sample)) as database:
-        Access(database).create_token("visitor", "reviewer")
+    cli("token create visitor --role reviewer --db", sample)
     run = cli("dump -o backup.jsonl --db", sample)
     assert Path("backup.jsonl").read_bytes() == DUMP
     assert json.loads(LINES[-1]) == {"events": len(LINES) - 2, "head": run.out.strip()}
