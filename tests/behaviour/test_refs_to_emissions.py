@@ -55,7 +55,7 @@ def test_a_trace_follows_an_emission_into_the_other_category(soils):
 
 def test_every_other_query_answers(soils, cli, tmp_path):
     commands = (
-        *("check 2020", "check 2021", "recalc 2020 2021", "series 3.D", "key-categories 2021", "history"),
+        *("check 2020", "check 2021", "recalc 2020 2021", "series 3.D", "key-categories 2021", "history 3.D"),
         *("sheet 3.D --submission 2021", "sheet 3.D --submission 2021 --gas N2O", "report 2020 2021"),
         *("trace 3.D --submission 2021 --gas N2O --year 2001", "verify"),
     )
