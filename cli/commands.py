@@ -29,6 +29,7 @@ def _reasons(reason: str, reason_ja: str | None) -> dict[str, str]:
 @app.command()
 def apply(
     path: Annotated[Path, Argument(metavar="PATH", help="A revision file, or a folder of them.")],
+    encoding: o.Encoding = None,
     dry_run: o.DryRun = False,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
@@ -37,7 +38,7 @@ def apply(
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Record revision files, all or nothing."""
-    tell(ledger(db, inventory, lang).apply(path, dry_run=dry_run), format, output)
+    tell(ledger(db, inventory, lang).apply(path, dry_run=dry_run, encoding=encoding), format, output)
 
 
 @app.command()
@@ -80,6 +81,7 @@ def record(
     name: Annotated[
         str | None, Option("--id", metavar="ID", help="Its id, in place of a generated one.")
     ] = None,
+    encoding: o.Encoding = None,
     dry_run: o.DryRun = False,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
@@ -98,6 +100,7 @@ def record(
         reason=_reasons(reason, reason_ja),
         set=sets or (),
         file=tables,
+        encoding=encoding,
         unit=unit or (),
         gas=gas,
         year=year,
@@ -154,6 +157,7 @@ def import_(
     gwp: o.GwpSet = None,
     seal: Annotated[bool, Option("--seal", help="Declare the filing complete, and seal it.")] = False,
     allow_unknown: o.AllowUnknown = False,
+    encoding: o.Encoding = None,
     dry_run: o.DryRun = False,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
@@ -171,6 +175,7 @@ def import_(
             allow_unknown=allow_unknown,
             dry_run=dry_run,
             progress=report,
+            encoding=encoding,
         )
     tell(outcome, format, output)
 

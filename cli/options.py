@@ -33,6 +33,9 @@ Category = Annotated[str, Argument(metavar="CATEGORY", help="A category's code, 
 Submission = Annotated[str, Option("--submission", metavar="S", help="A submission, as 2019 or 2019v2.")]
 SubmissionArgument = Annotated[str, Argument(metavar="SUBMISSION", help="A submission, as 2019 or 2019v2.")]
 
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The encoding of text files, as cp1251, if the guess is wrong.")
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Show the effects, and store nothing.")]
 Reason = Annotated[str, Option(metavar="TEXT", help="Why, in a sentence.")]
 ReasonJa = Annotated[str | None, Option(metavar="TEXT", help="The reason in Japanese too.")]

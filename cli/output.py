@@ -24,7 +24,7 @@ WIDTH = 100
 
 def say(message: str) -> None:
     """Print a message. Text from files cannot steer the terminal."""
-    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", message), file=sys.stderr)
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "?", message), file=sys.stderr)
 
 
 def chosen_format(format: str | None, output: Path | None) -> str:
@@ -84,8 +84,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     def report(message: str) -> None:
         nonlocal due
         if sys.stderr.isatty():
-            line = "".join(filter(str.isprintable, message))[: shutil.get_terminal_size().columns - 1]
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+            _overwrite_line("".join(filter(str.isprintable, message)))
         elif monotonic() >= due:
             due = monotonic() + 2
             say(message)
@@ -94,4 +93,16 @@ def progress() -> Iterator[Callable[[str], None]]:
         yield report
     finally:
         if sys.stderr.isatty():
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            _overwrite_line("")
+
+
+def _overwrite_line(text: str) -> None:
+    """Write over the terminal's line with spaces, since old Windows consoles print escape codes as text."""
+    from rich.cells import set_cell_size
+
+    print(
+        f"\r{set_cell_size(text, shutil.get_terminal_size().columns - 1)}\r",
+        end="",
+        file=sys.stderr,
+        flush=True,
+    )

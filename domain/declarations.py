@@ -55,6 +55,8 @@ class RevisionBatch:
     categories: tuple[CategoryDeclaration, ...] = ()
     units: tuple[str, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    account: tuple[str, ...] = ()
+    """What the user should be told of how the files were read, a sentence each."""
 
 
 _ACCUMULATING = ("units", "codes", "source_ids")

@@ -24,6 +24,10 @@ ELEMENTS = {"CO2": ("C", 44 / 12), "CH4": ("CH4-C", 16 / 12), "N2O": ("N2O-N", 4
 """For a gas: the substance in which it may be weighed instead, and the factor from that to the gas."""
 
 GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
+_NAMED_SET = re.compile(
+    rf"(?i)[ ,(\[]+(?:GWP[ -]?(?:100)?[ ,]*)?(?:IPCC )?({'|'.join(GWP_SETS)})"
+    r"(?:[ ,]*GWP[ -]?(?:100|s)?)?[)\]]?$"
+)
 Potentials = Mapping[str, float]
 
 gas_order = {gas: place for place, gas in enumerate(GASES)}.__getitem__
@@ -42,7 +46,7 @@ _SPELLINGS = {_folded(gas): gas for gas in GASES} | {
         "HFCs": ("HFC",),
         "PFCs": ("PFC",),
         "HFCs+PFCs": ("Unspecified mix of HFCs and PFCs",),
-        GHG: ("GHGs", "Aggregate GHGs"),
+        GHG: ("GHGs", "Aggregate GHGs", "Total GHG", "Total GHGs", "all gases", "All greenhouse gases"),
     }.items()
     for spelling in spellings
 }
@@ -87,6 +91,12 @@ def parse_gwp_set(text: str) -> str:
     if (name := text.strip().upper()) in GWP_SETS:
         return name
     raise Refusal(f"'{text}' is not a GWP set.", f"Choose from: {', '.join(GWP_SETS)}.")
+
+
+def split_gwp_set(unit: str) -> tuple[str, str | None]:
+    """Return `Mt CO2e` and `AR5` for `Mt CO2e (AR5)`, and None beside a unit that names no set."""
+    match = _NAMED_SET.search(normalize("NFKC", unit[:200]))
+    return (match.string[: match.start()], match[1].upper()) if match else (unit, None)
 
 
 def potentials_of(gwp_set: str) -> dict[str, float]:

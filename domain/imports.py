@@ -7,6 +7,8 @@ from asfiled.domain.cells import Cell, StoredCell
 from asfiled.domain.declarations import Memo
 from asfiled.domain.payloads import Payload
 
+PLAIN_TABLE = "plain table"
+
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class FiledCategory:

@@ -3,6 +3,9 @@
 FIRST_YEAR = 1750
 LAST_YEAR = 2200
 
+LARGEST_EMISSION = 1e30
+"""In kt. No sum of such figures can overflow."""
+
 FORMULA_LENGTH = 4_000
 FORMULA_DEPTH = 60
 DEPENDENCY_DEPTH = 60

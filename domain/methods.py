@@ -144,6 +144,7 @@ def _merge(old: Table, new: Table, factor: float) -> Table:
 
 
 def _folded(labels: Labels) -> Labels:
+    plain = (label.replace("№", "No") for label in labels)
     return tuple(
-        "".join(filter(str.isalnum, label.casefold())) if label[:1].isalpha() else label for label in labels
+        "".join(filter(str.isalnum, each.casefold())) if each[:1].isalpha() else each for each in plain
     )

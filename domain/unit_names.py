@@ -16,7 +16,7 @@ _COUNTS = ("head", "tree", "person", "vehicle", "day", "degC")
 MEASURES: dict[str, tuple[float, Dimensions]] = {
     name: (float(size), dimensions)
     for sizes, dimensions in (
-        (_MASS | {"Gt": 1e15}, (("mass", 1),)),
+        (_MASS | {"Gt": 1e15, "万t": 1e10, "億t": 1e14}, (("mass", 1),)),
         (_LENGTH, (("length", 1),)),
         (_AREA, (("length", 2),)),
         (_VOLUME, (("length", 3),)),
@@ -34,9 +34,11 @@ _OTHER_SPELLINGS = {
     "g": "gram grams",
     "kg": "kilogram kilograms",
     "t": "tonne tonnes トン",
-    "kt": "kilotonne kilotonnes ktonne ktonnes kiloton kilotons kton 千t 千トン",
+    "kt": "kilotonne kilotonnes ktonne ktonnes kiloton kilotons kton ktons ths_t 千t 千トン",
     "Gg": "gigagram gigagrams",
-    "Mt": "megatonne megatonnes 百万t 百万トン",
+    "Mt": "megatonne megatonnes mmt mio_t 百万t 百万トン",
+    "万t": "万トン",
+    "億t": "億トン",
     "ha": "hectare hectares ヘクタール",
     "kha": "千ha",
     "L": "litre litres liter liters",

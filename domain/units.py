@@ -16,6 +16,8 @@ from asfiled.domain.gases import ELEMENTS, Potentials, in_co2e_only, unit_of
 from asfiled.domain.limits import POWER, UNIT_LENGTH
 from asfiled.domain.unit_names import MEASURES, SPELLINGS, SUBSTANCES, Dimensions
 
+_EQUIVALENT = r"[eéä]quivalent[se]?|[eéä]q(?:uiv)?\.?"
+
 
 class Term(NamedTuple):
     """A measure with its multiple and its substance, as `1000 t dm`."""
@@ -143,7 +145,8 @@ def _clean(text: str) -> str:
     text = re.sub(r"(?<=10)(?=[⁰¹²³⁴-⁹])", "^", text)
     text = normalize("NFKC", text).replace("−", "-").replace("–", "-")
     text = re.sub(r"\(([^()/]+)\)\^?(-1)", r" \1\2", text)
-    text = re.sub(r"(?i)CO2[\s_-]*(equivalents?|equiv\.?|eq\.?|e|換算)(?![a-z])", "CO2e", text)
+    text = re.sub(rf"(?i)CO2[\s_-]*({_EQUIVALENT}|e|換算)(?![a-zé])", "CO2e", text)
+    text = re.sub(rf"(?i)({_EQUIVALENT})[\s_-]*(de )?CO2\b", " CO2e", text)
     text = re.sub(r"(?i)\s+per\s+", "/", text)
     text = re.sub(r"(?i)\b(of|metric)\s+", "", text)
     text = re.sub(r"(?i)dry (matter|mass)", "dm", text)

@@ -2,8 +2,12 @@
 
 import codecs
 import os
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from glob import glob
 from hashlib import sha256
 from pathlib import Path
 
@@ -17,6 +21,7 @@ COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 SHIFT_JIS = "cp932"
 _GUESSED = {SHIFT_JIS: "Shift JIS", "cp1252": "Windows Western"}
 _ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", *_GUESSED]
+_LITTER = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini")
 _AS_UTF8 = "Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding."
 
 
@@ -99,16 +104,53 @@ def parse_encoding(name: str) -> str:
     return SHIFT_JIS if codec == "shift_jis" else codec  # Excel's Shift JIS has further characters.
 
 
+def is_litter(parts: Iterable[str]) -> bool:
+    """Tell whether a path is of what operating systems and Excel leave about, which nobody meant to send."""
+    return any(_LITTER.fullmatch(part) for part in parts if part != "..")
+
+
+def matching(path: Path) -> list[Path]:
+    """Return a path, or those that it matches if it is a pattern as `*.xlsx`. No Windows shell does this."""
+    if not re.search("[*?]", str(path)) or os.path.lexists(path):
+        return [path]
+    found = glob(str(path).replace("[", "[[]"))  # noqa: PTH207 (Path.glob takes no absolute pattern)
+    if not (paths := sorted(each for each in map(Path, found) if not is_litter([each.name]))):
+        raise NotFound("No file matches this pattern.", "Check its spelling and folder.", place=str(path))
+    return paths
+
+
 def save(data: bytes, output: Path) -> None:
-    """Write the file, unless it is a store."""
+    """Write a file that a user named, unless it is a store. CSV gets the mark by which Excel knows UTF-8."""
     if output.is_file() and os.access(output, os.R_OK):
         with output.open("rb") as file:
             if file.read(15) == b"SQLite format 3":
                 cause = "That file is a store, and is not written over."
                 raise Refusal(cause, "Choose another name.", place=str(output))
+    is_marked = output.suffix.lower() == ".csv" and not data.isascii()
+    write_whole({output: codecs.BOM_UTF8 + data if is_marked else data})
+
+
+def write_whole(files: Mapping[Path, bytes]) -> None:
+    """Write files so that a failure, such as a full disk, leaves those that were there as they were."""
+    drafts: dict[Path, Path] = {}
     try:
-        # Without the mark, Excel reads Japanese in a CSV file as some other encoding.
-        output.write_bytes(b"\xef\xbb\xbf" + data if output.suffix == ".csv" and not data.isascii() else data)
+        for path, data in files.items():
+            if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+                path.write_bytes(data)  # A device or a pipe; else the error says what is wrong.
+                continue
+            draft = drafts[path] = path.resolve().with_name(f".asfiled-{os.urandom(6).hex()}.part")
+            with draft.open("xb") as file:
+                if path.exists():
+                    draft.chmod(path.stat().st_mode)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path.resolve())
     except OSError as error:
-        remedy = "Check its folder, and that it is not open in another program."
-        raise Refusal(f"The file cannot be written ({error.strerror}).", remedy, place=str(output)) from None
+        remedy = "Check its folder, that the disk has room, and that it is not open in another program."
+        raise Refusal(f"The file cannot be written ({error.strerror}).", remedy, place=str(path)) from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()

@@ -10,7 +10,8 @@ from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id
 from asfiled.domain.declarations import InventoryDetails
 from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import parse_id
-from asfiled.domain.imports import Filing
+from asfiled.domain.imports import PLAIN_TABLE, Filing
+from asfiled.domain.parties import party_code, party_of_inventory
 from asfiled.domain.units import parse_unit
 
 
@@ -47,11 +48,19 @@ class Inventory(Aggregate):
         if new := details.beyond(self.details):
             self.trigger_event(self.Described, details=new, **by)
 
+    def party(self) -> str | None:
+        """Return the code of the Party that the inventory's id or name shows it to belong to, if any."""
+        if re.fullmatch("[A-Z]{3}", self.name):
+            return self.name
+        named = party_code(self.details.name.get("en", ""))
+        return named or (party_of_inventory(self.name) if self.name[:3].isupper() else None)
+
     def admit(self, filings: Sequence[Filing], by: Metadata, *, has_figures: bool) -> None:
         """Refuse files of another Party or category scheme. The first settle its name and scheme."""
-        scheme = self.details.scheme if has_figures else filings[0].scheme
+        schemes = (filing.scheme for filing in filings)
+        scheme = self.details.scheme if has_figures else next(filter(None, schemes), None)
         party = next((filing.party for filing in filings if filing.party), None)
-        ours = self.name if re.fullmatch("[A-Z]{3}", self.name) else party
+        ours = party and (self.party() or party)
         for filing in filings:
             if filing.party and filing.party != ours:
                 raise Refusal(
@@ -59,8 +68,8 @@ class Inventory(Aggregate):
                     f"Import it by itself, with `--inventory {filing.party}`.",
                     place=filing.file,
                 )
-            # A plain table names no scheme and no Party: its codes are the inventory's own.
-            if filing.scheme != scheme and (filing.scheme or filing.party):
+            # A plain table's codes are the inventory's own, unless its names show a scheme.
+            if filing.scheme != scheme and (filing.scheme or filing.layout != PLAIN_TABLE):
                 raise Refusal(
                     f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {self.name} "
                     f"{scheme or 'the CRF'}: the same code may mean different things.",

@@ -1,6 +1,5 @@
 """The files inside folders and zip archives."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from io import BytesIO
@@ -9,28 +8,21 @@ from typing import TYPE_CHECKING
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import ARCHIVE_BYTES, ARCHIVE_DEPTH, FILE_BYTES, IMPORT_FILES
-from asfiled.formats.files import Source
+from asfiled.formats.files import Source, is_litter
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
-
-_LITTER = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini")
-"""What operating systems and Excel leave lying about, which nobody meant to send."""
 
 
 class Stray(Refusal):
     """A file holds no figures to import. In a folder or an archive it is passed over, not refused."""
 
 
-def _is_litter(parts: tuple[str, ...]) -> bool:
-    return any(_LITTER.fullmatch(part) for part in parts if part != "..")
-
-
 def files_in_folder(folder: Path) -> list[Path]:
     """Return the files in a folder and beneath it, in name order."""
     found = []
     for path in folder.rglob("*"):
-        if path.is_file() and not _is_litter(path.relative_to(folder).parts):
+        if path.is_file() and not is_litter(path.relative_to(folder).parts):
             found.append(path)
             _check_count(len(found), str(folder))
     return sorted(found)
@@ -77,7 +69,7 @@ def _unpack(source: Source, so_far: _Unpacked, depth: int) -> Iterator[Source]:
             members = [
                 member
                 for member in sorted(archive.infolist(), key=lambda member: member.filename)
-                if not member.is_dir() and not _is_litter(PurePosixPath(member.filename).parts)
+                if not member.is_dir() and not is_litter(PurePosixPath(member.filename).parts)
             ]
             so_far.files += len(members)
             so_far.size += sum(member.file_size for member in members)

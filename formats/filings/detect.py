@@ -7,9 +7,10 @@ from pathlib import Path, PurePath
 
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.imports import Filing
-from asfiled.formats.files import Source, parse_encoding
+from asfiled.domain.parties import party_of_inventory
+from asfiled.formats.files import Source, matching, parse_encoding
 from asfiled.formats.filings.archives import Stray, files_in_archive, files_in_folder, is_archive
-from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, heading_words
+from asfiled.formats.filings.year_columns import HEADING_ROWS, heading_words
 from asfiled.formats.tables.grid import Grid, read_grids
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -67,7 +68,8 @@ def read_filings(
     """Read files, folders and zip archives. `party` and `gwp` choose, in a file that holds several."""
     encoding = parse_encoding(encoding) if encoding else None
     reading = FilingsRead()
-    files = [file for item in items for file in _files(item)]
+    named = [each for item in items for each in (matching(item) if isinstance(item, Path) else [item])]
+    files = [file for item in named for file in _files(item)]
     read_already = set()
     for number, file in enumerate(files, 1):
         if progress:
@@ -138,16 +140,18 @@ def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
             return [workbook]
     found = {grid: _read_published(source, grid, gwp) for grid in grids if not grid.hidden}
     if any(filings is not None for filings in found.values()):
-        chosen = [_choose(filings, party, grid) for grid, filings in found.items() if filings is not None]
+        chosen = [
+            _choose(filings, party, grid.place()) for grid, filings in found.items() if filings is not None
+        ]
         unread = [
             f"Sheet {grid.name} was not read." for grid in grids if found.get(grid) is None and grid.rows
         ]
         return [replace(chosen[0], passed_over=(*chosen[0].passed_over, *unread)), *chosen[1:]]
-    from asfiled.formats.filings.plain import is_plain, read_plain
+    from asfiled.formats.filings.plain import is_plain, missing_headings, read_plain
 
     if is_plain(grids):
-        return [replace(read_plain(source, grids), file=filed_name(source.name))]
-    raise Stray(_UNKNOWN, _LAYOUTS, place=source.name)
+        return [_choose(read_plain(source, grids), party, source.name)]
+    raise Stray(_UNKNOWN, f"{missing_headings(grids)} {_LAYOUTS}".strip(), place=source.name)
 
 
 def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing] | None:
@@ -173,15 +177,18 @@ def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing]
     return None
 
 
-def _choose(filings: list[Filing], party: str | None, grid: Grid) -> Filing:
+def _choose(filings: list[Filing], party: str | None, place: str) -> Filing:
     """Return the one Party's filing. Whether a lone Party is the right one is for the ledger to say."""
     filings = [filing for filing in filings if filing.series]
     if not filings:
-        raise Refusal("The table has no figures to import.", "Fetch it again, with data.", place=grid.place())
+        raise Refusal("The table has no figures to import.", "Fetch it again, with data.", place=place)
     if len(filings) == 1:
         return filings[0]
+    wanted = (
+        {party.casefold(), party.partition("-")[0].casefold(), party_of_inventory(party)} if party else set()
+    )
     for filing in filings:
-        if party and party.casefold() in ((filing.party or "").casefold(), filing.party_name.casefold()):
+        if wanted & ({filing.party, (filing.party or "").casefold(), filing.party_name.casefold()} - {None}):
             others = listed(other.party_name for other in filings if other is not filing)
             return replace(
                 filing, passed_over=(*filing.passed_over, f"Other Parties were not read: {others}.")
@@ -189,5 +196,5 @@ def _choose(filings: list[Filing], party: str | None, grid: Grid) -> Filing:
     raise Refusal(
         f"The table holds {len(filings)} Parties" + (f", and {party} is not among them." if party else "."),
         f"Choose one with --inventory: {listed((each.party or each.party_name for each in filings), 12)}.",
-        place=grid.place(),
+        place=place,
     )

@@ -3,18 +3,23 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
-from pathlib import PurePath
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.codes import reporting_code
 from asfiled.domain.errors import Refusal, listed
-from asfiled.domain.gases import SPECIES, find_gas, parse_gas
-from asfiled.domain.identifiers import parse_code, parse_submission
-from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
-from asfiled.domain.units import reported_factor
+from asfiled.domain.gases import GHG
+from asfiled.domain.identifiers import parse_submission, prefixes
+from asfiled.domain.imports import PLAIN_TABLE, FiledCategory, FiledSeries, Filing
+from asfiled.domain.parties import party_code, party_name
+from asfiled.domain.schemes import IPCC2006
 from asfiled.formats.files import Source
-from asfiled.formats.tables.cells import CellReader, read_label, refuse_errors, tidy, without_footnotes
+from asfiled.formats.filings.plain_labels import is_unit, read_category, read_gas, unit_reader
+from asfiled.formats.filings.totals import is_total, total_refusal
+from asfiled.formats.filings.unfccc_codes import folded, ipcc_categories
+from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, label_at, scheme_of, years_of
+from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy
 from asfiled.formats.tables.grid import Grid, Raw, address, column_letters
 from asfiled.formats.tables.headings import UNIT, VALUE, YEAR, TableColumns, find_layout, read_heading
 
@@ -23,16 +28,20 @@ T = TypeVar("T")
 _SPELLINGS = {
     spelling: name
     for name, spellings in {
-        "category": "code category_code crf_code crt_code カテゴリー カテゴリ 区分",
-        "gas": "ガス",
-        "name": "category_name",
+        "category": "code category_code crf_code crt_code ipcc_code sector_code source_code crf crt src_crf "
+        "カテゴリー カテゴリ 区分 コード",
+        "gas": "gases ghg greenhouse_gas pollutant airpol ガス",
+        "name": "category_name sector_name title description 名称",
+        "party": "country country_code country_name party_code iso iso3 geo member_state inventory 国 国名",
+        YEAR: "time_period",
+        VALUE: "obs_value emission emissions 排出量",
     }.items()
     for spelling in spellings.split()
 }
-_READ = ("category", "gas", UNIT, YEAR, VALUE, "key", "name", "submission")
+_CATEGORY_OR_NAME = ("category", "source_category", "ipcc_category", "crf_category", "crt_category", "sector")
+_READ = ("category", "gas", UNIT, YEAR, VALUE, "key", "name", "submission", "party")
 _OF_RESULTS = ("basis", "missing")
 _LAYOUT = "Head the columns category, gas, unit and then a year each, or category, gas, unit, year, value."
-_ANY_POTENTIALS = dict.fromkeys(SPECIES, 1.0)
 
 
 def is_plain(grids: Sequence[Grid]) -> bool:
@@ -40,76 +49,146 @@ def is_plain(grids: Sequence[Grid]) -> bool:
     return any(_layout(grid) for grid in grids if not grid.hidden)
 
 
-def read_plain(source: Source, grids: Sequence[Grid]) -> Filing:
-    """Read every sheet that holds such a table."""
-    figures = _Figures()
+def read_plain(source: Source, grids: Sequence[Grid]) -> list[Filing]:
+    """Read every sheet that holds such a table. Return a filing for each Party that it names, or one."""
+    parties: dict[str, _Figures] = {}
+    unread = []
     for grid in grids:
         if not grid.hidden and (layout := _layout(grid)):
-            figures.read(layout)
+            table = _Table(layout)
+            unread += table.other_columns()
+            for party, rows in table.rows_by_party().items():
+                parties.setdefault(party_code(party) or folded(party), _Figures(party)).read(table, rows)
         elif grid.name and grid.rows:
             why = "is hidden" if grid.hidden else "has no table of categories and gases"
-            figures.passed_over.append(f"The sheet {grid.name} {why}.")
-    if not figures.series:
+            unread.append(f"The sheet {grid.name} {why}.")
+    if len(parties) > 1 and "" in parties:
+        raise Refusal("Some sheets name a Party and others do not.", "Name it on all.", place=source.name)
+    if not (filings := [figures.filing(source, unread) for figures in parties.values() if figures.series]):
         raise Refusal("The file has no figures.", _LAYOUT, place=source.name)
-    if figures.unknown:
-        figures.passed_over.append(f"Unknown figures are not recorded: {listed(figures.unknown)}.")
-    return Filing(
-        file=PurePath(source.name).name,
-        sha256=source.sha256,
-        layout="plain table",
-        years=tuple(sorted({year for series in figures.series for year in series.cells})),
-        categories=tuple(FiledCategory(code=code, name=name) for code, name in figures.names.items()),
-        series=tuple(figures.series),
-        submission=figures.submission,
-        passed_over=tuple(figures.passed_over),
-    )
+    return filings
 
 
-def _named(layout: TableColumns) -> TableColumns:
-    """Beside a `code` column, `category` holds the name."""
-    names = layout.names
-    if any(_SPELLINGS.get(name) == "category" for name in names.values()):
+def missing_headings(grids: Sequence[Grid]) -> str:
+    """Say which headings a table in no known layout has, and which a plain table would need besides."""
+
+    def known(row: list[Raw]) -> set[str]:
+        names = _renamed({n: read_heading(raw)[0] for n, raw in enumerate(row)}).values()
+        return {*names, *([YEAR, VALUE] if any(map(read_year, row)) else [])} & set(_READ[:5])
+
+    rows = [row[:100] for grid in grids if not grid.hidden for row in grid.rows[:HEADING_ROWS]]
+    row = max(rows, key=lambda row: (len(known(row)), sum(raw != "" for raw in row)), default=[])
+    if len(found := [f"'{tidy(raw)[:30]}'" for raw in row if tidy(raw)]) < 2:
+        return ""
+    lacking = listed(name for name in _READ[:5] if name not in known(row))
+    return f"Its headings are {listed(found, 8)}; a plain table also needs {lacking}." if lacking else ""
+
+
+def _renamed(names: dict[int, str]) -> dict[int, str]:
+    """Give each heading its usual name, if no other has it. Beside a `code`, `category` holds the name."""
+    names = dict(names)
+    has_code = any(_SPELLINGS.get(name) == "category" for name in names.values())
+    if has_code and "name" not in names.values():
         names = {column: "name" if name == "category" else name for column, name in names.items()}
-    return replace(layout, names={column: _SPELLINGS.get(name, name) for column, name in names.items()})
+    for column, name in names.items():
+        if (usual := _SPELLINGS.get(name)) and usual not in names.values():
+            names[column] = usual
+    for spelling in _CATEGORY_OR_NAME[1:]:
+        if "category" not in names.values() or ("name" not in names.values() and spelling != "sector"):
+            usual = "name" if "category" in names.values() else "category"
+            names = {column: usual if name == spelling else name for column, name in names.items()}
+    return names
 
 
 def _layout(grid: Grid) -> TableColumns | None:
-    layout = find_layout(grid, lambda each: {"category", "gas"} <= set(_named(each).names.values()))
-    return _named(layout) if layout and "parent_category" not in layout.names.values() else None
+    layout = find_layout(grid, lambda each: {"category", "gas"} <= set(_renamed(each.names).values()))
+    if layout is None or "parent_category" in layout.names.values():
+        return None
+    return replace(layout, names=_renamed(layout.names))
 
 
-class _Figures:
-    """What the sheets of one file give."""
+class _Table:
+    """One sheet's table."""
 
-    def __init__(self) -> None:
-        self.series: list[FiledSeries] = []
-        self.names: dict[str, str] = {}
-        self.submission: str | None = None
-        self.unknown: list[str] = []
-        self.passed_over: list[str] = []
-        self._places: dict[tuple[str, str], dict[int, tuple[Grid, int, int]]] = {}
-
-    def read(self, layout: TableColumns) -> None:
+    def __init__(self, layout: TableColumns) -> None:
         layout.check_headings()
-        at = {name: column for column, name in layout.names.items()}
+        self.layout, self.grid = layout, layout.grid
+        self.at = at = {name: column for column, name in layout.names.items()}
+        self.figures = list(layout.years) or [at[name] for name in (VALUE, "key") if name in at]
+        beneath = self.grid.rows[layout.top + 1 : layout.top + 2]
+        if self.figures and any(is_unit(row[self.figures[0]]) for row in beneath):
+            remedy = "Delete it, and give each row its unit in a column headed unit."
+            raise layout.refusal(layout.top + 1, None, "This row holds units, not figures.", remedy)
         for name in (UNIT,) if layout.years else (UNIT, YEAR, VALUE):
             if name not in at:
                 raise layout.refusal(layout.top, None, f"The table has no column '{name}'.", _LAYOUT)
-        self._note_other_columns(layout)
-        grid, rows = layout.grid, layout.grid.rows
-        figures = list(layout.years) or [at[name] for name in (VALUE, "key") if name in at]
-        body = layout.body(figures + ([at["basis"]] if "basis" in at else []))
-        reader = CellReader((rows[n][column] for n in body for column in figures), grid)
+        self.body = layout.body(self.figures + ([at["basis"]] if "basis" in at else []))
+        self.reader = CellReader((self.grid.rows[n][c] for n in self.body for c in self.figures), self.grid)
+
+    def read(self, row: int, heading: str, parse: Callable[[Raw], T]) -> T:
+        """Parse a row's cell under a heading, adding its place to a refusal."""
+        try:
+            return parse(self.grid.shown_at(row, self.at[heading]))
+        except Refusal as refusal:
+            raise refusal.at(self.grid.place(row, self.at[heading])) from None
+
+    def rows_by_party(self) -> dict[str, list[int]]:
+        column = self.at.get("party")
+        if column is None or not any(tidy(self.grid.rows[n][column]) for n in self.body):
+            return {"": self.body}
+        parties: dict[str, list[int]] = {}
+        for n in self.body:
+            parties.setdefault(label_at(self.grid, n, column, "Party"), []).append(n)
+        return parties
+
+    def labels(self, row: int) -> tuple[str, str, str]:
+        """Return a row's code, name and gas."""
+        name = self.read(row, "name", read_label) if "name" in self.at else ""
+        if not tidy(self.grid.shown_at(row, self.at["category"])):
+            self.read(row, "gas", lambda raw: is_total(tidy(raw)) and read_gas(raw))
+        code, name = self.read(row, "category", partial(read_category, name=name))
+        if code.startswith("total-") and not tidy(self.grid.shown_at(row, self.at["gas"])):
+            remedy = f"Delete it, or give it a gas and a unit: {GHG} is the sum of all gases."
+            raise self.layout.refusal(row, self.at["gas"], "This row is a total, of no stated gas.", remedy)
+        return code, name, self.read(row, "gas", read_gas)
+
+    def other_columns(self) -> list[str]:
+        """Name the columns that are not read."""
+        layout, unread = self.layout, []
+        headings = self.grid.rows[layout.top]
+        for column, name in layout.names.items():
+            if name not in (*_READ, *_OF_RESULTS) or (layout.years and name == "key"):
+                unread.append(f"Column {column_letters(column)}, '{tidy(headings[column])}'.")
+            elif name == VALUE and (unit := read_heading(headings[column])[1]):
+                cause = f"The heading gives '{unit}', though each row has its unit."
+                raise layout.refusal(layout.top, column, cause, "Head the column `value` alone.")
+        return unread
+
+
+class _Figures:
+    """What the sheets of one file give for one Party."""
+
+    def __init__(self, party: str) -> None:
+        self.party = party
+        self.series: list[FiledSeries] = []
+        self._names: dict[str, str] = {}
+        self._code_cells: dict[str, tuple[Grid, int, int]] = {}
+        self._submission: str | None = None
+        self._unknown: list[str] = []
+        self._places: dict[tuple[str, str], dict[int, tuple[Grid, int, int]]] = {}
+
+    def read(self, table: _Table, rows: Sequence[int]) -> None:
+        layout, grid = table.layout, table.grid
         parts: dict[tuple[str, str, str], tuple[dict[int, Cell], dict[int, str]]] = {}
-        for n in body:
-            code, gas = _read(layout, n, at["category"], _code), _read(layout, n, at["gas"], _gas)
-            self._note_row(layout, n, code, at)
-            year = 0 if layout.years else layout.year_at(n, at[YEAR])
-            found = self._cells(layout, n, figures, reader)
-            if not found:
+        for n in rows:
+            code, name, gas = table.labels(n)
+            self._names[code] = self._names.get(code) or name
+            self._code_cells.setdefault(code, (grid, n, table.at["category"]))
+            self._note_submission(table, n)
+            year = 0 if layout.years else layout.year_at(n, table.at[YEAR])
+            if not (found := self._cells(table, n)):
                 continue
-            unit = _read(layout, n, at[UNIT], _unit_reader(gas))
-            cells, addresses = parts.setdefault((code, gas, unit), ({}, {}))
+            cells, addresses = parts.setdefault((code, gas, table.read(n, UNIT, unit_reader(gas))), ({}, {}))
             places = self._places.setdefault((code, gas), {})
             for column, cell in found:
                 of, here = layout.years.get(column, year), (grid, n, column)
@@ -123,85 +202,78 @@ class _Figures:
             for (code, gas, unit), (cells, addresses) in parts.items()
         ]
 
-    def _cells(
-        self, layout: TableColumns, n: int, columns: Sequence[int], reader: CellReader
-    ) -> list[tuple[int, Cell]]:
-        row = layout.grid.rows[n]
+    def filing(self, source: Source, unread: Sequence[str]) -> Filing:
+        scheme = scheme_of(next(iter(self._code_cells.values()))[0], self._names)
+        self._check_codes(scheme)
+        notes = [f"Unknown figures are not recorded: {listed(self._unknown)}."] if self._unknown else []
+        return Filing(
+            file=filed_name(source.name),
+            sha256=source.sha256,
+            layout=PLAIN_TABLE,
+            years=years_of(self.series),
+            categories=ipcc_categories(scheme, self._names) if scheme else self._categories(),
+            series=tuple(self.series),
+            party=party_code(self.party) or (self.party if re.fullmatch("[A-Z]{3}", self.party) else None),
+            party_name=party_name(self.party),
+            submission=self._submission,
+            scheme=scheme,
+            passed_over=(*unread, *notes),
+        )
+
+    def _categories(self) -> tuple[FiledCategory, ...]:
+        """A sector that goes by its name, not by 4, is still LULUCF."""
+        return tuple(
+            FiledCategory(code=code, name=name, lulucf=True if is_land else None)
+            for code, name in self._names.items()
+            if (is_land := "lulucf" in (folded(code), folded(name)) and code[0] != "4") or name
+        )
+
+    def _check_codes(self, scheme: str | None) -> None:
+        """Refuse what only the whole table shows to be a total, a mangled code, or part LULUCF."""
+        parents = {prefix for code in self._names for prefix in prefixes(code)}
+        lettered = any("." in code and reporting_code(code) for code in self._names)
+        for code, (grid, row, column) in self._code_cells.items():
+            name, place = self._names[code], grid.place(row, column)
+            if code in parents or code.startswith("total-"):
+                continue
+            if is_total(name) and "." not in code and not reporting_code(code) and len(self._names) > 1:
+                raise total_refusal(name).at(place)
+            if lettered and re.fullmatch("[2-5]0{1,5}", code):
+                typed = f"{code[0]}E{len(code) - 1}"
+                cause = f"{code} may be the code {typed}, which a spreadsheet takes for a number."
+                raise Refusal(cause, "Write it with dots, as 2.E.1.", place=place)
+            if scheme == IPCC2006 and code == "3":
+                cause = "In the IPCC 2006 numbering, sector 3 holds both agriculture and LULUCF."
+                raise Refusal(cause, "Give its parts, 3.A to 3.D.", place=place)
+
+    def _cells(self, table: _Table, n: int) -> list[tuple[int, Cell]]:
+        row = table.grid.rows[n]
         found: list[tuple[int, Cell]] = []
         unknown = False
-        for column in columns:
+        for column in table.figures:
             try:
-                cell = reader.read(row[column])
+                cell = table.reader.read(row[column])
             except Refusal as refusal:
-                raise refusal.at(layout.grid.place(n, column)) from None
+                raise refusal.at(table.grid.place(n, column)) from None
             if isinstance(cell, Unknown):
                 unknown = True
-                self.unknown.append(f"cell {address(n, column)}")
+                self._unknown.append(f"cell {address(n, column)}")
             elif cell is not None:
                 found.append((column, cell))
         if not found and not unknown:
-            self.unknown.append(f"row {n + 1}")
+            self._unknown.append(f"row {n + 1}")
         return found
 
-    def _note_other_columns(self, layout: TableColumns) -> None:
-        headings = layout.grid.rows[layout.top]
-        read = (*_READ, *_OF_RESULTS)
-        for column, name in layout.names.items():
-            if name not in read or (layout.years and name == "key"):
-                self.passed_over.append(f"Column {column_letters(column)}, '{tidy(headings[column])}'.")
-            elif name == VALUE and (unit := read_heading(headings[column])[1]):
-                cause = f"The heading gives '{unit}', though each row has its unit."
-                raise layout.refusal(layout.top, column, cause, "Head the column `value` alone.")
-
-    def _note_row(self, layout: TableColumns, n: int, code: str, at: dict[str, int]) -> None:
-        if "name" in at and code not in self.names and (name := _read(layout, n, at["name"], read_label)):
-            self.names[code] = name
-        if "submission" in at and layout.grid.rows[n][at["submission"]] != "":
-            submission = _read(layout, n, at["submission"], _submission)
-            if self.submission not in (None, submission):
-                cause = f"The file has figures of both {self.submission} and {submission}."
-                raise layout.refusal(n, at["submission"], cause, "Give each submission a file of its own.")
-            self.submission = submission
-
-
-def _read(layout: TableColumns, row: int, column: int, parse: Callable[[Raw], T]) -> T:
-    try:
-        return parse(layout.grid.shown_at(row, column))
-    except Refusal as refusal:
-        raise refusal.at(layout.grid.place(row, column)) from None
-
-
-def _filled(text: str, what: str) -> str:
-    refuse_errors(text)
-    if not text:
-        raise Refusal(f"The {what} is blank.", "Fill it in on every row.")
-    return text
-
-
-@lru_cache(maxsize=4096)
-def _code(raw: Raw) -> str:
-    if isinstance(raw, float) and not raw.is_integer():
-        cause = f"The code {tidy(raw)} is saved as a number, in which 4.1 and 4.10 are the same."
-        raise Refusal(cause, "Format the column as text and type the code again.")
-    return parse_code(_filled(read_label(raw), "category"))
-
-
-@lru_cache(maxsize=256)
-def _gas(raw: Raw) -> str:
-    return parse_gas(_filled(tidy(raw) if find_gas(tidy(raw)) else without_footnotes(raw), "gas"))
+    def _note_submission(self, table: _Table, n: int) -> None:
+        column = table.at.get("submission")
+        if column is not None and table.grid.rows[n][column] != "":
+            submission = table.read(n, "submission", _submission)
+            if self._submission not in (None, submission):
+                cause = f"The file has figures of both {self._submission} and {submission}."
+                raise table.layout.refusal(n, column, cause, "Give each submission a file of its own.")
+            self._submission = submission
 
 
 @lru_cache(maxsize=256)
 def _submission(raw: Raw) -> str:
     return parse_submission(tidy(raw))
-
-
-@cache
-def _unit_reader(gas: str) -> Callable[[Raw], str]:
-    @lru_cache(maxsize=64)
-    def read(raw: Raw) -> str:
-        refuse_errors(unit := re.sub(r" ?(\*+|\([0-9]\))$", "", tidy(raw)[:200]))
-        reported_factor(unit, gas, _ANY_POTENTIALS)
-        return unit
-
-    return read

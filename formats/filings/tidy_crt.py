@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 
 from asfiled.domain.cells import Cell
+from asfiled.domain.codes import standard_spelling
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GHG, parse_gas, parse_gwp_set
 from asfiled.domain.identifiers import parse_code, parse_submission
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.parties import party_code, party_name
 from asfiled.formats.files import Source
-from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.saved_digits import with_rounding
 from asfiled.formats.filings.unfccc_codes import filed_category, folded
 from asfiled.formats.filings.year_columns import (
@@ -103,7 +104,7 @@ class _TidyTable:
     def _category(self, row: int) -> FiledCategory:
         text = self._label(row, "sector code")
         with at_cell(self.grid, row, self.columns["sector code"]):
-            code = parse_code(text)
+            code = parse_code(standard_spelling(text))
         return filed_category(code, self._name(row, code.count(".") + 1))
 
     def _ancestors(self, row: int) -> dict[str, FiledCategory]:

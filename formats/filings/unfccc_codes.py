@@ -5,13 +5,17 @@ number, letter, numeral, number.
 """
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from unicodedata import normalize
 
 from asfiled.domain.declarations import Memo
 from asfiled.domain.gases import GHG
-from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, prefixes
 from asfiled.domain.imports import FiledCategory
+from asfiled.domain.schemes import BUNKERS, lulucf_codes
+from asfiled.formats.filings.totals import WITH_INDIRECT, national_total
 
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _CODED = re.compile(
@@ -20,15 +24,12 @@ _CODED = re.compile(
 
 F_GASES_NOTE = "The sums of all F-gases were not read: they repeat HFCs, PFCs, SF6 and NF3."
 
-_WITH_INDIRECT = {
-    WITH_LULUCF: "total-with-lulucf-and-indirect-co2",
-    WITHOUT_LULUCF: "total-without-lulucf-with-indirect-co2",
-}
-
 _MEMO_ITEMS = {
     "international bunkers": "1.D.1",
     "international aviation": "1.D.1.a",
     "international navigation": "1.D.1.b",
+    "international marine": "1.D.1.b",
+    "international shipping": "1.D.1.b",
     "multilateral operations": "1.D.2",
     "co2 emissions from biomass": "1.D.3",
     "co2 captured": "1.D.4",
@@ -46,7 +47,7 @@ _MEMO_ITEMS = {
     "total leakage from transport injection and storage": "1.C.leaked",
     "hwp in swds": "4.G.in-disposal-sites",
 }
-_APART = {code for code in _MEMO_ITEMS.values() if not code.startswith("1.D.1.")} | {*_WITH_INDIRECT.values()}
+_APART = {code for code in _MEMO_ITEMS.values() if not code.startswith("1.D.1.")} | {*WITH_INDIRECT.values()}
 """Memo items that stand beside the sectors. Their own parts still add up to them."""
 
 _WASTES = ("industrial solid wastes", "hazardous waste", "clinical waste", "sewage sludge")
@@ -85,8 +86,8 @@ def folded(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def split_label(label: str) -> tuple[str | None, str]:
-    """Return the code, if any, and the name in a label such as `4.B.1  Cropland`. 1.AA is 1.A."""
-    label = " ".join(normalize("NFKC", label).split())
+    """Return the code, if any, and the name in a label as `4.B.1  Cropland`. 1.AA is 1.A; 5bis is 5."""
+    label = re.sub(r"^5bis\b", "5", " ".join(normalize("NFKC", label).split()))
     if match := _CODED.fullmatch(label):
         return re.sub(r"^1\.AA\b", "1.A", match[1]), match[2]
     return None, label
@@ -132,9 +133,11 @@ def named_part(parent: str, name: str) -> str | None:
 def named_item(name: str) -> str | None:
     """Return the code of a national total, a memo item or an information item."""
     words = folded(name)
+    if code := national_total(name):
+        return code
     if re.match(r"total (ghg|co2 equivalent) emissions\b.* with(out)? (lulucf|land use)", words):
         total = WITHOUT_LULUCF if " without " in words else WITH_LULUCF
-        return _WITH_INDIRECT[total] if "indirect" in words else total
+        return WITH_INDIRECT[total] if "indirect" in words else total
     return _MEMO_ITEMS.get(words)
 
 
@@ -171,10 +174,32 @@ def filed_category(
         source_ids = (*source_ids, f"unfccc-code:{standard}")
     memo = True if apart else _memo(standard)
     # The files give these totals in CO2 and in all gases only, so their gases must never be summed.
-    partial = True if code in _WITH_INDIRECT.values() else None
+    partial = True if code in WITH_INDIRECT.values() else None
     return FiledCategory(
         code=code, name=name, parent=parent, memo=memo, partial=partial, source_ids=source_ids
     )
+
+
+def ipcc_categories(scheme: str, names: Mapping[str, str]) -> tuple[FiledCategory, ...]:
+    """Describe the categories of another scheme than the CRF, and those above them, given names by code."""
+    lulucf = lulucf_codes(scheme)
+    # PRIMAP's codes under M regroup the others. Two of them stand for sector 3 in a table that lacks it.
+    has_land = any(code.split(".")[0] in ("3", *lulucf) for code in names)
+    sectors = () if has_land else ("M.AG", "M.LULUCF")
+    above = {prefix: "" for code in names if not code.startswith(("M.", "1.D")) for prefix in prefixes(code)}
+    described = []
+    for code, name in (above | dict(names)).items():
+        category = FiledCategory(code=code, name=name, parent=None if "." in code else "")
+        if code.startswith("M."):
+            category = replace(category, parent="", memo=True if code not in sectors else None)
+        elif code == "1.D" or (code in _APART and not code.startswith(("4.", "5."))):
+            category = filed_category(code, name)
+        elif code in BUNKERS and lulucf:
+            category = replace(category, memo=True)
+        if code in lulucf or code == "4":  # Here 4 is agriculture or waste.
+            category = replace(category, lulucf=code in lulucf)
+        described.append(category)
+    return tuple(described)
 
 
 @lru_cache(maxsize=64)

@@ -1,7 +1,7 @@
 """What the readers of published tables share: finding the headings, and reading a column a year."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import PurePath
@@ -9,6 +9,7 @@ from pathlib import PurePath
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal
 from asfiled.domain.imports import FiledSeries
+from asfiled.domain.schemes import scheme_shown
 from asfiled.formats.filings.saved_digits import with_rounding
 from asfiled.formats.filings.unfccc_codes import folded
 from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy, without_footnotes
@@ -148,15 +149,38 @@ class YearColumns:
             list(series), lambda one, year: self.grid.rows[(one.row or 0) - 1][self.columns[year]]
         )
 
-    def unread(self) -> list[str]:
-        """Say which columns were left out."""
+    def unread(self, rows: Sequence[int]) -> list[str]:
+        """Say which columns were left out of these rows."""
         notes = [
             f"Column {column_letters(column)}{f' ({name})' if name else ''} was not read."
             for column, name in self.others.items()
         ]
         if self.base_year is not None:
-            notes.append("The Base year column was not read, since it is not a further year.")
+            notes.append(self._base_year_note(self.base_year, rows))
         return notes
+
+    def _base_year_note(self, column: int, rows: Sequence[int]) -> str:
+        first, cells = min(self.columns), self.grid.rows
+        differing = [
+            n
+            for n in rows
+            if tidy(cells[n][column]) not in ("", *_NO_DATA, tidy(cells[n][self.columns[first]]))
+        ]
+        if not differing:
+            return f"The Base year column was not read, since it only repeats {first}."
+        return (
+            f"The Base year column was left out, although it differs from {first} in {len(differing):,} of "
+            f"{len(rows):,} rows, such as row {differing[0] + 1}. It may stand for another year or a mean of "
+            "years, which the file does not name. Changes to those figures will not show."
+        )
+
+
+def scheme_of(grid: Grid, names: Mapping[str, str]) -> str | None:
+    """Return the scheme that a table's category names show, if it is not the CRF."""
+    try:
+        return scheme_shown(names)
+    except Refusal as refusal:
+        raise refusal.at(grid.place()) from None
 
 
 def years_of(series: Iterable[FiledSeries]) -> tuple[int, ...]:

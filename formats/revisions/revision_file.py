@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unicodedata import normalize
 
+from asfiled.domain.codes import standard_spelling
 from asfiled.domain.declarations import (
     CategoryDeclaration,
     InventoryDeclaration,
@@ -15,9 +17,12 @@ from asfiled.domain.declarations import (
 )
 from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
-from asfiled.domain.identifiers import parse_code, parse_id, parse_submission
+from asfiled.domain.identifiers import parse_code, parse_id, parse_submission, prefixes
 from asfiled.domain.revisions import BASELINE, KINDS, CategoryChange, Definition, Revision, RevisionHeader
-from asfiled.formats.files import Source
+from asfiled.domain.schemes import lulucf_codes, scheme_shown
+from asfiled.domain.text import in_language
+from asfiled.formats.files import Source, matching
+from asfiled.formats.filings.totals import is_total, national_total, total_refusal
 from asfiled.formats.revisions.nodes import FileNode, file_nodes, optional, words
 from asfiled.formats.revisions.revision_definitions import (
     DefinitionReader,
@@ -37,10 +42,12 @@ _SCOPE_KEYS = ("gases", "years")
 Places = dict[tuple[str, str], str]
 
 
-def read_batch(path: Path) -> RevisionBatch:
-    """Read a revision file, or a folder's revision files in name order, as one batch."""
-    paths = _revision_files(path) if _is_folder(path) else [path]
-    return _joined(_read(Source.from_path(each), partial(_beside, each)) for each in paths)
+def read_batch(path: Path, encoding: str | None = None) -> RevisionBatch:
+    """Read a revision file as one batch, or else those of a folder or a pattern, in name order."""
+    paths = _revision_files(path) if _is_folder(path) else matching(path)
+    return _joined(
+        _read(Source.from_path(each, encoding), partial(_beside, each, encoding)) for each in paths
+    )
 
 
 def batch_from_source(source: Source, files: Mapping[str, Source] | None = None) -> RevisionBatch:
@@ -74,9 +81,9 @@ def _revision_files(folder: Path) -> list[Path]:
     return sorted(paths, key=lambda path: path.name)
 
 
-def _beside(revision_file: Path, name: str) -> Source:
+def _beside(revision_file: Path, encoding: str | None, name: str) -> Source:
     try:
-        return Source.from_path(revision_file.parent / name.replace("\\", "/"))
+        return Source.from_path(revision_file.parent / name.replace("\\", "/"), encoding)
     except NotFound as refusal:
         refusal.remedy = f"Check its name, which is taken from the folder of {revision_file.name}."
         raise
@@ -99,7 +106,8 @@ def _read(source: Source, open_file: OpenFile) -> RevisionBatch:
     if not (documents := read_documents(source)):
         raise Refusal("The file is empty.", f"Give it any of: {', '.join(_FILE_KEYS)}.", place=source.name)
     reader = DefinitionReader(open_file)
-    return _joined(_batch(document, reader) for document in documents)
+    batch = _joined(_batch(document, reader) for document in documents)
+    return replace(batch, account=(*source.encoding_account(), *dict.fromkeys(reader.account)))
 
 
 def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
@@ -110,6 +118,7 @@ def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
         categories=tuple(each for part in parts for each in part.categories),
         units=tuple(dict.fromkeys(each for part in parts for each in part.units)),
         revisions=tuple(each for part in parts for each in part.revisions),
+        account=tuple(each for part in parts for each in part.account),
     )
 
 
@@ -119,10 +128,12 @@ def _batch(node: FileNode, reader: DefinitionReader) -> RevisionBatch:
         raise node.refusal("This is not a revision file.", remedy)
     fields = node.fields("a revision file", _FILE_KEYS)
     listed = {key: fields[key].items() if key in fields else [] for key in _FILE_KEYS}
+    categories = tuple(map(_category, listed["categories"]))
+    _check_declared(categories)
     return RevisionBatch(
         inventories=tuple(map(_inventory, listed["inventory"])),
         submissions=tuple(map(_submission, listed["submissions"])),
-        categories=tuple(map(_category, listed["categories"])),
+        categories=categories,
         units=tuple(item.read(_unit_word) for item in listed["units"]),
         revisions=tuple(_revision(item, reader) for item in listed["revisions"]),
     )
@@ -166,6 +177,35 @@ def _category(node: FileNode) -> CategoryDeclaration:
         partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )
+
+
+def _check_declared(categories: Sequence[CategoryDeclaration]) -> None:
+    """Refuse categories that would make a national total wrong unless more is said of them."""
+    parents = {parent for each in categories for parent in (each.parent, *prefixes(each.code))}
+    for each in categories:
+        stands_alone = each.memo is None and each.parent is None and each.code not in parents
+        if (
+            stands_alone
+            and "." not in each.code
+            and is_total(each.code)
+            and national_total(each.code) != each.code
+        ):
+            raise total_refusal(each.code).at(each.place)
+    if categories and all(each.lulucf is None for each in categories):
+        place = categories[0].place
+        try:
+            scheme = scheme_shown(
+                {standard_spelling(each.code): in_language(each.name) for each in categories}
+            )
+        except Refusal as refusal:
+            raise refusal.at(place) from None
+        if scheme:
+            land = listed(code for code in lulucf_codes(scheme) if code[0].isdigit())
+            raise Refusal(
+                f"The categories' names show the {scheme} numbering, in which sector 4 is not LULUCF.",
+                f"Declare 4 with `lulucf: false`, and {land} with `lulucf: true`.",
+                place=place,
+            )
 
 
 def _code(node: FileNode) -> str:

@@ -19,6 +19,9 @@ _LABEL_MARKS = re.compile(rf"(?<=\S)(?<!\bm)(?<!\b[kc]m)(?: ?(?:{_SIGN_MARK})){{
 _FOOTNOTES = re.compile(rf"(?<=\S)(?: ?(?:{_ANY_MARK})){{1,3}}$")
 _POWER = re.compile(r"(?:(?<![0-9.,])10⁻?[⁰¹²³⁴-⁹]+|[0-9] ?\* ?[0-9])$")
 _ERROR = re.compile(r"#(?:N/A|N/?[VDB]|[A-ZÀ-Ü¡¿/0_ ]+[!?]|#+|GETTING_DATA)|Err:[0-9]+", re.IGNORECASE)
+_EUROSTAT_FLAGS = re.compile(r"(?<=[0-9]) (?:(?=[a-z])b?d?e?f?i?n?p?r?s?u?|\([bdefinprsu]{2,3}\))$")
+"""Eurostat's marks after a figure, as `p` for provisional. A `c`, for confidential, is not one to drop."""
+_EUROSTAT_MISSING = re.compile(r": ?[bd]?([cz]?)[a-z]?")
 
 _KEY_WORDS = {key.casefold(): key for key in KEYS} | {
     "notoccurring": "NO",
@@ -59,7 +62,8 @@ def read_label(raw: Raw) -> str:
     text = _unwrapped(tidy(raw))
     refuse_errors(text)
     text = re.sub(r"^'(?=[=+@-])", "", text)
-    return normalize("NFKC", text[:-40] + _LABEL_MARKS.sub("", text[-40:])).strip()
+    parts = (text[:-40] + _LABEL_MARKS.sub("", text[-40:])).split("№")
+    return "№".join(normalize("NFKC", part) for part in parts).strip()
 
 
 def without_footnotes(raw: Raw) -> str:
@@ -98,6 +102,8 @@ def _year(text: str) -> int | None:
 @lru_cache(maxsize=1024)
 def read_keys(text: str) -> str | None:
     """Return the notation keys that `NO`, `n.e.` or `NO, IE` means, if it means any."""
+    if "№" in text:
+        return None
     folded = re.sub(r"\bn/([aoe])\b", r"n\1", normalize("NFKC", text).casefold()).replace(".", "")
     for separators in (r"[,;/、&+]", r"[,;/、&+\s]"):
         words = ["".join(word.split()) for word in re.split(separators, folded) if word.strip()]
@@ -166,6 +172,8 @@ class CellReader:
         if number := read_number(text):
             value = _finite(self._value(text, number))
             return self._from_percent(value) if number.percent else value
+        if missing := _EUROSTAT_MISSING.fullmatch(text):
+            return {"c": "C", "z": "NA"}.get(missing[1], UNKNOWN)
         if text.casefold() in ("unknown", "不明"):
             return UNKNOWN
         refuse_errors(text)
@@ -216,7 +224,7 @@ class CellReader:
 
 
 def _bare(text: str) -> str:
-    return without_footnotes(text).removeprefix("'")
+    return _EUROSTAT_FLAGS.sub("", without_footnotes(text).removeprefix("'"))
 
 
 def _finite(value: float) -> float:

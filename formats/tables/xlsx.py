@@ -7,6 +7,7 @@ percentages, and allocates a sheet's whole rectangle, so each sheet's XML is loo
 import re
 from collections.abc import Iterator
 from functools import partial
+from html import unescape
 from posixpath import normpath
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
@@ -41,6 +42,7 @@ _CELL = rb'<c r="([A-Z]{1,3})([1-9][0-9]{0,6})"'
 _FILLED = re.compile(_CELL + rb"[^<>]*+(?<!/)>(?!</c>)")
 _ERROR = re.compile(_CELL + rb'[^<>]*? t="e"[^<>]*+>(?:\s*<f[^<>]*+>(?:[^<]*+</f>)?)?(?:\s*<v>([^<]*+))?')
 _NO_RESULT = re.compile(_CELL + rb"([^<>]*+)>\s*<f\b[^<>]*+>(?:[^<]*+</f>)?\s*(<v\s*/>|<v>\s*</v>)?\s*</c>")
+_INLINE_AS_VALUE = re.compile(_CELL + rb'[^<>]*? t="inlineStr"[^<>]*+>\s*<v\b[^<>]*+>([^<]*+)</v>\s*</c>')
 
 
 def read_sheets(package: Package) -> list[Sheet]:
@@ -123,9 +125,13 @@ def _check_extent(xml: bytes) -> None:
 
 
 def _unreadable(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """Yield the cells that calamine gives as blanks, each with the text that stands for it."""
     if b' t="e"' in xml:
         for letters, row, text in _ERROR.findall(xml):
             yield *_position(letters, row), "#" + (text.decode(errors="replace").lstrip("#") or "VALUE!")
+    if b' t="inlineStr"' in xml:
+        for letters, row, text in _INLINE_AS_VALUE.findall(xml):
+            yield *_position(letters, row), unescape(text.decode(errors="replace"))
     if b"<f" in xml:
         for letters, row, attributes, empty_result in _NO_RESULT.findall(xml):
             if not (empty_result and b' t="str"' in attributes):  # That one gave "" on purpose.

@@ -3,11 +3,14 @@
 import csv
 import io
 import json
+import re
 from operator import itemgetter
 
 from asfiled.projections.queries.answer import Answer
 
 _FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠")
+_STEERING = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""Characters that steer a terminal or turn text round. CSV loses them, and JSON escapes them."""
 
 
 def to_csv(answer: Answer) -> str:
@@ -21,7 +24,7 @@ def to_csv(answer: Answer) -> str:
         if bool in kinds or (str in kinds and any(map(_is_risky, set(values)))):
             columns[place] = list(map(_safe, values))
     writer.writerows(zip(*columns, strict=True))
-    return text.getvalue()
+    return _STEERING.sub("\ufffd", text.getvalue())
 
 
 def _is_risky(value: object) -> bool:
@@ -42,4 +45,5 @@ def _safe(value: object) -> object:
 def to_json(answer: Answer) -> str:
     """Return a list of flat objects, one a line."""
     rows = ",\n".join(json.dumps(row, ensure_ascii=False) for row in answer.records())
+    rows = _STEERING.sub(lambda found: f"\\u{ord(found[0]):04x}", rows)
     return f"[\n{rows}\n]\n" if rows else "[]\n"

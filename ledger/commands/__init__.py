@@ -60,11 +60,13 @@ class Commands:
                 cause = f"The file is for inventory {declared.id}, not {named}."
                 raise Refusal(cause, "Apply each inventory's files by themselves.", place=declared.place)
         named_in_file = batch.inventories[0].id if batch.inventories else None
-        return self._run(
+        outcome = self._run(
             lambda work: revisions.apply(work, batch),
             named_in_file,
             creates=bool(batch.inventories or batch.submissions),
         )
+        outcome.messages += batch.account
+        return outcome
 
     def record(self, revision: Revision) -> Outcome:
         """Record one revision; an empty id is generated."""

@@ -1,20 +1,21 @@
 """Turns the files of one import into its stored figures: units converted, and each cell given once."""
 
 from collections.abc import Mapping, Sequence
-from math import isinf
 
 from asfiled.domain.cells import Cell, to_row
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import Potentials
+from asfiled.domain.gases import Potentials, in_co2e_only, potentials_of, split_gwp_set
 from asfiled.domain.imports import FiledSeries, Filing, ImportedFigures, ImportedSeries, YearColumns
+from asfiled.domain.limits import LARGEST_EMISSION
 from asfiled.domain.units import reported_factor
+from asfiled.language import tr
 from asfiled.ledger.rules import same
 
 Cells = dict[tuple[str, str], dict[int, Cell]]
 
 
 def figures_of(
-    filings: Sequence[Filing], category_ids: Mapping[str, str], potentials: Potentials
+    filings: Sequence[Filing], category_ids: Mapping[str, str], gwp: str, potentials: Potentials
 ) -> tuple[ImportedFigures, Cells]:
     """Return the figures as they are stored, and their cells by category and gas."""
     given: Cells = {}
@@ -27,9 +28,7 @@ def figures_of(
         filing, address = filings[number], (category_ids[series.category], series.gas)
         try:
             if (factor := factors.get((series.unit, series.gas))) is None:
-                factor = factors[series.unit, series.gas] = reported_factor(
-                    series.unit, series.gas, potentials
-                )
+                factor = factors[series.unit, series.gas] = _factor(series, gwp, potentials)
             cells = _converted(series, factor)
         except Refusal as error:
             raise error.at(_place(filing, series)) from None
@@ -58,16 +57,33 @@ def figures_of(
     return ImportedFigures(files=files, series=stored), given
 
 
+def _factor(series: FiledSeries, gwp: str, potentials: Potentials) -> float:
+    """Return what converts a series. CO2e under a set that its unit names becomes a mass by that set."""
+    unit, named = split_gwp_set(series.unit)
+    if named in (None, gwp):
+        return reported_factor(unit, series.gas, potentials)
+    if in_co2e_only(series.gas):
+        raise Refusal(
+            tr(
+                "{gas} is in the {named} GWPs here, but the submission uses {gwp}.",
+                gas=series.gas,
+                named=named,
+                gwp=gwp,
+            ),
+            tr("A sum of gases cannot be converted. Give each gas, or correct `--gwp`."),
+        )
+    return reported_factor(unit, series.gas, potentials_of(str(named)))
+
+
 def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
-    if factor == 1:
-        return dict(series.cells)
-    # Dividing by 1000 is exact where multiplying by 0.001 is not.
-    whole = round(1 / factor) if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-9 else 0
-    cells = {
-        y: (c / whole if whole else c * factor) if isinstance(c, float) else c
-        for y, c in series.cells.items()
-    }
-    if any(isinstance(cell, float) and isinf(cell) for cell in cells.values()):
+    cells = dict(series.cells)
+    if factor != 1:
+        # Dividing by 1000 is exact where multiplying by 0.001 is not.
+        whole = round(1 / factor) if factor < 1 and abs(1 / factor - round(1 / factor)) < 1e-9 else 0
+        cells = {
+            y: (c / whole if whole else c * factor) if isinstance(c, float) else c for y, c in cells.items()
+        }
+    if any(isinstance(cell, float) and abs(cell) > LARGEST_EMISSION for cell in cells.values()):
         raise Refusal("A figure is too large to be real.", "Check the figure and its unit.")
     return cells
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from asfiled.domain.aggregates import Inventory, Submission
 from asfiled.domain.declarations import CategoryDetails, SubmissionDeclaration
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
-from asfiled.domain.gases import GHG, SPECIES
+from asfiled.domain.gases import GHG, SPECIES, split_gwp_set
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, show_years, submission_order
 from asfiled.domain.imports import FiledCategory, Filing, ImportDetails, ImportedFile, Placement
+from asfiled.domain.schemes import scheme_shown
 from asfiled.domain.seals import REPORTED
-from asfiled.domain.text import Text
+from asfiled.domain.text import Text, in_language
+from asfiled.language import tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
@@ -33,12 +35,11 @@ def report(
 ) -> Outcome:
     """Record each submission's files as one import."""
     work.create_inventory()
-    with work.change(Inventory) as inventory:
-        inventory.admit(filings, work.by, has_figures=any(work.state.imports()) or bool(work.state.revisions))
+    warnings = _admit(work, filings)
     groups: dict[str, list[Filing]] = {}
     for filing in filings:
         groups.setdefault(_submission_of(filing, submission), []).append(filing)
-    outcome = Outcome(submissions=sorted(groups, key=submission_order))
+    outcome = Outcome(messages=warnings, submissions=sorted(groups, key=submission_order))
     for name in outcome.submissions:
         _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome)
         if sealing:
@@ -46,6 +47,30 @@ def report(
             outcome.messages += sealed.messages
             outcome.digest = sealed.digest
     return outcome
+
+
+def _admit(work: UnitOfWork, filings: Sequence[Filing]) -> list[str]:
+    """Refuse files of another Party or scheme, and return a warning if their Party cannot be checked."""
+    state, scheme = work.state, filings[0].scheme
+    has_figures = any(state.imports()) or bool(state.revisions)
+    names = {code: in_language(record.name) for code, record in state.categories.items()}
+    # An inventory that never stated its scheme may show it by its categories' names, as the file does.
+    shows_it = bool(scheme and not state.inventory.scheme and scheme_shown(names) == scheme)
+    with work.change(Inventory) as inventory:
+        parties = {filing.party: filing.party_name or filing.party for filing in filings if filing.party}
+        unchecked = parties if has_figures and parties and not inventory.party() else {}
+        inventory.admit(filings, work.by, has_figures=has_figures and not shows_it)
+    return [
+        tr(
+            "Warning: the file is that of {party} ({code}), but inventory {inventory} already has figures, "
+            "and nothing says that it is that Party's. If it is not, withdraw this import and use "
+            "`--inventory {code}`.",
+            party=name,
+            code=code,
+            inventory=state.inventory.id,
+        )
+        for code, name in unchecked.items()
+    ]
 
 
 def _submission_of(filing: Filing, chosen: str | None) -> str:
@@ -64,7 +89,9 @@ def _open(
     if record and gwp and gwp != record.gwp:
         remedy = "Correct `--gwp`, or declare the submission's `gwp` anew in a revision file."
         raise Conflict(f"Submission {name} uses the {record.gwp} GWPs, not {gwp}.", remedy)
-    gwp = record.gwp if record else gwp or next((filing.gwp for filing in filings if filing.gwp), None)
+    units = {series.unit for filing in filings for series in filing.series}
+    stated = [*(filing.gwp for filing in filings), *(split_gwp_set(unit)[1] for unit in sorted(units))]
+    gwp = record.gwp if record else gwp or next(filter(None, stated), None)
     for filing in filings:
         if filing.gwp and filing.gwp != gwp:
             cause = f"The file uses the {filing.gwp} GWPs, not {gwp} as submission {name} does."
@@ -78,7 +105,7 @@ def _open(
 
 def _report(work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing], outcome: Outcome) -> None:
     category_ids, placements = _place_categories(work, filings)
-    figures, cells = figures_of(filings, category_ids, record.potentials)
+    figures, cells = figures_of(filings, category_ids, record.gwp, record.potentials)
     if not figures.series:
         raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
     if _is_on_record(work, record, cells):

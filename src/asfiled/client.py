@@ -1,23 +1,18 @@
 """The Python API: the commands as methods, and the queries as pandas frames."""
 
 import os
-from collections.abc import Mapping
-from typing import Any
-from asfiled.projections.queries import options as q
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from asfiled.client_commands import File, LedgerCommands
+from asfiled.domain.text import in_language
 from asfiled.formats.files import save
 from asfiled.formats.outputs import format_of, render, require_document_format
-from collections.abc import Iterable
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict, Unpack
-
-from asfiled.client_commands import File
-from asfiled.client_commands import LedgerCommands
-from asfiled.domain.text import in_language
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment
+from asfiled.projections.queries import options as q
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.answer import Selection
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -49,12 +44,16 @@ class Filters(Cells, total=False):
 class Ledger(LedgerCommands):
     """A store. Frames have the columns of the CSV output, and the answer's notes in `attrs["notes"]`."""
 
-    def _run(self, struct: type[q.Options], keywords: Mapping[str, Any], allowed: type, /, **given: Any) -> Any:
+    def _run(
+        self, struct: type[q.Options], keywords: Mapping[str, Any], allowed: type, /, **given: Any
+    ) -> Any:
         """Run a query with the options `given`, and the `keywords` of the `TypedDict` that it allows."""
         if odd := keywords.keys() - allowed.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument '{min(odd)}'")
         inventory, lang = keywords.get("inventory") or self._inventory, keywords.get("lang") or self._lang
-        queries = Queries(store=self._store, inventory=inventory, known_at=keywords.get("known_at"), lang=lang)
+        queries = Queries(
+            store=self._store, inventory=inventory, known_at=keywords.get("known_at"), lang=lang
+        )
         filters = {name: value for name, value in keywords.items() if name not in Scope.__annotations__}
         return queries.run(struct.of(**given, **filters))
 
@@ -81,7 +80,17 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the figures as submitted, or with `quantity` an input or formula."""
-        answer = self._run(q.ResultsOptions, filters, Filters, submission=submission, co2e=co2e, quantity=quantity, uncertainty=uncertainty, monte_carlo=monte_carlo, seed=seed)
+        answer = self._run(
+            q.ResultsOptions,
+            filters,
+            Filters,
+            submission=submission,
+            co2e=co2e,
+            quantity=quantity,
+            uncertainty=uncertainty,
+            monte_carlo=monte_carlo,
+            seed=seed,
+        )
         return frame(answer)
 
     def recalc(
@@ -98,7 +107,19 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the recalculation table."""
-        answer = self._run(q.RecalcOptions, filters, Filters, previous=previous, latest=latest, all=all, gwp=gwp, mass=mass, unexplained=unexplained, significant=significant, sort=sort)
+        answer = self._run(
+            q.RecalcOptions,
+            filters,
+            Filters,
+            previous=previous,
+            latest=latest,
+            all=all,
+            gwp=gwp,
+            mass=mass,
+            unexplained=unexplained,
+            significant=significant,
+            sort=sort,
+        )
         return frame(answer)
 
     def explain(
@@ -115,7 +136,19 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return a row for each cause of each difference."""
-        answer = self._run(q.ExplainOptions, filters, Filters, previous=previous, latest=latest, split=split, gwp=gwp, mass=mass, unexplained=unexplained, significant=significant, sort=sort)
+        answer = self._run(
+            q.ExplainOptions,
+            filters,
+            Filters,
+            previous=previous,
+            latest=latest,
+            split=split,
+            gwp=gwp,
+            mass=mass,
+            unexplained=unexplained,
+            significant=significant,
+            sort=sort,
+        )
         return frame(answer)
 
     def series(self, category: str, *, co2e: bool = False, **filters: Unpack[Cells]) -> "DataFrame":
@@ -137,7 +170,16 @@ class Ledger(LedgerCommands):
         **scope: Unpack[Scope],
     ) -> "DataFrame":
         """Return one figure's tree of sums, formulas and inputs; `parent` names a row's `node`."""
-        answer = self._run(q.TraceOptions, scope, Scope, category=category, submission=submission, gas=gas, year=year, limit=limit)
+        answer = self._run(
+            q.TraceOptions,
+            scope,
+            Scope,
+            category=category,
+            submission=submission,
+            gas=gas,
+            year=year,
+            limit=limit,
+        )
         return frame(answer)
 
     def check(self, submission: Id, **filters: Unpack[Filters]) -> "DataFrame":
@@ -154,7 +196,15 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the level and trend assessment, with a row for each category and gas."""
-        answer = self._run(q.KeyCategoriesOptions, filters, Filters, submission=submission, depth=depth, base_year=base_year, threshold=threshold)
+        answer = self._run(
+            q.KeyCategoriesOptions,
+            filters,
+            Filters,
+            submission=submission,
+            depth=depth,
+            base_year=base_year,
+            threshold=threshold,
+        )
         return frame(answer)
 
     def report(
@@ -171,8 +221,20 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
-        format = _document_format(format, output, "`recalc` and `explain` give the chapter's figures as rows.")
-        answer = self._run(q.ReportOptions, filters, Filters, previous=previous, latest=latest, gwp=gwp, split=split, base_year=base_year, depth=depth)
+        format = _document_format(
+            format, output, "`recalc` and `explain` give the chapter's figures as rows."
+        )
+        answer = self._run(
+            q.ReportOptions,
+            filters,
+            Filters,
+            previous=previous,
+            latest=latest,
+            gwp=gwp,
+            split=split,
+            base_year=base_year,
+            depth=depth,
+        )
         return _write(answer, format, output)
 
     def sheet(

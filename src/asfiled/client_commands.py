@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from asfiled.domain.text import Text
 from asfiled.ledger.outcomes import Outcome
-from asfiled.ledger.storage.store import Moment
-from asfiled.ledger.storage.store import Store
+from asfiled.ledger.storage.store import Moment, Store
 
 if TYPE_CHECKING:
     from asfiled.ledger.commands import Commands
@@ -44,8 +43,7 @@ class LedgerCommands:
     def _commands(
         self, inventory: str | None, *, dry_run: bool = False, actor: str | None = None
     ) -> "Commands":
-        from asfiled.ledger.commands import Commands
-        from asfiled.ledger.commands import local_actor
+        from asfiled.ledger.commands import Commands, local_actor
 
         actor = actor or self._actor or local_actor()
         inventory = inventory or self._inventory
@@ -57,11 +55,13 @@ class LedgerCommands:
 
         return load_demo(self._store)
 
-    def apply(self, path: File, *, dry_run: bool = False, inventory: str | None = None) -> Outcome:
+    def apply(
+        self, path: File, *, dry_run: bool = False, inventory: str | None = None, encoding: str | None = None
+    ) -> Outcome:
         """Record a revision file, or a folder of them as one."""
         from asfiled.formats.revisions.revision_file import read_batch
 
-        return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path)))
+        return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path), encoding))
 
     def record(
         self,
@@ -82,18 +82,20 @@ class LedgerCommands:
         id: str | None = None,
         dry_run: bool = False,
         inventory: str | None = None,
+        encoding: str | None = None,
     ) -> Outcome:
         """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim."""
-        from asfiled.formats.revisions.single_revision import read_revision
         from asfiled.formats.files import Source
+        from asfiled.formats.revisions.single_revision import read_revision
 
+        files = {name: Source.from_path(Path(path), encoding) for name, path in (file or {}).items()}
         revision = read_revision(
             category,
             submission,
             _texts(kind),
             reason,
             sets=_texts(set),
-            files={name: Source.from_path(Path(path)) for name, path in (file or {}).items()},
+            files=files,
             units=_texts(unit),
             gases=gas and _texts(gas),
             years=year and _texts(year),
@@ -103,7 +105,9 @@ class LedgerCommands:
             replaces=replaces,
             id=id,
         )
-        return self._commands(inventory, dry_run=dry_run).record(revision)
+        outcome = self._commands(inventory, dry_run=dry_run).record(revision)
+        outcome.messages += [sentence for each in files.values() for sentence in each.encoding_account()]
+        return outcome
 
     def withdraw(
         self, id: str, *, reason: str | Text, dry_run: bool = False, inventory: str | None = None
@@ -125,12 +129,17 @@ class LedgerCommands:
         dry_run: bool = False,
         inventory: str | None = None,
         progress: Callable[[str], None] | None = None,
+        encoding: str | None = None,
     ) -> Outcome:
         """Import reported figures from files, folders or zip archives."""
         from asfiled.formats.filings.detect import read_filings
 
         reading = read_filings(
-            [Path(file) for file in files], progress, party=inventory or self._inventory, gwp=gwp
+            [Path(file) for file in files],
+            progress,
+            party=inventory or self._inventory,
+            gwp=gwp,
+            encoding=encoding,
         )
         commands = self._commands(inventory, dry_run=dry_run)
         outcome = commands.import_filings(

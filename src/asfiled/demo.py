@@ -4,8 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asfiled import fixtures
-from asfiled.domain.errors import Conflict
-from asfiled.domain.errors import NotFound
+from asfiled.domain.errors import Conflict, NotFound
 from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.revisions.revision_file import read_batch
 from asfiled.ledger.commands import Commands

@@ -3,9 +3,9 @@
 import pytest
 
 from asfiled.domain.errors import Refusal
+from asfiled.domain.parties import party_code
 from asfiled.formats.files import Source
 from asfiled.formats.filings.detect import read_filings
-from asfiled.formats.filings.parties import party_code
 
 HEADINGS = "Party,Parent Category,Category,Gas,Unit,Base year,1990,Last Inventory Year (1991),DI category id"
 

@@ -155,3 +155,8 @@ def test_an_xls_whose_sectors_run_in_a_loop_is_refused():
     data[chain : chain + 4] = bytes(4)
     with pytest.raises(Refusal, match="run in a loop"):
         rows(Source("loop.xls", bytes(data)))
+
+
+def test_an_inline_string_whose_text_stands_as_a_value_is_read():
+    cell = b'<c r="B1" t="inlineStr"><v>R&amp;D</v></c></row>'
+    assert rows(edited(workbook(S=[[1]]), SHEET, lambda xml: xml.replace(b"</row>", cell))) == [[1, "R&D"]]

@@ -104,3 +104,7 @@ def test_a_cell_formatted_as_a_percentage_is_read_as_shown():
     assert read_table(book, unit="%").rows == {(): {1990: 7}}
     with pytest.raises(Refusal, match="cell A2: The cell shows 7%"):
         read_table(book)
+
+
+def test_a_numero_sign_stays_in_a_label():
+    assert read_table(text_file("plant,1990\n№ １,5")).rows == {("№ 1",): {1990: 5}}

@@ -15,7 +15,7 @@ RESULTS = (
 
 def read(source):
     source = text_file(source) if isinstance(source, str) else source
-    return read_plain(source, read_grids(source))
+    return read_plain(source, read_grids(source))[0]
 
 
 def figures(filing):

@@ -96,7 +96,7 @@ def test_a_damaged_text_table(sound, changes):
         assert_storable(read_table(source, unit="ha"))
     with sound_or_refused():
         cells = [
-            cell for each in read_plain(source, read_grids(source)).series for cell in each.cells.values()
+            cell for each in read_plain(source, read_grids(source))[0].series for cell in each.cells.values()
         ]
         assert all(isinstance(cell, str) or isfinite(cell) for cell in cells)
 

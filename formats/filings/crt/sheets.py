@@ -8,8 +8,8 @@ from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, find_gas, in_co2e_only
+from asfiled.domain.parties import party_code, party_name
 from asfiled.formats.filings.archives import Stray
-from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.unfccc_codes import folded
 from asfiled.formats.filings.year_columns import HEADING_ROWS, at_cell
 from asfiled.formats.tables.cells import read_year, refuse_errors, tidy

@@ -7,14 +7,16 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.parties import party_code, party_name
+from asfiled.domain.schemes import IPCC1996
 from asfiled.formats.files import Source
 from asfiled.formats.filings.implied_gwp import implied_gwp
-from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.unfccc_codes import (
     F_GASES_NOTE,
     code_from_name,
     filed_category,
     folded,
+    ipcc_categories,
     is_f_gas_sum,
     named_item,
     named_part,
@@ -27,6 +29,7 @@ from asfiled.formats.filings.year_columns import (
     find_headings,
     label_at,
     rows_by,
+    scheme_of,
     years_of,
 )
 from asfiled.formats.tables.cells import without_footnotes
@@ -36,6 +39,9 @@ _LABELS = ("party", "parent category", "category", "gas", "unit")
 _ID = "di category id"
 _GROUPS = ("totals", "memo items", "memo item", "information item", "information items")
 """Headings in the parent column that are not categories."""
+_PRECURSORS = ("co", "nox", "nmvoc", "nmvocs", "so2", "sox", "nh3")
+_BUNKERS = {"aviation": "1.D.1.a", "marine": "1.D.1.b"}
+_METHANE_ONLY = {None: ("3.A", "3.C", "5.A.1"), IPCC1996: ("4.A", "4.C", "6.A")}
 
 
 @dataclass
@@ -63,11 +69,14 @@ def _filing(
     categories: dict[str, _Category] = {}
     places: dict[tuple[str, str], tuple[str, _Category]] = {}
     series: dict[tuple[str, str], list[FiledSeries]] = {}
-    notes = dict.fromkeys(table.unread())
+    notes = dict.fromkeys(table.unread(rows))
     for row in rows:
         parent, label, gas, unit = (label_at(grid, row, columns[name], name) for name in _LABELS[1:])
         if is_f_gas_sum(gas):
             notes[F_GASES_NOTE] = None
+            continue
+        if folded(gas) in _PRECURSORS:
+            notes[f"Rows for {gas} were not read: it is not a greenhouse gas that asfiled keeps."] = None
             continue
         code, category = places.get((parent, label)) or places.setdefault(
             (parent, label), _place(parent, label)
@@ -92,17 +101,22 @@ def _filing(
         if not any((copy.unit, copy.cells) == (one.unit, one.cells) for copy in copies):
             copies.append(one)
     kept = table.with_rounding(one for copies in series.values() for one in copies if one.cells)
+    names = {code: category.name for code, category in categories.items()}
+    scheme = scheme_of(grid, names)
+    # The table of non-Annex I Parties lists a category under each of those above it, so only its code tells.
+    crf = (_described(code, category, categories) for code, category in categories.items())
     return Filing(
         file=filed_name(source.name),
         sha256=source.sha256,
         layout="data-interface table by Party",
         years=years_of(kept),
-        categories=tuple(_described(code, category, categories) for code, category in categories.items()),
+        categories=ipcc_categories(scheme, names) if scheme else tuple(crf),
         series=kept,
         columns=table.letters,
         party=party_code(party),
         party_name=party_name(party),
-        gwp=implied_gwp(_methane_ratios(kept)),
+        gwp=implied_gwp(_methane_ratios(kept, _METHANE_ONLY.get(scheme, ()))),
+        scheme=scheme,
         passed_over=tuple(notes),
     )
 
@@ -122,6 +136,8 @@ def _place(parent_label: str, label: str) -> tuple[str, _Category]:
     if parent is None:
         parent = "" if beside_sectors else named_item(parent_name) or code_from_name(parent_name)
     code, name = split_label(label)
+    if not code and (beside_sectors or parent == "1.D.1"):
+        code = _BUNKERS.get(folded(name))
     code = code or named_item(name) or named_part(parent, name) or code_from_name(name, parent)
     return code, _Category(name, "" if parent.startswith("total-") else parent, beside_sectors)
 
@@ -136,12 +152,12 @@ def _described(code: str, category: _Category, known: dict[str, _Category]) -> F
     )
 
 
-def _methane_ratios(series: Sequence[FiledSeries]) -> Iterator[tuple[str, float]]:
+def _methane_ratios(series: Sequence[FiledSeries], codes: Sequence[str]) -> Iterator[tuple[str, float]]:
     """Enteric fermentation, rice and landfills emit only methane, so their all-gas figure shows its GWP."""
-    in_kt = {(one.category, one.gas): one for one in series if one.unit.casefold().startswith("kt")}
-    for code in ("3.A", "3.C", "5.A.1"):
+    in_kt = {(one.category, one.gas): one for one in series if one.unit.casefold().startswith(("kt", "gg"))}
+    for code in codes:
         methane, total = in_kt.get((code, "CH4")), in_kt.get((code, GHG))
-        if methane and total and methane.unit.casefold() == "kt":
+        if methane and total and methane.unit.casefold() in ("kt", "gg"):
             pairs = [
                 (mass, co2e)
                 for year, mass in methane.cells.items()

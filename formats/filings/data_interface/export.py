@@ -6,14 +6,15 @@ from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import find_gas
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.parties import party_code, party_name
 from asfiled.formats.files import Source
 from asfiled.formats.filings.archives import Stray
-from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.unfccc_codes import (
     F_GASES_NOTE,
     code_from_name,
     filed_category,
     folded,
+    ipcc_categories,
     is_f_gas_sum,
     named_item,
     split_label,
@@ -24,6 +25,7 @@ from asfiled.formats.filings.year_columns import (
     filed_name,
     heading_words,
     label_at,
+    scheme_of,
     years_of,
 )
 from asfiled.formats.tables.cells import read_year, tidy, without_footnotes
@@ -68,7 +70,7 @@ class _Export:
     def filing(self, source: Source, party: str, rows: list[int]) -> Filing:
         categories: dict[str, FiledCategory] = {}
         series: list[FiledSeries] = []
-        notes = dict.fromkeys(self.table.unread())
+        notes = dict.fromkeys(self.table.unread(rows))
         for row in rows:
             if note := self._why_unread(row):
                 notes[note] = None
@@ -100,6 +102,10 @@ class _Export:
                 ["The export has no figures to import.", *(n for n in notes if "Base year" not in n)]
             )
             raise Stray(cause, _AGAIN, place=self.grid.place())
+        names = {code: category.name for code, category in categories.items()}
+        if scheme := scheme_of(self.grid, names):
+            coded = {code: name for code, name in names.items() if code[0].isdigit()}
+            categories |= {category.code: category for category in ipcc_categories(scheme, coded)}
         return Filing(
             file=filed_name(source.name),
             sha256=source.sha256,
@@ -110,6 +116,7 @@ class _Export:
             columns=self.table.letters,
             party=party_code(party),
             party_name=party,
+            scheme=scheme,
             passed_over=tuple(notes),
         )
 

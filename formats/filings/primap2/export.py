@@ -12,7 +12,8 @@ import yaml
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import gas_order
 from asfiled.domain.identifiers import code_order
-from asfiled.formats.filings.parties import party_code
+from asfiled.domain.parties import party_code
+from asfiled.formats.files import write_whole
 from asfiled.formats.filings.primap2.names import CRF, ENTITIES, OURS, TOTAL_CODES
 from asfiled.projections.queries.export import ExportAnswer
 
@@ -62,9 +63,7 @@ def write_primap2(
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
     writer.writerow([*dimensions, *years])
-    for code, gas, unit in sorted(
-        series, key=lambda category_id: (gas_order(category_id[1]), code_order(category_id[0]))
-    ):
+    for code, gas, unit in sorted(series, key=lambda each: (gas_order(each[1]), code_order(each[0]))):
         values = series[code, gas, unit]
         labels = [OURS, submission, inventory, *_entity(gas, unit, gwp), TOTAL_CODES.get(code, code)]
         writer.writerow([*labels, *(values.get(year) for year in years)])
@@ -81,8 +80,7 @@ def write_primap2(
         "dimensions": {"*": dimensions},
         "time_format": "%Y",
     }
-    _write(data_file, table.getvalue())
-    _write(meta_file, yaml.safe_dump(described))
+    write_whole({data_file: table.getvalue().encode(), meta_file: yaml.safe_dump(described).encode()})
     return [data_file, meta_file]
 
 
@@ -98,11 +96,3 @@ def _stem(path: Path, default: str) -> Path:
     if path.is_dir():
         return path / default.replace(":", "-")
     return path.with_suffix("") if path.suffix.lower() in (".csv", ".yaml", ".yml") else path
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8", newline="")
-    except OSError as error:
-        cause = f"The file cannot be written ({error.strerror})."
-        raise Refusal(cause, "Check its folder, and close it if it is open.", place=str(path)) from None

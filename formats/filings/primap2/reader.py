@@ -1,19 +1,20 @@
 """PRIMAP2's interchange format: a CSV whose headings name their terminologies, and a YAML that names it."""
 
 import re
-from dataclasses import replace
 from pathlib import PurePath, PureWindowsPath
 from typing import NamedTuple
 from unicodedata import normalize
 
+from asfiled.domain.codes import standard_spelling
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GWP_SETS, SPECIES, find_gas, in_co2e_only
-from asfiled.domain.identifiers import parse_code, parse_submission, prefixes
+from asfiled.domain.identifiers import parse_code, parse_submission
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.parties import party_code, party_name
+from asfiled.domain.schemes import lulucf_codes
 from asfiled.formats.files import Source
-from asfiled.formats.filings.parties import party_code, party_name
 from asfiled.formats.filings.primap2.names import CRF, ENTITIES, OURS, TOTAL_CODES
-from asfiled.formats.filings.unfccc_codes import filed_category
+from asfiled.formats.filings.unfccc_codes import filed_category, ipcc_categories
 from asfiled.formats.filings.year_columns import (
     HEADING_ROWS,
     YearColumns,
@@ -34,9 +35,6 @@ _BLANKS = ("NA", "NaN", "nan")
 _GASES = {entity.casefold(): gas for gas, entity in ENTITIES.items()}
 _TOTALS = {code: total for total, code in TOTAL_CODES.items()}
 _BASKET_OF = {gas: "HFCs" if gas.startswith("HFC") else "PFCs" for gas in SPECIES[5:]}
-_LULUCF = {"IPCC1996": ("5", "M.LULUCF"), "IPCC2006": ("3.B", "3.D", "M.LULUCF")}
-_BUNKERS = ("1.A.3.a.i", "1.A.3.d.i", "1.A.5.c")
-"""The IPCC's trees hold these, though no national total does."""
 
 
 class _Row(NamedTuple):
@@ -103,7 +101,7 @@ class _Primap2Table:
         return label_at(self.grid, row, self.columns[name], name)
 
     def filing(self, source: Source, area: str, numbers: list[int], gwp: str | None) -> Filing:
-        notes = self.years.unread()
+        notes = self.years.unread(numbers)
         for name in ("source", "scenario"):
             self._refuse_several(name, numbers)
         rows = self._gases(self._whole_categories(numbers, notes), notes)
@@ -115,7 +113,7 @@ class _Primap2Table:
         if self.ours:
             with at_cell(self.grid, numbers[0], self.columns["scenario"]):
                 submission = parse_submission(tidy(self.grid.rows[numbers[0]][self.columns["scenario"]]))
-        if self.scheme and self.scheme[:8] not in _LULUCF:
+        if self.scheme and not lulucf_codes(self.scheme):
             notes.append(
                 f"It is not known which codes of {self.scheme} are LULUCF: declare them with `lulucf`."
             )
@@ -183,7 +181,7 @@ class _Primap2Table:
     def _series(self, row: _Row) -> FiledSeries:
         text, unit = self._label(row.number, "category"), without_footnotes(self._label(row.number, "unit"))
         with at_cell(self.grid, row.number, self.columns["category"]):
-            code = parse_code(text)
+            code = parse_code(text if self.ours else standard_spelling(text))
         if row.gwp:  # PRIMAP2 writes CO2e as CO2, and names the GWP set in the entity.
             unit = re.sub(r"(?i)CO2\b(?! ?e)", "CO2e", unit)
         return FiledSeries(
@@ -198,22 +196,7 @@ class _Primap2Table:
     def _categories(self, codes: dict[str, None]) -> tuple[FiledCategory, ...]:
         if self.scheme is None:
             return tuple(filed_category(code, "") for code in codes)
-        lulucf = _LULUCF.get(self.scheme[:8], ())
-        # Codes under M regroup the others. Two of them stand for sector 3 in a table that lacks it.
-        has_land = any(code.split(".")[0] in ("3", *lulucf) for code in codes)
-        sectors = () if has_land else ("M.AG", "M.LULUCF")
-        above = {prefix: None for code in codes if not code.startswith("M.") for prefix in prefixes(code)}
-        described = []
-        for code in above | codes:
-            category = FiledCategory(code=code, parent=None if "." in code else "")
-            if code.startswith("M."):
-                category = replace(category, parent="", memo=True if code not in sectors else None)
-            elif code in _BUNKERS and lulucf:
-                category = replace(category, memo=True)
-            if code in lulucf or code == "4":  # Here 4 is agriculture or waste.
-                category = replace(category, lulucf=code in lulucf)
-            described.append(category)
-        return tuple(described)
+        return ipcc_categories(self.scheme, dict.fromkeys(codes, ""))
 
 
 def _without_parts_of_baskets(rows: list[_Row], notes: list[str]) -> list[_Row]:
