@@ -1,6 +1,6 @@
 """The web application: the JSON routes under /api, and the pages everywhere else.
 
-Pages raise a `Refusal` as any code does, and `pages.router.error_page` shows it. They may link to any
+Pages raise a `Refusal` as any code does, and `pages.error.error_page` shows it. They may link to any
 GET route under /api, as for a download with `?format=xlsx`: those take the session's cookie too.
 """
 
@@ -16,6 +16,7 @@ from asfiled.api import auth
 from asfiled.api.errors import problem_of, problem_response
 from asfiled.api.middleware import RequestMiddleware
 from asfiled.api.pages import router as pages
+from asfiled.api.pages.error import error_page
 from asfiled.api.routes import admin, commands, queries
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
@@ -67,7 +68,7 @@ def _refused(request: Request, error: Exception) -> Response:
     if isinstance(error, StoreError):
         request.state.error = str(error)
     if not request.url.path.startswith(("/api/", "/health")):
-        return pages.error_page(request, problem)
+        return error_page(request, problem)
     response = problem_response(problem)
     response.headers.update(getattr(error, "headers", None) or {})
     return response

@@ -2,56 +2,102 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
-from asfiled.api.errors import problem_of
-from asfiled.api.pages.changes import ListedChange, causes, listed
+from asfiled.api.pages.change_parts import (
+    ShownCause,
+    change_table,
+    marked_difference,
+    shown_reasons,
+    side_figure,
+)
+from asfiled.api.pages.listed_changes import ListedChange, effects_by_size, listed_changes
 from asfiled.api.pages.page import Page, Viewing
+from asfiled.api.pages.parts import (
+    ShownFigure,
+    banners,
+    category_choices,
+    gas_choices,
+    problem_to_show,
+    signed,
+    submission_choices,
+    table_decimals,
+)
 from asfiled.api.pages.results import YEARS_ACROSS
-from asfiled.domain.errors import NotFound, Refusal, StoreError
+from asfiled.api.pages.revision_parts import listed_revision
+from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.gases import GHG
-from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.identifiers import WITH_LULUCF, show_years
+from asfiled.domain.text import in_language
+from asfiled.formats.layouts.common.names import category_name, measure
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.plots import WaterfallStep, waterfall
 from asfiled.language import join_list, tr
-from asfiled.projections.queries.answer import Answer, Row, Selection
+from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.queries.options import RecalcOptions
+from asfiled.projections.queries.results import standing
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
+from asfiled.projections.selection import Selection
 
 router = APIRouter()
 
-BARS = 10
+_BARS, _UNSHOWN_LISTED = 10, 100
 
 _waterfall = lru_cache(32)(waterfall)
+
+
+class SummaryYear(NamedTuple):
+    cell: Row
+    sides: tuple[ShownFigure, ShownFigure]
+    difference: str
+    unexplained: str
+
+
+class ComparisonSummary(NamedTuple):
+    """The chosen sum over a few years or, if it cannot be compared, the series that changed most."""
+
+    title: str
+    is_sum: bool
+    has_unexplained: bool
+    years: list[SummaryYear]
+
+
+class YearCauses(NamedTuple):
+    """The causes of one cell's difference, as its waterfall draws them."""
+
+    cell: Row
+    largest: list[tuple[ShownCause, str]]
+    """Each with the revision, if it has one, by which the list of changes can be narrowed."""
+    smaller_count: int
+    smaller_effect: str
+    unexplained: str
 
 
 @router.get("/comparison")
 def comparison(page: Viewing) -> Response:
     previous, latest = _sides(page)
+    records = [page.view.state.submissions[name] for name in (previous, latest)]
     try:
-        found = _compared(page, previous, latest)
-    except StoreError:
-        raise
+        found, problem = _compared(page, previous, latest), None
     except Refusal as error:
-        problem = problem_of(error)
-        context = {"view": page.view, "previous": previous, "latest": latest, "problem": problem}
-        return page.render("comparison.html", problem.status, gases=[], **context)
-    return page.render(
-        "comparison.html", view=page.view, previous=previous, latest=latest, problem=None, **found
-    )
+        found, problem = {"gases": gas_choices(page, ())}, problem_to_show(error)
+    form = {"submissions": submission_choices(page), "categories": category_choices(page)}
+    states = [(record.id, record.state) for record in records]
+    sides = {"previous": previous, "latest": latest, "sides": states, "banners": banners(page, *records)}
+    status = problem.status if problem else 200
+    return page.render("comparison.html", status, notes=(), problem=problem, **form, **sides, **found)
 
 
 def _sides(page: Page) -> tuple[str, str]:
-    """By default the newest submission that has figures, and the one before it."""
+    """Return the submissions asked for: by default the newest that has figures, and the one before it."""
     state = page.view.state
-    entries = [record for record in state.in_order() if record.state != "past"] or state.in_order()
-    latest = (
-        state.submission(page.asked("latest")) if page.asked("latest") else entries[-1] if entries else None
-    )
+    records = [record for record in state.in_order() if record.state != "past"] or state.in_order()
+    newest = records[-1] if records else None
+    latest = state.submission(page.asked("latest")) if page.asked("latest") else newest
     if latest and page.asked("previous"):
         return state.submission(page.asked("previous")).id, latest.id
     if latest and (previous := state.preceding(latest.id, filed=True) or state.preceding(latest.id)):
@@ -76,8 +122,23 @@ def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flag
     return answer
 
 
-def _compared(page: Page, previous: str, latest: str) -> dict[str, Any]:
-    tree, level = page.view.tree(latest), page.asked("level")
+def _changes(page: Page, previous: str, latest: str, selection: Selection) -> Answer:
+    """Return the changes that pass the filters, with those of categories filed as all gases together."""
+    filters = {name: bool(page.asked(name)) for name in ("unexplained", "significant")}
+    answer = _recalc(page, previous, latest, selection, **filters)
+    assert answer.comparison
+    chosen = selection.category_ids(page.view, answer.comparison.tree)
+    undivided = tuple(each for each in chosen if answer.comparison.gases(each) == (GHG,))
+    if selection.gases or not undivided:
+        return answer
+    more = _recalc(page, previous, latest, Selection(undivided, (GHG,), selection.years), **filters)
+    cited = {name for row in more.rows for name in row["reasons"]}
+    unshown = [revision for revision in answer.unshown if revision.id not in cited]
+    return replace(answer, rows=[*answer.rows, *more.rows], unshown=unshown)
+
+
+def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
+    view, tree, level = page.view, page.view.tree(latest), page.asked("level")
     category_id = page.find(page.asked("category")) if page.asked("category") else None
     code = tree.nodes[category_id].code if category_id else None
     selection = Selection.of(
@@ -85,91 +146,138 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, Any]:
         page.asked("gas") or None,
         page.asked("year") or None,
     )
-    filters = {name: bool(page.asked(name)) for name in ("unexplained", "significant")}
-    answer = _recalc(page, previous, latest, selection, **filters)
-    comparison = answer.comparison
-    assert comparison
-    undivided = tuple(k for k in selection.category_ids(page.view, tree) if comparison.gases(k) == (GHG,))
-    if undivided and not selection.gases:
-        # Categories filed as all gases together have no row for any one gas.
-        more = _recalc(page, previous, latest, Selection(undivided, (GHG,), selection.years), **filters)
-        cited = {name for row in more.rows for name in row["reasons"]}
-        unshown = [revision for revision in answer.unshown if revision.id not in cited]
-        answer = replace(answer, rows=[*answer.rows, *more.rows], unshown=unshown)
-    every_year = bool(page.asked("every_year"))
-    rows = listed(answer, sums=level == "sums", every_year=every_year, cause=page.asked("cause"))
-    by_code = page.asked("sort") == "category"
-
-    gas = selection.gases[0] if selection.gases else GHG
-    whole = _series(page, previous, latest, code or WITH_LULUCF, gas, selection)
-    is_whole = any(cell["difference"] is not None for cell in whole.values())
-    if not is_whole and rows:
-        whole = _series(page, previous, latest, rows[0].cell["category"], rows[0].change.gas, selection)
-    focus = _focus(page, whole)
-    compared = [year for year, cell in whole.items() if cell["difference"] is not None]
+    answer = _changes(page, previous, latest, selection)
+    compared, options, cause = answer.comparison, answer.asked["options"], page.asked("cause")
+    assert compared
+    changes = listed_changes(
+        answer, sums=level == "sums", every_year=bool(page.asked("every_year")), cause=cause
+    )
+    summary, causes = _overview(page, previous, latest, code or WITH_LULUCF, selection, changes)
+    if page.asked("sort") == "category":
+        changes.sort(key=lambda each: (tree.order[each.change.category_id], each.change.gas, each.year))
+    shown = page.slice(changes)
+    cells = [*([causes.cell] if causes else []), *(each.cell for each in shown.items)]
+    cited = dict.fromkeys(name for cell in cells for name in cell["reasons"] if name in view.state.revisions)
+    unshown = [] if options.unexplained or cause else answer.unshown
+    in_banners = standing(view, compared.previous.record, compared.latest.record)
+    filters = [
+        category_id and category_name(view, tree, category_id),
+        join_list(selection.gases),
+        show_years(selection.years),
+        options.unexplained and tr("unexplained only, by the size of that part"),
+        options.significant and tr("at least 500 kt CO2e or 0.05 % of the total"),
+        cause and tr("reached by revision {revision}", revision=cause),
+    ]
     return {
-        "answer": answer,
-        "tree": tree,
-        "category_id": category_id,
+        "options": options,
         "selection": selection,
-        "gases": comparison.gases(WITH_LULUCF),
-        "rows": page.slice(sorted(rows, key=lambda row: _place(row, tree.order)) if by_code else rows),
-        "series": len({id(row.change) for row in rows}),
-        "unexplained": len({id(row.change) for row in rows if row.unexplained_years}),
-        "whole": whole,
-        "is_whole": is_whole,
-        "years": sorted(
-            {*choose_years(compared or whole, YEARS_ACROSS), *([focus["year"]] if focus else [])}
-        ),
-        "focus": focus,
-        "BARS": BARS,
+        "gases": gas_choices(page, compared.gases(WITH_LULUCF)),
+        "remarks": [in_language(note, page.lang) for note in answer.notes if note not in in_banners],
+        "summary": summary,
+        "causes": causes,
+        "gwp": None if options.mass or compared.as_filed else compared.latest.record.gwp,
+        "filters": [*filter(None, filters)],
+        "shown": shown,
+        "table": change_table(page, answer, shown.items),
+        "series_count": len({id(each.change) for each in changes}),
+        "unexplained_count": len({id(each.change) for each in changes if each.unexplained_years}),
+        "is_filtered_out": any(filters) and bool(answer.rows or answer.left_out.get("filtered")),
+        "left_out": answer.left_out,
+        "cited": [listed_revision(view, view.state.revisions[name]) for name in cited],
+        "unshown": [listed_revision(view, revision) for revision in unshown[:_UNSHOWN_LISTED]],
+        "unshown_count": len(unshown),
     }
 
 
-def _place(row: ListedChange, order: dict[str, int]) -> tuple[int, str, int]:
-    return order[row.change.category_id], row.change.gas, row.year
+def _overview(
+    page: Page, previous: str, latest: str, code: str, selection: Selection, changes: list[ListedChange]
+) -> tuple[ComparisonSummary | None, YearCauses | None]:
+    """Return what stands above the list of changes: one series over the years, and one year's causes."""
+    cells = _series(page, previous, latest, code, (*selection.gases, GHG)[0], selection)
+    is_sum = any(cell["difference"] is not None for cell in cells.values())
+    if not is_sum and changes:
+        cells = _series(page, previous, latest, changes[0].cell["category"], changes[0].change.gas, selection)
+    drawn = _drawn_cell(page, cells)
+    if not (is_sum or drawn):
+        return None, None
+    comparable = [year for year, cell in cells.items() if cell["difference"] is not None]
+    years = sorted({*choose_years(comparable or cells, YEARS_ACROSS), *([drawn["year"]] if drawn else [])})
+    decimals = table_decimals(cell[side] for cell in cells.values() for side in ("previous", "latest"))
+
+    def column(cell: Row) -> SummaryYear:
+        sides = (
+            side_figure(page, cell, "previous", previous, decimals),
+            side_figure(page, cell, "latest", latest, decimals),
+        )
+        return SummaryYear(
+            cell, sides, marked_difference(page, cell, decimals), signed(cell["unexplained"], decimals)
+        )
+
+    view, first = page.view, cells[years[0]]
+    name = category_name(view, view.tree(latest), view.index.ids[first["category"]], alone=True)
+    title = join_list([name, measure(first["gas"], first["unit"])])
+    has_unexplained = any(cell["unexplained"] for cell in cells.values())
+    summary = ComparisonSummary(title, is_sum, has_unexplained, [column(cells[year]) for year in years])
+    return summary, _year_causes(page, drawn, decimals) if drawn else None
 
 
 def _series(page: Page, previous: str, latest: str, code: str, gas: str, within: Selection) -> dict[int, Row]:
     """Return one series' cells in the years that both submissions cover, changed or not."""
-    selection = Selection((code,), (gas,), within.years)
-    answer = _recalc(page, previous, latest, selection, all=True)
+    answer = _recalc(page, previous, latest, Selection((code,), (gas,), within.years), all=True)
     return {row["year"]: row for row in answer.rows if row["status"] != "new-year"}
 
 
-def _focus(page: Page, cells: dict[int, Row]) -> Row | None:
+def _drawn_cell(page: Page, cells: dict[int, Row]) -> Row | None:
     """Return the cell whose causes are drawn: that of the year asked for, or the last one that changed."""
     changed = {str(year): cell for year, cell in cells.items() if cell["effects"]}
     return changed.get(page.asked("at")) or next(reversed(changed.values()), None)
+
+
+def _bars(cell: Row) -> tuple[list[tuple[Cause, float]], list[tuple[Cause, float]]]:
+    """Return the causes that get a bar each, and the smaller ones, which share one."""
+    explained = [(cause, effect) for cause, effect in effects_by_size(cell) if cause != UNEXPLAINED]
+    return explained[:_BARS], explained[_BARS:]
+
+
+def _year_causes(page: Page, cell: Row, decimals: int) -> YearCauses:
+    largest, smaller = _bars(cell)
+    listed = [
+        (
+            ShownCause(cause.how, signed(effect, decimals), shown_reasons(page, page.view, cause.cause)),
+            "" if cause.cause[0] == GWP else cause.cause[0],
+        )
+        for cause, effect in largest
+    ]
+    rest = signed(sum(effect for _, effect in smaller), decimals)
+    return YearCauses(cell, listed, len(smaller), rest, signed(cell["unexplained"] or None, decimals))
 
 
 @router.get("/comparison/causes.png")
 def plot(page: Viewing) -> Response:
     chosen = Selection.of(gas=page.asked("gas") or GHG, year=page.asked("year") or None)
     code = page.asked("category").removesuffix(".*") or WITH_LULUCF
-    if not (cell := _focus(page, _series(page, *_sides(page), code, chosen.gases[0], chosen))):
+    if not (cell := _drawn_cell(page, _series(page, *_sides(page), code, chosen.gases[0], chosen))):
         raise NotFound(tr("There is no difference to plot."))
-    named = [(source, effect) for source, effect in causes(cell) if source != UNEXPLAINED]
+    largest, smaller = _bars(cell)
     steps = [
         WaterfallStep(
-            f"[{n}] {_label(page, source)}", effect, "stated" if source.how == "stated" else "computed"
+            f"[{n}] {_label(page, cause)}", effect, "stated" if cause.how == "stated" else "computed"
         )
-        for n, (source, effect) in enumerate(named[:BARS], 1)
+        for n, (cause, effect) in enumerate(largest, 1)
     ]
-    if rest := named[BARS:]:
-        label = tr("{count} smaller causes", count=len(rest))
-        stated = any(source.how == "stated" for source, _ in rest)
-        steps.append(
-            WaterfallStep(label, sum(effect for _, effect in rest), "stated" if stated else "computed")
-        )
+    if smaller:
+        label, effect = tr("{count} smaller causes", count=len(smaller)), sum(each for _, each in smaller)
+        stated = any(cause.how == "stated" for cause, _ in smaller)
+        steps.append(WaterfallStep(label, effect, "stated" if stated else "computed"))
     if cell["unexplained"]:
         steps.append(WaterfallStep(heading_for("unexplained"), cell["unexplained"], "unexplained"))
     steps.append(WaterfallStep(heading_for("difference"), cell["difference"], "total"))
     return Response(_waterfall(tuple(steps), unit=cell["unit"]), media_type="image/png")
 
 
-def _label(page: Page, source: Cause) -> str:
+def _label(page: Page, cause: Cause) -> str:
+    """Name a cause beneath its bar, by the categories and kinds of its revisions."""
     reasons = Reasons(page.view)
-    revisions = [page.view.state.revisions[name] for name in source.cause if name != GWP]
+    revisions = [page.view.state.revisions[name] for name in cause.cause if name != GWP]
     words = [f"{reasons.places(revisions)}: {reasons.kinds(revisions)}"] if revisions else []
-    return join_list([*words, *([tr("Change of GWPs")] if GWP in source.cause else [])])
+    return join_list([*words, *([tr("Change of GWPs")] if GWP in cause.cause else [])])

@@ -3,7 +3,7 @@
 import json
 import re
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Annotated
@@ -14,7 +14,7 @@ from starlette.datastructures import FormData, UploadFile
 from asfiled.api.auth import CSRF_FIELD
 from asfiled.api.errors import Problem, problem_of
 from asfiled.api.pages.page import Page, Sending
-from asfiled.api.pages.previews import summarised
+from asfiled.api.pages.preview import form_preview
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.text import Text
@@ -26,7 +26,7 @@ from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.uploads import Uploads
 
-_MACHINERY = (CSRF_FIELD, "action", "key", "version", "seen", "then")
+_HIDDEN_FIELDS = (CSRF_FIELD, "action", "key", "version", "seen", "then")
 
 
 @dataclass
@@ -56,7 +56,7 @@ class Entries:
     def sources(self, name: str) -> list[Source]:
         return list(self.files.get(name, {}).values())
 
-    def reason(self, page: Page) -> Text:
+    def reason(self) -> Text:
         """Return the reason in each language in which it was given."""
         given = {lang: words for lang in LANGUAGES if (words := self.text(f"reason_{lang}"))}
         if not given:
@@ -65,8 +65,11 @@ class Entries:
 
     @property
     def fingerprint(self) -> str:
+        """A digest of what was entered, by which saving tells that it is what was previewed."""
         own = (
-            name for name in self.fields if name not in _MACHINERY and not name.startswith(("kept_", "drop_"))
+            name
+            for name in self.fields
+            if name not in _HIDDEN_FIELDS and not name.startswith(("kept_", "drop_"))
         )
         typed = {name: [" ".join(each.splitlines()).strip() for each in self.fields[name]] for name in own}
         content = [
@@ -104,15 +107,18 @@ Sent = Annotated[Entries, Depends(_entries)]
 
 @dataclass
 class Form:
-    """A command's form. `act` runs the command, and `then` gives the address to go on to."""
+    """A command's form. `run` runs the command, and `then` gives the address to go on to."""
 
     page: Page
     entries: Entries
     template: str
-    act: Callable[[Commands], Outcome]
+    run: Callable[[Commands], Outcome]
     then: Callable[[Outcome], str]
-    context: Mapping[str, object] = field(default_factory=dict)
+    context: Callable[[], Mapping[str, object]] = dict
+    """Gives what the template shows besides the form itself."""
     role: str = "coordinator"
+    known_names: Collection[str] | None = None
+    """The inputs that the category has already. The preview points out any other."""
 
     def show(
         self, problem: Problem | None = None, *, outcome: Outcome | None = None, notice: str = ""
@@ -127,25 +133,25 @@ class Form:
         return page.render(
             self.template,
             problem.status if problem else 409 if notice else 200,
-            view=page.view,
+            notes=(),
             entries=self.entries,
             problem=problem,
             notice=notice,
             issued=issued,
-            preview=outcome and summarised(outcome),
-            **self.context,
+            preview=outcome and form_preview(page, outcome, self.known_names),
+            **self.context(),
         )
 
     def at_once(self, done: str) -> Response:
         """Run a command that moves no figure. A form that carries a version is refused once it is stale."""
         try:
-            outcome = self._run()
+            outcome = self._save()
         except Refusal as error:
             return self.show(notice="stale") if self._is_stale(error) else self.show(problem_of(error))
-        return self.page.go(self.then(outcome), done=done)
+        return self.page.redirect(self.then(outcome), done=done)
 
     def after_preview(self) -> Response:
-        """Save exactly what was previewed, on the books that it was previewed on; otherwise preview it."""
+        """Save exactly what was previewed, if the inventory has not changed since; otherwise preview it."""
         entries, notice = self.entries, ""
         try:
             if entries.lost:
@@ -154,21 +160,21 @@ class Form:
                 notice = "edited"
                 if entries.text("seen") == entries.fingerprint and entries.text("version"):
                     try:
-                        return self.page.go(
-                            entries.text("then"), done="saved" if self._run().stored else "known"
+                        return self.page.redirect(
+                            entries.text("then"), done="saved" if self._save().stored else "known"
                         )
                     except Conflict as error:
                         if not self._is_stale(error):
                             raise
                         notice = "stale"
-            outcome = self.act(self.page.commands(role=self.role, dry_run=True))
+            outcome = self.run(self.page.commands(role=self.role, dry_run=True))
         except Refusal as error:
             return self.show(problem_of(error))
         return self.show(outcome=outcome, notice=notice)
 
-    def _run(self) -> Outcome:
+    def _save(self) -> Outcome:
         options = {"key": self.entries.text("key") or None, "expected_version": self._version}
-        return self.act(self.page.commands(role=self.role, **options))
+        return self.run(self.page.commands(role=self.role, **options))
 
     @property
     def _version(self) -> int | None:

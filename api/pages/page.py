@@ -1,10 +1,10 @@
 """One request for a page: who asks, in which language, as of when, and the addresses that keep all three."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Request, Response
@@ -14,24 +14,25 @@ from asfiled.api.auth import Posting, Visit, Visiting
 from asfiled.api.pages.templating import TEMPLATES
 from asfiled.api.service import require, service_of
 from asfiled.domain.errors import NotFound, Refusal
-from asfiled.domain.identifiers import TOTALS
+from asfiled.domain.text import Text, in_language
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.options import CategoriesOptions
+from asfiled.projections.queries.results import standing
 from asfiled.projections.view import InventoryView
 
 ROWS = 50
 _DONE = "asfiled_done"
 T = TypeVar("T")
+Shown = TypeVar("Shown")
+Number = TypeVar("Number", int, float)
 
 
 @dataclass(frozen=True)
 class Slice(Generic[T]):
-    """The part of a long list that one page shows."""
+    """The part of a long list that one page shows. `number` is that page's, and `first` counts from 1."""
 
     items: Sequence[T]
     number: int
@@ -39,21 +40,55 @@ class Slice(Generic[T]):
     first: int
     total: int
 
+    @property
+    def last(self) -> int:
+        return self.first + len(self.items) - 1
 
-class Page:
-    """Templates see it as `page`."""
+    @property
+    def linked_pages(self) -> list[int | None]:
+        """The first page, the last, and those near this one, with None where pages are skipped."""
+        numbers: list[int | None] = []
+        for number in range(1, self.pages + 1):
+            if number in (1, self.pages) or abs(number - self.number) < 3:
+                numbers.append(number)
+            elif numbers[-1] is not None:
+                numbers.append(None)
+        return numbers
+
+    def shown_by(self, show: Callable[[T], Shown]) -> "Slice[Shown]":
+        """Return the same slice, with each item turned into what a template shows."""
+        return Slice([*map(show, self.items)], self.number, self.pages, self.first, self.total)
+
+
+class InventoryHeader(NamedTuple):
+    """What the top of every page within an inventory shows of it."""
+
+    name: str
+    can_compare: bool
+
+
+class PageRequest:
+    """The caller, the arguments and the site's addresses. Templates see it as `page`; it reads no store."""
 
     def __init__(self, request: Request, visit: Visit | None) -> None:
         self.request, self.visit = request, visit
         self.inventory: str = request.path_params.get("inventory", "")
         self.lang = current_language()
-        self.marks = Marks()
         self.known_at = self.asked("known_at")
         self.carried = {name: value for name in ("lang", "known_at") if (value := self.asked(name))}
-        """What every link and form hands on."""
+        """The arguments that every link and form hands on."""
 
     def asked(self, name: str) -> str:
+        """Return an argument of the address, or nothing."""
         return self.request.query_params.get(name, "").strip()
+
+    def asked_number(self, name: str, kind: Callable[[str], Number]) -> Number | None:
+        try:
+            return kind(text) if (text := self.asked(name)) else None
+        except ValueError:
+            raise Refusal(
+                tr("'{text}' is not a number that {name} can take.", text=text, name=name)
+            ) from None
 
     @property
     def caller(self) -> Caller:
@@ -61,9 +96,60 @@ class Page:
         return self.visit.caller
 
     @property
-    def records(self) -> bool:
-        """Tell whether to offer commands. The past is read only."""
+    def may_record(self) -> bool:
+        """True if the page offers commands. The past is read only."""
         return self.caller.may("coordinator") and not self.known_at
+
+    def address(self, *parts: object, **query: object) -> str:
+        """Return an address on this site. Empty arguments are left out."""
+        path = "/" + "/".join(quote(str(part), safe="") for part in parts)
+        return _with_query(path, {**query, **{k: v for k, v in self.carried.items() if k not in query}})
+
+    def url(self, *parts: object, **query: object) -> str:
+        """Return an address within the inventory."""
+        return self.address("inventories", self.inventory, *parts, **query)
+
+    def download(self, *parts: object, **query: object) -> str:
+        """Return the address of a file from the API, which takes the session's cookie."""
+        return self.address("api", "v1", "inventories", self.inventory, *parts, **query, lang=self.lang)
+
+    def here(self, **changes: object) -> str:
+        """Return this page's address with some arguments changed."""
+        return _with_query(quote(self.request.scope["path"]), {**self.request.query_params, **changes})
+
+    def slice(self, items: Sequence[T], size: int = ROWS) -> Slice[T]:
+        """Return the part of a list that the `page` argument chooses."""
+        pages, asked = max(1, -(-len(items) // size)), self.asked("page")[:9]
+        number = min(max(int(asked), 1), pages) if asked.isdecimal() else 1
+        start = (number - 1) * size
+        return Slice(items[start : start + size], number, pages, start + 1, len(items))
+
+    def respond(self, template: str, status: int = 200, /, **context: object) -> Response:
+        """Return a page. Only `Page.render` adds the inventory's header, and notes at the foot."""
+        done = self.request.cookies.get(_DONE)
+        frame = {"page": PageRequest(self.request, self.visit), "done": done, "header": None, "footnotes": ()}
+        html = TEMPLATES.get_template(template).render(frame | context)
+        response = HTMLResponse(html.encode(errors="replace"), status, {"Content-Language": self.lang})
+        if done:
+            response.delete_cookie(_DONE, httponly=True)
+        return response
+
+    def redirect(self, address: str, *, done: str = "") -> Response:
+        """Redirect within this site. The next page says once what was `done`, and its address does not."""
+        local = re.fullmatch(r"/(?![/\\])[!-~]*", address)
+        response = RedirectResponse(address if local else self.address(), 303)
+        if done:
+            response.set_cookie(_DONE, done, max_age=60, httponly=True, samesite="lax")
+        return response
+
+
+class Page(PageRequest):
+    """A signed-in request with the queries and commands open to it, from which a page's module works."""
+
+    def __init__(self, request: Request, visit: Visit) -> None:
+        super().__init__(request, visit)
+        self.marks = Marks()
+        """Formats the page's figures, so that the foot explains just the marks that they use."""
 
     @cached_property
     def queries(self) -> Queries:
@@ -76,23 +162,17 @@ class Page:
     def view(self) -> InventoryView:
         return self.queries.view()
 
-    @property
-    def categories(self) -> Answer:
-        """The tree of categories in the newest submission."""
-        answer: Answer = self.queries.run(CategoriesOptions())
-        return answer
-
     @cached_property
-    def guarded(self) -> set[str]:
+    def concealed_categories(self) -> set[str]:
         """The categories whose definitions this reader sees only through the queries, which conceal them.
 
         They have, or once had, a confidential input, or are tied by formulas to a category that has.
         """
         view = self.view
         marked = {
-            view.index.ids[key]
+            view.index.ids[category_id]
             for revision in (view.state.revisions.values() if view.state.conceals else ())
-            for key, change in revision.changes.items()
+            for category_id, change in revision.changes.items()
             if any(given.confidential for given in (*change.quantities.values(), *change.emissions.values()))
         }
         while (linked := view.methods.read_by(view.methods.readers_of(marked))) != marked:
@@ -113,7 +193,7 @@ class Page:
         return service_of(self.request).commands(self.caller, self.inventory, lang=self.lang, **options)
 
     def find(self, code: str) -> str:
-        """Return the key of a category, under any of its codes."""
+        """Return the id of a category, under any of its codes."""
         try:
             return self.view.index.find(code.removesuffix(".*"))
         except NotFound as error:
@@ -121,48 +201,17 @@ class Page:
             cause = tr("Inventory {inventory} has no category {code}.", inventory=self.inventory, code=code)
             raise NotFound(cause, hint) from None
 
-    def trail(self, submission: str, key: str) -> list[str]:
-        """Return the categories above one, from the top down."""
-        return [each for each in self.view.tree(submission).ancestors(key) if each not in TOTALS][::-1]
-
-    def address(self, *parts: object, **query: object) -> str:
-        """Return an address on this site. Empty arguments are left out."""
-        path = "/" + "/".join(quote(str(part), safe="") for part in parts)
-        return _with_query(path, {**query, **{k: v for k, v in self.carried.items() if k not in query}})
-
-    def url(self, *parts: object, **query: object) -> str:
-        """Return an address within the inventory."""
-        return self.address("inventories", self.inventory, *parts, **query)
-
-    def download(self, *parts: object, **query: object) -> str:
-        """Return the address of a file from the API, which takes the session's cookie."""
-        return self.address("api", "v1", "inventories", self.inventory, *parts, **query, lang=self.lang)
-
-    def here(self, **changes: object) -> str:
-        """Return this page's address with some arguments changed."""
-        return _with_query(quote(self.request.scope["path"]), {**self.request.query_params, **changes})
-
-    def slice(self, items: Sequence[T], size: int = ROWS) -> Slice[T]:
-        pages, asked = max(1, -(-len(items) // size)), self.asked("page")[:9]
-        number = min(max(int(asked), 1), pages) if asked.isdecimal() else 1
-        start = (number - 1) * size
-        return Slice(items[start : start + size], number, pages, start + 1, len(items))
-
-    def render(self, template: str, status: int = 200, /, **context: object) -> Response:
-        done = self.request.cookies.get(_DONE)
-        html = TEMPLATES.get_template(template).render(page=self, done=done, **context)
-        response = HTMLResponse(html.encode(errors="replace"), status, {"Content-Language": self.lang})
-        if done:
-            response.delete_cookie(_DONE, httponly=True)
-        return response
-
-    def go(self, address: str, *, done: str = "") -> Response:
-        """Redirect within this site. The next page says once what was `done`, and its address does not."""
-        local = re.fullmatch(r"/(?![/\\])[!-~]*", address)
-        response = RedirectResponse(address if local else self.address(), 303)
-        if done:
-            response.set_cookie(_DONE, done, max_age=60, httponly=True, samesite="lax")
-        return response
+    def render(
+        self, template: str, status: int = 200, /, *, notes: Iterable[Text] = (), **context: object
+    ) -> Response:
+        """Return a page of the inventory. Its foot has the marks used, and the notes that no banner gives."""
+        state = self.view.state
+        header = InventoryHeader(in_language(state.inventory.name, self.lang), len(state.submissions) > 1)
+        in_banners = standing(self.view, *state.submissions.values())
+        others = dict.fromkeys(in_language(note, self.lang) for note in notes if note not in in_banners)
+        return self.respond(
+            template, status, header=header, footnotes=[*self.marks.legend(), *others], **context
+        )
 
 
 def _with_query(path: str, query: Mapping[str, object]) -> str:

@@ -1,179 +1,232 @@
 """A submission's figures: its tree of categories, one level at a time, and the method behind each."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from fastapi import APIRouter, Response
-from markupsafe import Markup
 
 from asfiled.api.pages.page import Page, Viewing
-from asfiled.api.pages.templating import table_decimals
-from asfiled.api.service import service_of
+from asfiled.api.pages.parts import (
+    CategoryLink,
+    ShownFigure,
+    category_choices,
+    gas_choices,
+    result_figure,
+    table_decimals,
+)
+from asfiled.api.pages.submission import breadcrumbs_to, results_link, submission_frame
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
-from asfiled.formats.document import PAGE
-from asfiled.formats.layouts import lay_out
+from asfiled.domain.text import in_language
+from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.years import choose_years
-from asfiled.formats.writers.html import html_body
-from asfiled.projections.queries.answer import Row, Selection
-from asfiled.projections.queries.options import ResultsOptions, SheetOptions
+from asfiled.projections.queries.answer import Row
+from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.results import Results
+from asfiled.projections.selection import Selection
 
 router = APIRouter()
 
 YEARS_ACROSS = 7
-_GASES_ABOVE_PARTS = 5
-
-Place = tuple[str, int, str | None]
-"""A category, how far it is indented, and a gas."""
+_GASES_ABOVE_PARTS, _GASES_ACROSS = 5, 9
 
 
-@dataclass
-class TreeRow:
-    """One category and gas across the years; with no gas, a category that has no figures of its own."""
+class _Place(NamedTuple):
+    """A row of the tree. It has no gas if the category has no figures of its own."""
 
     category_id: str
     depth: int
     gas: str | None
-    cells: dict[int, Row]
 
-    @property
-    def decimals(self) -> int:
-        return table_decimals(row["value"] for row in self.cells.values())
 
-    @property
-    def unit(self) -> str:
-        return next((str(row["unit"]) for row in self.cells.values()), "")
+class ShownSeries(NamedTuple):
+    gas: str | None
+    unit: str
+    figures: list[ShownFigure | None]
+    bases: list[str]
 
-    @property
-    def bases(self) -> list[str]:
-        return list(dict.fromkeys(row["basis"] for row in self.cells.values()))
+
+class TreeRow(NamedTuple):
+    code: str
+    link: CategoryLink | None
+    """None if the row above is of the same category."""
+    depth: int
+    is_total: bool
+    has_parts: bool
+    is_partial: bool
+    starts_memo_items: bool
+    is_memo: bool
+    """True if it counts in no sum, and does not stand among the memo items."""
+    series: ShownSeries | None
+
+
+class MethodRow(NamedTuple):
+    """An emission, formula or input of a category's method, and the revision that last set it."""
+
+    name: str
+    is_emission: bool
+    title: str
+    formula: str | None
+    note: str
+    unit: str | None
+    revision: str
+    late: bool
 
 
 @router.get("/submissions/{submission}")
-def submission(page: Viewing, submission: str) -> Response:
+def top_results(page: Viewing, submission: str) -> Response:
     if code := page.asked("category"):
-        kept = {name: page.asked(name) for name in ("gas", "year", "co2e")}
-        return page.go(page.url("submissions", submission, "categories", code, **kept))
-    return _figures(page, submission, None)
+        return page.redirect(page.url("submissions", submission, "categories", code, **_arguments(page)))
+    return _results(page, submission, None)
 
 
 @router.get("/submissions/{submission}/categories/{code}")
-def category(page: Viewing, submission: str, code: str) -> Response:
-    return _figures(page, submission, code)
+def category_results(page: Viewing, submission: str, code: str) -> Response:
+    return _results(page, submission, code)
 
 
-def _figures(page: Page, submission: str, code: str | None) -> Response:
+def _arguments(page: Page) -> dict[str, str]:
+    """Return the filters that links up and down the tree hand on."""
+    return {name: page.asked(name) for name in ("gas", "year", "co2e")}
+
+
+def _results(page: Page, submission: str, code: str | None) -> Response:
     record = page.view.state.submission(submission)
     category_id = page.find(code) if code else None
-    figures, co2e = page.view.results(record.id), bool(page.asked("co2e"))
+    results, tree = page.view.results(record.id), page.view.tree(record.id)
     chosen = Selection.of(gas=page.asked("gas") or None, year=page.asked("year") or None)
     gas = chosen.gases[0] if chosen.gases else None
-
-    places: list[Place] = [(each, 0, g) for each in TOTALS for g in _headline(figures, each, gas)]
-    if category_id:
-        places = [(category_id, 0, g) for g in _filled(figures, category_id) if gas in (None, g)]
-    parts = sorted(figures.tree.parts(category_id or WITH_LULUCF), key=figures.tree.order.__getitem__)
-    beneath = {part: list(_down_to_figures(figures, part, gas, 1 if category_id else 0)) for part in parts}
-    for part in sorted(parts, key=lambda part: figures.tree.nodes[part].memo is True):
-        places += beneath[part]
-    codes = tuple(dict.fromkeys(figures.tree.nodes[each].code for each, _, _ in places))
-    gases = tuple(dict.fromkeys(g for _, _, g in places if g))
-    answer = page.queries.run(
-        ResultsOptions(
-            submission=record.id, category=codes or (category_id or WITH_LULUCF,), gas=gases, co2e=co2e
-        )
+    places, empty = _places(results, category_id, gas)
+    codes = tuple(dict.fromkeys(tree.nodes[place.category_id].code for place in places))
+    gases = tuple(dict.fromkeys(place.gas for place in places if place.gas))
+    options = ResultsOptions(
+        submission=record.id,
+        category=codes or (category_id or WITH_LULUCF,),
+        gas=gases,
+        co2e=bool(page.asked("co2e")),
     )
-    cells: dict[tuple[str, str | None], dict[int, Row]] = {}
+    answer = page.queries.run(options)
+    found: dict[tuple[str, str | None], dict[int, Row]] = {}
     for row in answer.rows:
-        cells.setdefault((page.view.index.ids[row["category"]], row["gas"]), {})[row["year"]] = row
-    lines = [TreeRow(each, depth, g, cells.get((each, g), {})) for each, depth, g in places]
+        found.setdefault((page.view.index.ids[row["category"]], row["gas"]), {})[row["year"]] = row
+    cells = {place: found.get((place.category_id, place.gas), {}) for place in places}
 
-    own = [line for line in lines if line.category_id == category_id]
-    crowded = len(lines) > len(own) > _GASES_ABOVE_PARTS and own[-1].gas == GHG
+    own = [place for place in places if place.category_id == category_id]
+    if len(places) > len(own) > _GASES_ABOVE_PARTS and own[-1].gas == GHG:
+        places = [place for place in places if place not in own[:-1]]
     known = {row["year"] for row in answer.rows if row["basis"] != "unknown"}
     # The newest year always shows: in a draft it is the one most likely to be unknown.
-    across = choose_years({*known, *record.all_years[-1:]} if known else record.all_years, YEARS_ACROSS)
-    method = page.view.methods.method(category_id, end_of(record.id)) if category_id else None
+    years = choose_years({*known, *record.all_years[-1:]} if known else record.all_years, YEARS_ACROSS)
+    years = chosen.among_years(record.all_years) if chosen.years else years
+    every_year = [_series(page, place, cells[place], record.all_years) for place in own]
+    breadcrumbs = None
+    if category_id:
+        breadcrumbs = breadcrumbs_to(page, record.id, category_id, _arguments(page))
+        breadcrumbs = breadcrumbs._replace(links=breadcrumbs.links[:-1])
     return page.render(
         "results.html",
-        view=page.view,
-        record=record,
-        tree=figures.tree,
-        category_id=category_id,
-        lines=[line for line in lines if line.category_id != category_id or line.gas == GHG or not crowded],
-        own=own,
-        empty=[part for part in parts if not beneath[part]],
-        years=chosen.among_years(record.all_years) if chosen.years else across,
+        submission=submission_frame(page, record, breadcrumbs),
+        name=category_id and category_name(page.view, tree, category_id, alone=True),
+        code=category_id and tree.nodes[category_id].code,
+        arguments=_arguments(page),
+        categories=category_choices(page),
         gas=gas,
-        gases=figures.gases(category_id or WITH_LULUCF),
-        method=method,
+        gases=gas_choices(page, results.gases(category_id or WITH_LULUCF)),
+        years=years,
+        rows=[*_tree_rows(page, record.id, category_id, {place: cells[place] for place in places}, years)],
+        empty=[results_link(page, record.id, each) for each in empty],
+        every_year=[every_year[start : start + _GASES_ACROSS] for start in range(0, len(own), _GASES_ACROSS)],
+        method=method_rows(page, record.id, category_id) if category_id else [],
         notes=answer.notes,
     )
 
 
-def _filled(figures: Results, category_id: str) -> list[str]:
-    return [gas for gas in figures.gases(category_id) if figures.series(category_id, gas).cells]
+def _places(results: Results, category_id: str | None, gas: str | None) -> tuple[list[_Place], list[str]]:
+    """Return the rows of a category, or of the totals, and of its parts; and the parts with no figures."""
+    if category_id:
+        places = [
+            _Place(category_id, 0, g) for g in _gases_with_figures(results, category_id) if gas in (None, g)
+        ]
+    else:
+        places = [_Place(total, 0, g) for total in TOTALS for g in _gases_shown(results, total, gas)]
+    tree = results.tree
+    parts = sorted(tree.parts(category_id or WITH_LULUCF), key=tree.order.__getitem__)
+    beneath = {part: [*_down_to_figures(results, part, gas, 1 if category_id else 0)] for part in parts}
+    for part in sorted(parts, key=lambda part: tree.nodes[part].memo is True):
+        places += beneath[part]
+    return places, [part for part in parts if not beneath[part]]
 
 
-def _headline(figures: Results, category_id: str, gas: str | None) -> list[str]:
+def _gases_with_figures(results: Results, category_id: str) -> list[str]:
+    return [gas for gas in results.gases(category_id) if results.series(category_id, gas).cells]
+
+
+def _gases_shown(results: Results, category_id: str, gas: str | None) -> list[str]:
     """Return the gas chosen; or all gases as one; or, where there is no such sum, each gas."""
     if gas:
-        return [gas] if figures.series(category_id, gas).cells else []
-    return [GHG] if figures.series(category_id, GHG).cells else _filled(figures, category_id)
+        return [gas] if results.series(category_id, gas).cells else []
+    return [GHG] if results.series(category_id, GHG).cells else _gases_with_figures(results, category_id)
 
 
-def _down_to_figures(figures: Results, category_id: str, gas: str | None, depth: int) -> Iterator[Place]:
+def _down_to_figures(results: Results, category_id: str, gas: str | None, depth: int) -> Iterator[_Place]:
     """Yield a category's rows; or, if it has no figures of its own, the way down to those that have."""
-    if gases := _headline(figures, category_id, gas):
-        yield from ((category_id, depth, each) for each in gases)
+    if gases := _gases_shown(results, category_id, gas):
+        yield from (_Place(category_id, depth, each) for each in gases)
         return
-    parts = sorted(figures.tree.parts(category_id), key=figures.tree.order.__getitem__)
-    if beneath := [place for part in parts for place in _down_to_figures(figures, part, gas, depth + 1)]:
-        yield from [(category_id, depth, None), *beneath]
+    parts = sorted(results.tree.parts(category_id), key=results.tree.order.__getitem__)
+    if beneath := [place for part in parts for place in _down_to_figures(results, part, gas, depth + 1)]:
+        yield from [_Place(category_id, depth, None), *beneath]
 
 
-@router.get("/submissions/{submission}/categories/{code}/quantities/{name}")
-def quantity(page: Viewing, submission: str, code: str, name: str) -> Response:
-    record, category_id = page.view.state.submission(submission), page.find(code)
-    tree = page.view.tree(record.id)
-    code, year = tree.nodes[category_id].code, page.asked("year") or None
-    answer = page.queries.run(
-        ResultsOptions.of(submission=record.id, category=code, year=year, quantity=name)
-    )
-    hidden = (category_id, name) in page.view.concealed_inputs
-    rows: dict[str, dict[int, Row]] = {}
-    for row in () if hidden else answer.rows:
-        rows.setdefault(row["labels"] or "", {})[row["year"]] = row
-    return page.render(
-        "quantity.html",
-        view=page.view,
-        record=record,
-        tree=tree,
-        category_id=category_id,
-        name=name,
-        hidden=hidden,
-        setting=page.view.methods.method(category_id, end_of(record.id)).quantities[name],
-        unit=next((row["unit"] for row in answer.rows), ""),
-        years=sorted({row["year"] for row in answer.rows}),
-        columns=page.slice(list(rows.items()), 10),
-        notes=answer.notes,
-    )
+def _series(page: Page, place: _Place, cells: Mapping[int, Row], years: Sequence[int]) -> ShownSeries:
+    decimals = table_decimals(row["value"] for row in cells.values())
+    unit = next((row["unit"] for row in cells.values()), "")
+    figures = [result_figure(page, cells.get(year), decimals) for year in years]
+    return ShownSeries(place.gas, unit, figures, [*dict.fromkeys(row["basis"] for row in cells.values())])
 
 
-@router.get("/submissions/{submission}/categories/{code}/sheet")
-def sheet(page: Viewing, submission: str, code: str) -> Response:
-    record, category_id = page.view.state.submission(submission), page.find(code)
-    with service_of(page.request).heavy_work_lock:
-        answer = page.queries.run(SheetOptions(category=code, submission=record.id))
-        document = lay_out(answer, PAGE._replace(pictures=True))
-    return page.render(
-        "sheet.html",
-        view=page.view,
-        record=record,
-        tree=page.view.tree(record.id),
-        category_id=category_id,
-        document=document,
-        body=Markup(html_body(document)),
-    )
+def _tree_rows(
+    page: Page,
+    submission: str,
+    opened: str | None,
+    places: Mapping[_Place, dict[int, Row]],
+    years: Sequence[int],
+) -> Iterator[TreeRow]:
+    """Yield the table's rows. `opened` is the category that the page is about, if any."""
+    tree, above, among_memo_items = page.view.tree(submission), None, False
+    for place, cells in places.items():
+        category_id, node = place.category_id, tree.nodes[place.category_id]
+        is_part = category_id != opened and place.depth == (1 if opened else 0)
+        starts_memo_items = node.memo is True and is_part and not among_memo_items
+        among_memo_items |= starts_memo_items
+        yield TreeRow(
+            node.code,
+            None if category_id == above else results_link(page, submission, category_id, _arguments(page)),
+            place.depth,
+            category_id == opened or category_id in TOTALS,
+            bool(tree.parts(category_id)),
+            node.partial,
+            starts_memo_items,
+            not among_memo_items and not node.counts(place.gas or GHG),
+            _series(page, place, cells, years) if cells else None,
+        )
+        above = category_id
+
+
+def method_rows(page: Page, submission: str, category_id: str) -> list[MethodRow]:
+    """Return a category's emissions and then its inputs, without formulas or notes if those are concealed."""
+    state, method = page.view.state, page.view.methods.method(category_id, end_of(submission))
+    is_open, rows = category_id not in page.concealed_categories, []
+    for name, current in (*method.emissions.items(), *method.quantities.items()):
+        definition, is_emission = current.definition, name in method.emissions
+        title = in_language(definition.title, page.lang)
+        note = in_language(definition.note, page.lang) if is_open and is_emission else ""
+        formula, late = (
+            definition.formula if is_open else None,
+            state.is_late(state.revisions[current.revision]),
+        )
+        rows.append(
+            MethodRow(name, is_emission, title, formula, note, definition.unit, current.revision, late)
+        )
+    return rows

@@ -37,11 +37,11 @@ def read_revision(page: Page, entries: Entries) -> Revision:
         raise Refusal(tr("Tick at least one kind of change."))
     texts = ("submission", "category", "reference", "prompted_by", "replaces", "gases", "years", "remove")
     data: dict[str, Any] = {name: entries.text(name) for name in texts}
-    data |= {"id": "new", "kind": entries.every("kind"), "reason": entries.reason(page)}
+    data |= {"id": "new", "kind": entries.every("kind"), "reason": entries.reason()}
     files: dict[str, Source] = {}
     for n in range(1, inputs_in(entries) + 1):
         try:
-            _add_input(page, entries, n, data, files)
+            _add_input(entries, n, data, files)
         except Refusal as error:
             raise error.at(tr("Input {number}", number=n)) from None
     try:
@@ -53,7 +53,7 @@ def read_revision(page: Page, entries: Entries) -> Revision:
     return Revision(replace(revision.heading, id=""), revision.changes, "", places)
 
 
-def _add_input(page: Page, entries: Entries, n: int, data: dict[str, Any], files: dict[str, Source]) -> None:
+def _add_input(entries: Entries, n: int, data: dict[str, Any], files: dict[str, Source]) -> None:
     name, typed = entries.text(f"name_{n}"), entries.text(f"values_{n}")
     uploaded = entries.sources(f"file_{n}")
     if not (name or typed or uploaded):

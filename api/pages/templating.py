@@ -1,10 +1,9 @@
-"""The templates, and the words and number formats that they share with the other outputs."""
+"""The templates, and the filters and functions with which they word and format what they are given."""
 
 import re
-from collections.abc import Iterable
 from datetime import UTC, datetime
 from hashlib import sha256
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from babel import Locale
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -12,17 +11,13 @@ from jinja2.filters import do_truncate
 from markupsafe import Markup, escape
 from rich.cells import cell_len
 
-from asfiled.api.pages.changes import causes
-from asfiled.domain.gases import GHG, GWP_SETS
-from asfiled.domain.identifiers import TOTALS, show_years
-from asfiled.domain.revisions import KINDS
+from asfiled.domain.gases import GWP_SETS
+from asfiled.domain.identifiers import show_years
 from asfiled.domain.text import in_language
-from asfiled.formats.document import text_of
-from asfiled.formats.layouts.common import names, numbers, years
+from asfiled.formats.layouts.common import numbers
 from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.writers import html
 from asfiled.language import LANGUAGES, join_list, ngettext, pgettext, tr, with_remark
-from asfiled.projections.queries.results import standing
 
 _HERE = Path(__file__).parent
 
@@ -65,20 +60,14 @@ def shortened(text: str, columns: int) -> str:
     return do_truncate(TEMPLATES, text, columns // 2 if wide else columns, killwords=wide, end="…")
 
 
+def file_name(path: str) -> str:
+    """Return the name of an imported file, without the folders of whichever system it came from."""
+    return PureWindowsPath(path).name
+
+
 def moment(text: str) -> str:
+    """Return a recorded time to the minute."""
     return f"{datetime.fromisoformat(text).astimezone(UTC):%Y-%m-%d %H:%M} UTC" if text else ""
-
-
-def number(value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
-    return "" if value is None else numbers.figure(value, decimals, signed=signed).text
-
-
-def table_decimals(cells: Iterable[object]) -> int:
-    """Return the decimals for a row of figures: one at least, unless they are totals filed in whole kt."""
-    values = [cell for cell in cells if isinstance(cell, float)]
-    if values and all(value.is_integer() and abs(value) >= 1e5 for value in values):
-        return 0
-    return max(min(numbers.decimals_for(values, 6), 2), numbers.decimals_for(values), 1)
 
 
 def percent(value: float | None, *, signed: bool = True) -> str:
@@ -98,29 +87,16 @@ TEMPLATES.install_gettext_callables(tr, ngettext, pgettext=pgettext)  # type: ig
 TEMPLATES.filters.update(
     message=message,
     moment=moment,
+    file_name=file_name,
     shortened=shortened,
-    number=number,
     percent=percent,
     count_of="{:,}".format,
-    decimals=numbers.decimals_for,
-    table_decimals=table_decimals,
     in_language=in_language,
-    text_of=text_of,
     years=show_years,
 )
 TEMPLATES.globals.update(
-    GHG=GHG,
     GWP_SETS=GWP_SETS,
-    KINDS=KINDS,
-    TOTALS=TOTALS,
     STYLE_VERSION=sha256(STYLESHEET).hexdigest()[:10],
-    category_name=names.category_name,
-    effects_of=causes,
-    gas_name=names.gas_name,
-    is_memo=names.is_memo,
-    measure=names.measure,
-    span=years.span,
-    standing=standing,
     LANGUAGES=LANGUAGES,
     language_name=language_name,
     heading_for=heading_for,

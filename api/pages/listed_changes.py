@@ -7,7 +7,7 @@ from asfiled.formats.layouts.common.numbers import decimals_to_compare
 from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 
-_QUIET = ("unchanged", "new-year")
+_NOT_CHANGES = ("unchanged", "new-year")
 
 
 @dataclass
@@ -37,14 +37,14 @@ class ListedChange:
 
     @property
     def years(self) -> list[int]:
-        return [year for year, cell in self.change.cells.items() if cell["status"] not in _QUIET]
+        return [year for year, cell in self.change.cells.items() if cell["status"] not in _NOT_CHANGES]
 
     @property
     def unexplained_years(self) -> list[int]:
         return [year for year, cell in self.change.cells.items() if cell["unexplained"]]
 
 
-def listed(
+def listed_changes(
     answer: Answer, *, sums: bool = False, every_year: bool = False, cause: str = ""
 ) -> list[ListedChange]:
     """Return the series in which changes arise, or with `sums` all of them. The largest come first."""
@@ -63,10 +63,10 @@ def listed(
 
 
 def is_total(category_id: str) -> bool:
-    """Tell the national totals, those with indirect CO2 too, which only repeat what the categories show."""
+    """Tell whether a category is a national total, with or without indirect CO2."""
     return category_id.startswith("total-")
 
 
-def causes(cell: Row) -> list[tuple[Cause, float]]:
+def effects_by_size(cell: Row) -> list[tuple[Cause, float]]:
     """Return a cell's effects, the largest first and the unexplained last."""
     return sorted(cell["effects"].items(), key=lambda item: (item[0] == UNEXPLAINED, -abs(item[1])))

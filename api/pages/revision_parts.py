@@ -1,0 +1,148 @@
+"""What the macros of `revision_parts.html` show: a revision in a list, and all that it sets."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
+from typing import NamedTuple
+
+from asfiled.api.pages.page import Page
+from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.revisions import CategoryChange, Definition
+from asfiled.domain.tables import Table
+from asfiled.domain.text import in_language
+from asfiled.formats.document import text_of
+from asfiled.formats.layouts.common.names import category_name
+from asfiled.language import current_language
+from asfiled.projections.state.records import RevisionRecord
+from asfiled.projections.view import InventoryView
+
+_CODES_NAMED, _ROWS_SHOWN, _YEARS_ACROSS = 5, 40, 12
+
+
+class ListedRevision(NamedTuple):
+    id: str
+    submission: str
+    codes: list[str]
+    """Of the first few categories that it changes."""
+    more_codes: bool
+    kinds: tuple[str, ...]
+    late: bool
+    withdrawn: bool
+    reason: str
+    reference: str
+
+
+class TimelineStep(NamedTuple):
+    """A submission with its revisions. `previous` is the submission before it."""
+
+    submission: str
+    state: str
+    previous: str | None
+    revisions: list[ListedRevision]
+
+
+class Band(NamedTuple):
+    """Some years of a table of values, with each row's labels and cells. The year None is every year."""
+
+    years: list[int | None]
+    rows: list[tuple[tuple[str, ...], list[str | None]]]
+
+
+class GivenValues(NamedTuple):
+    """The values that a revision gives an input. A cell is its text, or None if it is unknown."""
+
+    dimensions: tuple[str, ...]
+    bands: list[Band]
+    is_single: bool
+    row_count: int
+    is_cut: bool
+
+
+class GivenDefinition(NamedTuple):
+    """An input, formula or emission that a revision sets. A concealed one has no `definition`."""
+
+    name: str
+    unit: str | None
+    title: str
+    concealed_as: str = ""
+    definition: Definition | None = None
+    values: GivenValues | None = None
+
+
+class ChangedCategory(NamedTuple):
+    name: str
+    change: CategoryChange
+    """Where it applies, and how it moves the category. Its inputs are shown from `definitions` alone."""
+    is_reason_only: bool
+    definitions: list[GivenDefinition]
+
+
+def listed_revision(view: InventoryView, revision: RevisionRecord) -> ListedRevision:
+    nodes, lang = view.tree(revision.submission).nodes, current_language()
+    return ListedRevision(
+        revision.id,
+        revision.submission,
+        [nodes[view.index.ids[each]].code for each in islice(revision.changes, _CODES_NAMED)],
+        len(revision.changes) > _CODES_NAMED,
+        revision.heading.kinds,
+        view.state.is_late(revision),
+        bool(revision.withdrawn),
+        revision.reason(lang),
+        in_language(revision.heading.reference, lang),
+    )
+
+
+def timeline(view: InventoryView, revisions: Iterable[RevisionRecord]) -> list[TimelineStep]:
+    """Group revisions, which are in order, under their submissions."""
+    steps = []
+    for submission, group in groupby(revisions, lambda revision: revision.submission):
+        state, previous = view.state.submissions[submission].state, view.state.preceding(submission)
+        listed = [listed_revision(view, revision) for revision in group]
+        steps.append(TimelineStep(submission, state, previous.id if previous else None, listed))
+    return steps
+
+
+def changed_categories(page: Page, view: InventoryView, revision: RevisionRecord) -> list[ChangedCategory]:
+    """Return all that a revision sets. `view` may be the inventory as a preview has it."""
+    shown = []
+    for code, change in revision.changes.items():
+        category_id = view.index.ids[code]
+        name = category_name(view, view.tree(revision.submission), category_id, alone=True)
+        is_reason_only = not (change.has_numbers or change.code or change.parent)
+        definitions = [*_definitions(page, view, revision, category_id, change)]
+        shown.append(ChangedCategory(name, change, is_reason_only, definitions))
+    return shown
+
+
+def _definitions(
+    page: Page, view: InventoryView, revision: RevisionRecord, category_id: str, change: CategoryChange
+) -> Iterator[GivenDefinition]:
+    for name, definition in (*change.quantities.items(), *change.emissions.items()):
+        method = view.methods.method(category_id, revision.order)
+        current = method.quantities.get(name) or method.emissions.get(name)
+        unit = definition.unit or (current.definition.unit if current and not revision.withdrawn else None)
+        title = in_language(definition.title, page.lang)
+        if category_id in page.concealed_categories:
+            yield GivenDefinition(name, unit, title, text_of(page.marks.cell("C", None)))
+        else:
+            values = _values(definition.table) if definition.table else None
+            yield GivenDefinition(name, unit, title, "", definition, values)
+
+
+def _values(table: Table) -> GivenValues:
+    rows = [*islice(table.rows.items(), _ROWS_SHOWN)]
+    given = {year for _, row in rows for year in row}
+    columns = sorted(given, key=lambda year: year or 0)
+    bands = [
+        Band(years, [(labels, [_text(row.get(year)) for year in years]) for labels, row in rows])
+        for years in (
+            columns[start : start + _YEARS_ACROSS] for start in range(0, len(columns), _YEARS_ACROSS)
+        )
+    ]
+    is_single = not table.dims and given == {None}
+    return GivenValues(table.dims, bands, is_single, len(table.rows), len(table.rows) > _ROWS_SHOWN)
+
+
+def _text(cell: Cell | None) -> str | None:
+    if isinstance(cell, Unknown):
+        return None
+    return f"{cell:,.12g}" if isinstance(cell, float) else cell or ""
