@@ -9,19 +9,27 @@ from typing import TypeVar
 from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.codes import reporting_code
 from asfiled.domain.errors import Refusal, listed
-from asfiled.domain.gases import GHG
+from asfiled.domain.gases import GHG, find_gas
 from asfiled.domain.identifiers import parse_submission, prefixes
 from asfiled.domain.imports import PLAIN_TABLE, FiledCategory, FiledSeries, Filing
 from asfiled.domain.parties import party_code, party_name
 from asfiled.domain.schemes import IPCC2006
 from asfiled.formats.files import Source
 from asfiled.formats.filings.plain_labels import is_unit, read_category, read_gas, unit_reader
-from asfiled.formats.filings.totals import is_total, total_refusal
+from asfiled.formats.filings.totals import is_total, national_total, total_refusal
 from asfiled.formats.filings.unfccc_codes import folded, ipcc_categories
 from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, label_at, scheme_of, years_of
 from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy
 from asfiled.formats.tables.grid import Grid, Raw, address, column_letters
-from asfiled.formats.tables.headings import UNIT, VALUE, YEAR, TableColumns, find_layout, read_heading
+from asfiled.formats.tables.headings import (
+    UNIT,
+    VALUE,
+    YEAR,
+    TableColumns,
+    find_layout,
+    is_figure,
+    read_heading,
+)
 
 T = TypeVar("T")
 
@@ -115,15 +123,41 @@ class _Table:
         self.layout, self.grid = layout, layout.grid
         self.at = at = {name: column for column, name in layout.names.items()}
         self.figures = list(layout.years) or [at[name] for name in (VALUE, "key") if name in at]
-        beneath = self.grid.rows[layout.top + 1 : layout.top + 2]
-        if self.figures and any(is_unit(row[self.figures[0]]) for row in beneath):
-            remedy = "Delete it, and give each row its unit in a column headed unit."
-            raise layout.refusal(layout.top + 1, None, "This row holds units, not figures.", remedy)
+        self._refuse_units_row()
         for name in (UNIT,) if layout.years else (UNIT, YEAR, VALUE):
             if name not in at:
                 raise layout.refusal(layout.top, None, f"The table has no column '{name}'.", _LAYOUT)
         self.body = layout.body(self.figures + ([at["basis"]] if "basis" in at else []))
         self.reader = CellReader((self.grid.rows[n][c] for n in self.body for c in self.figures), self.grid)
+        for row in self.body:
+            self._refuse_unlabelled_total(row)
+
+    def _refuse_units_row(self) -> None:
+        for row in self.grid.rows[self.layout.top + 1 : self.layout.top + 2]:
+            cells = [row[column] for column in self.figures if row[column] != ""]
+            is_worded = cells and row[self.at["gas"]] == "" and not any(map(is_figure, cells))
+            if is_worded or (cells and is_unit(cells[0])):
+                remedy = "Delete it, and give each row its unit in a column headed unit."
+                raise self.layout.refusal(
+                    self.layout.top + 1, None, "This row holds units, not figures.", remedy
+                )
+
+    def _refuse_unlabelled_total(self, row: int) -> None:
+        """A total that is typed under a table has its word in any column, and leaves others blank."""
+        if all(self.grid.shown_at(row, self.at[heading]) != "" for heading in ("category", "gas")):
+            return
+        has_code = reporting_code(tidy(self.grid.shown_at(row, self.at["category"])))
+        for column in self.layout.names:
+            text = tidy(self.grid.rows[row][column])
+            if not is_total(text) or find_gas(text) or (column == self.at.get("name") and has_code):
+                continue
+            if not national_total(text):
+                raise total_refusal(text).at(self.grid.place(row, column))
+            if self.grid.shown_at(row, self.at["gas"]) == "":
+                remedy = f"Delete it, or give it a gas and a unit: {GHG} is the sum of all gases."
+                raise self.layout.refusal(
+                    row, self.at["gas"], "This row is a total, of no stated gas.", remedy
+                )
 
     def read(self, row: int, heading: str, parse: Callable[[Raw], T]) -> T:
         """Parse a row's cell under a heading, adding its place to a refusal."""
@@ -144,12 +178,7 @@ class _Table:
     def labels(self, row: int) -> tuple[str, str, str]:
         """Return a row's code, name and gas."""
         name = self.read(row, "name", read_label) if "name" in self.at else ""
-        if not tidy(self.grid.shown_at(row, self.at["category"])):
-            self.read(row, "gas", lambda raw: is_total(tidy(raw)) and read_gas(raw))
         code, name = self.read(row, "category", partial(read_category, name=name))
-        if code.startswith("total-") and not tidy(self.grid.shown_at(row, self.at["gas"])):
-            remedy = f"Delete it, or give it a gas and a unit: {GHG} is the sum of all gases."
-            raise self.layout.refusal(row, self.at["gas"], "This row is a total, of no stated gas.", remedy)
         return code, name, self.read(row, "gas", read_gas)
 
     def other_columns(self) -> list[str]:

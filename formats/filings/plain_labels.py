@@ -43,7 +43,7 @@ def read_category(raw: Raw, name: str = "") -> tuple[str, str]:
     if re.fullmatch(r"\w[\w()-]*(\.[\w()-]+)+", text):  # Beneath another code, as KP.A.total.
         if is_total(text.rpartition(".")[2]):
             raise total_refusal(text)
-    elif is_total(text) or text == "0" or (not text and is_total(name)):
+    elif is_total(text) or text == "0":
         raise total_refusal(name if is_total(name) else text)
     return parse_code(standard_spelling(_filled(text, "category"))), name
 

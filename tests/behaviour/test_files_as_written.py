@@ -63,7 +63,8 @@ def test_a_total_that_says_which_is_that_total(books, load, name, code):
     [
         ("T,Total,CO2,kt,30", "'Total' is a total"),
         (",Total,,,30", "'Total' is a total"),
-        (",,Total,,30", "'Total' is a total of gases"),
+        (",,Total,,30", "'Total' is a total"),
+        ("1.A,Total fuel,,kt,30", "The gas is blank"),
         ("1,,Total,kt CO2e,30", "'Total' is a total of gases"),
         (",Total with LULUCF,,,30", "a total, of no stated gas"),
         ("20,,CO2,kt,1", "20 may be the code 2E1"),
