@@ -156,6 +156,9 @@ def import_(
     ] = None,
     gwp: o.GwpSet = None,
     seal: Annotated[bool, Option("--seal", help="Declare the filing complete, and seal it.")] = False,
+    complete: Annotated[
+        bool, Option("--complete", help="Declare the filing complete, and leave it a draft.")
+    ] = False,
     allow_unknown: o.AllowUnknown = False,
     encoding: o.Encoding = None,
     dry_run: o.DryRun = False,
@@ -172,6 +175,7 @@ def import_(
             submission=submission,
             gwp=gwp,
             seal=seal,
+            complete=complete,
             allow_unknown=allow_unknown,
             dry_run=dry_run,
             progress=report,
@@ -192,6 +196,18 @@ def open_(
 ) -> None:
     """Open the next draft, or a resubmission such as 2019v2."""
     tell(ledger(db, inventory).open(submission, gwp=gwp, years=years))
+
+
+@app.command()
+def discard(
+    submission: o.SubmissionArgument,
+    reason: o.Reason,
+    reason_ja: o.ReasonJa = None,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+) -> None:
+    """Give up a draft that has nothing in force. Its id can be used again."""
+    tell(ledger(db, inventory).discard(submission, reason=_reasons(reason, reason_ja)))
 
 
 @app.command()

@@ -31,6 +31,8 @@ class SubmissionDeclaration:
     past: bool | None = None
     partial: bool | None = None
     """While it is past, only some of its categories are on record, so nothing is summed."""
+    potentials: dict[str, float] = field(default_factory=dict)
+    """GWPs for gases that its set lacks."""
     place: str = ""
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal, suggest
+from asfiled.language import tr
 
 GHG = "GHG"
 BASKETS = ("HFCs", "PFCs", "HFCs+PFCs", "other")
@@ -106,3 +107,16 @@ def potentials_of(gwp_set: str) -> dict[str, float]:
     table = globalwarmingpotentials.data[f"{gwp_set}GWP100"]
     names = {gas: gas.replace("-", "") for gas in SPECIES}
     return {"CO2": 1.0} | {gas: float(table[name]) for gas, name in names.items() if name in table}
+
+
+def with_declared(gwp_set: str, potentials: Potentials, declared: Potentials) -> dict[str, float]:
+    """Return a submission's GWPs with those that it declares. One that contradicts its set is refused."""
+    for gas, value in declared.items():
+        if in_co2e_only(gas):
+            raise Refusal(tr("{gas} is given in CO2e, and has no GWP.", gas=gas), tr("Name a single gas."))
+        if (own := potentials_of(gwp_set).get(gas, value)) != value:
+            raise Refusal(
+                tr("{set} gives {gas} a GWP of {value:g}.", set=gwp_set, gas=gas, value=own),
+                tr("`potentials` is only for gases that the set lacks."),
+            )
+    return {**potentials, **declared}

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
 from asfiled.domain.cells import Cell, StoredCell
 from asfiled.domain.declarations import Memo
-from asfiled.domain.payloads import Payload
+from asfiled.domain.payloads import Payload, Since
 
 PLAIN_TABLE = "plain table"
 
@@ -102,6 +103,8 @@ class ImportDetails(Payload, frozen=True, kw_only=True):
     """True if any series has `rounding`."""
     copy_of: str | None = None
     """In the copy with which a resubmission starts, the submission copied."""
+    complete: Annotated[bool, Since(2)] = False
+    """True if it declares the filing whole, which ends the series that the submission lacks."""
 
 
 class YearColumns(Payload, frozen=True, kw_only=True):

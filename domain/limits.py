@@ -2,6 +2,7 @@
 
 FIRST_YEAR = 1750
 LAST_YEAR = 2200
+LARGEST_GWP = 100_000
 
 LARGEST_EMISSION = 1e30
 """In kt. No sum of such figures can overflow."""

@@ -9,6 +9,9 @@ from asfiled.domain.cells import Gap, StoredCell
 from asfiled.domain.declarations import Memo
 from asfiled.domain.payloads import Payload, to_json_values
 
+RULES = 2
+"""The version of the rules by which figures are summed. Raise it when a draft could seal differently."""
+
 # Where a sealed cell comes from: an import, its method, its parts, or a series that was not carried on.
 REPORTED, METHOD, SUM, VANISHED = "r", "m", "s", "v"
 

@@ -1,6 +1,7 @@
 """The rules that span aggregates: every method evaluates, every seal holds, and the tree is sound."""
 
 from collections.abc import Collection, Iterable
+from functools import cache
 from math import isclose
 
 from asfiled.domain.cells import Cell, Unknown
@@ -9,8 +10,9 @@ from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.seals import METHOD, SUM
 from asfiled.domain.tolerances import UNIT_CONVERSION
+from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.results.methods import cells_of, end_of
-from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, build_tree
+from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, TreeNode, build_tree
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
@@ -127,9 +129,13 @@ def check_trees(view: InventoryView, place: str) -> None:
 
 
 def check_placement(
-    view: InventoryView, category_ids: list[str], fields: list[str], place: str, since: str | None = None
+    work: UnitOfWork, category_ids: list[str], fields: list[str], place: str, since: str | None = None
 ) -> None:
-    """Refuse a declaration or a move that contradicts a sealed tree."""
+    """Refuse a declaration or a move that contradicts a sealed tree.
+
+    Today's rules may place a category otherwise than an older seal does, and saying so changes nothing.
+    """
+    view, earlier = work.view, cache(lambda: InventoryView(work.state_before()))
     for record in _sealed_from(view.state, since):
         held, now = view.tree(record.id), build_tree(view.state, view.index, record, {})
         codes = {code for code, *_ in view.state.seal_content(record.id).tree}
@@ -141,9 +147,16 @@ def check_placement(
                     getattr(held.nodes[category_id], field),
                     getattr(now.nodes[category_id], field),
                 )
-                if before != after:
+                if before != after and after != getattr(
+                    _unsealed_node(earlier(), record.id, category_id), field, before
+                ):
                     what = f"the `{field}` of {held.nodes[category_id].code}"
                     raise seal_conflict(view.state, record.id, what, _word(before), _word(after)).at(place)
+
+
+def _unsealed_node(view: InventoryView, submission: str, category_id: str) -> TreeNode | None:
+    """Return a category's place in a submission's tree by today's rules, whatever its seal holds."""
+    return build_tree(view.state, view.index, view.state.submissions[submission], {}).nodes.get(category_id)
 
 
 def _word(value: object) -> str:

@@ -11,8 +11,8 @@ from eventsourcing.domain import Aggregate
 from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Metadata
 from asfiled.domain.aggregates.base import aggregate_id
 from asfiled.domain.declarations import CategoryDetails
-from asfiled.ledger.application import LedgerApplication
 from asfiled.ledger.storage import read_tables
+from asfiled.ledger.storage.application import LedgerApplication
 from asfiled.projections.state.fold import fold
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.state.records import InventoryRecord
@@ -66,6 +66,11 @@ class UnitOfWork:
         yield cast(A, self._aggregates[own_id])
         self.add(self._aggregates[own_id])
 
+    def has(self, kind: type[Aggregate], name: str) -> bool:
+        """Tell whether an earlier command stored this aggregate, even if it has left the state since."""
+        own_id = aggregate_id(self._inventory.id, kind, name)
+        return self._log is not None and str(own_id) in self._log.aggregate_ids
+
     def create_inventory(self) -> None:
         """Create the inventory, unless it exists."""
         if not self.state.inventory.version:
@@ -74,7 +79,11 @@ class UnitOfWork:
     def describe_category(self, category_id: str, details: CategoryDetails) -> CategoryDetails | None:
         """Create a category, or record whatever is new in these details. Return what was new."""
         if category_id not in self.state.categories:
-            self.add(Category.create(category_id, details, self.by))
+            if self.has(Category, category_id):
+                with self.change(Category, category_id) as category:
+                    category.adopt(details, self.by)
+            else:
+                self.add(Category.create(category_id, details, self.by))
             return details
         # An import names hundreds of categories, and only those with news are worth loading.
         if new := details.beyond(self.state.categories[category_id]):

@@ -100,6 +100,7 @@ class Sealing(p.Strict):
 class Importing(DryRunParameters, Sealing):
     gwp: str | None = Field(None, description="SAR, AR4, AR5 or AR6.")
     seal: bool = Field(False, description="Declare the filing complete, and seal it. For admins.")
+    complete: bool = Field(False, description="Declare the filing complete, and leave it a draft.")
 
 
 async def _body(request: Request) -> bytes:
@@ -224,7 +225,12 @@ def import_figures(
     with service_of(write.request).heavy_work_lock:
         reading = read_filings(sources, party=write.inventory, gwp=asked.gwp)
     outcome = commands.import_filings(
-        reading.filings, submission, gwp=asked.gwp, seal=asked.seal, allow_unknown=asked.allow_unknown
+        reading.filings,
+        submission,
+        gwp=asked.gwp,
+        seal=asked.seal,
+        complete=asked.complete,
+        allow_unknown=asked.allow_unknown,
     )
     outcome.messages += reading.account()
     return command_result(outcome)
@@ -239,9 +245,22 @@ def open_draft(
 ) -> Response:
     """Open the next draft, or a resubmission such as 2019v2."""
     asked = _either(asked, given)
+    # After a discard, the same request is meant again.
+    service = service_of(write.request)
+    discards = sum(each.discards for each in service.store.inventories(write.inventory))
     return command_result(
-        write.commands(asked.model_dump(), once=True).open(submission, gwp=asked.gwp, years=asked.years)
+        write.commands(asked.model_dump(), once=discards or True).open(
+            submission, gwp=asked.gwp, years=asked.years
+        )
     )
+
+
+@router.post("/submissions/{submission}/discard", response_model=CommandResult)
+def discard(
+    write: TheRequest, submission: p.Submission, given: ReasonBody, asked: Annotated[p.Strict, Query()]
+) -> Response:
+    """Give up a draft that has nothing in force. It stays in the log, and its id can be used again."""
+    return command_result(write.commands(given.reason).discard(submission, given.words()))
 
 
 @router.post("/submissions/{submission}/approve", response_model=CommandResult)

@@ -21,11 +21,14 @@ EVENT_FORMATS: dict[type[LedgerEvent], int] = {
     Submission.FiguresAnnotated: 1,
     Submission.Approved: 1,
     Submission.Sealed: 1,
+    Submission.Discarded: 2,
+    Submission.Reopened: 2,
     Category.Created: 1,
     Category.Described: 1,
     Category.Revised: 1,
     Category.RevisionAnnotated: 1,
     Category.RevisionWithdrawn: 1,
+    Category.Dropped: 2,
 }
 """Every type of event, with the stored format that introduced it. No other is written or read."""
 

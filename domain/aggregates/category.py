@@ -8,6 +8,7 @@ from asfiled.domain.errors import Conflict, NotFound, Refusal
 from asfiled.domain.identifiers import TOTALS, parse_code
 from asfiled.domain.revisions import CategoryChange, RevisionHeader
 from asfiled.domain.text import Text
+from asfiled.language import tr
 
 
 class Category(Aggregate):
@@ -54,6 +55,12 @@ class Category(Aggregate):
         def apply(self, category: "Category") -> None:
             category.in_force[self.revision] = False
 
+    class Dropped(Event):
+        TOPIC = "category.dropped"
+
+        def apply(self, category: "Category") -> None:
+            category.details = CategoryDetails()
+
     def __init__(self, category: str, details: CategoryDetails) -> None:
         self.category_id = category
         self.details = details
@@ -70,6 +77,16 @@ class Category(Aggregate):
         """Record whatever is new in these details."""
         if new := details.beyond(self.details):
             self._record(self.Described, by, details=new)
+
+    def adopt(self, details: CategoryDetails, by: Metadata) -> None:
+        """Record that it is wanted, with or without new details: after it was dropped, or once declared."""
+        self._record(self.Described, by, details=details.beyond(self.details) or CategoryDetails())
+
+    def drop(self, by: Metadata) -> None:
+        """Take it out of the inventory, and forget its description."""
+        if any(self.in_force.values()):
+            raise Conflict(tr("{code} has revisions in force.", code=self.category_id))
+        self._record(self.Dropped, by)
 
     def revise(self, heading: RevisionHeader, change: CategoryChange, reads: list[str], by: Metadata) -> None:
         require_reason(heading.reason)

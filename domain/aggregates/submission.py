@@ -1,6 +1,7 @@
 """A submission: its GWPs and years, its imports, its approvals and its seal."""
 
 import re
+from typing import Annotated
 
 from eventsourcing.domain import Aggregate
 from msgspec.structs import replace
@@ -8,11 +9,13 @@ from msgspec.structs import replace
 from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, require_reason
 from asfiled.domain.declarations import SubmissionAmendment, SubmissionDeclaration, SubmissionDetails
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed
-from asfiled.domain.gases import GHG, parse_gwp_set, potentials_of
+from asfiled.domain.gases import GHG, parse_gwp_set, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, parse_submission, show_years
 from asfiled.domain.imports import ImportDetails, ImportedFigures
-from asfiled.domain.seals import SealContent, UnknownFigures
+from asfiled.domain.payloads import Since
+from asfiled.domain.seals import RULES, SealContent, UnknownFigures
 from asfiled.domain.text import Text
+from asfiled.language import tr
 
 _RESUBMIT = "open a resubmission"
 
@@ -48,6 +51,8 @@ class Submission(Aggregate):
 
         def apply(self, submission: "Submission") -> None:
             submission.in_force[self.import_id] = True
+            if self.details.copy_of:
+                submission.copies.add(self.import_id)
 
     class FiguresWithdrawn(Event):
         TOPIC = "submission.figures-withdrawn"
@@ -72,16 +77,37 @@ class Submission(Aggregate):
         complete: bool
         """True if the filing was declared complete, which ends the series that it lacks."""
         content: SealContent
+        rules: Annotated[int, Since(2)] = 1
+        """The version of the rules by which the content was summed."""
 
         def apply(self, submission: "Submission") -> None:
             submission.sealed_years = tuple(self.content.years)
+
+    class Discarded(Event):
+        TOPIC = "submission.discarded"
+        reason: Text
+
+        def apply(self, submission: "Submission") -> None:
+            submission.discarded = True
+            submission.in_force = dict.fromkeys(submission.in_force, False)
+
+    class Reopened(Event):
+        TOPIC = "submission.reopened"
+        details: SubmissionDetails
+
+        def apply(self, submission: "Submission") -> None:
+            submission.discarded = False
+            submission.details = self.details
 
     def __init__(self, submission: str, details: SubmissionDetails) -> None:
         self.name = submission
         self.details = details
         self.in_force: dict[str, bool] = {}
         """By the id of each of its imports: False once that is withdrawn."""
+        self.copies: set[str] = set()
+        """The ids of the imports that were copied from an earlier submission."""
         self.sealed_years: tuple[int, ...] | None = None
+        self.discarded = False
 
     @classmethod
     def may_follow_seal(cls, event: type[Event]) -> bool:
@@ -103,6 +129,22 @@ class Submission(Aggregate):
         own_id = aggregate_id(by["inventory"], cls, name)
         return cls._create(cls.Opened, id=own_id, submission=name, details=details, **by)
 
+    def reopen(self, details: SubmissionDetails, by: Metadata) -> None:
+        """Use a discarded submission's id for a new one. Its imports go on being numbered as before."""
+        if not self.discarded:
+            raise Conflict(tr("Submission {submission} already exists.", submission=self.name))
+        self._record(self.Reopened, by, details=details)
+
+    def discard(self, reason: Text, by: Metadata) -> None:
+        """Give up a submission that has no figures, other than the copy that it started with."""
+        require_reason(reason)
+        if self.sealed:
+            cause = tr("Submission {submission} is sealed.", submission=self.name)
+            raise Conflict(cause, tr("Only a draft can be discarded."))
+        if live := [name for name, in_force in self.in_force.items() if in_force and name not in self.copies]:
+            raise still_in_force(self.name, live)
+        self._record(self.Discarded, by, reason=reason)
+
     def amend(self, declared: SubmissionDeclaration, by: Metadata, *, way_out: str = _RESUBMIT) -> bool:
         """Record whatever a declaration says anew, and tell whether there was any.
 
@@ -118,6 +160,11 @@ class Submission(Aggregate):
                     else "Correct `gwp`, or withdraw its imports first.",
                 )
             new = replace(new, gwp=declared.gwp, potentials=potentials_of(declared.gwp))
+        potentials = new.potentials or known.potentials
+        extended = with_declared(new.gwp or known.gwp, potentials, declared.potentials)
+        if extended != potentials:
+            self._require_potentials_free(extended, way_out)
+            new = replace(new, potentials=extended)
         if declared.years and (declared.years != known.years or known.default_years):
             if self.sealed_years is None:
                 new = replace(new, years=declared.years, default_years=False)
@@ -179,8 +226,25 @@ class Submission(Aggregate):
         if not allow_unknown and (unknown := list(content.unknown_cells())):
             raise _unknown_figures(self.name, unknown)
         digest = content.digest()
-        self._record(self.Sealed, by, digest=digest, complete=complete, content=content)
+        self._record(self.Sealed, by, digest=digest, complete=complete, content=content, rules=RULES)
         return digest
+
+    def _require_potentials_free(self, potentials: dict[str, float], way_out: str) -> None:
+        """A seal fixes all GWPs, and an import those by which it may have been converted."""
+        if self.sealed:
+            cause = tr("Submission {submission} is sealed with other GWPs.", submission=self.name)
+            raise Conflict(cause, tr("Correct `potentials`, or {way_out}.", way_out=way_out))
+        for gas, value in self.details.potentials.items():
+            if self.has_figures and potentials[gas] != value:
+                raise Conflict(
+                    tr(
+                        "Submission {submission} has figures under a GWP of {value:g} for {gas}.",
+                        submission=self.name,
+                        value=value,
+                        gas=gas,
+                    ),
+                    tr("Correct `potentials`, or withdraw its imports first."),
+                )
 
     def _require_not_past(self) -> None:
         if self.details.past and not self.has_figures:
@@ -196,7 +260,17 @@ class Submission(Aggregate):
     def _record(self, event: type[Event], by: Metadata, **fields: object) -> None:
         if self.sealed and not self.may_follow_seal(event):
             raise Conflict(f"Submission {self.name} is sealed.", "Open a resubmission to change it.")
+        if self.discarded and event is not self.Reopened:
+            raise NotFound(tr("Submission {submission} has been discarded.", submission=self.name))
         self.trigger_event(event, submission=self.name, **fields, **by)
+
+
+def still_in_force(submission: str, ids: list[str]) -> Conflict:
+    """Return the refusal to discard a draft that has these imports or revisions."""
+    return Conflict(
+        tr("Submission {submission} still has {ids} in force.", submission=submission, ids=listed(ids)),
+        tr("Withdraw each first, with `asfiled withdraw ID --reason TEXT`."),
+    )
 
 
 def _unknown_figures(submission: str, unknown: list[UnknownFigures]) -> Refusal:
@@ -213,6 +287,6 @@ def _unknown_figures(submission: str, unknown: list[UnknownFigures]) -> Refusal:
         gaps.append(f"{code} {gas} {show_years(years)} ({why})")
     return Conflict(
         f"Submission {submission} has unknown figures: {listed(gaps, 4)}.",
-        f"Supply them or give them a key; `asfiled check {submission}` lists them all. `import --seal` "
+        f"Supply them or give them a key; `asfiled check {submission}` lists them all. `import --complete` "
         "declares a filing complete, and `--allow-unknown` seals it with the gaps.",
     )

@@ -18,6 +18,7 @@ from asfiled.domain.declarations import (
 from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
 from asfiled.domain.identifiers import parse_code, parse_id, parse_submission, prefixes
+from asfiled.domain.limits import LARGEST_GWP
 from asfiled.domain.revisions import BASELINE, KINDS, CategoryChange, Definition, Revision, RevisionHeader
 from asfiled.domain.schemes import lulucf_codes, scheme_shown
 from asfiled.domain.text import in_language
@@ -31,6 +32,8 @@ from asfiled.formats.revisions.revision_definitions import (
     read_name,
     read_years,
 )
+from asfiled.formats.tables.cells import CellReader
+from asfiled.language import tr
 
 SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -151,15 +154,30 @@ def _inventory(node: FileNode) -> InventoryDeclaration:
 
 
 def _submission(node: FileNode) -> SubmissionDeclaration:
-    fields = node.fields("the submission", ("id", "gwp", "years", "past", "partial"), ["id"])
+    fields = node.fields("the submission", ("id", "gwp", "potentials", "years", "past", "partial"), ["id"])
     return SubmissionDeclaration(
         id=fields["id"].read(_submission_id),
         gwp=optional(fields, "gwp", lambda gwp: gwp.read(parse_gwp_set)),
         years=optional(fields, "years", _years) or None,
+        potentials=optional(fields, "potentials", _potentials) or {},
         past=optional(fields, "past", FileNode.flag),
         partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )
+
+
+def _potentials(node: FileNode) -> dict[str, float]:
+    potentials = {}
+    for name, given in node.entries().items():
+        gas = FileNode(name, given.place, name).read(parse_gas)
+        value = given.read(lambda text: CellReader([text]).read(text))
+        if gas in potentials:
+            raise given.refusal(tr("{gas} is given twice.", gas=gas), tr("Keep one."))
+        if not isinstance(value, float) or not 0 < value <= LARGEST_GWP:
+            remedy = tr("Give a number above 0 and up to {most:,}.", most=LARGEST_GWP)
+            raise given.refusal(tr("'{text}' is not a GWP.", text=given.text()), remedy)
+        potentials[gas] = value
+    return potentials
 
 
 def _submission_id(text: str) -> str:

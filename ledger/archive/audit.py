@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from asfiled.domain.aggregates import LedgerEvent, Submission, format_of
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.seals import digest_of
-from asfiled.ledger.application import decoded
+from asfiled.ledger.storage.application import decoded
 from asfiled.ledger.storage.hash_chain import GENESIS, Damaged, StoredRecord, hash_in
 from asfiled.projections.state.fold import Replay
 from asfiled.projections.state.inventory import InventoryState

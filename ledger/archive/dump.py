@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from asfiled.domain.errors import Refusal
-from asfiled.ledger.application import decoded
 from asfiled.ledger.archive.dump_file import write_dump
 from asfiled.ledger.archive.rebuild import whole_log
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.storage import hash_chain
+from asfiled.ledger.storage.application import decoded
 from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.schema import stored_format
 from asfiled.ledger.storage.store import Store

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from sqlalchemy import Connection
 from sqlalchemy.exc import DatabaseError
 
-from asfiled.ledger.application import records
 from asfiled.ledger.archive.audit import Audit, Progress
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.storage import hash_chain, read_tables
+from asfiled.ledger.storage.application import records
 from asfiled.ledger.storage.schema import tables_in
 from asfiled.ledger.storage.store import Store
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from asfiled.domain.errors import Conflict, Refusal, StoreError, listed
-from asfiled.ledger.application import open_log
 from asfiled.ledger.archive.audit import Audit, Progress
 from asfiled.ledger.archive.dump_file import read_dump
 from asfiled.ledger.archive.rebuild import whole_log, write_read_tables
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.storage import hash_chain
+from asfiled.ledger.storage.application import open_log
 from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.schema import EVENTS, raise_format, tables_in
 from asfiled.ledger.storage.store import Store

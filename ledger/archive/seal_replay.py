@@ -3,10 +3,12 @@
 from typing import Literal, NamedTuple
 
 from asfiled.domain.aggregates import Submission
-from asfiled.domain.cells import Gap, StoredCell
+from asfiled.domain.cells import Cell, Gap, Unknown
 from asfiled.domain.errors import Refusal
-from asfiled.domain.seals import REPORTED, SealContent
+from asfiled.domain.seals import REPORTED, RULES, SealContent
 from asfiled.domain.tolerances import NOISE, SEAL_NOISE_KT
+from asfiled.language import tr
+from asfiled.ledger.archive.format_1_seals import mismatches
 from asfiled.projections.results.official import seal_content
 from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.view import InventoryView
@@ -21,22 +23,40 @@ class Verdict(NamedTuple):
 
 def replay_seal(state: InventoryState, seal: Submission.Sealed) -> Verdict:
     """Judge an intact seal by the state as it stood just before it."""
-    record = state.submissions[seal.submission]
+    view, record = InventoryView(state), state.submissions[seal.submission]
     try:
-        replayed = seal_content(
-            state.inventory.id, record, InventoryView(state).draft(record.id, complete=seal.complete)
-        )
+        replayed = seal_content(state.inventory.id, record, view.draft(record.id, complete=seal.complete))
+        if replayed.digest() == seal.digest:
+            return Verdict("ok", "The events before the seal give exactly what it holds.")
+        verdict = _compare(seal.content, replayed)
+        if verdict.result == "failed" and seal.rules < RULES:
+            return _under_older_rules(view, seal.content, replayed)
     except Refusal as error:
         return _disagreement(f"cannot be worked out ({error.cause.rstrip('.')})")
-    if replayed.digest() == seal.digest:
-        return Verdict("ok", "The events before the seal give exactly what it holds.")
-    return _compare(seal.content, replayed)
+    return verdict
+
+
+def _under_older_rules(view: InventoryView, held: SealContent, replayed: SealContent) -> Verdict:
+    if verdict := _other_parts(held, replayed, "gwp", "potentials", "years"):
+        return verdict
+    for code, gas, year, was, now in mismatches(view, held):
+        return _disagreement(f"give {_shown(now)} for {code} {gas} {year}, where it holds {_shown(was)}")
+    message = tr(
+        "The events before the seal give what it holds, summed under the rules of its time. "
+        "`asfiled check {submission}` tells where today's rules give other figures.",
+        submission=held.submission,
+    )
+    return Verdict("ok", message)
+
+
+def _other_parts(held: SealContent, replayed: SealContent, *parts: str) -> Verdict | None:
+    other = (part for part in parts if getattr(held, part) != getattr(replayed, part))
+    return next((_disagreement(f"give other `{part}`") for part in other), None)
 
 
 def _compare(held: SealContent, replayed: SealContent) -> Verdict:
-    for part in ("gwp", "potentials", "tree", "years"):
-        if getattr(held, part) != getattr(replayed, part):
-            return _disagreement(f"give other `{part}`")
+    if verdict := _other_parts(held, replayed, "gwp", "potentials", "tree", "years"):
+        return verdict
     ours, theirs = (
         {(series.code, series.gas): series for series in each.series} for each in (held, replayed)
     )
@@ -71,5 +91,5 @@ def _disagreement(how: str) -> Verdict:
     )
 
 
-def _shown(cell: StoredCell) -> str:
-    return "unknown" if isinstance(cell, Gap) else "nothing" if cell is None else str(cell)
+def _shown(cell: Cell | Gap | None) -> str:
+    return "unknown" if isinstance(cell, Gap | Unknown) else "nothing" if cell is None else str(cell)

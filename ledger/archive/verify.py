@@ -10,11 +10,11 @@ from sqlalchemy.exc import DatabaseError
 
 from asfiled.domain.aggregates import Submission
 from asfiled.domain.errors import Refusal, StoreError, listed
-from asfiled.ledger.application import records
 from asfiled.ledger.archive.audit import Audit, Progress
 from asfiled.ledger.archive.seal_replay import Result, replay_seal
 from asfiled.ledger.outcomes import counted
 from asfiled.ledger.storage import hash_chain, read_tables
+from asfiled.ledger.storage.application import records
 from asfiled.ledger.storage.schema import COMMANDS, ENTRIES
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries.answer import Answer

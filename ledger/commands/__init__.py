@@ -16,10 +16,10 @@ from asfiled.domain.identifiers import parse_id, parse_submission, parse_years
 from asfiled.domain.imports import Filing
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
-from asfiled.ledger.application import LedgerApplication, open_log
 from asfiled.ledger.commands import imports, revisions, submissions
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
+from asfiled.ledger.storage.application import LedgerApplication, open_log
 from asfiled.ledger.storage.schema import EVENTS, tables_in
 from asfiled.ledger.storage.store import Store, several_inventories
 from asfiled.ledger.unit_of_work import UnitOfWork
@@ -85,6 +85,7 @@ class Commands:
         *,
         gwp: str | None = None,
         seal: bool = False,
+        complete: bool = False,
         allow_unknown: bool = False,
     ) -> Outcome:
         if not filings:
@@ -95,6 +96,7 @@ class Commands:
             submission=None if submission is None else parse_submission(submission),
             gwp=parse_gwp_set(gwp) if gwp else None,
             sealing=seal,
+            complete=complete,
             allow_unknown=allow_unknown,
         )
         return self._run(
@@ -107,6 +109,9 @@ class Commands:
             submissions.open_draft, name=name, gwp=parse_gwp_set(gwp) if gwp else None, years=span
         )
         return self._run(action, creates=bool(gwp))
+
+    def discard(self, submission: object, reason: Text) -> Outcome:
+        return self._run(partial(submissions.discard, name=parse_submission(submission), reason=reason))
 
     def approve(self, submission: object) -> Outcome:
         return self._run(partial(submissions.approve, name=parse_submission(submission)))

@@ -1,6 +1,6 @@
 """Records what revision files declare: the inventory, its submissions and its categories."""
 
-from asfiled.domain.aggregates import Inventory, Submission
+from asfiled.domain.aggregates import Category, Inventory, Submission
 from asfiled.domain.declarations import (
     CategoryDeclaration,
     CategoryDetails,
@@ -9,8 +9,8 @@ from asfiled.domain.declarations import (
     SubmissionDeclaration,
     SubmissionDetails,
 )
-from asfiled.domain.errors import Conflict, Refusal
-from asfiled.domain.gases import GWP_SETS, potentials_of
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GWP_SETS, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
 from asfiled.ledger.rules import check_placement, check_trees, resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
@@ -43,9 +43,9 @@ def declare(work: UnitOfWork, batch: RevisionBatch) -> list[str]:
     if placed:
         check_trees(work.view, placed[0][0].place)
     for each, fields in placed:
-        check_placement(work.view, [work.view.index.find(each.code)], fields, each.place)
+        check_placement(work, [work.view.index.find(each.code)], fields, each.place)
     if work.state.inventory.partial != was_partial:
-        check_placement(work.view, list(TOTALS), ["partial"], batch.inventories[0].place)
+        check_placement(work, list(TOTALS), ["partial"], batch.inventories[0].place)
     return messages
 
 
@@ -60,49 +60,54 @@ def _declare_category(
         partial=declared.partial,
         name=declared.name,
     )
-    new = work.describe_category(category_ids.get(declared.code, declared.code), details)
+    category_id = category_ids.get(declared.code, declared.code)
+    new = work.describe_category(category_id, details)
+    if not work.state.categories[category_id].declared_in:
+        # It now stays, whatever becomes of the import that brought it.
+        with work.change(Category, category_id) as category:
+            category.adopt(details, work.by)
     return [name for name in _PLACEMENT if getattr(new, name, None) is not None]
 
 
 def open_submission(
     work: UnitOfWork, declared: SubmissionDeclaration, *, imported: bool = False
 ) -> SubmissionRecord:
-    """Open a submission. Without a GWP set it takes the preceding one's."""
+    """Open a submission. Unless it names another set, it takes the preceding one's GWPs."""
     preceding = work.state.preceding(declared.id)
-    if declared.gwp:
-        gwp, potentials = declared.gwp, potentials_of(declared.gwp)
-    elif preceding:
-        gwp, potentials = preceding.gwp, preceding.potentials
-    else:
+    if not (gwp := declared.gwp or (preceding.gwp if preceding else None)):
         raise Refusal(
             f"Submission {declared.id} is new, and nothing says which GWPs it uses.",
             f"Give `--gwp`, or `gwp` in a revision file: one of {', '.join(GWP_SETS)}.",
-            place=declared.place,
         )
     years = () if imported else declared.years or range(1990, submission_order(declared.id)[0] - 1)
     if not years and not imported:
-        raise Refusal(f"Submission {declared.id} has no years.", "Give its years.", place=declared.place)
+        raise Refusal(f"Submission {declared.id} has no years.", "Give its years.")
+    inherited = preceding.potentials if preceding and preceding.gwp == gwp else {}
     details = SubmissionDetails(
         gwp=gwp,
-        potentials=potentials,
+        potentials=with_declared(gwp, potentials_of(gwp) | inherited, declared.potentials),
         years=tuple(years),
         default_years=not declared.years,
         past=bool(declared.past),
         partial=bool(declared.partial),
     )
-    work.add(Submission.open(declared.id, details, work.by))
+    if work.has(Submission, declared.id):
+        with work.change(Submission, declared.id) as submission:
+            submission.reopen(details, work.by)
+    else:
+        work.add(Submission.open(declared.id, details, work.by))
     return work.state.submissions[declared.id]
 
 
 def _declare_submission(work: UnitOfWork, declared: SubmissionDeclaration) -> str | None:
     record = work.state.submissions.get(declared.id)
-    if record is None:
-        record = open_submission(work, declared)
-        return None if record.past else f"Opened submission {summary(record)}."
     try:
+        if record is None:
+            record = open_submission(work, declared)
+            return None if record.past else f"Opened submission {summary(record)}."
         with work.change(Submission, record.id) as submission:
             amended = submission.amend(declared, work.by, way_out=resubmission_of(work.state, record.id))
-    except Conflict as error:
+    except Refusal as error:
         raise error.at(declared.place) from None
     return f"Amended submission {summary(record)}." if amended else None
 

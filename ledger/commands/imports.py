@@ -16,6 +16,7 @@ from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
 from asfiled.ledger.commands.submissions import seal
+from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.state.records import SubmissionRecord
@@ -31,6 +32,7 @@ def report(
     gwp: str | None,
     *,
     sealing: bool,
+    complete: bool,
     allow_unknown: bool,
 ) -> Outcome:
     """Record each submission's files as one import."""
@@ -41,7 +43,7 @@ def report(
         groups.setdefault(_submission_of(filing, submission), []).append(filing)
     outcome = Outcome(messages=warnings, submissions=sorted(groups, key=submission_order))
     for name in outcome.submissions:
-        _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome)
+        _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome, complete=complete)
         if sealing:
             sealed = seal(work, name, allow_unknown=allow_unknown, complete=True)
             outcome.messages += sealed.messages
@@ -103,12 +105,15 @@ def _open(
     return record
 
 
-def _report(work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing], outcome: Outcome) -> None:
+def _report(
+    work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing], outcome: Outcome, *, complete: bool
+) -> None:
     category_ids, placements = _place_categories(work, filings)
     figures, cells = figures_of(filings, category_ids, record.gwp, record.potentials)
     if not figures.series:
         raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
-    if _is_on_record(work, record, cells):
+    completes = complete and not (record.complete or record.seal)
+    if not completes and _is_on_record(work, record, cells):
         outcome.messages.append(f"Submission {record.id} already has these figures.")
         return
     years = sorted({year for filing in filings for year in filing.years})
@@ -122,6 +127,7 @@ def _report(work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing
         years=years,
         placements=placements,
         rounded=any(series.rounding for series in figures.series),
+        complete=complete,
     )
     with work.change(Submission, record.id) as submission:
         import_id = submission.report(details, figures, work.by)
@@ -131,6 +137,13 @@ def _report(work: UnitOfWork, record: SubmissionRecord, filings: Sequence[Filing
         f"Imported {counted(sum(map(len, cells.values())), 'figure')} in {len(cells):,} series for "
         f"{show_years(years)} into submission {record.id} ({record.gwp}), as {import_id}."
     )
+    if completes:
+        outcome.messages.append(
+            tr(
+                "Submission {submission} is declared complete: the series that it lacks have ended.",
+                submission=record.id,
+            )
+        )
     outcome.messages += _warnings(work, record)
 
 
@@ -226,7 +239,7 @@ def withdraw_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:
         submission.withdraw_import(
             import_id, reason, work.by, way_out=rules.resubmission_of(work.state, name)
         )
-    return Outcome(messages=[f"Withdrew {import_id}."], submissions=[name])
+    return Outcome(messages=[f"Withdrew {import_id}.", *drop_unused_categories(work)], submissions=[name])
 
 
 def annotate_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:

@@ -230,7 +230,7 @@ def _check_reach(work: UnitOfWork, records: Sequence[RevisionRecord], offered: S
         place = places.get(change.revision.id, "")
         rules.check_trees(view, place)
         category_id = view.index.ids[change.category_id]
-        rules.check_placement(view, [category_id], ["code", "parent"], place, change.revision.submission)
+        rules.check_placement(work, [category_id], ["code", "parent"], place, change.revision.submission)
     if not (changes := [change for change in changes if change.has_numbers or change.change.code]):
         return
     codes = (

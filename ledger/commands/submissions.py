@@ -1,21 +1,25 @@
-"""Opens, approves and seals submissions."""
+"""Opens, discards, approves and seals submissions."""
 
 from msgspec.structs import replace
 
 from asfiled.domain.aggregates import Submission
+from asfiled.domain.aggregates.submission import still_in_force
 from asfiled.domain.declarations import SubmissionDeclaration
 from asfiled.domain.errors import Conflict, listed
 from asfiled.domain.gases import in_co2e_only
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.imports import ImportDetails, ImportedFigures, ImportedFile
 from asfiled.domain.seals import REPORTED
+from asfiled.domain.text import Text
+from asfiled.language import tr
 from asfiled.ledger.commands.declarations import open_submission, summary
+from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.queries.submissions import draft_digest, standing_approvals
 from asfiled.projections.results.official import seal_content
-from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.state.records import SubmissionRecord, was_in_force
 
 
 def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, ...] | None) -> Outcome:
@@ -71,6 +75,30 @@ def _copy_figures(work: UnitOfWork, source: SubmissionRecord, record: Submission
         return submission.report(details, figures, work.by)
 
 
+def discard(work: UnitOfWork, name: str, reason: Text) -> Outcome:
+    """Give up a submission that has nothing in force, and on which nothing else was built."""
+    state = work.state
+    record = state.submission(name)
+    revisions = [revision for revision in state.revisions.values() if revision.submission == name]
+    if not record.seal:
+        if live := [revision.id for revision in revisions if not revision.withdrawn]:
+            raise still_in_force(name, live)
+        for other in state.in_order():
+            if any(each.copy_of == name for each in other.live_imports) or (
+                other.seal
+                and submission_order(other.id) > submission_order(name)
+                and any(was_in_force(revision, other.seal.position) for revision in revisions)
+            ):
+                raise Conflict(
+                    tr("Submission {other} was built on {submission}.", other=other.id, submission=name),
+                    tr("It has to stay on record."),
+                )
+    with work.change(Submission, name) as submission:
+        submission.discard(reason, work.by)
+    discarded = tr("Discarded submission {submission}. Its id can be used again.", submission=name)
+    return Outcome(messages=[discarded, *drop_unused_categories(work)])
+
+
 def approve(work: UnitOfWork, name: str) -> Outcome:
     """Sign the draft as it stands, unless the actor's approval already stands."""
     record, actor = work.state.submission(name), work.by["actor"]
@@ -89,6 +117,7 @@ def seal(work: UnitOfWork, name: str, *, allow_unknown: bool, complete: bool = F
     if record.seal:
         digest = record.seal.digest
         return Outcome(messages=[f"Submission {name} was sealed already. Digest: {digest}"], digest=digest)
+    complete = complete or record.complete
     content = seal_content(work.state.inventory.id, record, work.view.draft(record.id, complete=complete))
     with work.change(Submission, name) as submission:
         digest = submission.seal(content, work.by, complete=complete, allow_unknown=allow_unknown)

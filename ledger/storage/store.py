@@ -45,15 +45,18 @@ class Store:
         known = [view.state.inventory.id for view in self._current(None)]
         raise NotFound(f"The store has no inventory {inventory}.", suggest(inventory, known))
 
-    def inventory_ids(self) -> list[str]:
-        """Return the ids of the inventories; a store that does not exist yet has none."""
+    def inventories(self, only: str | None = None) -> list[InventoryRecord]:
+        """Return the inventories' own records; a store that does not exist yet has none."""
         try:
             with self.reading() as (connection, tables):
                 if read_tables.are_current(connection, tables):
-                    return [record.id for record in read_tables.inventories(connection)]
-            return [view.state.inventory.id for view in self.views()]
+                    return read_tables.inventories(connection, only)
+            return [view.state.inventory for view in self.views(only)]
         except NotFound:
             return []
+
+    def inventory_ids(self) -> list[str]:
+        return [record.id for record in self.inventories()]
 
     def close(self) -> None:
         self.database.close()
@@ -80,7 +83,7 @@ class Store:
                     self._kept(connection, record, rebuilds)
                     for record in read_tables.inventories(connection, inventory)
                 ]
-        from asfiled.ledger.application import open_log
+        from asfiled.ledger.storage.application import open_log
 
         try:
             with self.database.writing() as connection, open_log(connection) as log:
@@ -104,7 +107,7 @@ class Store:
             return read_tables.document(connection, inventory, name, kind)
 
     def _replayed(self, inventory: str | None, known_at: datetime | None) -> list[InventoryView]:
-        from asfiled.ledger.application import open_log
+        from asfiled.ledger.storage.application import open_log
 
         with self.reading() as (connection, tables), open_log(connection) as log:
             read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from asfiled.domain.text import Text
+from asfiled.language import Message
 
 ERRORS = ("unexplained-recalculation", "unknown")
 RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
-    *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission"),
+    *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission", "old-seal"),
 )
 
 
@@ -40,6 +41,13 @@ _PARTS_DIFFER = _text(
 )
 
 WORDINGS = {
+    "old-seal": Wording(
+        "old-seal",
+        Message(
+            "Sealed under earlier rules with {held}, where today's give {today}; they differ in {years}."
+        ),
+        Message("The seal stands. Open a resubmission to correct it."),
+    ),
     "unexplained": Wording(
         "unexplained-recalculation",
         _text(

@@ -26,7 +26,7 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
     `current` is the inventory as it stands today: what is confidential now is so at any earlier time too.
     """
     copy = InventoryState(
-        replace(state.inventory, version=0, last_command=""), fetch=state.document, conceals=True
+        replace(state.inventory, version=0, last_command="", discards=0), fetch=state.document, conceals=True
     )
     for kind in KINDS:
         for name, record in kind.of(state).items():

@@ -10,6 +10,7 @@ from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
 from asfiled.projections.checks.context import CheckContext, Finding
 from asfiled.projections.checks.negatives import negative_emissions
+from asfiled.projections.checks.old_seals import outdated_sums
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
 from asfiled.projections.notes import note
@@ -20,6 +21,7 @@ from asfiled.projections.queries.results import standing
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
+    outdated_sums,
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),
 )

@@ -51,7 +51,9 @@ class Comparison:
         self.tree = self.latest.tree
         self.as_filed = as_filed
         self.new_sources = new_sources
-        self.gwp_changed = self.previous.potentials != self.latest.potentials
+        self.gwp_changed = any(
+            latest.potentials.get(gas, gwp) != gwp for gas, gwp in previous.potentials.items()
+        )
         self.compared_years = frozenset(self.previous.years)
         self._gases: dict[str, tuple[str, ...]] = {}
         self._pairs: dict[tuple[str, str], ComparedSeries] = {}

@@ -42,11 +42,11 @@ class DraftFigures(Figures):
         self.official = official
         self.last = state.preceding(record.id)
         self.record = record
-        self.complete = complete
+        self.complete = complete or record.complete
         self.point = end_of(record.id)
         self.reported = reported
         self.has_copies = any(each.copy_of for each in record.live_imports)
-        self.preceding = None if complete else state.preceding(record.id, filed=True)
+        self.preceding = None if self.complete else state.preceding(record.id, filed=True)
         self._own: dict[str, set[str]] = {}
 
     def own_gases(self, category_id: str) -> Iterable[str]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from msgspec.structs import asdict, replace
 
 from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Submission
+from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
 from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, seal_document
 from asfiled.projections.state.kinds import CATEGORIES, REVISIONS, SUBMISSIONS
@@ -76,8 +77,10 @@ def _inventory_described(state: InventoryState, event: Inventory.Described, reco
     return []
 
 
-@handles(Submission.Opened)
-def _opened(state: InventoryState, event: Submission.Opened, recorded: Recorded) -> Changed:
+@handles(Submission.Opened, Submission.Reopened)
+def _opened(
+    state: InventoryState, event: Submission.Opened | Submission.Reopened, recorded: Recorded
+) -> Changed:
     state.submissions[event.submission] = SubmissionRecord(event.submission, **asdict(event.details))
     return [(SUBMISSIONS.name, event.submission)]
 
@@ -94,7 +97,14 @@ def _reported(state: InventoryState, event: Submission.FiguresReported, recorded
     record = ImportRecord(id=event.import_id, recorded=recorded, **asdict(event.details))
     state.submissions[event.submission].imports.append(record)
     state.documents[event.import_id] = event.figures
-    return [(SUBMISSIONS.name, event.submission), (DOCUMENTS, event.import_id)]
+    changed = [(SUBMISSIONS.name, event.submission), (DOCUMENTS, event.import_id)]
+    for category_id, category in state.categories.items():
+        if event.command in category.declared_in:  # The files described it, so nobody declared it.
+            declared_in = tuple(command for command in category.declared_in if command != event.command)
+            brought_by = category.brought_by or event.import_id
+            state.categories[category_id] = replace(category, declared_in=declared_in, brought_by=brought_by)
+            changed.append((CATEGORIES.name, category_id))
+    return changed
 
 
 @handles(Submission.FiguresWithdrawn, Submission.FiguresAnnotated)
@@ -122,10 +132,33 @@ def _approved(state: InventoryState, event: Submission.Approved, recorded: Recor
 
 @handles(Submission.Sealed)
 def _sealed(state: InventoryState, event: Submission.Sealed, recorded: Recorded) -> Changed:
-    seal = SealRecord(**asdict(recorded), digest=event.digest, complete=event.complete)
-    state.submissions[event.submission].seal = seal
+    computed = sorted({series.code for series in event.content.series if METHOD in series.origins})
+    state.submissions[event.submission].seal = SealRecord(
+        **asdict(recorded), digest=event.digest, complete=event.complete, rules=event.rules, computed=computed
+    )
     state.documents[seal_document(event.submission)] = event.content
     return [(SUBMISSIONS.name, event.submission), (DOCUMENTS, seal_document(event.submission))]
+
+
+@handles(Submission.Discarded)
+def _discarded(state: InventoryState, event: Submission.Discarded, recorded: Recorded) -> Changed:
+    """The submission leaves the state, and its withdrawn revisions with it."""
+    del state.submissions[event.submission]
+    state.inventory = replace(state.inventory, discards=state.inventory.discards + 1)
+    gone = {name for name, revision in state.revisions.items() if revision.submission == event.submission}
+    successors = [revision for revision in state.revisions.values() if revision.heading.replaces in gone]
+    for revision in successors:
+        revision.heading = replace(revision.heading, replaces=None)
+    for name in gone:
+        del state.revisions[name]
+    revisions = [*gone, *(revision.id for revision in successors)]
+    return [(SUBMISSIONS.name, event.submission), *((REVISIONS.name, name) for name in revisions)]
+
+
+@handles(Category.Dropped)
+def _category_dropped(state: InventoryState, event: Category.Dropped, recorded: Recorded) -> Changed:
+    del state.categories[event.category]
+    return [(CATEGORIES.name, event.category)]
 
 
 @handles(Category.Created, Category.Described)
@@ -133,7 +166,9 @@ def _category_described(
     state: InventoryState, event: Category.Created | Category.Described, recorded: Recorded
 ) -> Changed:
     record = state.categories.get(event.category) or CategoryRecord(category_id=event.category)
-    state.categories[event.category] = record.updated(event.details)
+    state.categories[event.category] = replace(
+        record.updated(event.details), declared_in=(*record.declared_in, event.command)
+    )
     return [(CATEGORIES.name, event.category)]
 
 

@@ -1,8 +1,11 @@
 """One inventory's state: all that its events say, before anything is worked out from it."""
 
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeVar, cast
+
+from msgspec.structs import replace
 
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.gases import includes
@@ -17,6 +20,7 @@ from asfiled.projections.state.records import (
     InventoryRecord,
     RevisionRecord,
     SubmissionRecord,
+    was_in_force,
 )
 
 P = TypeVar("P", bound=Payload)
@@ -78,6 +82,25 @@ class InventoryState:
 
     def seal_content(self, submission: str) -> SealContent:
         return self.document(seal_document(submission), SealContent)
+
+    def before(self, position: int) -> "InventoryState":
+        """Return this state with its imports, seals and revisions as they stood before an event."""
+        submissions = {
+            name: replace(
+                record,
+                imports=[
+                    replace(each, withdrawn=None) for each in record.imports if was_in_force(each, position)
+                ],
+                seal=record.seal if record.seal and record.seal.position < position else None,
+            )
+            for name, record in self.submissions.items()
+        }
+        revisions = {
+            name: replace(each, withdrawn=None)
+            for name, each in self.revisions.items()
+            if was_in_force(each, position)
+        }
+        return dataclasses.replace(self, submissions=submissions, revisions=revisions)
 
     def is_filed(self, submission: str | None) -> bool:
         """Tell whether there is such a submission, and it is sealed or past."""

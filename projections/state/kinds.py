@@ -3,7 +3,7 @@
 The read tables, `verify`, the reviewer's copy and the service's cache all loop over `KINDS`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -30,6 +30,8 @@ class RecordKind(Generic[R]):
     """Returns what a reviewer may see of a record, if anything."""
     first_affected: Callable[[R], tuple[int, int]]
     """Returns the order of the first submission whose figures or reasons depend on a record."""
+    category_codes: Callable[[R], Iterable[str | None]] = lambda _: ()
+    """Returns the categories that a record names, which are then never dropped."""
 
     def of(self, state: InventoryState) -> dict[str, R]:
         """Return a state's records of this kind, by id."""
@@ -57,18 +59,25 @@ def _first_affected_by_revision(revision: RevisionRecord) -> tuple[int, int]:
     return ALL if reaches_back else submission_order(revision.submission)
 
 
+def _codes_in_revision(revision: RevisionRecord) -> Iterator[str | None]:
+    for category_id, change in revision.changes.items():
+        yield from (category_id, change.code, change.parent, *revision.reads.get(category_id, ()))
+
+
 SUBMISSIONS = RecordKind("submissions", SubmissionRecord, _filed_submission, first_affected=lambda _: ALL)
 CATEGORIES = RecordKind(
     "categories",
     CategoryRecord,
-    for_reviewer=lambda record, _: replace(record, codes=(), source_ids=()),
+    for_reviewer=lambda record, _: replace(record, codes=(), source_ids=(), declared_in=(), brought_by=""),
     first_affected=lambda _: ALL,
+    category_codes=lambda record: [record.parent],
 )
 REVISIONS = RecordKind(
     "revisions",
     RevisionRecord,
     for_reviewer=lambda record, state: record if state.is_filed(record.submission) else None,
     first_affected=_first_affected_by_revision,
+    category_codes=_codes_in_revision,
 )
 
 KINDS: tuple[RecordKind[Any], ...] = (SUBMISSIONS, CATEGORIES, REVISIONS)

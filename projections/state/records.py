@@ -32,6 +32,10 @@ class ApprovalRecord(Recorded, frozen=True):
 class SealRecord(Recorded, frozen=True):
     digest: str
     complete: bool
+    rules: int
+    """The version of the rules by which its figures were summed."""
+    computed: list[str]
+    """The codes of the categories that have figures from their methods."""
 
 
 class ImportRecord(ImportDetails, frozen=True, kw_only=True):
@@ -48,6 +52,8 @@ class InventoryRecord(InventoryDetails, frozen=True, kw_only=True):
     """How many events it has. Every change to the inventory raises it."""
     last_command: str = ""
     """The id of the command that last changed it, which tells this state from every other."""
+    discards: int = 0
+    """How many of its submissions have been discarded."""
 
 
 class SubmissionRecord(Struct, omit_defaults=True):
@@ -72,6 +78,11 @@ class SubmissionRecord(Struct, omit_defaults=True):
         return "sealed" if self.seal else "past" if self.past and not self.live_imports else "draft"
 
     @property
+    def complete(self) -> bool:
+        """True if an import in force has declared the filing whole."""
+        return any(each.complete for each in self.live_imports)
+
+    @property
     def first_import_position(self) -> int:
         """The position at which a past submission got its figures; revisions before it are late."""
         imports = self.live_imports
@@ -87,6 +98,10 @@ class SubmissionRecord(Struct, omit_defaults=True):
 class CategoryRecord(CategoryDetails, frozen=True, kw_only=True):
     category_id: str
     """The code under which it was created, whatever it has been moved to."""
+    declared_in: tuple[str, ...] = ()
+    """The ids of the commands that described it and imported nothing."""
+    brought_by: str = ""
+    """The id of the first import that described it."""
 
 
 class RevisionRecord(Struct, eq=False, omit_defaults=True):
@@ -122,3 +137,9 @@ class RevisionRecord(Struct, eq=False, omit_defaults=True):
         """Return the reason, with what has been added to it since."""
         texts = [self.heading.reason, *(note.reason for note in self.notes)]
         return run_together(in_language(text, lang) for text in texts)
+
+
+def was_in_force(record: ImportRecord | RevisionRecord, position: int) -> bool:
+    """Tell whether an import or a revision had been recorded, and not yet withdrawn, before an event."""
+    withdrawn = record.withdrawn
+    return record.recorded.position < position and not (withdrawn and withdrawn.position < position)

@@ -125,6 +125,7 @@ class LedgerCommands:
         submission: int | str | None = None,
         gwp: str | None = None,
         seal: bool = False,
+        complete: bool = False,
         allow_unknown: bool = False,
         dry_run: bool = False,
         inventory: str | None = None,
@@ -143,7 +144,7 @@ class LedgerCommands:
         )
         commands = self._commands(inventory, dry_run=dry_run)
         outcome = commands.import_filings(
-            reading.filings, submission, gwp=gwp, seal=seal, allow_unknown=allow_unknown
+            reading.filings, submission, gwp=gwp, seal=seal, complete=complete, allow_unknown=allow_unknown
         )
         outcome.messages += reading.account()
         return outcome
@@ -158,6 +159,10 @@ class LedgerCommands:
     ) -> Outcome:
         """Open the next draft, or a resubmission such as `2019v2`."""
         return self._commands(inventory).open(submission, gwp=gwp, years=years)
+
+    def discard(self, submission: int | str, *, reason: str | Text, inventory: str | None = None) -> Outcome:
+        """Give up a draft that has nothing in force. It stays in the log, and its id can be used again."""
+        return self._commands(inventory).discard(submission, _text(reason))
 
     def approve(
         self, submission: int | str, *, by: str | None = None, inventory: str | None = None

@@ -189,3 +189,16 @@ def test_a_store_is_verified_dumped_and_restored_through_the_service(office, db)
         assert copy.admin.post("/api/v1/restore", files=dump).status_code == 409
         assert {row["result"] for row in rows(copy.admin.get("/api/v1/verify"))} == {"ok"}
         assert rows(copy.admin.get(f"{API}/submissions")) == rows(office.admin.get(f"{API}/submissions"))
+
+
+def test_a_draft_is_opened_again_by_the_same_request_after_a_discard(team):
+    draft = f"{API}/submissions/2062"
+    assert team.coordinator.post(f"{draft}/open").json()["stored"]
+    assert team.reviewer.post(f"{draft}/discard", json={"reason": "A slip."}).status_code == 403
+    assert team.coordinator.post(f"{draft}/discard", json={"reason": "A slip."}).json()["stored"]
+    assert [team.coordinator.post(f"{draft}/open").json()["stored"] for _ in "ab"] == [True, False]
+
+
+def test_a_coordinator_declares_a_filing_complete(team):
+    done = team.coordinator.post(f"{API}/submissions/2023/import?complete=true", files=FIGURES).json()
+    assert any("declared complete" in message for message in done["messages"])

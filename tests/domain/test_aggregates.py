@@ -189,6 +189,7 @@ def test_unknown_figures_are_sealed_if_allowed():
         lambda submission: submission.withdraw_import("import-2021-1", WHY, BY),
         lambda submission: submission.amend(SubmissionDeclaration(id="2021", years=(1990, 1991)), BY),
         lambda submission: submission.approve("0" * 64, BY),
+        lambda submission: submission.discard(WHY, BY),
         lambda submission: submission.seal(content(2.0), BY),
     ],
 )
@@ -201,6 +202,31 @@ def test_a_sealed_import_still_takes_notes():
     submission = sealed()
     submission.annotate_import("import-2021-1", WHY, BY)
     assert submission.collect_events()[-1].reason == WHY
+
+
+def test_a_draft_is_discarded_only_once_its_imports_are_withdrawn():
+    submission = opened()
+    import_id = report(submission)
+    with refused("still has import-2021-1 in force"):
+        submission.discard(WHY, BY)
+    submission.withdraw_import(import_id, WHY, BY)
+    submission.discard(WHY, BY)
+    with refused("has been discarded"):
+        report(submission)
+
+
+def test_only_a_discarded_submission_is_reopened():
+    submission = opened()
+    with refused("already exists"):
+        submission.reopen(submission.details, BY)
+    submission.discard(WHY, BY)
+    submission.reopen(submission.details, BY)
+    assert report(submission) == "import-2021-1"
+
+
+def test_a_category_with_a_revision_in_force_is_not_dropped():
+    with refused("has revisions in force"):
+        revised().drop(BY)
 
 
 def test_a_category_has_a_code():

@@ -13,8 +13,8 @@ from asfiled.domain.aggregates import EVENT_FORMATS, Category
 from asfiled.domain.declarations import SubmissionAmendment
 from asfiled.domain.payloads import Payload, newer_fields, to_json_values
 from asfiled.domain.revisions import KINDS
-from asfiled.ledger.application import decoded
 from asfiled.ledger.archive.dump_file import read_dump
+from asfiled.ledger.storage.application import decoded
 
 HERE = Path(__file__).parent
 FOLDERS = sorted(HERE.glob("format-[0-9]"))

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cached_property
 from itertools import count, takewhile
 from typing import cast
 from uuid import UUID
@@ -109,6 +110,12 @@ class LedgerApplication(Application[UUID]):
         state = self.connection.scalar(opening)
         return hash_chain.hash_in(bytes_of(state)) if state else hash_chain.GENESIS
 
+    @cached_property
+    def aggregate_ids(self) -> set[str]:
+        """The ids of the aggregates that earlier commands stored, discarded and dropped ones too."""
+        created = select(EVENTS.c.originator_id).where(EVENTS.c.originator_version == 1)
+        return set(map(_id_text, self.connection.scalars(created)))
+
     def aggregate(self, aggregate_id: UUID) -> Aggregate:
         """Fetch an aggregate that the read tables know of."""
         try:
@@ -157,6 +164,11 @@ def bytes_of(state: object) -> bytes:
     return state if isinstance(state, bytes) else str(state).encode()
 
 
+def _id_text(stored: object) -> str:
+    """Return an aggregate's id as text. SQLite keeps it as 16 bytes."""
+    return str(UUID(bytes=stored) if isinstance(stored, bytes) and len(stored) == 16 else stored)
+
+
 def _stored(record: hash_chain.StoredRecord) -> StoredEvent:
     return StoredEvent(UUID(record.originator_id), record.version, record.topic, record.state)
 
@@ -178,8 +190,9 @@ def _rows(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
         if not page:
             return
         for _, origin, version, topic, state in page:
-            origin = UUID(bytes=origin) if isinstance(origin, bytes) and len(origin) == 16 else origin
-            yield hash_chain.StoredRecord(next(numbers), str(origin), version, str(topic), bytes_of(state))
+            yield hash_chain.StoredRecord(
+                next(numbers), _id_text(origin), version, str(topic), bytes_of(state)
+            )
         rest = query.where(EVENTS.c.id > page[-1].id)
 
 
