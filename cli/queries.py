@@ -40,6 +40,15 @@ def results(options: q.ResultsOptions, scope: Scope, output: Output) -> None:
 
 
 @query_command(app)
+def lines(options: q.LinesOptions, scope: Scope, output: Output) -> None:
+    """List the rows of the background tables: activity, emission and recovery.
+
+    Example: asfiled lines --submission 2023 --category 4.B.1
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
 def recalc(options: q.RecalcOptions, scope: Scope, output: Output) -> None:
     """Show what changed between two submissions, and why.
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from asfiled.domain.cells import Cell, StoredCell
 from asfiled.domain.declarations import Memo
+from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Payload, Since
 
 PLAIN_TABLE = "plain table"
@@ -71,6 +72,8 @@ class Filing:
     """False for a layout that has lost the notation keys, so that a blank may have been one."""
     passed_over: tuple[str, ...] = ()
     """What the file holds that was not read, a sentence each."""
+    background: Background = field(default_factory=Background)
+    """The lines, tiers and notes that it gives beside its figures."""
 
 
 class ImportedFile(Payload, frozen=True, kw_only=True):
@@ -79,6 +82,12 @@ class ImportedFile(Payload, frozen=True, kw_only=True):
     layout: str
     keys_lost: bool = False
     """True if the layout has no notation keys, so that a blank may have been one."""
+
+    @classmethod
+    def of(cls, filing: Filing) -> "ImportedFile":
+        return cls(
+            name=filing.file, sha256=filing.sha256, layout=filing.layout, keys_lost=not filing.keeps_keys
+        )
 
 
 class Placement(Payload, frozen=True, kw_only=True):

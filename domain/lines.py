@@ -14,6 +14,7 @@ from msgspec import Struct
 from asfiled.domain.cells import amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import ELEMENTS, Potentials, in_co2e_only
+from asfiled.domain.payloads import Payload
 from asfiled.domain.units import Unit, parse_unit, reported_factor
 
 ACTIVITY, EMISSION, RECOVERY = "activity", "emission", "recovery"
@@ -21,6 +22,13 @@ STOCK_CHANGE = "stock change"
 """A carbon pool's emission as the land tables print it: in carbon, and positive for a removal."""
 
 POOLS = ("Living biomass", "Dead wood", "Litter", "Dead organic matter", "Mineral soils", "Organic soils")
+FUELS = (
+    r"^((other )?(liquid|solid|gaseous|fossil) f?fuels|peat|biomass|(aviation )?gasoline|jet kerosene"
+    r"|(gas )?diesel oil|residual fuel oil|liquefied petroleum gases lpg)$"
+)
+"""Matches the tables' fuels, as lower-case words. One template misspells `fuels`."""
+
+EVERY_GAS = ""
 SEPARATOR = " / "
 PARTS_TOLERANCE = 1e-3
 """How far a row's parts may be from it, as a share, and still stand in its place."""
@@ -48,7 +56,7 @@ class LineRow(Struct, frozen=True, array_like=True, gc=False):
     """A row of a background table in one year: a line or a subtotal."""
 
     category: str
-    """The category's code as a file is read, and its id once stored."""
+    """The code that the file gives it."""
     year: int
     path: tuple[str, ...]
     """The labels from the category down to the row. Empty for the category's own row."""
@@ -91,7 +99,7 @@ class FiledNote(Struct, frozen=True, array_like=True, gc=False):
     cell: str = ""
 
 
-class Background(Struct, frozen=True, omit_defaults=True):
+class Background(Payload, frozen=True):
     """What one file says beside its figures."""
 
     rows: tuple[LineRow, ...] = ()
@@ -100,6 +108,10 @@ class Background(Struct, frozen=True, omit_defaults=True):
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.tiers or self.notes)
+
+    @property
+    def years(self) -> list[int]:
+        return sorted({each.year for part in (self.rows, self.tiers, self.notes) for each in part})
 
 
 class Line(Struct, frozen=True, gc=False):
@@ -128,6 +140,12 @@ class Line(Struct, frozen=True, gc=False):
     def match_key(self) -> tuple[str, ...]:
         """What is equal in two submissions' lines if they are the same line."""
         return tuple(map(folded_label, self.row.path))
+
+    def printed(self, name: str) -> Measure | None:
+        """Return its activity, emission or recovery as the table prints it, with the cell."""
+        names = (EMISSION, STOCK_CHANGE) if name == EMISSION else (name,)
+        found = [m for m in self.row.measures if m.name in names and m.gas in (self.gas, EVERY_GAS)]
+        return max(found, key=lambda measure: measure.gas, default=None)
 
     @property
     def parameters(self) -> list[Measure]:
@@ -161,7 +179,8 @@ def line_of(
     emission: Value | None
     mass = None
     if given and row.substance and in_co2e_only(gas) and isinstance(given.value, float):
-        mass = given.value * _kt_factor(given.unit, "CO2", None)
+        weighed = row.group if row.group in potentials else "CO2"
+        mass = given.value * _kt_factor(given.unit, weighed, potentials.get(weighed))
         emission = mass * potentials[row.group] if row.group in potentials else None
     else:
         emission = _in_kt(given, potentials)
@@ -205,6 +224,14 @@ def folded_label(label: str) -> str:
     """Return a label without its letter case, punctuation and footnote marks."""
     unmarked = re.sub(r"(?<=\S) ?(\([0-9]{1,2}\)|\*+)$", "", label.casefold())
     return " ".join(re.findall(r"[^\W_]+|[<>]", unmarked))
+
+
+@lru_cache(maxsize=4096)
+def fuel_named(label: str) -> str | None:
+    """Return the one spelling of the fuel that a label names, if it is one of the tables' fuels."""
+    if not re.search(FUELS, folded_label(label)):
+        return None
+    return label.capitalize().replace("lpg", "LPG").replace("ffuels", "fuels")
 
 
 @lru_cache(maxsize=1024)

@@ -13,6 +13,7 @@ from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.stepwise import StepwiseReplay, new_sources
 from asfiled.projections.results.drafts import DraftFigures
+from asfiled.projections.results.lines import SubmissionLines
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.results.official import NoFigures, SealedFigures, sealed_nodes
 from asfiled.projections.results.reported import Reported
@@ -37,6 +38,7 @@ class InventoryView:
         self.methods = Methods(state, self.index)
         self._trees: dict[Any, Tree] = {}
         self._reported: dict[Any, Reported] = {}
+        self._lines: dict[Any, SubmissionLines] = {}
         self._official: dict[Any, Figures] = {}
         self._results: dict[Any, Results] = {}
         self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
@@ -64,6 +66,12 @@ class InventoryView:
     def reported(self, submission: str) -> Reported:
         """Return the figures that were imported into a submission."""
         return Reported(self.state, self.index, self.state.submissions[submission])
+
+    @cachedmethod(lambda self: self._lines)
+    def lines(self, submission: str) -> SubmissionLines:
+        """Return a submission's lines, tiers and filed notes, which are fetched by need."""
+        record, reported = self.state.submissions[submission], self.reported(submission)
+        return SubmissionLines(self.state, self.index, record, reported, self.official(submission))
 
     @cachedmethod(lambda self: self._official)
     def official(self, submission: str) -> Figures:

@@ -25,6 +25,7 @@ from asfiled.projections.queries.explain import ExplanationRow
 from asfiled.projections.queries.history import HistoryRow
 from asfiled.projections.queries.inventories import InventoryRow
 from asfiled.projections.queries.key_categories import KeyCategoryRow
+from asfiled.projections.queries.lines import LineMeasureRow
 from asfiled.projections.queries.recalc import RecalculationRow
 from asfiled.projections.queries.results import ResultRow
 from asfiled.projections.queries.series import SeriesRow
@@ -140,6 +141,13 @@ route(
     rows(ResultRow),
     "Give the figures as submitted.",
     seed={"ge": 0},
+)
+route(
+    figures,
+    "/submissions/{submission}/lines",
+    q.LinesOptions,
+    rows(LineMeasureRow),
+    "List the rows of the background tables: activity, emission and recovery.",
 )
 route(
     figures,

@@ -23,6 +23,7 @@ EVENT_FORMATS: dict[type[LedgerEvent], int] = {
     Submission.Sealed: 1,
     Submission.Discarded: 2,
     Submission.Reopened: 2,
+    Submission.LinesReported: 2,
     Category.Created: 1,
     Category.Described: 1,
     Category.Revised: 1,

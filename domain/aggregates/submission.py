@@ -11,7 +11,8 @@ from asfiled.domain.declarations import SubmissionAmendment, SubmissionDeclarati
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed
 from asfiled.domain.gases import GHG, parse_gwp_set, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, parse_submission, show_years
-from asfiled.domain.imports import ImportDetails, ImportedFigures
+from asfiled.domain.imports import ImportDetails, ImportedFigures, ImportedFile
+from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Since
 from asfiled.domain.seals import RULES, SealContent, UnknownFigures
 from asfiled.domain.text import Text
@@ -53,6 +54,15 @@ class Submission(Aggregate):
             submission.in_force[self.import_id] = True
             if self.details.copy_of:
                 submission.copies.add(self.import_id)
+
+    class LinesReported(Event):
+        """One file's lines and notes. They are evidence, and no part of the seal's content or digest."""
+
+        TOPIC = "submission.lines-reported"
+        import_id: str | None
+        """The import that they come and go with; None if they were added after the seal."""
+        file: ImportedFile
+        background: Background
 
     class FiguresWithdrawn(Event):
         TOPIC = "submission.figures-withdrawn"
@@ -112,7 +122,7 @@ class Submission(Aggregate):
     @classmethod
     def may_follow_seal(cls, event: type[Event]) -> bool:
         """Tell whether a sealed submission takes this type of event."""
-        return event in (cls.FiguresAnnotated,)
+        return event in (cls.FiguresAnnotated, cls.LinesReported)
 
     @property
     def sealed(self) -> bool:
@@ -186,6 +196,14 @@ class Submission(Aggregate):
         import_id = f"import-{self.name}-{len(self.in_force) + 1}"
         self._record(self.FiguresReported, by, import_id=import_id, details=details, figures=figures)
         return import_id
+
+    def report_lines(
+        self, import_id: str | None, file: ImportedFile, background: Background, by: Metadata
+    ) -> None:
+        """Record a file's lines and notes: in a draft as part of an import, and after the seal alone."""
+        if not self.sealed:
+            self._require_import(import_id or "")
+        self._record(self.LinesReported, by, import_id=import_id, file=file, background=background)
 
     def withdraw_import(
         self, import_id: str, reason: Text, by: Metadata, *, way_out: str = _RESUBMIT

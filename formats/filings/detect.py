@@ -179,7 +179,7 @@ def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing]
 
 def _choose(filings: list[Filing], party: str | None, place: str) -> Filing:
     """Return the one Party's filing. Whether a lone Party is the right one is for the ledger to say."""
-    filings = [filing for filing in filings if filing.series]
+    filings = [filing for filing in filings if filing.series or filing.background]
     if not filings:
         raise Refusal("The table has no figures to import.", "Fetch it again, with data.", place=place)
     if len(filings) == 1:

@@ -12,10 +12,12 @@ from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GHG, find_gas
 from asfiled.domain.identifiers import parse_submission, prefixes
 from asfiled.domain.imports import PLAIN_TABLE, FiledCategory, FiledSeries, Filing
+from asfiled.domain.lines import EMISSION, Background
 from asfiled.domain.parties import party_code, party_name
 from asfiled.domain.schemes import IPCC2006
 from asfiled.formats.files import Source
 from asfiled.formats.filings.plain_labels import is_unit, read_category, read_gas, unit_reader
+from asfiled.formats.filings.plain_lines import PlainLines, names_a_measure, read_measure
 from asfiled.formats.filings.totals import is_total, national_total, total_refusal
 from asfiled.formats.filings.unfccc_codes import folded, ipcc_categories
 from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, label_at, scheme_of, years_of
@@ -39,6 +41,8 @@ _SPELLINGS = {
         "category": "code category_code crf_code crt_code ipcc_code sector_code source_code crf crt src_crf "
         "カテゴリー カテゴリ 区分 コード",
         "gas": "gases ghg greenhouse_gas pollutant airpol ガス",
+        "line": "lines 内訳",
+        "measure": "measures 項目",
         "name": "category_name sector_name title description 名称",
         "party": "country country_code country_name party_code iso iso3 geo member_state inventory 国 国名",
         YEAR: "time_period",
@@ -72,7 +76,11 @@ def read_plain(source: Source, grids: Sequence[Grid]) -> list[Filing]:
             unread.append(f"The sheet {grid.name} {why}.")
     if len(parties) > 1 and "" in parties:
         raise Refusal("Some sheets name a Party and others do not.", "Name it on all.", place=source.name)
-    if not (filings := [figures.filing(source, unread) for figures in parties.values() if figures.series]):
+    if not (
+        filings := [
+            figures.filing(source, unread) for figures in parties.values() if figures.series or figures.lines
+        ]
+    ):
         raise Refusal("The file has no figures.", _LAYOUT, place=source.name)
     return filings
 
@@ -128,9 +136,12 @@ class _Table:
             if name not in at:
                 raise layout.refusal(layout.top, None, f"The table has no column '{name}'.", _LAYOUT)
         self.body = layout.body(self.figures + ([at["basis"]] if "basis" in at else []))
+        measures = (self.grid.shown_at(n, at["measure"]) for n in self.body)
+        self.has_lines = {"line", "measure"} <= at.keys() and any(map(names_a_measure, measures))
         self.reader = CellReader((self.grid.rows[n][c] for n in self.body for c in self.figures), self.grid)
         for row in self.body:
-            self._refuse_unlabelled_total(row)
+            if not self.is_line(row):
+                self._refuse_unlabelled_total(row)
 
     def _refuse_units_row(self) -> None:
         for row in self.grid.rows[self.layout.top + 1 : self.layout.top + 2]:
@@ -175,6 +186,14 @@ class _Table:
             parties.setdefault(label_at(self.grid, n, column, "Party"), []).append(n)
         return parties
 
+    def is_line(self, row: int) -> bool:
+        """Tell a row of a line from a category's figure."""
+        return self.has_lines and any(tidy(self.grid.shown_at(row, self.at[h])) for h in ("line", "measure"))
+
+    def is_own_emission(self, row: int) -> bool:
+        """Tell a blank line's emission, which is its category's figure."""
+        return self.read(row, "measure", read_measure) == EMISSION and not self.read(row, "line", read_label)
+
     def labels(self, row: int) -> tuple[str, str, str]:
         """Return a row's code, name and gas."""
         name = self.read(row, "name", read_label) if "name" in self.at else ""
@@ -186,6 +205,8 @@ class _Table:
         layout, unread = self.layout, []
         headings = self.grid.rows[layout.top]
         for column, name in layout.names.items():
+            if name in ("line", "measure") and self.has_lines:
+                continue
             if name not in (*_READ, *_OF_RESULTS) or (layout.years and name == "key"):
                 unread.append(f"Column {column_letters(column)}, '{tidy(headings[column])}'.")
             elif name == VALUE and (unit := read_heading(headings[column])[1]):
@@ -200,6 +221,7 @@ class _Figures:
     def __init__(self, party: str) -> None:
         self.party = party
         self.series: list[FiledSeries] = []
+        self.lines = PlainLines()
         self._names: dict[str, str] = {}
         self._code_cells: dict[str, tuple[Grid, int, int]] = {}
         self._submission: str | None = None
@@ -207,6 +229,21 @@ class _Figures:
         self._places: dict[tuple[str, str], dict[int, tuple[Grid, int, int]]] = {}
 
     def read(self, table: _Table, rows: Sequence[int]) -> None:
+        lines = dict.fromkeys(filter(table.is_line, rows))
+        self._read_figures(table, [n for n in rows if n not in lines])
+        own = (n for n in lines if table.is_own_emission(n))
+        self._read_figures(table, [n for n in own if table.labels(n)[::2] not in self._places])
+        for n in lines:
+            code, _ = table.read(n, "category", read_category)
+            self._code_cells.setdefault(code, (table.grid, n, table.at["category"]))
+            self._names.setdefault(code, "")
+            self._note_submission(table, n)
+            years = table.layout.years
+            year = 0 if years else table.layout.year_at(n, table.at[YEAR])
+            cells = [(years.get(column, year), column, cell) for column, cell in self._cells(table, n)]
+            self.lines.add(table.grid, n, code, partial(table.read, n), cells)
+
+    def _read_figures(self, table: _Table, rows: Sequence[int]) -> None:
         layout, grid = table.layout, table.grid
         parts: dict[tuple[str, str, str], tuple[dict[int, Cell], dict[int, str]]] = {}
         for n in rows:
@@ -247,6 +284,7 @@ class _Figures:
             submission=self._submission,
             scheme=scheme,
             passed_over=(*unread, *notes),
+            background=Background(self.lines.rows()),
         )
 
     def _categories(self) -> tuple[FiledCategory, ...]:

@@ -15,6 +15,7 @@ from asfiled.language import tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
+from asfiled.ledger.commands.lines import are_on_record, lines_of, report_lines
 from asfiled.ledger.commands.submissions import seal
 from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome, counted
@@ -110,20 +111,20 @@ def _report(
 ) -> None:
     category_ids, placements = _place_categories(work, filings)
     figures, cells = figures_of(filings, category_ids, record.gwp, record.potentials)
-    if not figures.series:
+    lines = lines_of(work, record, filings, cells, outcome.messages)
+    if not figures.series and not (lines and record.live_imports):
         raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
     completes = complete and not (record.complete or record.seal)
     if not completes and _is_on_record(work, record, cells):
-        outcome.messages.append(f"Submission {record.id} already has these figures.")
-        return
+        if are_on_record(work, record, lines):
+            outcome.messages.append(f"Submission {record.id} already has these figures.")
+            return
+        if record.seal:
+            outcome.messages.append(report_lines(work, record, None, lines))
+            return
     years = sorted({year for filing in filings for year in filing.years})
     details = ImportDetails(
-        files=[
-            ImportedFile(
-                name=each.file, sha256=each.sha256, layout=each.layout, keys_lost=not each.keeps_keys
-            )
-            for each in filings
-        ],
+        files=[ImportedFile.of(each) for each in filings],
         years=years,
         placements=placements,
         rounded=any(series.rounding for series in figures.series),
@@ -133,10 +134,13 @@ def _report(
         import_id = submission.report(details, figures, work.by)
     work.view.tree(record.id)
     outcome.recorded.append(import_id)
-    outcome.messages.append(
-        f"Imported {counted(sum(map(len, cells.values())), 'figure')} in {len(cells):,} series for "
-        f"{show_years(years)} into submission {record.id} ({record.gwp}), as {import_id}."
-    )
+    if cells:
+        outcome.messages.append(
+            f"Imported {counted(sum(map(len, cells.values())), 'figure')} in {len(cells):,} series for "
+            f"{show_years(years)} into submission {record.id} ({record.gwp}), as {import_id}."
+        )
+    if lines:
+        outcome.messages.append(report_lines(work, record, import_id, lines))
     if completes:
         outcome.messages.append(
             tr(

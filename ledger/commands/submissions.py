@@ -13,6 +13,7 @@ from asfiled.domain.seals import REPORTED
 from asfiled.domain.text import Text
 from asfiled.language import tr
 from asfiled.ledger.commands.declarations import open_submission, summary
+from asfiled.ledger.commands.lines import lines_to_copy, report_lines
 from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import resubmission_of
@@ -39,6 +40,7 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
     outcome = Outcome(messages=[f"Opened submission {summary(record)}."], submissions=[name])
     if preceding and not between and preceding.live_imports:
         outcome.recorded.append(_copy_figures(work, preceding, record))
+        report_lines(work, record, outcome.recorded[-1], lines_to_copy(work, preceding, record))
         outcome.messages.append(f"It starts with a copy of the figures reported in {preceding.id}.")
     return outcome
 

@@ -190,6 +190,16 @@ class ResultsOptions(Options, frozen=True, kw_only=True):
         return bool(self.monte_carlo)
 
 
+class LinesOptions(Options, frozen=True, kw_only=True):
+    query = "lines"
+    reads_later_submissions = False
+
+    submission: Submission
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+
+
 class ComparisonOptions(Options, frozen=True, kw_only=True):
     """What `recalc` and `explain` share. Only `recalc` offers `all`, and only `explain` offers `split`."""
 

@@ -7,15 +7,17 @@ from typing import Any, TypeVar
 from msgspec.structs import asdict, replace
 
 from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Submission
+from asfiled.domain.lines import Background
 from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
-from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, seal_document
+from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, notes_document, seal_document
 from asfiled.projections.state.kinds import CATEGORIES, REVISIONS, SUBMISSIONS
 from asfiled.projections.state.records import (
     ApprovalRecord,
     CategoryRecord,
     ImportRecord,
     InventoryRecord,
+    LinesRecord,
     NoteRecord,
     Recorded,
     RevisionRecord,
@@ -105,6 +107,16 @@ def _reported(state: InventoryState, event: Submission.FiguresReported, recorded
             state.categories[category_id] = replace(category, declared_in=declared_in, brought_by=brought_by)
             changed.append((CATEGORIES.name, category_id))
     return changed
+
+
+@handles(Submission.LinesReported)
+def _lines_reported(state: InventoryState, event: Submission.LinesReported, recorded: Recorded) -> Changed:
+    lines, given = state.submissions[event.submission].lines, event.background
+    name, texts = f"lines/{recorded.position}", replace(given, rows=())
+    lines.append(record := LinesRecord(name, event.import_id, event.file, given.years, bool(texts), recorded))
+    state.documents[name] = Background(rows=tuple(row for row in given.rows if row.line_of))
+    state.documents[notes_document(record)] = texts
+    return [(SUBMISSIONS.name, event.submission), (DOCUMENTS, name), (DOCUMENTS, notes_document(record))]
 
 
 @handles(Submission.FiguresWithdrawn, Submission.FiguresAnnotated)

@@ -11,6 +11,7 @@ from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.gases import includes
 from asfiled.domain.identifiers import TOTALS, parse_submission, submission_order
 from asfiled.domain.imports import ImportedFigures
+from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Payload
 from asfiled.domain.revisions import CategoryChange
 from asfiled.domain.seals import SealContent
@@ -18,6 +19,7 @@ from asfiled.projections.state.records import (
     CategoryRecord,
     ImportRecord,
     InventoryRecord,
+    LinesRecord,
     RevisionRecord,
     SubmissionRecord,
     was_in_force,
@@ -67,7 +69,7 @@ class InventoryState:
     categories: dict[str, CategoryRecord] = field(default_factory=dict)
     revisions: dict[str, RevisionRecord] = field(default_factory=dict)
     documents: dict[str, Payload] = field(default_factory=dict)
-    """The figures of each import and seal. They are large and never change, so they are fetched by need."""
+    """Each import's figures and lines, and each seal's content: large, unchanging and fetched by need."""
     fetch: FetchDocument | None = None
     conceals: bool = False
     """True in a reviewer's copy, in which confidential inputs show as `C`."""
@@ -79,6 +81,14 @@ class InventoryState:
 
     def imported_figures(self, import_id: str) -> ImportedFigures:
         return self.document(import_id, ImportedFigures)
+
+    def filed_lines(self, record: LinesRecord) -> Background:
+        """Return a file's lines, without its subtotals, tiers and notes."""
+        return self.document(record.id, Background)
+
+    def filed_notes(self, record: LinesRecord) -> Background:
+        """Return a file's tiers and notes."""
+        return self.document(notes_document(record), Background)
 
     def seal_content(self, submission: str) -> SealContent:
         return self.document(seal_document(submission), SealContent)
@@ -130,6 +140,11 @@ class InventoryState:
         return position < record.first_import_position or bool(
             record.seal and position > record.seal.position
         )
+
+
+def notes_document(record: LinesRecord) -> str:
+    """Return the name of the document with a file's tiers and notes. That of its lines is the record's id."""
+    return f"{record.id}/notes"
 
 
 def seal_document(submission: str) -> str:

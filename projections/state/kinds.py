@@ -47,7 +47,7 @@ def _filed_submission(record: SubmissionRecord, state: InventoryState) -> Submis
         each if state.is_filed(each.copy_of) else replace(each, copy_of=None) for each in record.live_imports
     ]
     approvals = [each for each in record.approvals if record.seal and each.digest == record.seal.digest]
-    return replace(record, imports=imports, approvals=approvals)
+    return replace(record, imports=imports, lines=record.live_lines, approvals=approvals)
 
 
 def _first_affected_by_revision(revision: RevisionRecord) -> tuple[int, int]:

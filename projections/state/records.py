@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from asfiled.domain.declarations import CategoryDetails, InventoryDetails
 from asfiled.domain.identifiers import submission_order
-from asfiled.domain.imports import ImportDetails
+from asfiled.domain.imports import ImportDetails, ImportedFile
 from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
 from asfiled.domain.text import Text, in_language, run_together
 
@@ -45,6 +45,18 @@ class ImportRecord(ImportDetails, frozen=True, kw_only=True):
     notes: list[NoteRecord] = []
 
 
+class LinesRecord(Struct, frozen=True):
+    """One file's lines and notes, which themselves are documents."""
+
+    id: str
+    import_id: str | None
+    file: ImportedFile
+    years: list[int]
+    has_notes: bool
+    """True if the file has tiers or notes."""
+    recorded: Recorded
+
+
 class InventoryRecord(InventoryDetails, frozen=True, kw_only=True):
     id: str
     partial: bool = False
@@ -68,10 +80,16 @@ class SubmissionRecord(Struct, omit_defaults=True):
     imports: list[ImportRecord] = []
     approvals: list[ApprovalRecord] = []
     seal: SealRecord | None = None
+    lines: list[LinesRecord] = []
 
     @property
     def live_imports(self) -> list[ImportRecord]:
         return [each for each in self.imports if not each.withdrawn]
+
+    @property
+    def live_lines(self) -> list[LinesRecord]:
+        live = {None, *(each.id for each in self.live_imports)}
+        return [each for each in self.lines if each.import_id in live]
 
     @property
     def state(self) -> str:

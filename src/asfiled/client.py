@@ -93,6 +93,10 @@ class Ledger(LedgerCommands):
         )
         return frame(answer)
 
+    def lines(self, submission: Id, **filters: Unpack[Filters]) -> "DataFrame":
+        """Return the rows of the background tables: each line's activity, emission, recovery and parameters."""
+        return frame(self._run(q.LinesOptions, filters, Filters, submission=submission))
+
     def recalc(
         self,
         previous: Id,

@@ -9,6 +9,7 @@ from asfiled.formats.filings.crt.lines import Figures, WorkbookLines
 from asfiled.formats.filings.crt.notes import WorkbookNotes
 from asfiled.formats.filings.crt.sheets import titled
 from asfiled.formats.tables.grid import Grid
+from asfiled.language import tr
 
 _NOT_WANTED = re.compile(
     r"(?i)table ?(1\.A\([b-d]\)|(3\.A|3\.B\(a\)|4\.G)s2|4\.1|[678]|10)|.*\bKP\b|NIR-|accounting|index"
@@ -26,9 +27,13 @@ def read_background(
             if not _NOT_WANTED.match(grid.name) and (sheet := titled(grid)):
                 sheets.append(sheet)
         except Refusal as refusal:
-            account.append(f"Sheet {grid.name} was not read. {refusal.cause}")
+            account.append(
+                tr("The lines of sheet {sheet} were not read. {cause}", sheet=grid.name, cause=refusal.cause)
+            )
     lines, notes = WorkbookLines(sheets, figures, year), WorkbookNotes(sheets, names, year)
     account += lines.account(gwp)
     if notes.unplaced:
-        account.append(f"These notes name no category of the workbook: {listed(notes.unplaced)}.")
+        account.append(
+            tr("These notes name no category of the workbook: {cells}.", cells=listed(notes.unplaced))
+        )
     return Background(lines.rows, notes.tiers, notes.notes), account

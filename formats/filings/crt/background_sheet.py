@@ -14,6 +14,7 @@ from asfiled.formats.filings.crt.background_tables import BackgroundTable
 from asfiled.formats.filings.crt.sheets import END_OF_TABLE, bare, words_of
 from asfiled.formats.tables.cells import CellReader, tidy
 from asfiled.formats.tables.grid import Grid, Percent, Raw, column_letters
+from asfiled.language import tr
 
 _HEADING_DEPTH = 6
 _CORNER = re.compile(r"greenhouse gas source|(and )?(sink )?categories$|land use category$")
@@ -85,11 +86,13 @@ def read_rows(grid: Grid, table: BackgroundTable, unreadable: list[str]) -> list
         (number, column)
         for number, row in enumerate(grid.rows)
         for column, raw in enumerate(row[:4])
-        if isinstance(raw, str) and raw and words_of(raw).startswith("greenhouse gas source")
+        if isinstance(raw, str)
+        and raw[:12].casefold().lstrip().startswith("greenhouse")
+        and words_of(raw).startswith("greenhouse gas source")
     ]
     blocks = [_Block(grid, table, top, column, unreadable) for top, column in corners]
     if blocks and not any(block.has_emissions for block in blocks):
-        raise Refusal("No column is headed as emissions.", "", place=grid.place(corners[0][0]))
+        raise Refusal(tr("No column is headed as emissions."), place=grid.place(corners[0][0]))
     return [row for block in blocks if block.has_emissions for row in block.rows()]
 
 
@@ -115,7 +118,7 @@ class _Block:
             for pattern in ("subdivi?sion", r"\| description", r"\| unit( \||$)")
         )
         figures = (row[n] for row in grid.rows[self._first :] for n in self._emission_columns)
-        self._reader = CellReader((raw for raw in figures if isinstance(raw, str) and len(raw) < 40), grid)
+        self._reader = CellReader(dict.fromkeys(figures), grid)
         self._texts: dict[str, Value | None] = {"": None}
 
     def _read_columns(self, top: int) -> Iterator[_Column]:
@@ -199,10 +202,10 @@ class _Block:
             row = Row(label, grid.name, number, is_subdivision=bool(subdivision))
             row.asks_to_specify = "specify" in printed
             row.description = activity if self._description is None else _text(cells, self._description)
-            row.take(self._measures(self._of_row(row, cells), number))
+            row.take(self._measures(self._of_row(row, cells), cells, number))
             for name, sources in self._parts:
                 part = Row(name, grid.name, number, name=name)
-                part.take(self._measures(sources, number))
+                part.take(self._measures(sources, cells, number))
                 if part.emissions:
                     part.description = captions[sources[0].columns[0]] if sources[0].name == ACTIVITY else ""
                     row.parts.append(part)
@@ -223,9 +226,8 @@ class _Block:
             return self._sources
         return [s._replace(unit=unit) if s.name == ACTIVITY else s for s in self._sources]
 
-    def _measures(self, sources: list[_Source], number: int) -> list[Measure]:
+    def _measures(self, sources: list[_Source], cells: list[Raw], number: int) -> list[Measure]:
         measures = []
-        cells = self._grid.rows[number]
         for name, gas, unit, columns in sources:
             found = [(n, value) for n in columns if (value := self._value(cells[n], number, n)) is not None]
             if not found:

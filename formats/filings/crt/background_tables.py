@@ -8,12 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from asfiled.domain.lines import POOLS
-
-FUELS = (
-    r"^((other )?(liquid|solid|gaseous|fossil) f?fuels|peat|biomass|(aviation )?gasoline|jet kerosene"
-    r"|(gas )?diesel oil|residual fuel oil|liquefied petroleum gases lpg)$"
-)
+from asfiled.domain.lines import FUELS, POOLS
 
 
 class Part(NamedTuple):

@@ -11,18 +11,28 @@ from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import in_co2e_only, potentials_of
 from asfiled.domain.identifiers import prefixes
 from asfiled.domain.imports import FiledSeries
-from asfiled.domain.lines import PARTS_TOLERANCE, POOLS, LineRow, adds_up, folded_label, is_lagged, line_of
+from asfiled.domain.lines import (
+    FUELS,
+    PARTS_TOLERANCE,
+    POOLS,
+    LineRow,
+    adds_up,
+    folded_label,
+    fuel_named,
+    is_lagged,
+    line_of,
+)
 from asfiled.domain.units import reported_factor
 from asfiled.formats.filings.crt.background_sheet import Row, find_substance, read_rows
 from asfiled.formats.filings.crt.background_tables import (
-    FUELS,
     SUBSTANCES,
     SUBSTANCES_BY_USE,
     TABLES,
     BackgroundTable,
 )
 from asfiled.formats.filings.crt.outline import outline
-from asfiled.formats.filings.crt.sheets import TitledSheet, words_of
+from asfiled.formats.filings.crt.sheets import TitledSheet
+from asfiled.language import tr
 
 Figures = Mapping[tuple[str, str], FiledSeries]
 
@@ -64,7 +74,13 @@ class WorkbookLines:
             try:
                 rows += read_rows(sheet.grid, table, self._unreadable)
             except Refusal as refusal:
-                self._unread.append(f"The lines of sheet {sheet.grid.name} were not read. {refusal.cause}")
+                self._unread.append(
+                    tr(
+                        "The lines of sheet {sheet} were not read. {cause}",
+                        sheet=sheet.grid.name,
+                        cause=refusal.cause,
+                    )
+                )
         root = outline(table, rows, self._category_rows)
         placed: list[_Placed] = []
         for emitted in dict.fromkeys(name for row in rows for name in row.emissions):
@@ -115,11 +131,19 @@ class WorkbookLines:
         """Say what could not be read or placed, and where lines and figures disagree."""
         yield from self._unread
         if self._unreadable:
-            yield f"These cells of the background tables hold no number or key: {listed(self._unreadable)}."
+            yield tr(
+                "These cells of the background tables hold no number or key: {cells}.",
+                cells=listed(self._unreadable),
+            )
         if self._unplaced:
-            yield f"These rows belong to no category that has a figure: {listed(self._unplaced)}."
+            yield tr(
+                "These rows belong to no category that has a figure: {rows}.", rows=listed(self._unplaced)
+            )
         if cells := list(self._not_adding_up(gwp)):
-            yield f"The lines of {listed(cells, 8)} do not add up to the figure; the rest stays undivided."
+            yield tr(
+                "The lines of {cells} do not add up to the figure; the rest stays undivided.",
+                cells=listed(cells, 8),
+            )
 
     def _not_adding_up(self, gwp: str | None) -> Iterator[str]:
         potentials = potentials_of(gwp) if gwp else {}
@@ -227,8 +251,8 @@ class _Walk:
             path = (*path, row.name)
         if row.name in POOLS and self._table.parts:
             group = row.name
-        elif FUELS in self._table.levels and re.search(FUELS, words_of(row.name)):
-            group = row.name.capitalize().replace("lpg", "LPG").replace("ffuels", "fuels")
+        elif FUELS in self._table.levels:
+            group = fuel_named(row.name) or group
         children = [child for child in row.children if child in self._totals]
         chosen = self._lines_beneath(row, children)
         if self._emitted in row.emissions:

@@ -19,6 +19,7 @@ from asfiled.formats.tables.grid import Raw, address
 _CODE = re.compile(
     r"(?<![\w.])([1-6])(?:\([IV]+\))?((?:\.[A-Z]{1,2}(?:\.(?:[0-9]{1,2}|[ivx]{1,4}|[a-z]))*)?)(?=[.\s/:]|$)"
 )
+_BOX = re.compile(r"(?i)\s*document?ation box")
 _INSTRUCTION = re.compile(r"•|\([a-z]\) |Parties (should|are)")
 
 
@@ -115,19 +116,24 @@ class WorkbookNotes:
     def _box(self, sheet: TitledSheet) -> Iterator[FiledNote]:
         """A CRF has a row for each category's text. A CRT has one text, after the box's instructions."""
         table = re.match(r"(?i)table ?([1-5](?:\.[A-Z](?![-–])(?:\.[12])?)?)(?![0-9])", sheet.title)
-        is_open = in_instruction = False
-        for number, row in enumerate(sheet.grid.rows if table else []):
-            texts = [(column, tidy(raw)) for column, raw in enumerate(row[:3]) if raw and tidy(raw)]
-            if not texts or not table:
+        rows = sheet.grid.rows
+        starts = (
+            n for n, row in enumerate(rows) for raw in row[:3] if isinstance(raw, str) and _BOX.match(raw)
+        )
+        if not table or (start := next(starts, None)) is None:
+            return
+        in_instruction = False
+        for number, row in enumerate(rows[start:], start):
+            if not (
+                texts := [(column, text) for column, raw in enumerate(row[:3]) if raw and (text := tidy(raw))]
+            ):
                 continue
             column, text = texts[0]
-            if re.match(r"(?i)document?ation box", text):
-                is_open, in_instruction = True, False
+            if _BOX.match(text):
+                in_instruction = False
                 if len(texts) == 1:
                     continue
                 column, text = texts[1]
-            elif not is_open:
-                continue
             elif in_instruction or _INSTRUCTION.match(text):
                 in_instruction = not text.endswith((".", ":", ";"))
                 continue

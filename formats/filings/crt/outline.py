@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.identifiers import code_order
-from asfiled.domain.lines import ACTIVITY, adds_up
+from asfiled.domain.lines import ACTIVITY, FUELS, adds_up
 from asfiled.formats.filings.crt.background_sheet import Row, find_substance
-from asfiled.formats.filings.crt.background_tables import FUELS, BackgroundTable
+from asfiled.formats.filings.crt.background_tables import BackgroundTable
 from asfiled.formats.filings.crt.sheets import words_of
 from asfiled.formats.filings.unfccc_codes import (
     child_code,

@@ -12,6 +12,7 @@ from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, prefixes
 from asfiled.domain.imports import FiledSeries, Filing
 from asfiled.domain.units import reported_factor
 from asfiled.formats.files import Source
+from asfiled.formats.filings.crt.background import read_background
 from asfiled.formats.filings.crt.rows import SECTORS, RowCoder, refuse_older_guidelines
 from asfiled.formats.filings.crt.sheets import SheetFigures, SheetHeader, stamp_of, titled
 from asfiled.formats.filings.implied_gwp import implied_gwp
@@ -35,8 +36,8 @@ _NAMES = {
     "3.C.1.b": "Intermittently flooded",
 }
 _UNREAD = (
-    "Activity data, implied factors, precursors, single F-gases, rows that the Party named itself, and the "
-    "background tables other than 3.C to 3.G and 4.A to 4.F were not read; nor were Tables 6 to 10."
+    "Precursors, the reference approach's tables, additional information, and Tables 4.1, 6 to 8 and 10 "
+    "were not read."
 )
 
 
@@ -62,18 +63,21 @@ def read_workbook(source: Source, grids: Sequence[Grid]) -> Filing | None:
     notes = [_UNREAD, *book.disagreements(gwp)]
     if lacking := [table for table in _REPORTS if all(sheet.table != table for sheet in sheets)]:
         notes.append(f"The workbook lacks {listed(lacking, 7)}.")
+    names = dict(book.categories())
+    background, unplaced = read_background(grids, book.series, names, stamp.year, gwp)
     return Filing(
         file=filed_name(source.name),
         sha256=source.sha256,
         layout=f"{'CRT' if book.whole_codes else 'CRF'} workbook",
         years=(stamp.year,),
-        categories=tuple(filed_category(code, name) for code, name in book.categories()),
+        categories=tuple(filed_category(code, name) for code, name in names.items()),
         series=tuple(book.series.values()),
         party=stamp.party,
         party_name=stamp.party_name,
         submission=stamp.submission,
         gwp=gwp,
-        passed_over=tuple(notes),
+        passed_over=(*notes, *unplaced),
+        background=background,
     )
 
 
@@ -147,7 +151,8 @@ class _ReportingWorkbook:
     def _figures(self, figures: SheetFigures, rows: list[tuple[int, str]]) -> Iterator[FiledSeries]:
         grid = figures.grid
         reader = CellReader(
-            (grid.rows[row][column.number] for row, _ in rows for column in figures.columns), grid
+            dict.fromkeys(grid.rows[row][column.number] for row, _ in rows for column in figures.columns),
+            grid,
         )
         for row, code in rows:
             for index, gas, unit in figures.columns:

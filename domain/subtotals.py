@@ -1,0 +1,79 @@
+"""Which rows of a plain table are lines, and which are subtotals."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from asfiled.domain.cells import Cell, amount
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import Potentials
+from asfiled.domain.lines import EVERY_GAS, LineRow, Value, adds_up, folded_label, is_lagged, line_of
+from asfiled.language import tr
+
+Path = tuple[str, ...]
+FiguresOf = Callable[[str, int], dict[str, Cell]]
+"""Returns a category's figures in a year, by gas."""
+
+
+class MarkedRows(NamedTuple):
+    rows: tuple[LineRow, ...]
+    not_adding_up: list[str]
+    """The rows and categories that are themselves the line, because their parts do not add up to them."""
+
+
+def mark_lines(rows: Sequence[LineRow], figures_of: FiguresOf, potentials: Potentials) -> MarkedRows:
+    """Make lines of the lowest rows that add up, for each gas. Paths tell which row is part of which."""
+    cells: dict[tuple[str, int], dict[Path, LineRow]] = {}
+    for row in rows:
+        cells.setdefault((row.category, row.year), {})[tuple(map(folded_label, row.path))] = row
+    marked, not_adding_up = [], []
+    for (code, year), by_path in cells.items():
+        figures = figures_of(code, year)
+        gases = [measure.gas for row in by_path.values() for measure in row.measures if measure.gas]
+        gases += [*figures] if () in by_path else []
+        own = by_path.setdefault((), LineRow(code, year, (), (), (), lagged=is_lagged(code)))
+        line_gases: dict[Path, list[str]] = {} if gases else {(): [EVERY_GAS]}
+        for gas in dict.fromkeys(gases):
+            emissions = {path: line_of(row, gas, potentials).emission for path, row in by_path.items()}
+            if isinstance(figure := figures.get(gas), float | str):
+                if isinstance(given := emissions[()], float) and not adds_up(amount(figure), [given]):
+                    cause = tr(
+                        "{code} has a figure for {gas} {year}, and another as a blank line's emission.",
+                        code=code,
+                        gas=gas,
+                        year=year,
+                    )
+                    raise Refusal(cause, tr("Keep one of the two, or name the line."))
+                emissions[()] = figure
+            lines, undivided = _lowest(emissions)
+            not_adding_up += [
+                " ".join([code, *by_path[path].path[-1:], gas, str(year)]) for path in undivided
+            ]
+            for path in lines:
+                line_gases.setdefault(path, []).append(gas)
+        marked += [
+            replace(row, line_of=tuple(line_gases.get(path, ())))
+            for path, row in by_path.items()
+            if row is not own or row.measures or () in line_gases
+        ]
+    return MarkedRows(tuple(marked), not_adding_up)
+
+
+def _lowest(emissions: dict[Path, Value | None]) -> tuple[list[Path], list[Path]]:
+    """Return the paths of the lines, and of those of them that have parts. Any parts add up to `C`."""
+    lines: dict[Path, list[Path]] = {}
+    parts: dict[Path, list[float]] = {}
+    undivided = []
+    given = [path for path, emission in emissions.items() if emission is not None]
+    paths = dict.fromkeys(path[:length] for path in given for length in range(len(path) + 1)) or {(): None}
+    for path in sorted(paths, key=len, reverse=True):
+        whole = emissions.get(path)
+        is_open = whole is None or (isinstance(whole, str) and "C" in whole.split(","))
+        if path not in parts or not (is_open or adds_up(amount(whole), parts[path])):
+            undivided += [path] if path in parts else []
+            lines[path] = [path]
+        if path:
+            lines.setdefault(path[:-1], []).extend(lines[path])
+            parts.setdefault(path[:-1], []).append(sum(parts.get(path, ())) if is_open else amount(whole))
+    return lines[()], undivided

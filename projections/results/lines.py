@@ -1,0 +1,158 @@
+"""A submission's lines, tiers and filed notes. Each file's are fetched only when its year is asked for."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from asfiled.domain.lines import EVERY_GAS, Background, FiledNote, Line, LineRow, Tier, line_of
+from asfiled.domain.seals import METHOD
+from asfiled.projections.results.reported import Reported
+from asfiled.projections.results.sums import Figures
+from asfiled.projections.state.inventory import CategoryIndex, InventoryState
+from asfiled.projections.state.records import LinesRecord, SubmissionRecord
+
+
+class _Given(NamedTuple):
+    """One file's rows for one category, gas and year."""
+
+    record: LinesRecord
+    rows: list[LineRow]
+
+
+class SubmissionLines:
+    """A cell has the lines of the newest file that gives any, unless a later import gave its figure anew."""
+
+    def __init__(
+        self,
+        state: InventoryState,
+        index: CategoryIndex,
+        submission: SubmissionRecord,
+        reported: Reported,
+        official: Figures,
+    ) -> None:
+        self._state, self._ids, self._submission = state, index.ids, submission
+        self._reported, self._official = reported, official
+        self.records = submission.live_lines
+        """The files that gave lines or notes, oldest first."""
+        self._last_import = max((each.recorded.position for each in submission.live_imports), default=0)
+        self._rows: dict[int, dict[tuple[str, str], _Given]] = {}
+        self._notes: dict[int, dict[str, list[FiledNote]]] = {}
+        self._tiers: dict[int, dict[tuple[str, str], Tier]] = {}
+
+    @cached_property
+    def years(self) -> list[int]:
+        """The years that any file gave lines or notes for."""
+        return sorted({year for record in self.records for year in record.years})
+
+    def cells(self, year: int) -> list[tuple[str, str]]:
+        """Return the categories and gases that may have lines in a year."""
+        given = self._given(year)
+        every = [category_id for category_id, gas in given if gas == EVERY_GAS]
+        more = [(each, gas) for each in every for gas in self._reported.parts.get(each, ())]
+        return [cell for cell in dict.fromkeys([*given, *more]) if cell[1] != EVERY_GAS]
+
+    def of(self, category_id: str, gas: str, year: int) -> list[Line]:
+        """Return a cell's own lines, in the file's order: no subtotals, and none of its children's."""
+        if not (given := self._standing(category_id, gas, year)):
+            return []
+        record, potentials = given.record, self._submission.potentials
+        late_at = self.late_at(record)
+        lines = [line_of(row, gas, potentials, record.file.name, late_at) for row in given.rows]
+        if len(lines) == 1 and not lines[0].row.path and lines[0].emission is None:
+            figure = self._official.series(category_id, gas).cells.get(year)
+            return [replace(lines[0], emission=figure)] if isinstance(figure, float | str) else lines
+        return lines
+
+    def late_at(self, record: LinesRecord) -> str | None:
+        """Return when a file's lines were recorded, if that was after the seal."""
+        seal = self._submission.seal
+        return record.recorded.at if seal and record.recorded.position > seal.position else None
+
+    def tier(self, category_id: str, gas: str, year: int) -> Tier | None:
+        """Return what Summary 3 says of this very category. It goes no deeper than 1.A.1 or 4.A."""
+        if year not in self._tiers:
+            tiers = self._newest_texts(year).tiers
+            self._tiers[year] = {(self._id(each.category), each.gas): each for each in tiers}
+        return self._tiers[year].get((category_id, gas))
+
+    def notes(self, category_id: str, gas: str, year: int) -> list[FiledNote]:
+        """Return Table 9's notes on a category's gas or its parts, and its documentation boxes."""
+        if year not in self._notes:
+            by_category: dict[str, list[FiledNote]] = {}
+            for note in self._newest_texts(year).notes:
+                by_category.setdefault(self._id(note.category), []).append(note)
+            self._notes[year] = by_category
+        return [note for note in self._notes[year].get(category_id, ()) if note.gas in ("", gas)]
+
+    def in_force(self) -> Iterator[tuple[LinesRecord, Background]]:
+        """Yield each file's lines and notes, as far as nothing has replaced them."""
+        for record in self.records:
+            rows = []
+            for row in self._state.filed_lines(record).rows:
+                standing = (self._standing(self._id(row.category), gas, row.year) for gas in row.line_of)
+                gases = tuple(
+                    gas
+                    for gas, given in zip(row.line_of, standing, strict=True)
+                    if given and given.record is record
+                )
+                if gases:
+                    rows.append(replace(row, line_of=gases))
+            texts = self._state.filed_notes(record) if record.has_notes else Background()
+            yield record, Background(tuple(rows), texts.tiers, texts.notes)
+
+    def has(self, background: Background) -> bool:
+        """Tell whether recording these lines and notes would change nothing."""
+        wanted: dict[tuple[str, str, int], list[LineRow]] = {}
+        for row in background.rows:
+            for gas in row.line_of:
+                wanted.setdefault((self._id(row.category), gas, row.year), []).append(row)
+        texts = replace(background, rows=())
+        return all(
+            (given := self._standing(*cell)) and given.rows == rows for cell, rows in wanted.items()
+        ) and (not texts or all(self._newest_texts(year) == texts for year in background.years))
+
+    def _id(self, code: str) -> str:
+        return self._ids.get(code, code)
+
+    def _newest_texts(self, year: int) -> Background:
+        records = [record for record in self.records if record.has_notes and year in record.years]
+        return self._state.filed_notes(records[-1]) if records else Background()
+
+    def _given(self, year: int) -> dict[tuple[str, str], _Given]:
+        if year not in self._rows:
+            records = [record for record in self.records if year in record.years]
+            # A file of many years is gone through once for them all.
+            years = {each for record in records for each in record.years} - self._rows.keys() | {year}
+            found: dict[int, dict[tuple[str, str], _Given]] = {each: {} for each in years}
+            for record in self.records:
+                if not years.isdisjoint(record.years):
+                    self._lay_over(found, record)
+            self._rows |= found
+        return self._rows[year]
+
+    def _lay_over(self, found: dict[int, dict[tuple[str, str], _Given]], record: LinesRecord) -> None:
+        for row in self._state.filed_lines(record).rows:
+            if (cells := found.get(row.year)) is not None:
+                for gas in row.line_of:
+                    cell = self._id(row.category), gas
+                    if cell not in cells or cells[cell].record is not record:
+                        cells[cell] = _Given(record, [])
+                    cells[cell].rows.append(row)
+
+    def _standing(self, category_id: str, gas: str, year: int) -> _Given | None:
+        cells = self._given(year)
+        given, general = cells.get((category_id, gas)), cells.get((category_id, EVERY_GAS))
+        if general and (not given or general.record.recorded.position > given.record.recorded.position):
+            given = general
+        if not given or gas == EVERY_GAS:
+            return given
+        if given.record.recorded.position < self._last_import:
+            part = self._reported.part(category_id, gas, year)
+            if part and part.record.recorded.position > given.record.recorded.position:
+                return None
+        figures = self._official.series(category_id, gas)
+        figure = figures.cells.get(year)
+        is_concealed = self._state.conceals and isinstance(figure, str) and "C" in figure.split(",")
+        return None if is_concealed or figures.origins.get(year) == METHOD else given
