@@ -16,6 +16,7 @@ from limits import RateLimitItemPerMinute
 
 from asfiled.api.errors import Forbidden, NotSignedIn, TooManyTries
 from asfiled.api.service import service_of
+from asfiled.domain.limits import IMPORT_FILES
 from asfiled.ledger.access import SESSION_LIFE, Caller
 
 COOKIE = "asfiled_session"
@@ -75,7 +76,9 @@ Visiting = Annotated[Visit, Depends(_visiting)]
 
 async def _posting(request: Request, visit: Visiting) -> Visit:
     _refuse_other_sites(request)
-    sent = (await request.form()).get(CSRF_FIELD)
+    # The form is parsed once, here. After a preview it has a field for each file that was kept.
+    form = await request.form(max_files=IMPORT_FILES, max_fields=2 * IMPORT_FILES)
+    sent = form.get(CSRF_FIELD)
     if not isinstance(sent, str) or not hmac.compare_digest(
         sent.encode(errors="replace"), visit.csrf.encode()
     ):

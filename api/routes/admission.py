@@ -1,6 +1,7 @@
 """Lets callers into the API. Every route is made by `router_for`, so none can leave the check out."""
 
 from collections.abc import Callable, Coroutine
+from functools import partial
 from typing import Any, get_origin, get_type_hints
 
 from anyio import to_thread
@@ -13,6 +14,7 @@ from starlette.concurrency import run_in_threadpool
 from asfiled.api.auth import api_caller
 from asfiled.api.errors import MEDIA_TYPE, Problem
 from asfiled.api.service import require, service_of
+from asfiled.domain.limits import IMPORT_FILES
 from asfiled.ledger.access import Caller
 
 PREFIX = "/api/v1"
@@ -48,6 +50,7 @@ def router_for(role: str, tag: str, prefix: str = INVENTORY, *, whole_store: boo
 
             async def admit_and_handle(request: Request) -> Response:
                 await run_in_threadpool(admit, request)
+                request.form = partial(request.form, max_files=IMPORT_FILES)  # type: ignore[method-assign]
                 return await handle(request)
 
             return admit_and_handle

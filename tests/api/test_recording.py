@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from served import API, reason_only, rows, serving
 
-from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
+from asfiled.domain.limits import FILE_BYTES, IMPORT_FILES, YAML_BYTES
 
 RECORD = f"{API}/categories/1.A/record"
 FIGURES = {"files": ("figures.csv", "category,gas,unit,1990\n1.A,CO2,kt,5\n")}
@@ -202,3 +202,12 @@ def test_a_draft_is_opened_again_by_the_same_request_after_a_discard(team):
 def test_a_coordinator_declares_a_filing_complete(team):
     done = team.coordinator.post(f"{API}/submissions/2023/import?complete=true", files=FIGURES).json()
     assert any("declared complete" in message for message in done["messages"])
+
+
+def test_an_upload_takes_as_many_files_as_the_limit_states(office):
+    def send(count):
+        files = [("files", (f"{n}.csv", FIGURES["files"][1])) for n in range(count)]
+        return office.admin.post(f"{API}/submissions/2022/import?dry_run=true", files=files)
+
+    assert send(IMPORT_FILES).status_code == 200
+    assert str(IMPORT_FILES) in send(IMPORT_FILES + 1).json()["detail"]
