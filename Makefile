@@ -18,6 +18,7 @@ lint: .venv/dev-installed
 
 benchmark: .venv/dev-installed
 	$(BIN)/python benchmarks/run.py $(if $(FILINGS),--filings $(FILINGS)) $(if $(POSTGRES),--postgres $(POSTGRES))
+	$(BIN)/python benchmarks/energy_balance.py
 
 catalogues: .venv/installed
 	$(BIN)/python tests/catalogue.py

@@ -44,10 +44,11 @@ def packed(size: int, *names: str) -> Callable[[Path], None]:
     return write
 
 
-def broadcast() -> Callable[[Path], object]:
-    labels = ", ".join(f"l{n}: 1" for n in range(200))
+def products(count: int, formulas: str) -> Callable[[Path], object]:
+    """Write formulas on three inputs, each with so many labels in a dimension of its own."""
+    labels = ", ".join(f"l{n}: 1" for n in range(count))
     inputs = ", ".join(f'{name}: {{unit: "1", by: {name}s, values: {{{labels}}}}}' for name in "abc")
-    return text(_START % f"inputs: {{{inputs}}}, formulas: {{x: a * b * c}}")
+    return text(_START % f"inputs: {{{inputs}}}, formulas: {{{formulas}}}")
 
 
 def main() -> None:
@@ -67,7 +68,8 @@ def main() -> None:
         "formula-depth.yaml": formula("(" * 1000 + "1" + ")" * 1000),
         "formula-chain.yaml": text(_START % f"formulas: {{{chain}}}"),
         "power.yaml": formula("9 ** 9 ** 9 ** 9"),
-        "broadcast.yaml": broadcast(),
+        "broadcast.yaml": products(200, "x: a * b * c"),
+        "method-cells.yaml": products(170, "x: a * b * c" + "".join(f", x{n}: x * {n}" for n in range(60))),
     }
     compile_package()
     with tempfile.TemporaryDirectory() as scratch:

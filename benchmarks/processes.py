@@ -18,6 +18,8 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     said: str = ""
+    processor: float = 0
+    """Seconds of processor time, which other work on the machine hardly changes."""
 
 
 def asfiled(*args: object) -> Command:
@@ -40,6 +42,7 @@ def run(command: Command, *, allowed: Sequence[int] = (0,)) -> Cost:
         time.perf_counter() - start,
         usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10),
         said,
+        usage.ru_utime + usage.ru_stime,
     )
 
 

@@ -12,6 +12,8 @@ FORMULA_DEPTH = 60
 DEPENDENCY_DEPTH = 60
 POWER = 100
 BROADCAST_CELLS = 5_000_000
+METHOD_CELLS = 10_000_000
+"""In all the steps of one category's formulas, with those of other categories that they read."""
 UNIT_LENGTH = 100
 TRACE_BRANCHES = 20_000
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from msgspec.structs import replace
 
@@ -39,6 +40,14 @@ class CurrentDefinition:
         while layer:
             yield layer
             layer = layer.merged_into
+
+    def updated_rows(self) -> list[dict[str, str]] | None:
+        """Return the labels of the rows given, or None unless they were merged into rows of those labels."""
+        old, given = self.merged_into and self.merged_into.definition.table, self.given.table
+        if not old or not given:
+            return None
+        rows = [dict(zip(given.dims, labels, strict=True)) for labels in given.rows]
+        return rows if all(tuple(row[dim] for dim in old.dims) in old.rows for row in rows) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +139,10 @@ def _merge(old: Table, new: Table, factor: float) -> Table:
         )
     order = [new.dims.index(dim) for dim in old.dims]
     rows: dict[Labels, Row] = dict(old.rows)
-    spellings = {_folded(labels): labels for labels in old.rows}
+    spellings = cache(lambda: {_folded(labels): labels for labels in old.rows})
     for given, row in new.rows.items():
         labels = tuple(given[n] for n in order)
-        if labels not in old.rows and (twin := spellings.get(_folded(labels))):
+        if labels not in old.rows and (twin := spellings().get(_folded(labels))):
             raise Refusal(
                 f"The new row '{', '.join(labels)}' is spelt almost as '{', '.join(twin)}'.",
                 "Spell it the same, so that it is not counted twice.",

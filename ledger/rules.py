@@ -36,20 +36,25 @@ def _sealed_from(state: InventoryState, since: str | None = None) -> list[Submis
 
 def check_methods(view: InventoryView, category_ids: Collection[str], since: str) -> None:
     """Evaluate these categories, at the end of each submission from `since` in which they may differ."""
-    methods = view.methods
+    from asfiled.domain.formulas.evaluator import LimitedEvaluator
+
+    methods, start = view.methods, end_of(since)
+
+    @cache
+    def revised_later(category_id: str) -> set[str]:
+        changes = view.index.changes.get(category_id, ())
+        return {
+            each.revision.submission for each in changes if each.has_numbers and each.revision.order > start
+        }
+
     for category_id in sorted(category_ids):
-        changes = (
-            change for read in methods.read_by([category_id]) for change in view.index.changes.get(read, ())
-        )
-        later = {t.revision.submission for t in changes if t.has_numbers and t.revision.order > end_of(since)}
-        for submission in sorted({since, *later}, key=submission_order):
-            point = end_of(submission)
+        submissions = {since}.union(*map(revised_later, methods.read_by([category_id])))
+        for submission in sorted(submissions, key=submission_order):
+            evaluator = LimitedEvaluator(methods.evaluator(end_of(submission)))
             try:
-                method = methods.method(category_id, point)
-                for name in method.quantities:
-                    methods.evaluator(point).quantity(category_id, name)
-                for gas in method.emissions:
-                    methods.evaluator(point).emission(category_id, gas)
+                method = evaluator.method_of(category_id)
+                for name in (*method.quantities, *method.emissions):
+                    evaluator.quantity(category_id, name)
             except Refusal as error:
                 error.place = f"{error.place} in submission {submission}"
                 raise

@@ -16,6 +16,7 @@ from asfiled.projections.results.drafts import DraftFigures
 from asfiled.projections.results.lines import SubmissionLines
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.results.official import NoFigures, SealedFigures, sealed_nodes
+from asfiled.projections.results.reach import Reach
 from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import Figures
@@ -36,6 +37,7 @@ class InventoryView:
         self.state = state
         self.index = CategoryIndex(state)
         self.methods = Methods(state, self.index)
+        self.reach = Reach(self.methods)
         self._trees: dict[Any, Tree] = {}
         self._reported: dict[Any, Reported] = {}
         self._lines: dict[Any, SubmissionLines] = {}
@@ -118,5 +120,5 @@ class InventoryView:
 
     @cachedmethod(lambda self: self._attributions, lock=lambda self: self._lock)
     def _attribute(self, comparison: Comparison, shapley: bool) -> Attribution:
-        replay = StepwiseReplay(self.methods, comparison.previous, comparison.latest)
+        replay = StepwiseReplay(self.reach, comparison.previous, comparison.latest)
         return Attribution(comparison, replay, shapley=shapley)

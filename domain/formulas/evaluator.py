@@ -1,22 +1,19 @@
 """Works out the formulas of a set of methods."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from asfiled.domain.errors import Refusal, listed, suggest
 from asfiled.domain.formulas.arithmetic import operate, unit_remedy
 from asfiled.domain.formulas.functions import function_named
+from asfiled.domain.formulas.memo import Memo
 from asfiled.domain.formulas.parser import Label, Name, Node, Number, Operation, Ref, parse_formula
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import ELEMENTS, GASES, unit_of
-from asfiled.domain.limits import DEPENDENCY_DEPTH
+from asfiled.domain.limits import DEPENDENCY_DEPTH, METHOD_CELLS
 from asfiled.domain.methods import CurrentDefinition, Method, MethodError
 from asfiled.domain.units import parse_unit
 from asfiled.language import tr
-
-Memo = dict[Hashable, Quantity]
-"""Every step ever worked out, by its operands' identities. Evaluators that share one never repeat a step,
-and get the very same object for a value whose inputs are unchanged."""
 
 Address = tuple[str, str]
 """A category and a name or gas in it."""
@@ -38,20 +35,22 @@ class Evaluator:
         self.memo = memo
         self.reads: dict[Address, dict[Address, None]] = {}
         """What each definition worked out so far reads directly, in the order written."""
-        self._values: dict[Address, Quantity] = {}
         self._depths: dict[Address, int] = {}
 
     def quantity(self, category: str, name: str, within: tuple[Address, ...] = ()) -> Quantity:
         """Return an input or formula in its own unit, or a gas's emission in the unit of results."""
         address = (category, name)
-        if address in self._values:
-            return self._values[address]
+        if value := self.memo.named.get(self, {}).get(address):
+            return value
+        if not within:
+            self._make_room()
         setting = self.definition(address)
         if address in within:
             loop = [*within[within.index(address) :], address]
             path = " → ".join(n if c == category else f"{c}:{n}" for c, n in loop)
             raise Refusal(f"The formulas go round in a cycle: {path}.", "Make one of them an input.")
-        value = self._values[address] = self._define(address, setting, within)
+        value = self.define(address, setting, within)
+        self.memo.named.setdefault(self, {})[address] = value
         return value
 
     def emission(self, category: str, gas: str) -> Quantity:
@@ -86,17 +85,26 @@ class Evaluator:
 
     def input(self, address: Address, setting: CurrentDefinition) -> Quantity:
         """Return a table's values. A subclass may vary them."""
-        return self._once(_from_table, setting, ":".join(address), self.units)
+        memo, table, unit = self.memo, setting.definition.table, setting.definition.unit
+        assert table and unit
+        if value := memo.inputs.get((address, setting)):
+            return value
+        last = memo.last_tables.get((address, unit))
+        value = last and last[1].updated(last[0], table, ":".join(address))
+        value = value or Quantity.from_table(table, parse_unit(unit, self.units), ":".join(address))
+        memo.last_tables[address, unit] = table, value
+        return memo.keep(memo.inputs, (address, setting), value)
 
-    def _define(self, address: Address, setting: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
+    def define(self, address: Address, setting: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
+        """Work out a definition, to which the formulas `within` have led."""
         definition = setting.definition
         try:
             if definition.formula is None:
                 value = self.input(address, setting)
             else:
                 value = self._formula(definition.formula, (*within, address))
-                value = self._once(_in_unit, value, definition.unit, self.units) if definition.unit else value
-            return self._once(_as_emission, value, address[1]) if address[1] in GASES else value
+                value = self.once(_in_unit, value, definition.unit, self.units) if definition.unit else value
+            return self.once(_as_emission, value, address[1]) if address[1] in GASES else value
         except MethodError:
             raise
         except RecursionError:
@@ -104,6 +112,9 @@ class Evaluator:
             raise MethodError(deep, *address, setting.revision) from None
         except Refusal as error:
             raise MethodError(error, *address, setting.revision) from None
+
+    def _make_room(self) -> None:
+        self.memo.make_room()
 
     def _formula(self, formula: str, within: tuple[Address, ...]) -> Quantity:
         if len(within) > DEPENDENCY_DEPTH + 1:
@@ -124,7 +135,7 @@ class Evaluator:
 
     def _node(self, node: Node, within: tuple[Address, ...]) -> Quantity | str:
         if isinstance(node, Number):
-            return self._once(Quantity.number, node.value)
+            return self.once(Quantity.number, node.value)
         if isinstance(node, Label):
             return node.text
         if isinstance(node, Name | Ref):
@@ -134,23 +145,49 @@ class Evaluator:
         if isinstance(node, Operation):
             value = self._number(node.first, within)
             for sign, operand in node.rest:
-                value = self._once(operate, sign, value, self._number(operand, within))
+                value = self.once(operate, sign, value, self._number(operand, within))
             return value
         args = tuple(self._node(arg, within) for arg in node.args)
         options = tuple((name, self._node(option, within)) for name, option in node.options)
-        return self._once(_call, node.function, args, options)
+        return self.once(_call, node.function, args, options)
 
-    def _once(self, step: Callable[..., Quantity], *operands: Any) -> Quantity:
-        key = (step, *operands)
-        if (value := self.memo.get(key)) is None:
-            value = self.memo.setdefault(key, step(*operands))
+    def once(self, step: Callable[..., Quantity], *operands: Any) -> Quantity:
+        """Return what a step gives, from the memo if it has had these very operands."""
+        key, steps = (step, *operands), self.memo.steps
+        return steps.get(key) or self.memo.keep(steps, key, step(*operands))
+
+
+class LimitedEvaluator(Evaluator):
+    """Refuses to work out more than one category's method may need, whatever the memo already holds."""
+
+    def __init__(self, plain: Evaluator) -> None:
+        super().__init__(plain.method_of, plain.find, plain.units, plain.memo)
+        self._seen: set[Quantity] = set()
+        self._cells = 0
+
+    def _make_room(self) -> None:
+        """Nothing is forgotten once counting has begun, or it would be counted again."""
+        if not self._seen:
+            self.memo.make_room()
+
+    def input(self, address: Address, setting: CurrentDefinition) -> Quantity:
+        return self._counted(super().input(address, setting))
+
+    def once(self, step: Callable[..., Quantity], *operands: Any) -> Quantity:
+        return self._counted(super().once(step, *operands))
+
+    def _counted(self, value: Quantity) -> Quantity:
+        self._cells += 0 if value in self._seen else value.values.size
+        self._seen.add(value)
+        if self._cells > METHOD_CELLS:
+            raise Refusal(
+                tr(
+                    "The steps of this category's formulas make over {limit:,} cells in all.",
+                    limit=METHOD_CELLS,
+                ),
+                tr("Multiply the small tables first, and sum over a dimension as early as you can."),
+            )
         return value
-
-
-def _from_table(setting: CurrentDefinition, name: str, units: frozenset[str]) -> Quantity:
-    definition = setting.definition
-    assert definition.table and definition.unit
-    return Quantity.from_table(definition.table, parse_unit(definition.unit, units), name)
 
 
 def _call(

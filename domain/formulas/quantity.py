@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.limits import BROADCAST_CELLS
-from asfiled.domain.tables import Labels, Table
+from asfiled.domain.tables import Labels, Row, Table
 from asfiled.domain.units import ONE, Unit
 
 Values = NDArray[np.float64]
@@ -55,14 +55,24 @@ class Quantity:
         values, gaps = np.full(shape, np.nan), filled(shape, Unknown(frozenset([name]), absent=True))
         for labels, row in table.rows.items():
             at = tuple(place[label] for place, label in zip(places, labels, strict=True))
-            row_values, row_gaps = values[at], gaps[at]
-            for year, cell in sorted(row.items(), key=lambda item: item[0] or 0):
-                where = slice(None) if year is None else slice(year - first, year - first + 1)
-                row_values[where] = cell if isinstance(cell, float) else np.nan
-                if not isinstance(cell, float):
-                    row_gaps[where].fill(cell if isinstance(cell, str) else lacking(name))
+            _lay_out_row(row, values[at], gaps[at], first, name)
         axes = {dim: tuple(labels) for dim, labels in zip(table.dims, index, strict=True)}
         return cls(axes, first, values, gaps, unit, table.is_unknown)
+
+    def updated(self, old: Table, new: Table, name: str) -> "Quantity | None":
+        """Turn this layout of `old` into that of `new`, or return None if they differ in rows or years."""
+        if old.dims != new.dims or list(old.rows) != list(new.rows) or old.is_unknown or new.is_unknown:
+            return None
+        changed = {labels: row for labels, row in new.rows.items() if row is not old.rows[labels]}
+        if any(row.keys() != old.rows[labels].keys() for labels, row in changed.items()):
+            return None
+        only_numbers = all(isinstance(cell, float) for row in changed.values() for cell in row.values())
+        values, gaps = self.values.copy(), self.gaps if only_numbers else self.gaps.copy()
+        places = [{label: n for n, label in enumerate(labels)} for labels in self.axes.values()]
+        for labels, row in changed.items():
+            at = tuple(place[label] for place, label in zip(places, labels, strict=True))
+            _lay_out_row(row, values[at], gaps[at], self.first, name)
+        return replace(self, values=values, gaps=gaps)
 
     @property
     def years(self) -> range:
@@ -139,6 +149,22 @@ class Quantity:
             labels = tuple(axis[n] for axis, n in zip(self.axes.values(), index, strict=True))
             cells = (values[n] + 0.0 if values[n] == values[n] else gaps[n] for n in at)
             yield labels, dict(zip(years, cells, strict=True))
+
+
+def _lay_out_row(row: Row, values: Values, gaps: Gaps, first: int, name: str) -> None:
+    """Write a table's row into arrays that start in the year `first`."""
+    if (always := row.get(None)) is not None:
+        values.fill(always if isinstance(always, float) else np.nan)
+        if not isinstance(always, float):
+            gaps.fill(always if isinstance(always, str) else lacking(name))
+    for year, cell in row.items():
+        if year and isinstance(cell, float):
+            values[year - first] = cell
+        elif year:
+            values[year - first], gaps[year - first] = (
+                np.nan,
+                cell if isinstance(cell, str) else lacking(name),
+            )
 
 
 def filled(shape: tuple[int, ...], gap: Cell | None) -> Gaps:

@@ -8,7 +8,7 @@ from asfiled.domain.cells import UNKNOWN, Cell, Unknown
 from asfiled.domain.errors import Refusal
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.checks.context import CheckContext
-from asfiled.projections.results.methods import Point, cells_of, dependencies
+from asfiled.projections.results.methods import Point, cells_of, dependencies, just_before
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
 
@@ -40,14 +40,17 @@ class MethodStep(NamedTuple):
 class RevisionImpact:
     def __init__(self, context: CheckContext, revision: RevisionRecord) -> None:
         self.context, self.revision = context, revision
-        self.before = (*revision.order[:-1], revision.order[-1] - 1)
+        self.before = just_before(revision)
         view = context.view
         self.changes = [RevisionOnCategory(revision, category_id) for category_id in revision.changes]
         self.category_ids = sorted(
             {view.index.ids[t.category_id] for t in self.changes}, key=context.tree.order.__getitem__
         )
-        self.readers = sorted(view.methods.readers_of(self.category_ids), key=context.tree.order.__getitem__)
-        """Its categories and all that read them."""
+        readers = view.methods.readers_of(
+            view.index.ids[t.category_id] for t in self.changes if not t.has_numbers
+        )
+        self.readers = sorted(readers | view.reach.categories(revision), key=context.tree.order.__getitem__)
+        """Its categories and all that read them, or where it has numbers, all that may read those."""
         self.names = {
             (view.index.ids[change.category_id], name)
             for change in self.changes

@@ -41,7 +41,7 @@ def _readers(view: InventoryView, change: RevisionOnCategory) -> list[tuple[str,
     methods, point, own = view.methods, end_of(change.revision.submission), view.index.ids[change.category_id]
     names = {(own, name) for name in (*change.change.quantities, *change.change.emissions)}
     readers = []
-    for category_id in methods.readers_of([own]) if names else ():
+    for category_id in view.reach.categories(change.revision):
         for gas in methods.emitted(category_id, point):
             methods.evaluator(point).emission(category_id, gas)
             if names.intersection(dependencies(methods.evaluator(point), (category_id, gas))):

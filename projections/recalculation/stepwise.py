@@ -1,16 +1,19 @@
 """Values the revisions between two submissions, by replaying them one by one on a category's method."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import UNKNOWN, Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
-from asfiled.projections.results.methods import Methods, Point, cells_of, dependencies, end_of
+from asfiled.projections.results.methods import Point, cells_of, dependencies, end_of
+from asfiled.projections.results.reach import Reach
 from asfiled.projections.results.results import Results
 from asfiled.projections.state.inventory import CategoryIndex, RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
 
 if TYPE_CHECKING:
+    from asfiled.domain.formulas.evaluator import Address
     from asfiled.domain.formulas.quantity import Quantity
 
 RevisionIds = tuple[str, ...]
@@ -54,8 +57,8 @@ def new_sources(index: CategoryIndex, previous: str, latest: str) -> frozenset[s
 class StepwiseReplay:
     """Values each revision between two submissions by the change that it makes to a method's result."""
 
-    def __init__(self, methods: Methods, previous: Results, latest: Results) -> None:
-        self.methods, self.index = methods, methods.index
+    def __init__(self, reach: Reach, previous: Results, latest: Results) -> None:
+        self.reach, self.methods, self.index = reach, reach.methods, reach.index
         self.start, self.end = end_of(previous.record.id), end_of(latest.record.id)
         self.previous = previous
         self.years = [year for year in previous.years if year in latest.years]
@@ -79,13 +82,29 @@ class StepwiseReplay:
         return self._valued[category_id, gas]
 
     def steps(self, category_id: str) -> dict[RevisionRecord, list[RevisionOnCategory]]:
-        """Return the revisions with numbers on a category or on those it reads, in replay order."""
-        changes = (t for read in self.methods.read_by([category_id]) for t in self.changes.get(read, ()))
-        steps: dict[RevisionRecord, list[RevisionOnCategory]] = {}
-        for change in sorted(changes, key=lambda change: (change.revision.order, change.category_id)):
-            if change.has_numbers:
-                steps.setdefault(change.revision, []).append(change)
-        return steps
+        """Return the revisions whose numbers may reach a category, in replay order."""
+        read = self.methods.read_by([category_id])
+        return {
+            revision: [
+                RevisionOnCategory(revision, code)
+                for code in sorted(revision.changes)
+                if self.index.ids[code] in read and revision.changes[code].has_numbers
+            ]
+            for revision in self._reaching.get(category_id, ())
+        }
+
+    @cached_property
+    def _reasons(self) -> dict[str, list[RevisionOnCategory]]:
+        """The revisions without numbers, by category."""
+        return {each: [c for c in changes if not c.has_numbers] for each, changes in self.changes.items()}
+
+    @cached_property
+    def _reaching(self) -> dict[str, list[RevisionRecord]]:
+        found: dict[str, list[RevisionRecord]] = {}
+        for revision in self.revisions:
+            for category_id in self.reach.categories(revision):
+                found.setdefault(category_id, []).append(revision)
+        return found
 
     def value_without_method(self, category_id: str, gas: str) -> dict[int, Cell]:
         """Before its first method a category is zero, unless the previous submission has a number for it."""
@@ -95,20 +114,22 @@ class StepwiseReplay:
     def _replay(self, category_id: str, gas: str) -> ReplayedSeries:
         valued, category_ids, steps = ReplayedSeries({}, {}, {}), self.index.ids, self.steps(category_id)
         read = self.methods.read_by([category_id]) - {category_id}
-        reasons = [
-            t for each in (category_id, *read) for t in self.changes.get(each, ()) if not t.has_numbers
-        ]
-        reading = {category_id}
-        point = self.start
-        state = self._state(category_id, gas, point, reading) if steps or len(read) else None
+        reasons = [change for each in (category_id, *read) for change in self._reasons.get(each, ())]
+        point, last = self.start, next(reversed(steps), None)
+        state, reads = self._state(category_id, gas, point) if steps or len(read) else (None, set())
+        reading = {category_id, *(category for category, _ in reads)}
         first = values = (
             self._cells(category_id, state) if state else self.value_without_method(category_id, gas)
         )
         reaching: list[tuple[list[RevisionOnCategory], Mapping[int, Cell]]] = []
         for revision, changes in steps.items():
-            before, state = state, self._state(category_id, gas, revision.order, reading)
+            # After its last step a method is as it ends, which the results have worked out already.
+            before, read_before = state, reads
+            state, reads = self._state(category_id, gas, self.end if revision is last else revision.order)
+            reading.update(category for category, _ in reads)
             own = [change for change in changes if category_ids[change.category_id] == category_id]
-            if state is not before or any(gas in change.change.remove for change in own):
+            is_broken = isinstance(before, _Broken) or isinstance(state, _Broken)
+            if is_broken or self._sets_any(changes, {(category_id, gas), *read_before, *reads}):
                 values = self._cells(category_id, state) if state else dict.fromkeys(self.years, 0.0)
                 reaching.append((changes, values))
             elif own and not self._is_about_other_gases(category_id, gas, own, point):
@@ -127,18 +148,23 @@ class StepwiseReplay:
         return valued
 
     def _state(
-        self, category_id: str, gas: str, point: Point, reading: set[str]
-    ) -> "Quantity | _Broken | None":
-        """Evaluate the method at a point, and note in `reading` the categories that it reads."""
+        self, category_id: str, gas: str, point: Point
+    ) -> tuple["Quantity | _Broken | None", set["Address"]]:
+        """Return the method's result at a point, and the definitions that it reads."""
         if gas not in self.methods.emitted(category_id, point):
-            return None
+            return None, set()
         evaluator = self.methods.evaluator(point)
         try:
-            emission = evaluator.emission(category_id, gas)
+            return evaluator.emission(category_id, gas), set(dependencies(evaluator, (category_id, gas)))
         except Refusal:
-            return _Broken()
-        reading.update(category for category, _ in dependencies(evaluator, (category_id, gas)))
-        return emission
+            return _Broken(), set()
+
+    def _sets_any(self, changes: list[RevisionOnCategory], addresses: set["Address"]) -> bool:
+        return any(
+            (self.index.ids[each.category_id], name) in addresses
+            for each in changes
+            for name in (*each.change.quantities, *each.change.emissions, *each.change.remove)
+        )
 
     def _cells(self, category_id: str, state: "Quantity | _Broken") -> dict[int, Cell]:
         if isinstance(state, _Broken):
@@ -150,12 +176,12 @@ class StepwiseReplay:
     ) -> bool:
         if any(gas in change.change.gases for change in own):
             return False
-        after = own[0].revision.order
-        others = {*self.methods.emitted(category_id, before), *self.methods.emitted(category_id, after)}
-        return any(
-            self._state(category_id, g, before, set()) is not self._state(category_id, g, after, set())
-            for g in others
+        states = (
+            self._state(category_id, other, point)
+            for point in (before, own[0].revision.order)
+            for other in self.methods.emitted(category_id, point)
         )
+        return any(isinstance(state, _Broken) or self._sets_any(own, reads) for state, reads in states)
 
 
 def _claim(valued: ReplayedSeries, changes: Sequence[RevisionOnCategory], gas: str, year: int) -> None:

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.formulas.memo import Memo
 from asfiled.domain.identifiers import submission_order
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState, RevisionOnCategory
+from asfiled.projections.state.records import RevisionRecord
 
 if TYPE_CHECKING:
-    from asfiled.domain.formulas.evaluator import Address, Evaluator, Memo
+    from asfiled.domain.formulas.evaluator import Address, Evaluator
     from asfiled.domain.formulas.quantity import Quantity
     from asfiled.domain.methods import Method
 
@@ -22,13 +24,18 @@ def end_of(submission: str) -> Point:
     return (*submission_order(submission), 1 << 62)
 
 
+def just_before(revision: RevisionRecord) -> Point:
+    """Return the point of the replay at which every earlier revision is applied, and this one is not."""
+    return (*revision.order[:-1], revision.order[-1] - 1)
+
+
 class Methods:
     """Folds and evaluates by need, so that a query of reported figures never loads numpy."""
 
     def __init__(self, state: InventoryState, index: CategoryIndex) -> None:
         self.index = index
         self.units = frozenset(state.inventory.units)
-        self.memo: Memo = {}
+        self.memo = Memo()
         self._numeric: dict[str, list[RevisionOnCategory]] = {}
         self._folds: dict[str, dict[int, Method]] = {}
         self._evaluators: dict[Point, Evaluator] = {}
@@ -58,7 +65,10 @@ class Methods:
         from asfiled.domain.methods import NO_METHOD
 
         folds, method = self._folds.setdefault(category_id, {}), NO_METHOD
-        for place, change in enumerate(self.changes(category_id, point)):
+        changes = self.changes(category_id, point)
+        if latest := folds.get(len(changes) - 1):
+            return latest
+        for place, change in enumerate(changes):
             method = folds.get(place) or folds.setdefault(place, self.revised(method, change))
         return method
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from asfiled.domain.cells import Unknown, lacking
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas.evaluator import Address, Evaluator, Memo
+from asfiled.domain.formulas.evaluator import Address, Evaluator
+from asfiled.domain.formulas.memo import Memo
 from asfiled.domain.formulas.quantity import Quantity, Values, filled
-from asfiled.domain.gases import GASES
 from asfiled.domain.methods import CurrentDefinition
 from asfiled.projections.results.methods import dependencies
 
@@ -42,15 +42,14 @@ class VariedQuantity:
 
     def __init__(self, plain: Evaluator, address: Address, years: Sequence[int]) -> None:
         self.plain, self.address, self.years = plain, address, years
-        self.quantity = _value(plain, address)
+        self.quantity = plain.quantity(*address)
         self.values = self._array(self.quantity)[0]
         self.inputs: dict[Address, float | None] = {}
         """The tables with numbers that it reads, however indirectly, and the uncertainty of each in %."""
-        for category, name in dependencies(plain, address):
-            method = plain.method_of(category)
-            setting = (method.emissions if name in GASES else method.quantities)[name]
-            if setting.definition.table and not np.isnan(plain.input((category, name), setting).values).all():
-                self.inputs[category, name] = setting.definition.uncertainty
+        for each in dependencies(plain, address):
+            setting = plain.definition(each)
+            if setting.definition.table and not np.isnan(plain.input(each, setting).values).all():
+                self.inputs[each] = setting.definition.uncertainty
         self.uncertain = {each: percent for each, percent in self.inputs.items() if percent}
 
     def lacks(self, row: int, year: int) -> frozenset[Address]:
@@ -107,12 +106,12 @@ class VariedQuantity:
     @cached_property
     def _steps(self) -> Memo:
         """The steps of one plain evaluation, which variations reuse and whose sizes are those of a draw."""
-        _value(_Varied(self.plain, memo := Memo(), {}), self.address)
+        _Varied(self.plain, memo := Memo(), {}).quantity(*self.address)
         return memo
 
     @property
     def cells_a_draw(self) -> int:
-        return sum(step.values.size for step in self._steps.values())
+        return sum(step.values.size for step in (*self._steps.inputs.values(), *self._steps.steps.values()))
 
     def drawn(self, draws: int, seed: int) -> Iterator[tuple[slice, Values]]:
         """Yield the cells by draw, a chunk at a time. Refuses if a formula refuses any draw."""
@@ -143,7 +142,7 @@ class VariedQuantity:
         return found or set(self.uncertain)
 
     def _varied(self, variations: Mapping[Address, Variation]) -> Quantity:
-        return _value(_Varied(self.plain, dict(self._steps), variations), self.address)
+        return _Varied(self.plain, Memo(self._steps), variations).quantity(*self.address)
 
     def _array(self, value: Quantity) -> Values:
         """Lay a value out by draw, row and year."""
@@ -162,10 +161,6 @@ def factors(each: Address, percent: float, draws: int, seed: int) -> Values:
     deviation = min(percent, 1e100) / 100 / DEVIATIONS
     sigma = sqrt(log1p(deviation**2))
     return np.random.default_rng([seed, stream]).lognormal(-(sigma**2) / 2, sigma, draws)
-
-
-def _value(evaluator: Evaluator, address: Address) -> Quantity:
-    return evaluator.emission(*address) if address[1] in GASES else evaluator.quantity(*address)
 
 
 def _unknown(mark: str, value: Quantity) -> Quantity:

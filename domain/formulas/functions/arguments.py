@@ -1,6 +1,7 @@
 """Reading a function's arguments as amounts, whole numbers, years and labels."""
 
 from collections.abc import Collection
+from functools import lru_cache
 
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.formulas.arithmetic import converted
@@ -65,6 +66,13 @@ def find_label(text: str, known: Collection[str]) -> str | None:
     found = [label for label in known if as_parsed(label) == text]
     found = found or [label for label in known if number is not None and _number(label) == number]
     return found[0] if len(found) == 1 else None
+
+
+@lru_cache(maxsize=65536)
+def label_key(label: str) -> str:
+    """Return one spelling for all the labels and words that `find_label` may take for one another."""
+    plain = as_parsed(label)
+    return plain if (number := _number(plain)) is None else repr(number + 0.0)
 
 
 def find_dimension(x: Quantity, text: str) -> str | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from asfiled.domain.formulas.blocks import Block, labels_at, marked
 from asfiled.domain.formulas.functions.arguments import Argument, as_amount, find_label
+from asfiled.domain.formulas.parser import Label, Node, Number
 from asfiled.domain.formulas.quantity import Quantity
 
 Presence = Callable[[int], bool | None]
@@ -80,6 +81,13 @@ class KnownOperand(Operand):
     @cached_property
     def _absent(self) -> NDArray[np.bool_]:
         return self.quantity.absent()
+
+
+def written_operand(node: Node) -> KnownOperand | None:
+    """Return an argument that is a number or a word in the formula itself."""
+    if isinstance(node, Label):
+        return KnownOperand(node.text)
+    return KnownOperand(Quantity.number(node.value)) if isinstance(node, Number) else None
 
 
 def _presence(absent: tuple[bool, ...], first: int) -> Presence:

@@ -6,7 +6,7 @@ from math import isclose
 from operator import or_
 from typing import NamedTuple
 
-from asfiled.domain.cells import Cell
+from asfiled.domain.tables import Row
 from asfiled.projections.recalculation.shapley.subsets import Steps
 
 MOST_GROUPS = 500
@@ -61,7 +61,7 @@ class Version(NamedTuple):
     whole: bool
     """False for a table that merges into the one before."""
     formula: tuple[str, str | None] | None
-    rows: dict[RowLabels, dict[int | None, Cell]]
+    rows: dict[RowLabels, Row]
     """In one unit for all versions, so that a figure given again is seen to be the same."""
     unit: str | None
 

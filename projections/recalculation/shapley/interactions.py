@@ -12,10 +12,9 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.blocks import EVERY_CELL, Block, ChosenLabels
 from asfiled.domain.formulas.evaluator import Address, Evaluator
 from asfiled.domain.formulas.functions import function_named
-from asfiled.domain.formulas.functions.arguments import Argument, find_label
-from asfiled.domain.formulas.functions.operands import KnownOperand, Operand, Presence, Undecided
+from asfiled.domain.formulas.functions.arguments import Argument, label_key
+from asfiled.domain.formulas.functions.operands import Operand, Presence, Undecided, written_operand
 from asfiled.domain.formulas.parser import Call, Label, Name, Node, Number, Ref, parse_formula
-from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import GASES
 from asfiled.domain.methods import emission_unit
 from asfiled.domain.revisions import Definition
@@ -98,8 +97,8 @@ class Interactions:
         operands: list[_VaryingOperand] = []
 
         def operand(node: Node) -> Operand:
-            if isinstance(node, Number | Label):
-                return KnownOperand(node.text if isinstance(node, Label) else Quantity.number(node.value))
+            if written := written_operand(node):
+                return written
             operands.append(_VaryingOperand(self, node, path))
             return operands[-1]
 
@@ -130,6 +129,16 @@ class Interactions:
                     writers = labels.setdefault(dim, {}).setdefault(label, set())
                     writers.update([(address, version.step)] if version.step else ())
         return labels
+
+    @cached_property
+    def spellings(self) -> dict[tuple[str, str], frozenset[str]]:
+        """The labels that a word in a formula may mean, by dimension and `label_key`."""
+        found: dict[tuple[str, str], frozenset[str]] = {}
+        for dim, labels in self.labels.items():
+            for label in labels:
+                key = (dim, label_key(label))
+                found[key] = found.get(key, frozenset()) | {label}
+        return found
 
     def _table(self, address: Address, within: ChosenLabels) -> dict[int | None, Groups]:
         """Return what reaches a name's cells, by year, and under None for all other years."""
@@ -173,7 +182,9 @@ class Interactions:
             # Figures in a unit of another kind must not pass for the same ones.
             factor = float("nan") if converted is None else converted
         rows = {
-            frozenset(zip(table.dims, labels, strict=True)): {y: scale(c, factor) for y, c in row.items()}
+            frozenset(zip(table.dims, labels, strict=True)): row
+            if factor == 1
+            else {y: scale(c, factor) for y, c in row.items()}
             for labels, row in table.rows.items()
         }
         return Version(step, whole, None, rows, None if table.is_unknown else unit or own or "1")
@@ -200,8 +211,7 @@ class _VaryingOperand(Operand):
         return self.interactions.always.part(self.path[-1], self.node)
 
     def labels(self, dim: str, text: str) -> frozenset[str] | None:
-        known = self.interactions.labels.get(dim, {})
-        return frozenset(label for label in known if find_label(text, [label])) or None
+        return self.interactions.spellings.get((dim, label_key(text)))
 
     def terms(self, cells: Block, dims: Iterable[str]) -> list[Block]:
         """Divide a sum into parts, keeping together the labels that the same revisions give."""

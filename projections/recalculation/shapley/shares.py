@@ -35,24 +35,24 @@ class _Game(NamedTuple):
 
 
 def fair_shares(
-    valuation: StepwiseReplay, category_id: str, gas: str
+    replay: StepwiseReplay, category_id: str, gas: str
 ) -> tuple[dict[int, dict[RevisionIds, float]], set[int]]:
     """Return the computed effects by year, and the years that had to keep the plain split."""
-    plain = valuation.of(category_id, gas).computed
-    if gas not in valuation.methods.gases(category_id, valuation.end):
+    plain = replay.of(category_id, gas).computed
+    if gas not in replay.methods.gases(category_id, replay.end) or len(replay.steps(category_id)) < 2:
         return plain, set()
-    subsets = Subsets(valuation, category_id)
+    subsets = Subsets(replay, category_id)
 
     @cache
     def values(steps: Steps) -> Values:
         cells = subsets.cells(gas, steps).values()
         return np.array([np.nan if isinstance(cell, Unknown) else amount(cell) for cell in cells])
 
-    replay = np.array([values((1 << count) - 1) for count in range(len(subsets.revisions) + 1)])
+    replayed = np.array([values((1 << count) - 1) for count in range(len(subsets.revisions) + 1)])
     interactions = cache(partial(Interactions, subsets))
     alike: dict[tuple[_Game, frozenset[Steps]], list[int]] = {}
-    for place, year in enumerate(valuation.years):
-        game = _game(subsets, ~np.isnan(replay[:, place]), list(plain.get(year, ())))
+    for place, year in enumerate(replay.years):
+        game = _game(subsets, ~np.isnan(replayed[:, place]), list(plain.get(year, ())))
         if game.causes:
             groups = interactions(game.fixed, game.free).groups(gas, year)
             alike.setdefault((game, groups), []).append(place)
@@ -66,7 +66,7 @@ def fair_shares(
             in_order = sorted(family, key=lambda subset: f"{subset:b}"[::-1])
             found = _shared({each: values(game.fixed | each)[places] for each in in_order}, game.causes)
         ends = values(game.fixed)[places], values(game.fixed | game.free)[places]
-        for n, year in enumerate(valuation.years[place] for place in places):
+        for n, year in enumerate(replay.years[place] for place in places):
             effects = {_named(subsets, cause): float(share[n]) for cause, share in found.items()}
             if family and _adds_up(list(effects.values()), ends[0][n], ends[1][n]):
                 shares[year] = effects

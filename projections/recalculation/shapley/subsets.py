@@ -1,13 +1,12 @@
 """A category's method as it would stand had only some of the revisions between two submissions been made."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
 from asfiled.domain.cells import UNKNOWN, Cell
 from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.evaluator import Address, Evaluator
-from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import GASES
 from asfiled.domain.methods import CurrentDefinition, Method
 from asfiled.domain.revisions import CategoryChange, Definition
@@ -17,9 +16,7 @@ from asfiled.projections.results.methods import cells_of
 Steps = int
 """A set of revisions: bit n stands for the nth of `Subsets.revisions`."""
 
-_CELLS_KEPT = 3_000_000
-_STEP_OVERHEAD = 50
-"""What a kept step costs beside its arrays, in cells."""
+_TABLE_ROWS_KEPT = 1_000_000
 
 
 class GivenDefinition(NamedTuple):
@@ -47,7 +44,8 @@ class Subsets:
                     address = (self.index.ids[touch.category_id], name)
                     self.writes.setdefault(address, []).append(GivenDefinition(1 << place, definition))
         self._at_start = cache(lambda category: replay.methods.method(category, replay.start))
-        self._memo = _WeighedMemo()
+        self._rows = 0
+        """How many rows the tables in `_settings` have."""
         self._settings: dict[tuple[Address, CurrentDefinition | None, Steps], CurrentDefinition] = {}
 
     def cells(self, gas: str, steps: Steps) -> dict[int, Cell]:
@@ -69,23 +67,13 @@ class Subsets:
             # All the revisions up to one: the plain replay has been there.
             last = self.revisions[steps.bit_length() - 1].order if steps else self.replay.start
             return methods.evaluator(last)
-        if self._memo.cells > _CELLS_KEPT:
-            self._forget()
+        if self._rows > _TABLE_ROWS_KEPT:
+            self._settings, self._rows = {}, 0
 
         def method_of(category: str) -> Method:
             return Method(settings := _Definitions(self, category, steps), settings)
 
-        return Evaluator(method_of, self.index.find, methods.units, self._memo)
-
-    def _forget(self) -> None:
-        """Drop the formulas' steps. Inputs are slow to lay out, and stay unless they are many themselves."""
-        inputs = _WeighedMemo()
-        for step, value in self._memo.items():
-            if isinstance(step, tuple) and isinstance(step[1], CurrentDefinition):
-                inputs.setdefault(step, value)
-        if inputs.cells > _CELLS_KEPT / 2:
-            inputs, self._settings = _WeighedMemo(), {}
-        self._memo = inputs
+        return Evaluator(method_of, self.index.find, methods.units, methods.memo)
 
     def setting(self, address: Address, steps: Steps) -> CurrentDefinition | None:
         """Fold one name alone, so that the same revisions of it give the same object whatever else varies."""
@@ -97,7 +85,8 @@ class Subsets:
                 setting = None
             elif step & steps and given is not None:
                 if (fold := (address, setting, step)) not in self._settings:
-                    self._settings[fold] = self._revised(*fold, given)
+                    revised = self._settings[fold] = self._revised(*fold, given)
+                    self._rows += len(revised.definition.table.rows) if revised.definition.table else 0
                 setting = self._settings[fold]
         return setting
 
@@ -131,13 +120,3 @@ class _Definitions(Mapping[str, CurrentDefinition]):
 
     def __len__(self) -> int:
         return 0
-
-
-class _WeighedMemo(dict[Hashable, Quantity]):
-    """A memo that knows its size, so that it can be dropped before thousands of subsets fill the memory."""
-
-    cells = 0
-
-    def setdefault(self, step: Hashable, default: Quantity, /) -> Quantity:
-        self.cells += default.values.size + _STEP_OVERHEAD
-        return super().setdefault(step, default)
