@@ -14,7 +14,7 @@ BASKETS = ("HFCs", "PFCs", "HFCs+PFCs", "other")
 
 _MAIN = ("CO2", "CH4", "N2O", "SF6", "NF3")
 _HFCS = "23 32 41 43-10mee 125 134 134a 143 143a 152 152a 161 227ea 236cb 236ea 236fa 245ca 245fa 365mfc"
-_PFCS = ("CF4", "C2F6", "C3F8", "C4F10", "c-C4F8", "C5F12", "C6F14", "C10F18")
+_PFCS = ("CF4", "C2F6", "C3F8", "C4F10", "c-C4F8", "C5F12", "C6F14", "C10F18", "c-C3F6")
 SPECIES = (*_MAIN, *(f"HFC-{name}" for name in _HFCS.split()), *_PFCS)
 """Gases that have a mass of their own."""
 
@@ -25,6 +25,19 @@ ELEMENTS = {"CO2": ("C", 44 / 12), "CH4": ("CH4-C", 16 / 12), "N2O": ("N2O-N", 4
 """For a gas: the substance in which it may be weighed instead, and the factor from that to the gas."""
 
 GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
+_FURTHER_AR4 = {
+    "HFC-41": 92,
+    "HFC-134": 1100,
+    "HFC-143": 353,
+    "HFC-152": 53,
+    "HFC-161": 12,
+    "HFC-236cb": 1340,
+    "HFC-236ea": 1370,
+    "HFC-245ca": 693,
+    "C10F18": 7500,
+    "c-C3F6": 17340,
+}
+"""What filings under AR4 used, and the library lacks. The last two are lower bounds."""
 _NAMED_SET = re.compile(
     rf"(?i)[ ,(\[]+(?:GWP[ -]?(?:100)?[ ,]*)?(?:IPCC )?({'|'.join(GWP_SETS)})"
     r"(?:[ ,]*GWP[ -]?(?:100|s)?)?[)\]]?$"
@@ -106,7 +119,9 @@ def potentials_of(gwp_set: str) -> dict[str, float]:
 
     table = globalwarmingpotentials.data[f"{gwp_set}GWP100"]
     names = {gas: gas.replace("-", "") for gas in SPECIES}
-    return {"CO2": 1.0} | {gas: float(table[name]) for gas, name in names.items() if name in table}
+    found = {gas: table[name] for gas, name in names.items() if name in table}
+    found = (_FURTHER_AR4 if gwp_set == "AR4" else {}) | found
+    return {"CO2": 1.0} | {gas: float(found[gas]) for gas in SPECIES if gas in found}
 
 
 def with_declared(gwp_set: str, potentials: Potentials, declared: Potentials) -> dict[str, float]:

@@ -174,6 +174,14 @@ def test_units_and_flags_are_read_as_publishers_write_them(books, load, gas, uni
     assert figure(books, "1.A", gas) == pytest.approx(kilotonnes)
 
 
+@pytest.mark.parametrize(
+    ("gas", "gwp", "potential"), [("HFC-41", "AR4", 92), ("c-C3F6", "AR4", 17_340), ("c-C₃F₆", "AR5", 9_200)]
+)
+def test_a_minor_f_gas_counts_in_the_total(books, load, gas, gwp, potential):
+    load("1.A,CO2,kt,30", f"2.F,{gas},t,1", gwp=gwp)
+    assert figure(books, WITH, "GHG") == pytest.approx(30 + potential / 1000)
+
+
 def test_a_sum_of_gases_stays_in_the_set_that_its_unit_names(books, load):
     with pytest.raises(Refusal, match="HFCs is in the AR5 GWPs here, but the submission uses AR4"):
         load("2.F,HFCs,Mt CO2e (AR5),1")
