@@ -1,5 +1,6 @@
 """The output formats, and the way from an answer to each."""
 
+from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
@@ -48,9 +49,12 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
     size = PageSize(width, bounded=True) if format == "table" else SHEET if format == "xlsx" else PAGE
     size = size._replace(pictures=format in ("html", "xlsx", "docx"))
     if format == "xlsx":
+        from asfiled.formats.layouts.table8 import write_table8
         from asfiled.formats.writers.xlsx import to_xlsx
+        from asfiled.projections.queries.recalc import RecalcAnswer
 
-        return to_xlsx(lay_out(answer, size), answer if answer.columns else None)
+        table8 = partial(write_table8, answer=answer) if isinstance(answer, RecalcAnswer) else None
+        return to_xlsx(lay_out(answer, size), answer if answer.columns else None, table8)
     return render_document(lay_out(answer, size), format, width=width, colour=colour)
 
 

@@ -41,7 +41,7 @@ def _form(page: Page, entries: Entries, name: str, command: str) -> Form:
         submission, imported = imports[name]
         back, files = page.url("submissions", submission, "seal"), [file.name for file in imported]
     else:
-        back, revision = page.url("revisions", name), listed_revision(page.view, find_revision(page, name))
+        back, revision = page.url("revisions", name), listed_revision(page.labels, find_revision(page, name))
 
     def run(commands: Commands) -> Outcome:
         return (commands.annotate if command == "annotate" else commands.withdraw)(name, entries.reason())

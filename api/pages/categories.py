@@ -7,8 +7,8 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.page import Viewing
 from asfiled.api.pages.parts import categories_above
 from asfiled.domain.identifiers import TOTALS
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import CategoriesOptions
+from asfiled.projections.rows import Row
 
 router = APIRouter()
 

@@ -24,8 +24,9 @@ from asfiled.formats.layouts.common.names import category_name, gas_name, measur
 from asfiled.formats.layouts.common.terms import term_for
 from asfiled.formats.writers.plots import Curve, time_series
 from asfiled.language import join_list, tr, with_remark
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import HistoryOptions, ResultsOptions, SeriesOptions
+from asfiled.projections.queries.series import SeriesAnswer, SeriesFigure, SeriesRow
+from asfiled.projections.rows import Row
 from asfiled.projections.selection import Selection
 from asfiled.projections.state.records import RevisionRecord
 
@@ -35,10 +36,11 @@ router = APIRouter()
 class Step(NamedTuple):
     """One year's figure in one submission, with its difference from the last submission that knew it."""
 
-    row: Row
+    row: SeriesRow
     state: str
     figure: ShownFigure | None
     difference: str
+    compared_with: str | None
     skips_submissions: bool
     causes: list[ShownCause]
 
@@ -57,9 +59,11 @@ def category(page: Viewing, code: str) -> Response:
     )
     first_years = [rows[0]["year"] for rows in numbers.values()]
     year = min(Selection.of(year=page.asked("year") or None).years or first_years or years or [0])
-    answer = page.queries.run(SeriesOptions.of(category=code, gas=gas, year=year or None, co2e=co2e))
+    answer: SeriesAnswer = page.queries.run(
+        SeriesOptions.of(category=code, gas=gas, year=year or None, co2e=co2e)
+    )
     rows = answer.rows[::-1]
-    known = [row for row in rows if row["basis"] != "unknown"] or rows
+    known = [each for each in answer.figures if each.row["basis"] != "unknown"] or answer.figures
     decimals, above = table_decimals(row["value"] for row in rows), categories_above(tree, category_id)
     revisions = page.slice(_revisions(page, code, above))
 
@@ -68,7 +72,7 @@ def category(page: Viewing, code: str) -> Response:
 
     return page.render(
         "category.html",
-        name=category_name(view, tree, category_id, alone=True),
+        name=category_name(page.labels, tree, category_id, alone=True),
         code=code,
         above=[*map(link, above)],
         parts=[*map(link, sorted(tree.parts(category_id), key=tree.order.__getitem__))],
@@ -81,8 +85,8 @@ def category(page: Viewing, code: str) -> Response:
         year=year,
         years=years,
         measure=measure(gas, rows[0]["unit"]) if rows else "",
-        steps=[_step(page, category_id, row, decimals) for row in known],
-        unknown_in=[row["submission"] for row in rows if row not in known],
+        steps=[_step(page, category_id, each, decimals) for each in reversed(known)],
+        unknown_in=[each.row["submission"] for each in reversed(answer.figures) if each not in known],
         revisions=revisions,
         timeline=timeline(view, revisions.items[::-1])[::-1],
         notes=answer.notes,
@@ -103,15 +107,17 @@ def plot(page: Viewing, code: str) -> Response:
     return Response(time_series(curves, unit=unit, successive=True), media_type="image/png")
 
 
-def _step(page: Page, category_id: str, row: Row, decimals: int) -> Step:
+def _step(page: Page, category_id: str, found: SeriesFigure, decimals: int) -> Step:
+    row, since, step = found.row, found.compared_with, found.step
     view, submission, difference, skips = page.view, row["submission"], "", False
-    if row["difference"] is not None:
-        earlier = view.results(row["compared_with"]).series(category_id, row["gas"]).basis(row["year"])
+    if since and row["difference"] is not None:
+        earlier = view.results(since).series(category_id, row["gas"]).basis(row["year"])
         difference = page.marks.mark(row["basis"], earlier) + signed(row["difference"], decimals)
-        skips = view.state.preceding(submission) is not view.state.submissions[row["compared_with"]]
-    causes = shown_causes(page, view, row, decimals, reason_form(page, submission, row, [row["year"]]))
-    state = view.state.submissions[submission].state
-    return Step(row, state, result_figure(page, row, decimals), difference, skips, causes)
+        skips = view.state.preceding(submission) is not view.state.submissions[since]
+    form = reason_form(page, submission, row, [row["year"]])
+    causes = shown_causes(page, page.labels, step, decimals, form) if step else []
+    figure = result_figure(page, {**row, "missing": found.missing}, decimals)
+    return Step(row, view.state.submissions[submission].state, figure, difference, since, skips, causes)
 
 
 def _revisions(page: Page, code: str, above: list[str]) -> list[RevisionRecord]:

@@ -3,8 +3,8 @@
 Figures and reasons are `linked` to their pages, except in a preview, where they are not yet on record.
 """
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from asfiled.api.pages.listed_changes import ListedChange, effects_by_size
 from asfiled.api.pages.page import Page
@@ -15,9 +15,10 @@ from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common.names import category_name, is_memo
 from asfiled.formats.layouts.common.years import span
 from asfiled.language import tr
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.recalc import ComparisonAnswer
 from asfiled.projections.recalculation.attribution import GWP
-from asfiled.projections.view import InventoryView
+from asfiled.projections.recalculation.cells import ComparedCell, RecalculationRow, Side
 
 
 class ShownReason(NamedTuple):
@@ -38,7 +39,7 @@ class ShownCause(NamedTuple):
 class ChangeRow(NamedTuple):
     """A changed series, at one of its years."""
 
-    cell: Row
+    cell: RecalculationRow
     category: CategoryLink
     is_memo: bool
     year_count: int
@@ -62,61 +63,67 @@ class ChangeTable(NamedTuple):
     rows: list[ChangeRow]
 
 
-def side_figure(page: Page, cell: Row, side: str, submission: str | None, decimals: int) -> ShownFigure:
+def side_figure(
+    page: Page, cell: ComparedCell, side: Side, submission: str | None, decimals: int
+) -> ShownFigure:
     """Return a cell's `previous` or `latest` figure, linked to its trace if the submission is given."""
-    basis = cell[f"{side}_basis"]
-    text = page.marks.cell(cell[side], basis, decimals)
+    basis = cell.basis(side)
+    text = page.marks.cell(cell.row[side], basis, decimals)
     if not submission:
         return ShownFigure(text_of(text), basis)
-    return traced_figure(page, text, basis, submission, cell["category"], cell["gas"], cell["year"])
+    return traced_figure(
+        page, text, basis, submission, cell.row["category"], cell.row["gas"], cell.row["year"]
+    )
 
 
-def marked_difference(page: Page, cell: Row, decimals: int) -> str:
+def marked_difference(page: Page, cell: ComparedCell, decimals: int) -> str:
     """Return a cell's difference, marked as reconstructed if either side is."""
-    if cell["difference"] is None:
+    if cell.row["difference"] is None:
         return ""
-    return page.marks.mark(cell["previous_basis"], cell["latest_basis"]) + signed(
-        cell["difference"], decimals
+    return page.marks.mark(cell.row["previous_basis"], cell.row["latest_basis"]) + signed(
+        cell.row["difference"], decimals
     )
 
 
 def shown_reasons(
-    page: Page, view: InventoryView, names: Iterable[str], *, linked: bool = True
+    page: Page, labels: Labels, names: Iterable[str], *, linked: bool = True
 ) -> list[ShownReason]:
     reasons = []
     for name in names:
-        if revision := view.state.revisions.get(name):
+        if revision := labels.revisions.get(name):
             address = page.url("revisions", name) if linked else ""
-            reasons.append(ShownReason(revision.reason(page.lang), address, view.state.is_late(revision)))
+            reasons.append(ShownReason(revision.reason(page.lang), address, labels.is_late(revision)))
         elif name == GWP:
             reasons.append(ShownReason(tr("The change of GWPs.")))
     return reasons
 
 
 def shown_causes(
-    page: Page, view: InventoryView, cell: Row, decimals: int, form: str, *, linked: bool = True
+    page: Page, labels: Labels, cell: ComparedCell, decimals: int, form: str, *, linked: bool = True
 ) -> list[ShownCause]:
     """Return a cell's effects; or, if it has no amount, its reasons. `form` explains what is unexplained."""
     causes = [
-        ShownCause(cause.how, signed(effect, decimals), shown_reasons(page, view, cause.cause, linked=linked))
+        ShownCause(
+            cause.how, signed(effect, decimals), shown_reasons(page, labels, cause.cause, linked=linked)
+        )
         if cause.how
         else ShownCause("unexplained", signed(effect, decimals), [], form)
         for cause, effect in effects_by_size(cell)
     ]
-    if not causes and cell["reasons"]:
-        return [ShownCause("stated", "", shown_reasons(page, view, cell["reasons"], linked=linked))]
+    if not causes and cell.reasons:
+        return [ShownCause("stated", "", shown_reasons(page, labels, cell.reasons, linked=linked))]
     return causes
 
 
-def reason_form(page: Page, submission: str, cell: Row, years: Iterable[int]) -> str:
+def reason_form(page: Page, submission: str, row: Mapping[str, Any], years: Iterable[int]) -> str:
     """Return the address of the form that records why a series changed, if this caller may record."""
     if not page.may_record:
         return ""
-    gas, back = None if cell["gas"] == GHG else cell["gas"], f"{page.here()}#list"
+    gas, back = None if row["gas"] == GHG else row["gas"], f"{page.here()}#list"
     return page.url(
         "record",
         submission=submission,
-        category=cell["category"],
+        category=row["category"],
         gases=gas,
         years=show_years(years),
         back=back,
@@ -124,43 +131,36 @@ def reason_form(page: Page, submission: str, cell: Row, years: Iterable[int]) ->
 
 
 def change_table(
-    page: Page, answer: Answer, changes: Sequence[ListedChange], *, linked: bool = True
+    page: Page, answer: ComparisonAnswer, changes: Sequence[ListedChange], *, linked: bool = True
 ) -> ChangeTable:
-    assert answer.view
-    submissions = answer.view.state.submissions
-    sides = [(name, submissions[name].state) for name in (answer.asked["previous"], answer.asked["latest"])]
+    submissions = answer.labels.submissions
+    sides = [(name, submissions[name].state) for name in answer.table.sides]
     rows = [_change_row(page, answer, change, linked) for change in changes]
-    return ChangeTable(sides, answer.asked["options"].mass, rows)
+    return ChangeTable(sides, answer.options.mass, rows)
 
 
-def _change_row(page: Page, answer: Answer, listed: ListedChange, linked: bool) -> ChangeRow:
-    assert answer.view and answer.comparison
-    view, tree, previous, latest = (
-        answer.view,
-        answer.comparison.tree,
-        answer.asked["previous"],
-        answer.asked["latest"],
-    )
+def _change_row(page: Page, answer: ComparisonAnswer, listed: ListedChange, linked: bool) -> ChangeRow:
+    labels, tree, (previous, latest) = answer.labels, answer.table.comparison.tree, answer.table.sides
     cell, category_id, decimals = listed.cell, listed.change.category_id, listed.decimals
-    code, gas, stands_for_all = cell["category"], cell["gas"], not page.asked("every_year")
+    code, gas, stands_for_all = cell.row["category"], cell.row["gas"], not page.asked("every_year")
     if linked:
-        address = page.url("categories", code, gas=gas, year=cell["year"])
+        address = page.url("categories", code, gas=gas, year=cell.row["year"])
         category = category_link(page, tree, category_id, address, alone=True)
         series = {"previous": previous, "latest": latest, "category": code, "gas": gas}
         terms = {name: page.asked(name) for name in ("gwp", "split", "mass")}
         every_year = page.url(
             "comparison", **series, level="alone", every_year=True, sort="category", **terms
         )
-        form = reason_form(page, latest, cell, listed.unexplained_years)
+        form = reason_form(page, latest, cell.row, listed.unexplained_years)
     else:
-        category = CategoryLink("", category_name(view, tree, category_id, alone=True), "")
+        category = CategoryLink("", category_name(labels, tree, category_id, alone=True), "")
         every_year = form = ""
-    outside_parts = signed(listed.own, decimals) if cell["difference"] else ""
-    if outside_parts == signed(cell["difference"], decimals) or answer.asked["options"].unexplained:
+    outside_parts = signed(listed.own, decimals) if cell.row["difference"] else ""
+    if outside_parts == signed(cell.row["difference"], decimals) or answer.options.unexplained:
         outside_parts = ""
-    elsewhere = listed.unexplained_years if stands_for_all and not cell["unexplained"] else []
+    elsewhere = listed.unexplained_years if stands_for_all and not cell.row["unexplained"] else []
     return ChangeRow(
-        cell,
+        cell.row,
         category,
         is_memo(tree, category_id, gas),
         len(listed.years) if stands_for_all and len(listed.years) > 1 else 0,
@@ -169,7 +169,7 @@ def _change_row(page: Page, answer: Answer, listed: ListedChange, linked: bool) 
         side_figure(page, cell, "latest", latest if linked else None, decimals),
         marked_difference(page, cell, decimals),
         outside_parts,
-        shown_causes(page, view, cell, decimals, form, linked=linked),
+        shown_causes(page, labels, cell, decimals, form, linked=linked),
         span(elsewhere) if elsewhere else "",
         form,
     )

@@ -8,14 +8,16 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.page import Viewing
 from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_choices, category_link, traced_figure
 from asfiled.api.pages.submission import submission_frame
-from asfiled.projections.queries.answer import Row
+from asfiled.projections.queries.check import CheckAnswer, CheckRow, WordedFinding
 from asfiled.projections.queries.options import CheckOptions
 
 router = APIRouter()
 
 
 class ListedFinding(NamedTuple):
-    row: Row
+    row: CheckRow
+    found: str
+    remedy: str
     category: CategoryLink
     year: ShownFigure | None
     """The year as a link to the figure's trace, if the finding is about one figure."""
@@ -26,23 +28,26 @@ def check(page: Viewing, submission: str) -> Response:
     view, rule = page.view, page.asked("rule")
     record = view.state.submission(submission)
     chosen = (f"{page.find(page.asked('category'))}.*",) if page.asked("category") else ()
-    answer = page.queries.run(CheckOptions(submission=record.id, category=chosen))
+    answer: CheckAnswer = page.queries.run(CheckOptions(submission=record.id, category=chosen))
 
-    def listed(row: Row) -> ListedFinding:
-        code, gas, year = row["category"], row["gas"], row["year"]
+    def listed(finding: WordedFinding) -> ListedFinding:
+        row = finding.row
+        code, gas, year = str(row["category"]), row["gas"], row["year"]
         address = page.url("categories", code, gas=gas, year=year)
         category = category_link(page, view.tree(record.id), view.index.ids[code], address, alone=True)
         link = traced_figure(page, str(year), None, record.id, code, gas, year) if gas and year else None
-        return ListedFinding(row, category, link)
+        return ListedFinding(row, finding.found, finding.remedy, category, link)
 
     return page.render(
         "check.html",
         submission=submission_frame(page, record),
-        previous=answer.asked["previous"],
+        previous=answer.previous,
         categories=category_choices(page),
         chosen=chosen,
         total=len(answer.rows),
         counts=Counter((row["rule"], row["severity"]) for row in answer.rows),
-        findings=page.slice([row for row in answer.rows if rule in ("", row["rule"])]).shown_by(listed),
+        findings=page.slice([each for each in answer.findings if rule in ("", each.row["rule"])]).shown_by(
+            listed
+        ),
         notes=answer.notes,
     )

@@ -37,11 +37,12 @@ from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.formats.layouts.common.years import choose_years
 from asfiled.formats.writers.plots import WaterfallStep, waterfall
 from asfiled.language import join_list, tr
-from asfiled.projections.queries.answer import Answer, Row
 from asfiled.projections.queries.options import RecalcOptions
-from asfiled.projections.queries.results import standing
+from asfiled.projections.queries.recalc import RecalcAnswer
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
+from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.selection import Selection
+from asfiled.projections.standing import standing
 
 router = APIRouter()
 
@@ -51,7 +52,7 @@ _waterfall = lru_cache(32)(waterfall)
 
 
 class SummaryYear(NamedTuple):
-    cell: Row
+    cell: ComparedCell
     sides: tuple[ShownFigure, ShownFigure]
     difference: str
     unexplained: str
@@ -69,7 +70,7 @@ class ComparisonSummary(NamedTuple):
 class YearCauses(NamedTuple):
     """The causes of one cell's difference, as its waterfall draws them."""
 
-    cell: Row
+    cell: ComparedCell
     largest: list[tuple[ShownCause, str]]
     """Each with the revision, if it has one, by which the list of changes can be narrowed."""
     smaller_count: int
@@ -105,7 +106,7 @@ def _sides(page: Page) -> tuple[str, str]:
     raise NotFound(tr("There is no earlier submission to compare with."))
 
 
-def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flags: bool) -> Answer:
+def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flags: bool) -> RecalcAnswer:
     """Run `recalc` in the GWPs, the split and the unit that the page was asked for."""
     options = RecalcOptions.of(
         previous=previous,
@@ -118,23 +119,23 @@ def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flag
         mass=bool(page.asked("mass")),
         **flags,
     )
-    answer: Answer = page.queries.run(options)
+    answer: RecalcAnswer = page.queries.run(options)
     return answer
 
 
-def _changes(page: Page, previous: str, latest: str, selection: Selection) -> Answer:
+def _changes(page: Page, previous: str, latest: str, selection: Selection) -> RecalcAnswer:
     """Return the changes that pass the filters, with those of categories filed as all gases together."""
     filters = {name: bool(page.asked(name)) for name in ("unexplained", "significant")}
     answer = _recalc(page, previous, latest, selection, **filters)
-    assert answer.comparison
-    chosen = selection.category_ids(page.view, answer.comparison.tree)
-    undivided = tuple(each for each in chosen if answer.comparison.gases(each) == (GHG,))
+    undivided = tuple(answer.table.undivided(selection))
     if selection.gases or not undivided:
         return answer
     more = _recalc(page, previous, latest, Selection(undivided, (GHG,), selection.years), **filters)
-    cited = {name for row in more.rows for name in row["reasons"]}
+    cited = {name for cell in more.cells for name in cell.reasons}
     unshown = [revision for revision in answer.unshown if revision.id not in cited]
-    return replace(answer, rows=[*answer.rows, *more.rows], unshown=unshown)
+    return replace(
+        answer, rows=[*answer.rows, *more.rows], cells=[*answer.cells, *more.cells], unshown=unshown
+    )
 
 
 def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
@@ -147,8 +148,7 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
         page.asked("year") or None,
     )
     answer = _changes(page, previous, latest, selection)
-    compared, options, cause = answer.comparison, answer.asked["options"], page.asked("cause")
-    assert compared
+    compared, options, cause = answer.table.comparison, answer.options, page.asked("cause")
     changes = listed_changes(
         answer, sums=level == "sums", every_year=bool(page.asked("every_year")), cause=cause
     )
@@ -157,11 +157,11 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
         changes.sort(key=lambda each: (tree.order[each.change.category_id], each.change.gas, each.year))
     shown = page.slice(changes)
     cells = [*([causes.cell] if causes else []), *(each.cell for each in shown.items)]
-    cited = dict.fromkeys(name for cell in cells for name in cell["reasons"] if name in view.state.revisions)
+    cited = dict.fromkeys(name for cell in cells for name in cell.reasons if name in view.state.revisions)
     unshown = [] if options.unexplained or cause else answer.unshown
     in_banners = standing(view, compared.previous.record, compared.latest.record)
     filters = [
-        category_id and category_name(view, tree, category_id),
+        category_id and category_name(page.labels, tree, category_id),
         join_list(selection.gases),
         show_years(selection.years),
         options.unexplained and tr("unexplained only, by the size of that part"),
@@ -183,8 +183,8 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
         "unexplained_count": len({id(each.change) for each in changes if each.unexplained_years}),
         "is_filtered_out": any(filters) and bool(answer.rows or answer.left_out.get("filtered")),
         "left_out": answer.left_out,
-        "cited": [listed_revision(view, view.state.revisions[name]) for name in cited],
-        "unshown": [listed_revision(view, revision) for revision in unshown[:_UNSHOWN_LISTED]],
+        "cited": [listed_revision(page.labels, view.state.revisions[name]) for name in cited],
+        "unshown": [listed_revision(page.labels, revision) for revision in unshown[:_UNSHOWN_LISTED]],
         "unshown_count": len(unshown),
     }
 
@@ -194,62 +194,68 @@ def _overview(
 ) -> tuple[ComparisonSummary | None, YearCauses | None]:
     """Return what stands above the list of changes: one series over the years, and one year's causes."""
     cells = _series(page, previous, latest, code, (*selection.gases, GHG)[0], selection)
-    is_sum = any(cell["difference"] is not None for cell in cells.values())
+    is_sum = any(cell.row["difference"] is not None for cell in cells.values())
     if not is_sum and changes:
-        cells = _series(page, previous, latest, changes[0].cell["category"], changes[0].change.gas, selection)
+        cells = _series(
+            page, previous, latest, changes[0].cell.row["category"], changes[0].change.gas, selection
+        )
     drawn = _drawn_cell(page, cells)
     if not (is_sum or drawn):
         return None, None
-    comparable = [year for year, cell in cells.items() if cell["difference"] is not None]
-    years = sorted({*choose_years(comparable or cells, YEARS_ACROSS), *([drawn["year"]] if drawn else [])})
-    decimals = table_decimals(cell[side] for cell in cells.values() for side in ("previous", "latest"))
+    comparable = [year for year, cell in cells.items() if cell.row["difference"] is not None]
+    years = sorted(
+        {*choose_years(comparable or cells, YEARS_ACROSS), *([drawn.row["year"]] if drawn else [])}
+    )
+    decimals = table_decimals(cell.row[side] for cell in cells.values() for side in SIDES)
 
-    def column(cell: Row) -> SummaryYear:
+    def column(cell: ComparedCell) -> SummaryYear:
         sides = (
             side_figure(page, cell, "previous", previous, decimals),
             side_figure(page, cell, "latest", latest, decimals),
         )
         return SummaryYear(
-            cell, sides, marked_difference(page, cell, decimals), signed(cell["unexplained"], decimals)
+            cell, sides, marked_difference(page, cell, decimals), signed(cell.row["unexplained"], decimals)
         )
 
     view, first = page.view, cells[years[0]]
-    name = category_name(view, view.tree(latest), view.index.ids[first["category"]], alone=True)
-    title = join_list([name, measure(first["gas"], first["unit"])])
-    has_unexplained = any(cell["unexplained"] for cell in cells.values())
+    name = category_name(page.labels, view.tree(latest), view.index.ids[first.row["category"]], alone=True)
+    title = join_list([name, measure(first.row["gas"], first.row["unit"])])
+    has_unexplained = any(cell.row["unexplained"] for cell in cells.values())
     summary = ComparisonSummary(title, is_sum, has_unexplained, [column(cells[year]) for year in years])
     return summary, _year_causes(page, drawn, decimals) if drawn else None
 
 
-def _series(page: Page, previous: str, latest: str, code: str, gas: str, within: Selection) -> dict[int, Row]:
+def _series(
+    page: Page, previous: str, latest: str, code: str, gas: str, within: Selection
+) -> dict[int, ComparedCell]:
     """Return one series' cells in the years that both submissions cover, changed or not."""
     answer = _recalc(page, previous, latest, Selection((code,), (gas,), within.years), all=True)
-    return {row["year"]: row for row in answer.rows if row["status"] != "new-year"}
+    return {cell.row["year"]: cell for cell in answer.cells if cell.row["status"] != "new-year"}
 
 
-def _drawn_cell(page: Page, cells: dict[int, Row]) -> Row | None:
+def _drawn_cell(page: Page, cells: dict[int, ComparedCell]) -> ComparedCell | None:
     """Return the cell whose causes are drawn: that of the year asked for, or the last one that changed."""
-    changed = {str(year): cell for year, cell in cells.items() if cell["effects"]}
+    changed = {str(year): cell for year, cell in cells.items() if cell.effects}
     return changed.get(page.asked("at")) or next(reversed(changed.values()), None)
 
 
-def _bars(cell: Row) -> tuple[list[tuple[Cause, float]], list[tuple[Cause, float]]]:
+def _bars(cell: ComparedCell) -> tuple[list[tuple[Cause, float]], list[tuple[Cause, float]]]:
     """Return the causes that get a bar each, and the smaller ones, which share one."""
     explained = [(cause, effect) for cause, effect in effects_by_size(cell) if cause != UNEXPLAINED]
     return explained[:_BARS], explained[_BARS:]
 
 
-def _year_causes(page: Page, cell: Row, decimals: int) -> YearCauses:
+def _year_causes(page: Page, cell: ComparedCell, decimals: int) -> YearCauses:
     largest, smaller = _bars(cell)
     listed = [
         (
-            ShownCause(cause.how, signed(effect, decimals), shown_reasons(page, page.view, cause.cause)),
+            ShownCause(cause.how, signed(effect, decimals), shown_reasons(page, page.labels, cause.cause)),
             "" if cause.cause[0] == GWP else cause.cause[0],
         )
         for cause, effect in largest
     ]
     rest = signed(sum(effect for _, effect in smaller), decimals)
-    return YearCauses(cell, listed, len(smaller), rest, signed(cell["unexplained"] or None, decimals))
+    return YearCauses(cell, listed, len(smaller), rest, signed(cell.row["unexplained"] or None, decimals))
 
 
 @router.get("/comparison/causes.png")
@@ -269,15 +275,15 @@ def plot(page: Viewing) -> Response:
         label, effect = tr("{count} smaller causes", count=len(smaller)), sum(each for _, each in smaller)
         stated = any(cause.how == "stated" for cause, _ in smaller)
         steps.append(WaterfallStep(label, effect, "stated" if stated else "computed"))
-    if cell["unexplained"]:
-        steps.append(WaterfallStep(heading_for("unexplained"), cell["unexplained"], "unexplained"))
-    steps.append(WaterfallStep(heading_for("difference"), cell["difference"], "total"))
-    return Response(_waterfall(tuple(steps), unit=cell["unit"]), media_type="image/png")
+    if cell.row["unexplained"]:
+        steps.append(WaterfallStep(heading_for("unexplained"), cell.row["unexplained"], "unexplained"))
+    steps.append(WaterfallStep(heading_for("difference"), cell.row["difference"] or 0, "total"))
+    return Response(_waterfall(tuple(steps), unit=cell.row["unit"]), media_type="image/png")
 
 
 def _label(page: Page, cause: Cause) -> str:
     """Name a cause beneath its bar, by the categories and kinds of its revisions."""
-    reasons = Reasons(page.view)
+    reasons = Reasons(page.labels)
     revisions = [page.view.state.revisions[name] for name in cause.cause if name != GWP]
     words = [f"{reasons.places(revisions)}: {reasons.kinds(revisions)}"] if revisions else []
     return join_list([*words, *([tr("Change of GWPs")] if GWP in cause.cause else [])])

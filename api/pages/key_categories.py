@@ -1,6 +1,7 @@
 """A submission's key categories, with the shares that make each one key."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Response
 
@@ -10,7 +11,7 @@ from asfiled.api.pages.submission import submission_frame
 from asfiled.domain.errors import Refusal
 from asfiled.formats.document import text_of
 from asfiled.language import tr
-from asfiled.projections.queries.answer import Row
+from asfiled.projections.queries.key_categories import KeyCategoriesAnswer
 from asfiled.projections.queries.options import KeyCategoriesOptions
 
 router = APIRouter()
@@ -19,7 +20,7 @@ _SCOPES = ("with_lulucf", "without_lulucf")
 
 
 class AssessedSeries(NamedTuple):
-    row: Row
+    row: Mapping[str, Any]
     category: CategoryLink
     figures: list[ShownFigure]
     shares: list[tuple[float | None, bool]]
@@ -40,11 +41,11 @@ def key_categories(page: Viewing, submission: str) -> Response:
             base_year=page.asked("base_year") or None,
             threshold=page.asked_number("threshold", float),
         )
-        answer = page.queries.run(options)
+        answer: KeyCategoriesAnswer = page.queries.run(options)
     except Refusal as error:
         problem = problem_to_show(error)
         return page.render("key_categories.html", problem.status, submission=frame, problem=problem)
-    year, base_year, rows = answer.asked["year"], answer.asked["base_year"], answer.rows
+    year, base_year, rows = answer.year, answer.base_year, answer.rows
     values = {base_year: "base_value"} | {year: "value"}
     tests = {}
     if options.threshold is None:
@@ -61,8 +62,8 @@ def key_categories(page: Viewing, submission: str) -> Response:
         problem=None,
         year=year,
         base_year=base_year,
-        depth=answer.asked["depth"],
-        previous=answer.asked["previous"],
+        depth=answer.depth,
+        previous=answer.previous,
         key_count=sum(bool(row["key_category"]) for row in answer.rows),
         series_count=len(answer.rows),
         years=[*values],
@@ -73,7 +74,7 @@ def key_categories(page: Viewing, submission: str) -> Response:
 
 
 def _assessed(
-    page: Page, submission: str, row: Row, values: dict[int, str], shares: list[str]
+    page: Page, submission: str, row: Mapping[str, Any], values: dict[int, str], shares: list[str]
 ) -> AssessedSeries:
     """Return a series with the columns named: one of `values` for each year, and the `shares`."""
     view, code, gas = page.view, row["category"], row["gas"]

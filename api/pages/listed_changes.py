@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from asfiled.formats.layouts.changes import ChangedSeries, gather
 from asfiled.formats.layouts.common.numbers import decimals_to_compare
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.recalc import ComparisonAnswer
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
+from asfiled.projections.recalculation.cells import ComparedCell
+from asfiled.projections.recalculation.origins import ChangedSeries
 
 _NOT_CHANGES = ("unchanged", "new-year")
 
@@ -20,42 +21,44 @@ class ListedChange:
     """For a sum, the part of its difference that its parts do not bring."""
 
     @property
-    def cell(self) -> Row:
+    def cell(self) -> ComparedCell:
         return self.change.cells[self.year]
 
     @property
     def size(self) -> tuple[float, bool]:
         amounts = self.change.amounts.get(self.year, {})
         difference = sum(amounts.values()) if self.own is None else self.own
-        return self.change.weight * abs(difference), self.cell["status"] != "unknown"
+        return self.change.weight * abs(difference), self.cell.row["status"] != "unknown"
 
     @property
     def decimals(self) -> int:
         return max(
-            decimals_to_compare([self.cell["previous"], self.cell["latest"]], [self.cell["difference"]]), 1
+            decimals_to_compare(
+                [self.cell.row["previous"], self.cell.row["latest"]], [self.cell.row["difference"]]
+            ),
+            1,
         )
 
     @property
     def years(self) -> list[int]:
-        return [year for year, cell in self.change.cells.items() if cell["status"] not in _NOT_CHANGES]
+        return [year for year, cell in self.change.cells.items() if cell.row["status"] not in _NOT_CHANGES]
 
     @property
     def unexplained_years(self) -> list[int]:
-        return [year for year, cell in self.change.cells.items() if cell["unexplained"]]
+        return [year for year, cell in self.change.cells.items() if cell.row["unexplained"]]
 
 
 def listed_changes(
-    answer: Answer, *, sums: bool = False, every_year: bool = False, cause: str = ""
+    answer: ComparisonAnswer, *, sums: bool = False, every_year: bool = False, cause: str = ""
 ) -> list[ListedChange]:
     """Return the series in which changes arise, or with `sums` all of them. The largest come first."""
-    assert answer.comparison
     rows: list[ListedChange] = []
-    for change in gather(answer, answer.comparison):
-        if sums or change.arises_here(significant=answer.asked["options"].significant):
+    for change in answer.changes():
+        if sums or change.arises_here(significant=answer.options.significant):
             years = [
                 ListedChange(change, year, sum(change.own(year)) if change.parts and not sums else None)
                 for year, cell in change.cells.items()
-                if not cause or cause in cell["reasons"]
+                if not cause or cause in cell.reasons
             ]
             rows += years if every_year else sorted(years, key=lambda each: each.size)[-1:]
     beneath_totals = [] if sums else [row for row in rows if not is_total(row.change.category_id)]
@@ -67,6 +70,6 @@ def is_total(category_id: str) -> bool:
     return category_id.startswith("total-")
 
 
-def effects_by_size(cell: Row) -> list[tuple[Cause, float]]:
+def effects_by_size(cell: ComparedCell) -> list[tuple[Cause, float]]:
     """Return a cell's effects, the largest first and the unexplained last."""
-    return sorted(cell["effects"].items(), key=lambda item: (item[0] == UNEXPLAINED, -abs(item[1])))
+    return sorted(cell.effects.items(), key=lambda item: (item[0] == UNEXPLAINED, -abs(item[1])))

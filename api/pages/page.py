@@ -20,7 +20,8 @@ from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
-from asfiled.projections.queries.results import standing
+from asfiled.projections.labels import Labels
+from asfiled.projections.standing import standing
 from asfiled.projections.view import InventoryView
 
 ROWS = 50
@@ -161,6 +162,10 @@ class Page(PageRequest):
     @cached_property
     def view(self) -> InventoryView:
         return self.queries.view()
+
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels(self.view)
 
     @cached_property
     def concealed_categories(self) -> set[str]:

@@ -1,7 +1,7 @@
 """What the macros of `parts.html` show: figures, links to categories, banners and lists of choices."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from asfiled.api.errors import Problem, problem_of
 from asfiled.api.pages.page import Page
@@ -14,10 +14,9 @@ from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.numbers import decimals_for, figure
 from asfiled.formats.layouts.common.terms import term_for
 from asfiled.language import tr, with_remark
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import CategoriesOptions
-from asfiled.projections.queries.results import standing
 from asfiled.projections.results.tree import Tree
+from asfiled.projections.standing import standing
 from asfiled.projections.state.records import SubmissionRecord
 
 Choice = tuple[str, str]
@@ -59,7 +58,7 @@ def traced_figure(
     return ShownFigure(text_of(shown), basis)
 
 
-def result_figure(page: Page, row: Row | None, decimals: int) -> ShownFigure | None:
+def result_figure(page: Page, row: Mapping[str, Any] | None, decimals: int) -> ShownFigure | None:
     """Return the figure in a row of `results`, or None, which shows as a dash, where there is no row."""
     text = page.marks.result(row, decimals)
     if not row:
@@ -88,7 +87,9 @@ def category_link(
 ) -> CategoryLink:
     """Return a link to a category. One that stands `alone`, outside a tree, may also name its parent."""
     code = "" if category_id in TOTALS else tree.nodes[category_id].code
-    return CategoryLink(code, category_name(page.view, tree, category_id, alone=alone)[len(code) :], address)
+    return CategoryLink(
+        code, category_name(page.labels, tree, category_id, alone=alone)[len(code) :], address
+    )
 
 
 def categories_above(tree: Tree, category_id: str) -> list[str]:

@@ -10,9 +10,9 @@ from asfiled.api.pages.submission import breadcrumbs_to, submission_frame
 from asfiled.domain.text import in_language
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common.numbers import decimals_for
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import end_of
+from asfiled.projections.rows import Row
 
 router = APIRouter()
 

@@ -71,7 +71,7 @@ def _method(page: Page, submission: str, category_id: str) -> CurrentMethod:
     tree, method = page.view.tree(submission), page.view.methods.method(category_id, end_of(submission))
     return CurrentMethod(
         tree.nodes[category_id].code,
-        category_name(page.view, tree, category_id, alone=True),
+        category_name(page.labels, tree, category_id, alone=True),
         {name: current.definition for name, current in method.quantities.items()},
         {gas: current.definition for gas, current in method.emissions.items()},
     )

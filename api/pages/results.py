@@ -20,10 +20,10 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.domain.text import in_language
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.years import choose_years
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.results import Results
+from asfiled.projections.rows import Row
 from asfiled.projections.selection import Selection
 
 router = APIRouter()
@@ -127,7 +127,7 @@ def _results(page: Page, submission: str, code: str | None) -> Response:
     return page.render(
         "results.html",
         submission=submission_frame(page, record, breadcrumbs),
-        name=category_id and category_name(page.view, tree, category_id, alone=True),
+        name=category_id and category_name(page.labels, tree, category_id, alone=True),
         code=category_id and tree.nodes[category_id].code,
         arguments=_arguments(page),
         categories=category_choices(page),

@@ -17,7 +17,7 @@ def revision(page: Viewing, name: str) -> Response:
     previous = state.preceding(found.submission)
     return page.render(
         "revision.html",
-        revision=listed_revision(page.view, found),
+        revision=listed_revision(page.labels, found),
         heading=found.heading,
         recorded=found.recorded,
         withdrawn=found.withdrawn,
@@ -25,7 +25,7 @@ def revision(page: Viewing, name: str) -> Response:
         submission_state=state.submissions[found.submission].state,
         compared_with=previous.id if previous and not found.is_baseline else None,
         successors=[each.id for each in state.revisions.values() if each.heading.replaces == name],
-        changed=changed_categories(page, page.view, found),
+        changed=changed_categories(page, page.labels, found),
     )
 
 

@@ -12,6 +12,7 @@ from asfiled.domain.text import in_language
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.language import current_language
+from asfiled.projections.labels import Labels
 from asfiled.projections.state.records import RevisionRecord
 from asfiled.projections.view import InventoryView
 
@@ -76,15 +77,15 @@ class ChangedCategory(NamedTuple):
     definitions: list[GivenDefinition]
 
 
-def listed_revision(view: InventoryView, revision: RevisionRecord) -> ListedRevision:
-    nodes, lang = view.tree(revision.submission).nodes, current_language()
+def listed_revision(labels: Labels, revision: RevisionRecord) -> ListedRevision:
+    lang = current_language()
     return ListedRevision(
         revision.id,
         revision.submission,
-        [nodes[view.index.ids[each]].code for each in islice(revision.changes, _CODES_NAMED)],
+        labels.codes(revision)[:_CODES_NAMED],
         len(revision.changes) > _CODES_NAMED,
         revision.heading.kinds,
-        view.state.is_late(revision),
+        labels.is_late(revision),
         bool(revision.withdrawn),
         revision.reason(lang),
         in_language(revision.heading.reference, lang),
@@ -96,30 +97,30 @@ def timeline(view: InventoryView, revisions: Iterable[RevisionRecord]) -> list[T
     steps = []
     for submission, group in groupby(revisions, lambda revision: revision.submission):
         state, previous = view.state.submissions[submission].state, view.state.preceding(submission)
-        listed = [listed_revision(view, revision) for revision in group]
+        listed = [listed_revision(Labels(view), revision) for revision in group]
         steps.append(TimelineStep(submission, state, previous.id if previous else None, listed))
     return steps
 
 
-def changed_categories(page: Page, view: InventoryView, revision: RevisionRecord) -> list[ChangedCategory]:
-    """Return all that a revision sets. `view` may be the inventory as a preview has it."""
+def changed_categories(page: Page, labels: Labels, revision: RevisionRecord) -> list[ChangedCategory]:
+    """Return all that a revision sets. `labels` may be those of a preview."""
     shown = []
     for code, change in revision.changes.items():
-        category_id = view.index.ids[code]
-        name = category_name(view, view.tree(revision.submission), category_id, alone=True)
+        category_id = labels.find(code)
+        name = category_name(labels, labels.tree(revision.submission), category_id, alone=True)
         is_reason_only = not (change.has_numbers or change.code or change.parent)
-        definitions = [*_definitions(page, view, revision, category_id, change)]
+        definitions = [*_definitions(page, labels, revision, category_id, change)]
         shown.append(ChangedCategory(name, change, is_reason_only, definitions))
     return shown
 
 
 def _definitions(
-    page: Page, view: InventoryView, revision: RevisionRecord, category_id: str, change: CategoryChange
+    page: Page, labels: Labels, revision: RevisionRecord, category_id: str, change: CategoryChange
 ) -> Iterator[GivenDefinition]:
     for name, definition in (*change.quantities.items(), *change.emissions.items()):
-        method = view.methods.method(category_id, revision.order)
-        current = method.quantities.get(name) or method.emissions.get(name)
-        unit = definition.unit or (current.definition.unit if current and not revision.withdrawn else None)
+        unit = definition.unit or (
+            None if revision.withdrawn else labels.unit_before(revision, category_id, name)
+        )
         title = in_language(definition.title, page.lang)
         if category_id in page.concealed_categories:
             yield GivenDefinition(name, unit, title, text_of(page.marks.cell("C", None)))

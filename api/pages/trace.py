@@ -11,8 +11,8 @@ from asfiled.api.pages.submission import breadcrumbs_to, submission_frame
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common.numbers import figure
 from asfiled.formats.layouts.common.years import span
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import TraceOptions
+from asfiled.projections.queries.trace import TraceAnswer, TraceNode, TraceRow
 
 router = APIRouter()
 
@@ -22,7 +22,7 @@ _FIGURES = ("sum", "reported", "method", "unreported")
 class TracedCell(NamedTuple):
     """One value of an input or formula."""
 
-    row: Row
+    row: TraceRow
     labels: str
     value: ShownFigure | None
     set_by: list[int]
@@ -32,7 +32,8 @@ class TracedCell(NamedTuple):
 class TracedNode(NamedTuple):
     """A figure, formula or input. Only a figure has a `category`, which links to its own trace."""
 
-    row: Row
+    row: TraceRow
+    beside: bool
     category: CategoryLink | None
     labels: str
     years: str
@@ -47,65 +48,70 @@ def trace(page: Viewing, submission: str, code: str) -> Response:
     view = page.view
     record, category_id = view.state.submission(submission), page.find(code)
     gas, year, limit = page.asked("gas"), page.asked("year"), page.asked_number("limit", int)
-    answer = page.queries.run(
+    answer: TraceAnswer = page.queries.run(
         TraceOptions(category=category_id, submission=record.id, gas=gas, year=year, limit=limit)
     )
-    cited = [*dict.fromkeys(name for row in answer.rows for name in row.get("revisions", ()))]
+    cited = [*dict.fromkeys(name for node in answer.nodes for name in node.revisions)]
     numbers = {name: number for number, name in enumerate(cited, 1)}
-    cells: dict[int, list[Row]] = {}
-    rows = []
-    for row in answer.rows:
+    cells: dict[int | None, list[TraceNode]] = {}
+    nodes = []
+    for node in answer.nodes:
+        row = node.row
         if row["kind"] == "cell" or (row["kind"] == "cut" and row["parent"] in cells):
-            cells.setdefault(row["parent"], []).append(row)
+            cells.setdefault(row["parent"], []).append(node)
         else:
-            rows.append(row)
-    top = rows[0]
-    potential, in_co2e = record.potentials.get(top["name"], 1), ""
+            nodes.append(node)
+    top = answer.rows[0]
+    potential, in_co2e = record.potentials.get(answer.gas, 1), ""
     if top["value"] and potential != 1:
         in_co2e = page.marks.mark(top["basis"]) + figure(top["value"] * potential, 2).text
     return page.render(
         "trace.html",
         submission=submission_frame(page, record, breadcrumbs_to(page, record.id, category_id)),
-        nodes=[_node(page, record.id, row, cells.get(row["node"], []), numbers) for row in rows],
+        nodes=[_node(page, record.id, node, cells.get(node.row["node"], []), numbers) for node in nodes],
         potential=potential,
         in_co2e=in_co2e,
-        can_show_more=limit is None and any(row["kind"] == "cut" for row in rows),
-        cited=[listed_revision(view, view.state.revisions[name]) for name in cited],
+        can_show_more=limit is None and any(node.row["kind"] == "cut" for node in nodes),
+        cited=[listed_revision(page.labels, view.state.revisions[name]) for name in cited],
         notes=answer.notes,
     )
 
 
-def _node(page: Page, submission: str, row: Row, cells: list[Row], numbers: dict[str, int]) -> TracedNode:
-    def set_by(each: Row) -> list[int]:
-        return [numbers[name] for name in each.get("revisions", ())]
+def _node(
+    page: Page, submission: str, node: TraceNode, cells: list[TraceNode], numbers: dict[str, int]
+) -> TracedNode:
+    def set_by(each: TraceNode) -> list[int]:
+        return [numbers[name] for name in each.revisions]
 
-    category, code = None, row["category"]
+    row, category = node.row, None
+    code = str(row["category"])
     if row["kind"] in _FIGURES:
         address = page.url(
             "submissions", submission, "categories", code, "trace", gas=row["name"], year=row["year"]
         )
         category = category_link(page, page.view.tree(submission), page.view.index.ids[code], address)
-    several = len(set_by(row)) > 1
+    several = len(set_by(node)) > 1
     return TracedNode(
         row,
+        node.beside,
         category,
         _labels(row),
-        str(row["year"] or span(row.get("years") or [])),
+        str(row["year"] or span(node.years or [])),
         _value(page, row),
-        row["missing"].split(",") if row["missing"] not in (None, "", row["name"]) else [],
-        set_by(row),
+        row["missing"].split(",") if row["missing"] and row["missing"] != row["name"] else [],
+        set_by(node),
         [
-            TracedCell(each, _labels(each), _value(page, each), set_by(each) if several else [])
+            TracedCell(each.row, _labels(each.row), _value(page, each.row), set_by(each) if several else [])
             for each in cells
         ],
     )
 
 
-def _labels(row: Row) -> str:
+def _labels(row: TraceRow) -> str:
     return str(row["labels"] or "").replace(";", ", ")
 
 
-def _value(page: Page, row: Row) -> ShownFigure | None:
+def _value(page: Page, row: TraceRow) -> ShownFigure | None:
     """Return a value with up to eight digits, or its key, or None for a row that has neither."""
     if (value := row["value"]) is not None:
         digits = f"{value:,.8g}" if abs(value) < 1e8 else figure(value, 0).text

@@ -19,8 +19,8 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.formats.layouts.common.names import is_memo
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.queries.options import ResultsOptions
+from asfiled.projections.rows import Row
 
 router = APIRouter()
 

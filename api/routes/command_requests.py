@@ -107,7 +107,7 @@ def _refuse_reused_key(commands: Commands, command_id: str) -> None:
 
 def command_result(outcome: Outcome) -> Response:
     previews = [
-        Preview(query=each.query, rows=each.records()[:PAGE_ROWS], total=len(each.rows))
+        Preview(query=each.query, rows=each.records(0, PAGE_ROWS), total=len(each.rows))
         for each in outcome.previews
     ]
     body = CommandResult.model_validate(vars(outcome) | {"previews": previews})

@@ -26,11 +26,11 @@ from asfiled.projections.queries.history import HistoryRow
 from asfiled.projections.queries.inventories import InventoryRow
 from asfiled.projections.queries.key_categories import KeyCategoryRow
 from asfiled.projections.queries.lines import LineMeasureRow
-from asfiled.projections.queries.recalc import RecalculationRow
 from asfiled.projections.queries.results import ResultRow
 from asfiled.projections.queries.series import SeriesRow
 from asfiled.projections.queries.submissions import SubmissionRow
 from asfiled.projections.queries.trace import TraceRow
+from asfiled.projections.recalculation.cells import RecalculationRow
 
 figures, whole_store = router_for("reviewer", "Figures"), router_for("reviewer", "Figures", PREFIX)
 review, documents = router_for("reviewer", "Review"), router_for("reviewer", "Documents")
@@ -51,9 +51,9 @@ def _send_rows(request: Request, queries: Queries, options: q.Options, paging: p
 
 def _send_document(request: Request, queries: Queries, options: q.Options, file: p.DocumentFile) -> Response:
     with service_of(request).heavy_work_lock:
-        data = render(queries.run(options), file.format)
-    category = options.category if isinstance(options, q.SheetOptions) else None
-    return download(request, queries, data, file.format, options.query, category, *options.named_submissions)
+        answer = queries.run(options)
+        data = render(answer, file.format)
+    return download(request, queries, data, file.format, answer.query, *answer.subject)
 
 
 def _send_export(

@@ -18,8 +18,8 @@ from asfiled.domain.errors import Conflict
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import RECORD_FORMATS, render
 from asfiled.ledger.queries import Queries
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.columns import columns_of
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.rows import Row, columns_of
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 MEDIA_TYPES = {
@@ -78,8 +78,7 @@ def respond(request: Request, queries: Queries | None, answer: Answer, asked: Pa
         if asked.format == "csv" and not data.isascii() and "authorization" not in request.headers:
             # A browser's download goes to Excel, which without the mark misreads Japanese.
             data = b"\xef\xbb\xbf" + data
-        parts = (answer.asked.get(name) for name in ("category", "submission", "previous", "latest"))
-        return download(request, queries, data, asked.format, answer.query, *parts)
+        return download(request, queries, data, asked.format, answer.query, *answer.subject)
     rows, start = answer.rows, _resume(answer.rows, asked.cursor)
     rest: dict[str, object] = {"next": None}
     if (end := start + asked.limit) < len(rows):
@@ -96,8 +95,7 @@ def _page(answer: Answer, start: int, limit: int) -> tuple[bytes, bytes]:
     usual = limit == PAGE_ROWS and start % limit == 0 and start < len(answer.rows)
     kept = _ENCODED.setdefault(answer, {}) if usual else {}
     if start not in kept:
-        columns, rows = answer.columns, answer.rows[start : start + limit]
-        listed = to_json([{column: row[column] for column in columns} for row in rows], inf_nan_mode="null")
+        listed = to_json(answer.records(start, start + limit), inf_nan_mode="null")
         kept[start] = listed, sha256(listed).digest()
     return kept[start]
 

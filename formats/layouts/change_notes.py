@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from asfiled.domain.cells import Unknown
-from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, code_order, show_years
 from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.change_tables import ChangeTables
-from asfiled.formats.layouts.changes import ChangedSeries
 from asfiled.formats.layouts.common.causes import meanings
 from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.numbers import figure
@@ -15,7 +12,11 @@ from asfiled.formats.layouts.common.parts import chosen, section
 from asfiled.formats.layouts.common.terms import submission_name
 from asfiled.formats.layouts.common.years import span
 from asfiled.language import join_list, join_sentences, ngettext, pgettext, tr, with_remark
-from asfiled.projections.queries.recalc import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
+from asfiled.projections.recalculation.cells import (
+    SIGNIFICANT_KT,
+    SIGNIFICANT_PERCENT,
+)
+from asfiled.projections.recalculation.origins import ChangedSeries
 
 _REVISIONS_ON_SCREEN = 8
 
@@ -24,7 +25,7 @@ def terms(tables: ChangeTables) -> Iterator[str]:
     """Yield what the figures are in, and the options that narrowed them."""
     options, comparison = tables.options, tables.comparison
     before, after = comparison.previous.record.gwp, comparison.latest.record.gwp
-    if tables.answer.asked.get("dry_run"):
+    if tables.answer.dry_run:
         yield tr("dry run")
     if options.mass:
         yield tr("kt of each gas")
@@ -52,7 +53,7 @@ def legend(tables: ChangeTables) -> Iterator[str]:
 
 def why_empty(tables: ChangeTables) -> str:
     left_out, selection = tables.answer.left_out, tables.selection
-    previous, latest = map(submission_name, tables.missing_cells)
+    previous, latest = map(submission_name, tables.sides)
     among = chosen(selection)
     where = tr(" for {among}", among=among) if among else ""
     if filtered := left_out.get("filtered"):
@@ -96,8 +97,7 @@ def _threshold(tables: ChangeTables) -> str:
 
 
 def _only_all_gases(tables: ChangeTables) -> str:
-    category_ids = () if tables.selection.gases else tables.selection.category_ids(tables.view, tables.tree)
-    if not any(tables.comparison.gases(category_id) == (GHG,) for category_id in category_ids):
+    if tables.selection.gases or not tables.table.undivided(tables.selection):
         return ""
     return tr("Some categories were filed as all gases together: see --gas GHG.")
 
@@ -106,7 +106,7 @@ def series_left_out(
     tables: ChangeTables,
     smaller: Sequence[ChangedSeries],
     memo: Sequence[ChangedSeries],
-    category_ids: Sequence[ChangedSeries],
+    without_amounts: Sequence[ChangedSeries],
     sums: Sequence[ChangedSeries],
 ) -> str:
     parts = []
@@ -116,9 +116,11 @@ def series_left_out(
         parts.append(tr("{count} (up to {most} kt CO2e)", count=count, most=most))
     if memo:
         parts.append(ngettext("{count:,} memo item", "{count:,} memo items", len(memo)))
-    if category_ids:
+    if without_amounts:
         parts.append(
-            ngettext("{count:,} change with no amount", "{count:,} changes with no amount", len(category_ids))
+            ngettext(
+                "{count:,} change with no amount", "{count:,} changes with no amount", len(without_amounts)
+            )
         )
     if sums:
         parts.append(
@@ -126,11 +128,11 @@ def series_left_out(
                 "{count:,} sum that repeats its parts", "{count:,} sums that repeat their parts", len(sums)
             )
         )
-    if not parts or tables.answer.asked.get("dry_run"):
+    if not parts or tables.answer.dry_run:
         return join_list(parts) + tr(".") if parts else ""
     every = tr("--all or --format md") if tables.answer.query == "recalc" else "--format md"
     example = next(
-        (tables.tree.nodes[c.category_id].code for c in (*smaller, *memo, *category_ids, *sums)), ""
+        (tables.tree.nodes[c.category_id].code for c in (*smaller, *memo, *without_amounts, *sums)), ""
     )
     return tr(
         "{series}. {every} shows every series, and --category {example} one category.",
@@ -141,13 +143,9 @@ def series_left_out(
 
 
 def no_total(tables: ChangeTables, gas: str) -> str:
-    if tables.view.state.inventory.partial:
+    if tables.labels.inventory.partial:
         return ""
-    pair = tables.comparison.pair(WITH_LULUCF, gas)
-    gaps = (
-        cell for side in (pair.previous, pair.latest) for cell in side.values() if isinstance(cell, Unknown)
-    )
-    missing = join_list(sorted({name for gap in gaps for name in gap.missing}, key=code_order), 8)
+    missing = join_list(sorted(tables.table.missing(WITH_LULUCF, gas), key=code_order), 8)
     return join_sentences(
         tr("The national total with LULUCF, {gas}, which cannot be compared.", gas=gas_name(gas)),
         missing and tr("Missing: {missing}.", missing=missing),
@@ -169,12 +167,12 @@ def cells_left_out(tables: ChangeTables) -> Iterator[str]:
         new = show_years(
             tables.selection.among_years(set(comparison.latest.years) - comparison.compared_years)
         )
-        previous = submission_name(tables.missing_cells[0])
+        previous = submission_name(tables.sides[0])
         parts.append(tr("{new}, which {previous} did not cover", new=new, previous=previous))
     if cells := tr(", and ").join(parts):
         yield tr("{cells}: see {option}.", cells=cells, option=_all(tables))
-    if category_ids := left_out.get("key-changed"):
-        count = ngettext("{count:,} cell", "{count:,} cells", category_ids)
+    if changed_keys := left_out.get("key-changed"):
+        count = ngettext("{count:,} cell", "{count:,} cells", changed_keys)
         yield tr("{count} in which only keys changed: see recalc.", count=count)
     if dropped := tables.selection.years - {*comparison.previous.years, *comparison.latest.years}:
         yield tr("Neither submission covers {years}.", years=span(dropped))
@@ -199,8 +197,8 @@ def revisions_unshown(tables: ChangeTables, changes: Sequence[ChangedSeries]) ->
     reasons = tables.reasons
     in_rows = {name for change in changes for name in change.reasons}
     wanted = (in_rows | {revision.id for revision in tables.answer.unshown}) - reasons.cited.keys()
-    revisions = [revision for revision in tables.attribution.replay.revisions if revision.id in wanted]
-    most = _REVISIONS_ON_SCREEN if tables.room.bounded and not tables.options.all else None
+    revisions = [revision for revision in tables.table.attribution.replay.revisions if revision.id in wanted]
+    most = _REVISIONS_ON_SCREEN if tables.size.bounded and not tables.options.all else None
     blocks: list[Block] = []
     for heading, group in (
         (

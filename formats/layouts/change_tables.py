@@ -1,16 +1,14 @@
 """The tables of a recalculation: a series on a few lines, with its years across."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
+from typing import Literal
 
-from msgspec.structs import replace
-
-from asfiled.domain.cells import Unknown
+from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import TOTALS
 from asfiled.formats.document import DocumentTable, Entry, PageSize, Style, TableRow
-from asfiled.formats.layouts.changes import ChangedSeries
-from asfiled.formats.layouts.common.causes import HOW, by_source
+from asfiled.formats.layouts.common.causes import HOW, by_cause
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo, measure
 from asfiled.formats.layouts.common.numbers import decimals_for, decimals_to_compare, figure, percent
@@ -18,14 +16,18 @@ from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import in_year, span
 from asfiled.language import join_list, pgettext, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.options import ComparisonOptions
-from asfiled.projections.queries.recalc import recalc
+from asfiled.projections.queries.recalc import ComparisonAnswer
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
-from asfiled.projections.recalculation.comparison import Comparison
+from asfiled.projections.recalculation.cells import (
+    SIDES,
+    ComparedCell,
+)
+from asfiled.projections.recalculation.origins import ChangedSeries
 
 Place = tuple[str, str]
-"""A category's key and a gas."""
+"""A category's id and a gas."""
+
+Column = Literal["difference", "unexplained", "percent", "impact_with_lulucf", "impact_without_lulucf"]
 
 _CAUSES_ON_SCREEN = 12
 _LONGEST_LABEL = 30
@@ -34,32 +36,24 @@ _LONGEST_LABEL = 30
 class ChangeTables:
     """Set `years` before asking for a table. Each series shows whole, even where a filter chose it."""
 
-    def __init__(self, answer: Answer, comparison: Comparison, size: PageSize) -> None:
-        self.answer, self.comparison, self.room = answer, comparison, size
-        assert answer.view and answer.attribution
-        self.attribution = answer.attribution
-        self.view, self.tree = answer.view, comparison.tree
-        self.options: ComparisonOptions = answer.asked["options"]
-        self.selection: Selection = answer.asked["selection"]
-        self.missing_cells: tuple[str, str] = answer.asked["previous"], answer.asked["latest"]
-        self.marks, self.reasons = Marks(), Reasons(self.view)
+    def __init__(self, answer: ComparisonAnswer, size: PageSize) -> None:
+        self.answer, self.size, self.labels = answer, size, answer.labels
+        self.options, self.selection = answer.options, answer.options.selection
+        self.table, self.sides, self.comparison = answer.table, answer.table.sides, answer.table.comparison
+        self.tree = self.comparison.tree
+        self.marks, self.reasons = Marks(), Reasons(self.labels)
         self.years: list[int] = []
         self.styles: set[Style] = set()
         self.sign_turns = False
-        self.cells = cache(self._cells)
-
-    def _cells(self, category_id: str, gas: str) -> dict[int, Row]:
-        options = replace(self.options, all=True, significant=False, unexplained=False, sort="category")
-        selection = Selection((category_id,), (gas,), self.selection.years)
-        return {row["year"]: row for row in recalc(self.view, options, selection).rows}
+        self.cells = cache(partial(self.table.series, years=self.selection.years))
 
     def peak(self, place: Place) -> int | None:
         """Return the year of the largest change, or of the largest that is unexplained if that was asked."""
-        column = "unexplained" if self.options.unexplained else "difference"
+        column: Column = "unexplained" if self.options.unexplained else "difference"
         sizes = {
-            year: (float(f"{abs(cell[column] or 0):.9g}"), len(cell["effects"]), year in self.years, year)
+            year: (float(f"{abs(cell.row[column] or 0):.9g}"), len(cell.effects), year in self.years, year)
             for year, cell in self.cells(*place).items()
-            if cell[column] or cell["effects"]
+            if cell.row[column] or cell.effects
         }
         return max(sizes, key=sizes.__getitem__, default=None)
 
@@ -72,7 +66,7 @@ class ChangeTables:
         lines: list[TableRow] = []
         for place, peak in zip(places, peaks, strict=True):
             years = [*self.years, *([peak] if beyond else [])]
-            lines += self._series(place, years, by_cause=not sums or self.answer.query == "explain")
+            lines += self._series(place, years, name_causes=not sums or self.answer.query == "explain")
         if parts:
             title, unit = tr("Difference by sector"), unit_of(parts[0][1])
             lines.append(self._group(with_remark(title, unit if self.options.mass else ""), years))
@@ -90,89 +84,91 @@ class ChangeTables:
 
     def title(self, category_id: str, gas: str) -> str:
         cells = self.cells(category_id, gas)
-        name = category_name(self.view, self.tree, category_id, alone=True)
-        unit = next(iter(cells.values()))["unit"]
+        name = category_name(self.labels, self.tree, category_id, alone=True)
+        unit = next(iter(cells.values())).row["unit"]
         remarks = [tr("memo item")] if is_memo(self.tree, category_id, gas) else []
-        changed = [year for year, cell in cells.items() if cell["difference"]]
-        if 0 < len(changed) < sum(cell["difference"] == 0 for cell in cells.values()):
+        changed = [year for year, cell in cells.items() if cell.row["difference"]]
+        if 0 < len(changed) < sum(cell.row["difference"] == 0 for cell in cells.values()):
             remarks.append(tr("changed in {years}", years=span(changed)))
         what = measure(gas, unit) if self.options.mass else gas_name(gas)
         return with_remark(join_list([name, what]), pgettext("between remarks", "; ").join(remarks))
 
-    def _series(self, place: Place, years: Sequence[int | None], *, by_cause: bool) -> Iterator[TableRow]:
+    def _series(self, place: Place, years: Sequence[int | None], *, name_causes: bool) -> Iterator[TableRow]:
         every = self.cells(*place)
         cells = [every.get(year) if year else None for year in years]
         shown = [cell for cell in cells if cell]
         decimals = decimals_to_compare(
-            (cell[side] for cell in shown for side in ("previous", "latest")),
-            (amount for cell in shown for amount in (cell["difference"], *cell["effects"].values())),
+            (cell.row[side] for cell in shown for side in SIDES),
+            (each for cell in shown for each in (cell.row["difference"], *cell.effects.values())),
         )
 
-        def line(label: str, record: Callable[[Row], Entry], style: Style = "plain") -> TableRow:
+        def line(label: str, record: Callable[[ComparedCell], Entry], style: Style = "plain") -> TableRow:
             return TableRow([label, *(record(cell) if cell else None for cell in cells)], style, indent=1)
 
         yield self._group(self.title(*place), years)
         for side in (0, 1):
-            yield line(submission_name(self.missing_cells[side]), self._side(place, side, decimals))
-        if any(cell["difference"] is not None for cell in shown):
+            yield line(submission_name(self.sides[side]), self._side(place, side, decimals))
+        if any(cell.row["difference"] is not None for cell in shown):
             yield line(term_for("difference"), lambda cell: self._difference(cell, decimals), "total")
         for label, column in self._shares(place):
-            if any(cell[column] for cell in shown):
-                entries = [percent(cell[column]) if cell and cell[column] else None for cell in cells]
+            if any(cell.row[column] for cell in shown):
+                entries = [percent(share) if cell and (share := cell.row[column]) else None for cell in cells]
                 yield TableRow([label, *entries], "faint", indent=1)
-                self.sign_turns |= column == "percent" and any(c[column] and c["previous"] < 0 for c in shown)
-        yield from self._causes(place, years, decimals, by_cause=by_cause)
+                self.sign_turns |= column == "percent" and any(
+                    c.row[column] and amount(c.row["previous"]) < 0 for c in shown
+                )
+        yield from self._causes(place, years, decimals, name_causes=name_causes)
 
-    def _side(self, place: Place, side: int, decimals: int) -> Callable[[Row], Entry]:
-        name = ("previous", "latest")[side]
-        pair = self.comparison.pair(*place) if self.options.mass else self.comparison.in_co2e(*place)
+    def _side(self, place: Place, side: int, decimals: int) -> Callable[[ComparedCell], Entry]:
+        name = SIDES[side]
+        pair = self.table.pair(*place)
 
-        def record(cell: Row) -> Entry:
-            if isinstance(gap := pair[side].get(cell["year"]), Unknown):
-                self.marks.lacks(self.missing_cells[side], gap.missing)
-            return self.marks.cell(cell[name], cell[f"{name}_basis"], decimals)
+        def record(cell: ComparedCell) -> Entry:
+            if isinstance(gap := pair[side].get(cell.row["year"]), Unknown):
+                self.marks.lacks(self.sides[side], gap.missing)
+            return self.marks.cell(cell.row[name], cell.basis(name), decimals)
 
         return record
 
-    def _difference(self, cell: Row, decimals: int) -> Entry:
-        if cell["status"] == "new-year":
+    def _difference(self, cell: ComparedCell, decimals: int) -> Entry:
+        if cell.row["status"] == "new-year":
             return term_for("new-year")
-        return self._effect(cell, cell["difference"], decimals)
+        return self._effect(cell, cell.row["difference"], decimals)
 
-    def _shares(self, place: Place) -> Iterator[tuple[str, str]]:
+    def _shares(self, place: Place) -> Iterator[tuple[str, Column]]:
         """Yield the label and column of each percentage. A screenful of the whole country has only one."""
         options = self.options
         if self.answer.query == "recalc":
             yield tr("in per cent"), "percent"
             weighed = self.selection.categories or options.significant or options.sort == "impact"
-            if place[0] not in TOTALS and (weighed or not self.room.bounded):
+            if place[0] not in TOTALS and (weighed or not self.size.bounded):
                 if self.tree.nodes[place[0]].lulucf:
                     yield tr("of total with LULUCF"), "impact_with_lulucf"
                 else:
                     yield tr("of total without LULUCF"), "impact_without_lulucf"
 
     def _causes(
-        self, place: Place, years: Sequence[int | None], decimals: int, *, by_cause: bool
+        self, place: Place, years: Sequence[int | None], decimals: int, *, name_causes: bool
     ) -> Iterator[TableRow]:
         """Yield a line for each cause, so that under each year they add up to the difference."""
         cells = self.cells(*place)
-        effects = by_source(cells)
-        ranked = sorted(effects, key=lambda source: -max(abs(e or 0) for e in effects[source].values()))
+        effects = by_cause(cells)
+        ranked = sorted(effects, key=lambda cause: -max(abs(e or 0) for e in effects[cause].values()))
         named = (
-            ranked[: _CAUSES_ON_SCREEN if self.room.bounded and not self.options.all else None]
-            if by_cause
+            ranked[: _CAUSES_ON_SCREEN if self.size.bounded and not self.options.all else None]
+            if name_causes
             else []
         )
         merged: dict[tuple[Style, str], dict[int, float | None]] = {}
-        for source in sorted(ranked, key=lambda source: [*HOW].index(source.how)):
-            style = HOW[source.how]
+        for cause in sorted(ranked, key=lambda cause: [*HOW].index(cause.how)):
+            style = HOW[cause.how]
             label = term_for(style)
-            if source != UNEXPLAINED and source in named:
-                label = self._label(label, source, place)
-            elif source != UNEXPLAINED and named:
+            if cause != UNEXPLAINED and cause in named:
+                label = self._label(label, cause, place)
+            elif cause != UNEXPLAINED and named:
                 label = tr("{label}, other causes", label=label)
             amounts = merged.setdefault((style, label), {})
-            for year, effect in effects[source].items():
+            for year, effect in effects[cause].items():
                 amounts[year] = None if effect is None else effect + (amounts.get(year) or 0)
         for (style, label), amounts in merged.items():
             self.styles.add(style)
@@ -184,27 +180,27 @@ class ChangeTables:
             )
             yield TableRow([label, *entries], style, indent=1)
 
-    def _effect(self, cell: Row, effect: float | None, decimals: int) -> Entry:
+    def _effect(self, cell: ComparedCell, effect: float | None, decimals: int) -> Entry:
         if effect is None:
             return term_for("unknown")
-        mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
+        mark = self.marks.mark(cell.row["previous_basis"], cell.row["latest_basis"])
         return figure(effect, decimals, signed=True, before=mark)
 
-    def _label(self, how: str, source: Cause, place: Place) -> str:
+    def _label(self, how: str, cause: Cause, place: Place) -> str:
         """Cite a cause, and if there is room say where it lies, or else of what kind it is."""
-        label, known = f"{how} {self.reasons.cite(source.cause)}", self.view.state.revisions
-        revisions = [known[name] for name in source.cause if name in known]
+        label, known = f"{how} {self.reasons.cite(cause.cause)}", self.labels.revisions
+        revisions = [known[name] for name in cause.cause if name in known]
         places = self.reasons.places(revisions)
         hint = self.reasons.kinds(revisions) if places == self.tree.nodes[place[0]].code else places
         longer = f"{label} {hint}".strip()
-        return longer if len(longer) <= _LONGEST_LABEL and "gwp" not in source.cause else label
+        return longer if len(longer) <= _LONGEST_LABEL and "gwp" not in cause.cause else label
 
     def _parts(self, places: Sequence[Place], years: Sequence[int | None]) -> Iterator[TableRow]:
         rows = {place: [self.cells(*place).get(year) if year else None for year in years] for place in places}
-        decimals = decimals_for((cell["difference"] for row in rows.values() for cell in row if cell), 3)
+        decimals = decimals_for((cell.row["difference"] for row in rows.values() for cell in row if cell), 3)
         for (category_id, _), cells in rows.items():
             entries = (self._difference(cell, decimals) if cell else None for cell in cells)
-            yield TableRow([category_name(self.view, self.tree, category_id), *entries], indent=1)
+            yield TableRow([category_name(self.labels, self.tree, category_id), *entries], indent=1)
 
     def without_amounts(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
         """Return a line for each run of years in which keys changed, or a side is unknown."""
@@ -212,22 +208,22 @@ class ChangeTables:
         for change in changes:
             runs: dict[tuple[Entry, Entry, str], list[int]] = {}
             for year, cell in sorted(change.cells.items()):
-                if cell["status"] not in ("unchanged", "new-year"):
+                if cell.row["status"] not in ("unchanged", "new-year"):
                     previous, latest = (self._kind_of(change, side, cell) for side in (0, 1))
-                    runs.setdefault((previous, latest, self.reasons.cite(cell["reasons"])), []).append(year)
-            name = category_name(self.view, self.tree, change.category_id, alone=True)
+                    runs.setdefault((previous, latest, self.reasons.cite(cell.reasons)), []).append(year)
+            name = category_name(self.labels, self.tree, change.category_id, alone=True)
             for place, ((previous, latest, cited), years) in enumerate(runs.items()):
                 stubs = (None, None) if place else (name, change.gas)
                 lines.append(TableRow([*stubs, span(years), previous, latest, cited or tr("none")]))
-        sides = map(submission_label, self.missing_cells)
+        sides = map(submission_label, self.sides)
         return DocumentTable(
             [*map(heading_for, ("category", "gas", "years")), *sides, heading_for("reason")], lines, stubs=2
         )
 
-    def _kind_of(self, change: ChangedSeries, side: int, cell: Row) -> Entry:
-        name = ("previous", "latest")[side]
-        if isinstance(cell[name], float):
-            return self.marks.mark(cell[f"{name}_basis"]) + (tr("a figure") if cell[name] else "0")
+    def _kind_of(self, change: ChangedSeries, side: int, cell: ComparedCell) -> Entry:
+        name = SIDES[side]
+        if isinstance(cell.row[name], float):
+            return self.marks.mark(cell.basis(name)) + (tr("a figure") if cell.row[name] else "0")
         return self._side((change.category_id, change.gas), side, 0)(cell)
 
     def unchanged(self, changes: Sequence[ChangedSeries]) -> DocumentTable:
@@ -235,11 +231,11 @@ class ChangeTables:
         lines = []
         for change in changes:
             cells = [change.cells.get(year) for year in self.years]
-            decimals = decimals_for(cell["latest"] for cell in cells if cell)
+            decimals = decimals_for(cell.row["latest"] for cell in cells if cell)
             record = self._side((change.category_id, change.gas), 1, decimals)
-            unit = next(iter(change.cells.values()))["unit"]
+            unit = next(iter(change.cells.values())).row["unit"]
             what = measure(change.gas, unit) if self.options.mass else change.gas
-            name = category_name(self.view, self.tree, change.category_id)
+            name = category_name(self.labels, self.tree, change.category_id)
             lines.append(TableRow([name, what, *(record(cell) if cell else None for cell in cells)]))
         headings = [heading_for("category"), heading_for("gas"), *map(str, self.years)]
         return DocumentTable(headings, lines, stubs=2, numeric=tuple(range(2, len(headings))))

@@ -9,7 +9,7 @@ from asfiled.formats.layouts.common.numbers import figure, whole
 from asfiled.formats.layouts.common.parts import chosen, document, notes
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.language import Message, join_list, join_sentences, ngettext, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.check import CheckAnswer, WordedFinding
 
 _TITLES = {
     "unexplained-recalculation": Message("Changes with no cause"),
@@ -27,32 +27,38 @@ _ON_SCREEN = {"error": 20, "warning": 10}
 _GROUPS_ON_SCREEN = 15
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    asked = answer.asked
-    by_rule = {rule: rows for rule in _TITLES if (rows := [r for r in answer.rows if r["rule"] == rule])}
+def lay_out(answer: CheckAnswer, size: PageSize) -> Document:
+    by_rule = {
+        rule: findings
+        for rule in _TITLES
+        if (findings := [each for each in answer.findings if each.row["rule"] == rule])
+    }
     blocks: list[Block] = [Paragraph(_verdict(answer))]
     if len(by_rule) > 1:
         lines = [
-            TableRow([str(_TITLES[rule]), rule, _severity(rows), whole(len(rows))])
-            for rule, rows in by_rule.items()
+            TableRow([str(_TITLES[rule]), rule, _severity(findings), whole(len(findings))])
+            for rule, findings in by_rule.items()
         ]
         blocks.append(DocumentTable(["", heading_for("rule"), heading_for("severity"), tr("Count")], lines))
-    for rule, rows in by_rule.items():
-        blocks.append(Heading(with_remark(str(_TITLES[rule]), join_list([rule, _severity(rows)]))))
-        blocks += _findings(answer, rows, size)
+    for rule, findings in by_rule.items():
+        blocks.append(Heading(with_remark(str(_TITLES[rule]), join_list([rule, _severity(findings)]))))
+        blocks += _findings(answer, findings, size)
     name, previous = (
-        submission_name(asked["submission"]),
-        asked["previous"] and submission_name(asked["previous"]),
+        submission_name(answer.submission.id),
+        answer.previous and submission_name(answer.previous),
     )
-    about = [previous and tr("against {previous}", previous=previous), chosen(asked["selection"])]
+    about = [
+        tr("against {previous}", previous=previous) if previous else "",
+        chosen(answer.options.selection),
+    ]
     return document(answer, tr("Check of {name}", name=name), [*blocks, *notes(answer)], *about)
 
 
-def _severity(rows: list[Row]) -> str:
-    return tr("error") if rows[0]["severity"] == "error" else tr("warning")
+def _severity(findings: list[WordedFinding]) -> str:
+    return tr("error") if findings[0].row["severity"] == "error" else tr("warning")
 
 
-def _verdict(answer: Answer) -> str:
+def _verdict(answer: CheckAnswer) -> str:
     if not answer.rows:
         return tr("No errors and no warnings.")
     count = sum(row["severity"] == "error" for row in answer.rows)
@@ -64,26 +70,25 @@ def _verdict(answer: Answer) -> str:
     )
 
 
-def _findings(answer: Answer, rows: list[Row], size: PageSize) -> Iterator[Block]:
-    assert answer.view
-    view, tree = answer.view, answer.view.tree(answer.asked["submission"])
-    shown = rows[: _ON_SCREEN[rows[0]["severity"]]] if size.bounded else rows
-    yield from (Paragraph(remedy, "item") for remedy in dict.fromkeys(row["remedy"] for row in rows))
-    if rows[0]["severity"] == "error" and len(rows) > _ON_SCREEN["error"]:
-        yield from _by_group(answer, rows, size)
+def _findings(answer: CheckAnswer, findings: list[WordedFinding], size: PageSize) -> Iterator[Block]:
+    labels, tree = answer.labels, answer.labels.tree(answer.submission.id)
+    shown = findings[: _ON_SCREEN[findings[0].row["severity"]]] if size.bounded else findings
+    yield from (Paragraph(remedy, "item") for remedy in dict.fromkeys(each.remedy for each in findings))
+    if findings[0].row["severity"] == "error" and len(findings) > _ON_SCREEN["error"]:
+        yield from _by_group(answer, findings, size)
     lines = [
         TableRow(
             [
-                category_name(view, tree, view.index.find(row["category"]), alone=True),
+                category_name(labels, tree, labels.find(str(row["category"])), alone=True),
                 row["gas"] and gas_name(row["gas"]),
-                row["year"] and str(row["year"]),
-                row["finding"],
+                str(row["year"]) if row["year"] else None,
+                found,
             ]
         )
-        for row in shown
+        for row, found, _, _ in shown
     ]
     yield DocumentTable([*map(heading_for, ("category", "gas", "year")), tr("Finding")], lines)
-    if rest := len(rows) - len(shown):
+    if rest := len(findings) - len(shown):
         yield Paragraph(
             tr(
                 "{rest:,} more. List them all with -o check.xlsx, or take a part with --category '1.A.*'.",
@@ -93,22 +98,21 @@ def _findings(answer: Answer, rows: list[Row], size: PageSize) -> Iterator[Block
         )
 
 
-def _by_group(answer: Answer, rows: list[Row], size: PageSize) -> Iterator[Block]:
+def _by_group(answer: CheckAnswer, findings: list[WordedFinding], size: PageSize) -> Iterator[Block]:
     """Count a long list by subsector, as the work is handed out and as one revision can answer for it."""
-    assert answer.view
-    view, tree = answer.view, answer.view.tree(answer.asked["submission"])
-    groups: dict[str, list[Row]] = {}
-    for row in rows:
-        category_id = view.index.find(row["category"])
+    labels, tree = answer.labels, answer.labels.tree(answer.submission.id)
+    groups: dict[str, list[WordedFinding]] = {}
+    for finding in findings:
+        category_id = labels.find(str(finding.row["category"]))
         path = [category_id, *(each for each in tree.ancestors(category_id) if each not in TOTALS)]
-        groups.setdefault(path[-2:][0], []).append(row)
+        groups.setdefault(path[-2:][0], []).append(finding)
     if len(groups) < 2:
         return
     shown = [*groups.items()][: _GROUPS_ON_SCREEN if size.bounded else None]
     lines = [
-        TableRow([category_name(view, tree, k), whole(len(g)), figure(g[0]["size"], 0)]) for k, g in shown
+        TableRow([category_name(labels, tree, k), whole(len(g)), figure(g[0].size, 0)]) for k, g in shown
     ]
     if rest := [*groups.values()][len(shown) :]:
         others = tr("{count} others", count=len(rest))
-        lines.append(TableRow([others, whole(sum(map(len, rest))), figure(rest[0][0]["size"], 0)]))
+        lines.append(TableRow([others, whole(sum(map(len, rest))), figure(rest[0][0].size, 0)]))
     yield DocumentTable([tr("Where"), tr("Series"), tr("Largest, kt CO2e")], lines)

@@ -1,16 +1,19 @@
 """The layout of `inventories`."""
 
+from typing import Final
+
 from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.numbers import whole
 from asfiled.formats.layouts.common.parts import document, notes
 from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.language import tr, with_remark
 from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.inventories import InventoryRow
 
-_COUNTS = ("submissions", "categories", "revisions")
+_COUNTS: Final = ("submissions", "categories", "revisions")
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
+def lay_out(answer: Answer[InventoryRow], size: PageSize) -> Document:
     lines = []
     for row in answer.rows:
         name = with_remark(row["name"] or "", term_for("partial") if row["partial"] else "").strip()

@@ -1,6 +1,7 @@
 """The layout of `key-categories`: the key ones with their shares, and what has changed among them."""
 
 from collections.abc import Iterator
+from typing import Literal, get_args
 
 from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.names import category_name, gas_name
@@ -9,27 +10,26 @@ from asfiled.formats.layouts.common.parts import chosen, document, items, notes,
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
 from asfiled.language import join_list, join_sentences, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.key_categories import KeyCategoriesAnswer, KeyCategoryRow
 
-_SHARES = ("level_with_lulucf", "trend_with_lulucf", "level_without_lulucf", "trend_without_lulucf")
+_Share = Literal["level_with_lulucf", "trend_with_lulucf", "level_without_lulucf", "trend_without_lulucf"]
+_SHARES: tuple[_Share, ...] = get_args(_Share)
 _LETTERS = {"level": "L", "base_level": "B", "trend": "T"}
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.view
-    asked = answer.asked
-    reasons, ranked = Reasons(answer.view), asked["threshold"] is None
-    category_id = [row for row in answer.rows if row["key_category"]]
-    shown = category_id if ranked and size.width and not asked["selection"].categories else answer.rows
-    count = tr("{key:,} of {count:,} are key.", key=len(category_id), count=len(answer.rows))
+def lay_out(answer: KeyCategoriesAnswer, size: PageSize) -> Document:
+    reasons, ranked = Reasons(answer.labels), answer.options.threshold is None
+    key_rows = [row for row in answer.rows if row["key_category"]]
+    shown = key_rows if ranked and size.width and not answer.options.selection.categories else answer.rows
+    count = tr("{key:,} of {count:,} are key.", key=len(key_rows), count=len(answer.rows))
     blocks: list[Block] = [Paragraph(join_sentences(count, _approach(answer)))]
     blocks += [_table(answer, shown, size)] if shown else []
-    if previous := asked["previous"]:
+    if previous := answer.previous:
         since = submission_name(previous)
         blocks += section(tr("Since {since}", since=since), items(_changes(answer)))
     revised = (
         f"{_name(answer, row, with_gas=True)} {reasons.cite(row['revisions'].split(','))}"
-        for row in category_id
+        for row in key_rows
         if row["revisions"]
     )
     blocks += section(tr("Key categories whose method was revised"), items(revised))
@@ -38,13 +38,13 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
     blocks += notes(
         answer, *([_legend()] if ranked else []), others * (shown != answer.rows), *reasons.legend()
     )
-    name = submission_name(asked["submission"])
-    about = tr("depth {depth}", depth=asked["depth"]), chosen(asked["selection"])
+    name = submission_name(answer.submission.id)
+    about = tr("depth {depth}", depth=answer.depth), chosen(answer.options.selection)
     return document(answer, tr("Key categories of {name}", name=name), blocks, *about)
 
 
-def _approach(answer: Answer) -> str:
-    year, base, threshold = (answer.asked[name] for name in ("year", "base_year", "threshold"))
+def _approach(answer: KeyCategoriesAnswer) -> str:
+    year, base, threshold = answer.year, answer.base_year, answer.options.threshold
     if threshold is not None:
         return tr(
             "A category is key if it emits or removes over {threshold:,.10g} kt CO2e in {year}, or if"
@@ -66,31 +66,32 @@ def _legend() -> str:
     )
 
 
-def _name(answer: Answer, row: Row, *, with_gas: bool = False) -> str:
-    assert answer.view
-    view = answer.view
-    name = category_name(
-        view, view.tree(answer.asked["submission"]), view.index.find(row["category"]), alone=True
-    )
+def _name(answer: KeyCategoriesAnswer, row: KeyCategoryRow, *, with_gas: bool = False) -> str:
+    labels = answer.labels
+    name = category_name(labels, labels.tree(answer.submission.id), labels.find(row["category"]), alone=True)
     name = with_remark(name, tr("beyond its parts") if row["remainder"] else "")
     return join_list([name, gas_name(row["gas"])]) if with_gas else name
 
 
-def _table(answer: Answer, rows: list[Row], size: PageSize) -> DocumentTable:
-    asked = answer.asked
+def _table(answer: KeyCategoriesAnswer, rows: list[KeyCategoryRow], size: PageSize) -> DocumentTable:
     level, trend = tr("Level %"), tr("Trend %")
     without = tr(", no LULUCF")
     names = dict(zip(_SHARES, (level, trend, level + without, trend + without), strict=True))
     shares = [share for share in _SHARES[: 2 if size.width else None] if any(r[share] for r in rows)]
-    columns = {"base_value": asked["base_year"], "value": asked["year"]}
-    if asked["threshold"] is not None or asked["base_year"] == asked["year"]:
+    columns: dict[Literal["base_value", "value"], int] = {
+        "base_value": answer.base_year,
+        "value": answer.year,
+    }
+    if answer.options.threshold is not None or answer.base_year == answer.year:
         del columns["base_value"]
     decimals = decimals_for((row["value"] for row in rows), 5)
     lines = []
     for row in rows:
         entries: list[Entry] = [_name(answer, row), gas_name(row["gas"])]
-        entries += (_amount(row, column, decimals) for column in columns)
-        entries += (None if row[share] is None else figure(row[share], 1) for share in shares)
+        entries += (
+            _amount(row[column], answer.is_unknown(row, year), decimals) for column, year in columns.items()
+        )
+        entries += (None if (each := row[share]) is None else figure(each, 1) for share in shares)
         lines.append(TableRow([*entries, _criteria(row)], "plain" if row["key_category"] else "faint"))
     headings = [
         heading_for("category"),
@@ -101,13 +102,13 @@ def _table(answer: Answer, rows: list[Row], size: PageSize) -> DocumentTable:
     return DocumentTable(headings, lines, stubs=2, numeric=tuple(range(2, len(headings) - 1)))
 
 
-def _amount(row: Row, column: str, decimals: int) -> Entry:
-    if column in row["unknown"]:
+def _amount(value: float | None, is_unknown: bool, decimals: int) -> Entry:
+    if is_unknown:
         return term_for("unknown")
-    return "-" if row[column] is None else figure(row[column], decimals)
+    return "-" if value is None else figure(value, decimals)
 
 
-def _criteria(row: Row) -> str:
+def _criteria(row: KeyCategoryRow) -> str:
     if not row["criteria"]:
         return term_for("unknown" if row["key_category"] is None else "no")
     met = row["criteria"].split(",")
@@ -120,9 +121,9 @@ def _criteria(row: Row) -> str:
     )
 
 
-def _changes(answer: Answer) -> Iterator[str]:
+def _changes(answer: KeyCategoriesAnswer) -> Iterator[str]:
     words = {"entered": tr("Entered: "), "left": tr("Left: ")}
-    changed = [row for change in words for row in answer.rows if row["change"] == change]
-    yield from (words[row["change"]] + _name(answer, row, with_gas=True) for row in changed)
+    changed = [(words[change], row) for change in words for row in answer.rows if row["change"] == change]
+    yield from (word + _name(answer, row, with_gas=True) for word, row in changed)
     if not changed:
         yield tr("None entered, and none left.")

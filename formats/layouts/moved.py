@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
+from typing import Literal
 
-from asfiled.domain.gases import potential
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.marks import Marks
@@ -14,27 +14,22 @@ from asfiled.formats.layouts.common.parts import document, items, notes, section
 from asfiled.formats.layouts.common.terms import submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, in_year, span, years_that_fit
 from asfiled.language import join_list, ngettext, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.view import InventoryView
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.preview import MovedAnswer, MovedRow, MovedSeries
 
+_Side = Literal["before", "after"]
+_SIDES: tuple[_Side, ...] = ("before", "after")
 _SERIES_ON_SCREEN = 8
 _BESIDE_THE_YEARS = 42
 
-_Moves = dict[tuple[str, str], dict[int, Row]]
-"""Rows by category and gas, and by year."""
 
-
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.view
-    view = answer.view
+def lay_out(answer: MovedAnswer, size: PageSize) -> Document:
     marks, left_out = Marks(), []
     blocks: list[Block] = []
-    for submission, rows in groupby(answer.rows, itemgetter("submission")):
-        moves: _Moves = {}
-        for row in rows:
-            moves.setdefault((view.index.find(row["category"]), row["gas"]), {})[row["year"]] = row
-        shown = _lowest_and_largest(view, submission, moves) if size.bounded else moves
-        cells = ngettext("{count:,} cell", "{count:,} cells", sum(map(len, moves.values())))
+    for submission, group in groupby(answer.series, attrgetter("submission")):
+        moves = [*group]
+        shown = _lowest_and_largest(answer.labels, moves) if size.bounded else moves
+        cells = ngettext("{count:,} cell", "{count:,} cells", sum(len(each.rows) for each in moves))
         name = submission_name(submission)
         heading = tr(
             "Submission {submission}: {cells} in {series:,} series",
@@ -42,7 +37,7 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
             cells=cells,
             series=len(moves),
         )
-        blocks += section(heading, [_grid(view, marks, submission, shown, size)])
+        blocks += section(heading, [_grid(answer.labels, marks, shown, size)])
         if rest := len(moves) - len(shown):
             left_out.append(tr("Sums and smaller series of {name}: {rest:,}.", name=name, rest=rest))
     if not answer.rows:
@@ -53,56 +48,48 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
     return document(answer, tr("Dry run: the figures that would move"), blocks, stored)
 
 
-def _lowest_and_largest(view: InventoryView, submission: str, moves: _Moves) -> _Moves:
+def _lowest_and_largest(labels: Labels, moves: list[MovedSeries]) -> list[MovedSeries]:
     """Return the largest series with none moving beneath them, and the national total of their gases."""
-    tree, potentials = view.tree(submission), view.state.submissions[submission].potentials
-    sums = {(above, gas) for category_id, gas in moves for above in tree.ancestors(category_id)}
-
-    def rank(place: tuple[str, str]) -> tuple[bool, float]:
-        size = max(abs(row["difference"] or 0) for row in moves[place].values())
-        return is_memo(tree, *place), -size * (potential(potentials, place[1]) or 1)
-
-    lowest = sorted((place for place in moves if place not in sums), key=rank)[:_SERIES_ON_SCREEN]
-    totals = [(WITH_LULUCF, gas) for category_id, gas in lowest if category_id not in TOTALS]
-    return {place: moves[place] for place in (*lowest, *totals) if place in moves}
+    tree = labels.tree(moves[0].submission)
+    lowest = sorted(
+        (each for each in moves if not each.is_sum),
+        key=lambda each: (is_memo(tree, each.category_id, each.gas), -each.size),
+    )[:_SERIES_ON_SCREEN]
+    totals = {each.gas: each for each in moves if each.category_id == WITH_LULUCF}
+    gases = dict.fromkeys(each.gas for each in lowest if each.category_id not in TOTALS)
+    return [*lowest, *(totals[gas] for gas in gases if gas in totals)]
 
 
-def _grid(view: InventoryView, marks: Marks, submission: str, moves: _Moves, size: PageSize) -> DocumentTable:
-    every = {year for rows in moves.values() for year in rows}
+def _grid(labels: Labels, marks: Marks, moves: list[MovedSeries], size: PageSize) -> DocumentTable:
+    every = {year for each in moves for year in each.rows}
     years = choose_years(every, years_that_fit(size, _BESIDE_THE_YEARS))
-    peaks = {
-        place: max(rows, key=lambda year: (abs(rows[year]["difference"] or 0), year in years))
-        for place, rows in moves.items()
-    }
-    beyond = not {*peaks.values()} <= {*years}
+    peaks = [
+        max(each.rows.values(), key=lambda row: (abs(row["difference"] or 0), row["year"] in years))
+        for each in moves
+    ]
+    beyond = any(peak["year"] not in years for peak in peaks)
     lines = []
-    for (category_id, gas), rows in moves.items():
-        peak = peaks[category_id, gas]
-        name = category_name(view, view.tree(submission), category_id, alone=True)
-        title = with_remark(join_list([name, measure(gas, rows[peak]["unit"])]), span(rows))
-        lines.append(TableRow([title, *[None] * len(years), in_year(peak)] if beyond else [title], "group"))
-        lines += _lines(
-            view, marks, submission, category_id, gas, [rows.get(year) for year in (*years, *[peak] * beyond)]
-        )
+    for series, peak in zip(moves, peaks, strict=True):
+        name = category_name(labels, labels.tree(series.submission), series.category_id, alone=True)
+        title = with_remark(join_list([name, measure(series.gas, peak["unit"])]), span(series.rows))
+        heading = [title, *[None] * len(years), in_year(peak["year"])] if beyond else [title]
+        lines.append(TableRow([*heading], "group"))
+        lines += _lines(marks, series, [*map(series.rows.get, years), *[peak] * beyond])
     headings = ["", *map(str, years), *[tr("Largest change")] * beyond]
     return DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))
 
 
-def _lines(
-    view: InventoryView, marks: Marks, submission: str, category_id: str, gas: str, rows: list[Row | None]
-) -> Iterator[TableRow]:
+def _lines(marks: Marks, series: MovedSeries, rows: list[MovedRow | None]) -> Iterator[TableRow]:
     shown = [row for row in rows if row]
-    figures = (row[side] for row in shown for side in ("before", "after"))
+    figures = (row[side] for row in shown for side in _SIDES)
     decimals = decimals_to_compare(figures, (row["difference"] for row in shown))
 
-    def cell(row: Row, side: str) -> Entry:
-        basis = (
-            view.results(submission).series(category_id, gas).basis(row["year"]) if side == "after" else None
-        )
+    def cell(row: MovedRow, side: _Side) -> Entry:
+        basis = series.bases[row["year"]][1] if side == "after" else None
         return marks.cell(row[side], "unknown" if row[side] == "unknown" else basis, decimals)
 
     is_new = all(row["before"] is None for row in shown)
-    for side in ("after",) if is_new else ("before", "after"):
+    for side in _SIDES[1:] if is_new else _SIDES:
         label = tr("new figures") if is_new else term_for(side)
         yield TableRow([label, *(cell(row, side) if row else None for row in rows)], indent=1)
     if any(row["difference"] and row["before"] is not None for row in shown):

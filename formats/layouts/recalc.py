@@ -1,4 +1,4 @@
-"""The layout of `recalc`: the totals, then the series in which the changes arise, then the reasons."""
+"""The layout of `recalc` and `explain`: the totals, the series in which changes arise, and the reasons."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,30 +7,29 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
 from asfiled.formats.document import Block, Document, PageSize, Paragraph
 from asfiled.formats.layouts import change_notes as told
 from asfiled.formats.layouts.change_tables import ChangeTables, Place
-from asfiled.formats.layouts.changes import ChangedSeries, gather
 from asfiled.formats.layouts.common.names import is_memo
 from asfiled.formats.layouts.common.parts import document, items, notes, section
 from asfiled.formats.layouts.common.terms import submission_label
 from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
 from asfiled.language import tr
-from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.recalc import ComparisonAnswer
+from asfiled.projections.recalculation.origins import ChangedSeries
 
 _SERIES_ON_SCREEN = 10
 _KEYS_ON_SCREEN = 5
 _BESIDE_THE_YEARS = 42
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.comparison
-    tables = ChangeTables(answer, answer.comparison, size)
-    previous, latest = map(submission_label, tables.missing_cells)
+def lay_out(answer: ComparisonAnswer, size: PageSize) -> Document:
+    tables = ChangeTables(answer, size)
+    previous, latest = map(submission_label, tables.sides)
     if answer.query == "explain":
         title = tr(
             "Causes of change from submission {previous} to {latest}", previous=previous, latest=latest
         )
     else:
         title = tr("Recalculation from submission {previous} to {latest}", previous=previous, latest=latest)
-    plan = _Plan(tables, gather(answer, answer.comparison))
+    plan = _Plan(tables, answer.changes())
     body = plan.tables_in_order() if answer.rows else [Paragraph(told.why_empty(tables))]
     reasons = tables.reasons.blocks()
     left_out = section(tr("Left out"), items(plan.left_out()))
@@ -44,15 +43,15 @@ class _Plan:
 
     def __init__(self, tables: ChangeTables, changes: list[ChangedSeries]) -> None:
         self.tables, self.changes = tables, changes
-        options, codes, find = tables.options, tables.selection.categories, tables.view.index.find
+        options, codes, find = tables.options, tables.selection.categories, tables.labels.find
         self.national = not codes or "*" in codes
         self.named = {find(code) for code in codes if not code.endswith("*")}
         self.roots = {find(code.removesuffix(".*")) for code in codes if code.endswith(".*")}
-        self.bounded = tables.room.bounded and not options.all
+        self.bounded = tables.size.bounded and not options.all
         self.heads: list[Place] = self._totals() if self.national and changes else []
         self.arising: list[ChangedSeries] = []
         self.memo: list[ChangedSeries] = []
-        self.category_ids: list[ChangedSeries] = []
+        self.without_amounts: list[ChangedSeries] = []
         self.sums: list[ChangedSeries] = []
         self.unchanged: list[ChangedSeries] = []
         for change in changes:
@@ -60,8 +59,8 @@ class _Plan:
                 self._place(change)
         self.arising, self.smaller = self._cut(self.arising, _SERIES_ON_SCREEN)
         self.memo, self.other_memo = self._cut(self.memo, _SERIES_ON_SCREEN - len(self.arising))
-        self.category_ids, self.other_keys = self._cut(
-            self.category_ids, _KEYS_ON_SCREEN if self.arising else 30
+        self.without_amounts, self.other_without_amounts = self._cut(
+            self.without_amounts, _KEYS_ON_SCREEN if self.arising else 30
         )
         self.sums, self.other_sums = ([], self.sums) if self.bounded else self._cut(self.sums, 0)
         self.every_year = self._choose_years()
@@ -71,7 +70,9 @@ class _Plan:
         cells, chosen = self.tables.cells, self.tables.selection.gases
         for gases in (chosen,) if chosen else ((GHG,), self.tables.comparison.gases(WITH_LULUCF)):
             places = [(total, gas) for gas in gases for total in (WITHOUT_LULUCF, WITH_LULUCF)]
-            if known := [p for p in places if any(c["difference"] is not None for c in cells(*p).values())]:
+            if known := [
+                p for p in places if any(c.row["difference"] is not None for c in cells(*p).values())
+            ]:
                 return known
         return []
 
@@ -88,7 +89,7 @@ class _Plan:
             else:
                 self.sums.append(change)
         elif not change.amounts:
-            self.category_ids.append(change)
+            self.without_amounts.append(change)
         else:
             (self.memo if is_memo(self.tables.tree, change.category_id, change.gas) else self.arising).append(
                 change
@@ -123,16 +124,18 @@ class _Plan:
         cells = [cell for place in places for cell in tables.cells(*place).values()]
         cells += [cell for change in self.unchanged for cell in change.cells.values()]
         if tables.selection.years:
-            tables.years = sorted({cell["year"] for cell in cells})
+            tables.years = sorted({cell.row["year"] for cell in cells})
             return set(tables.years)
-        cells = [cell for cell in cells if tables.options.all or cell["status"] != "new-year"]
-        telling = {c["year"] for c in cells if c["previous"] is not None or c["latest"] is not None}
-        compared = {cell["year"] for cell in cells if cell["difference"] is not None}
-        every = telling or {cell["year"] for cell in cells}
+        cells = [cell for cell in cells if tables.options.all or cell.row["status"] != "new-year"]
+        telling = {
+            c.row["year"] for c in cells if c.row["previous"] is not None or c.row["latest"] is not None
+        }
+        compared = {cell.row["year"] for cell in cells if cell.row["difference"] is not None}
+        every = telling or {cell.row["year"] for cell in cells}
         wanted = {year for change in self.changes for year in change.amounts} or compared
         if tables.options.all and compared:
             wanted = {max(compared)}
-        tables.years = choose_years(every, years_that_fit(tables.room, _BESIDE_THE_YEARS), wanted)
+        tables.years = choose_years(every, years_that_fit(tables.size, _BESIDE_THE_YEARS), wanted)
         return every
 
     def tables_in_order(self) -> list[Block]:
@@ -146,15 +149,15 @@ class _Plan:
             (tr("Memo items, which count in no total"), self.memo),
         ):
             blocks += section(heading, [tables.series(_places(changes))] if changes else [])
-        if self.category_ids:
+        if self.without_amounts:
             heading = tr("Changes with no amount")
-            blocks += section(heading, [tables.without_amounts(self.category_ids)])
+            blocks += section(heading, [tables.without_amounts(self.without_amounts)])
         if sums := [change for change in self.sums if change.amounts]:
             heading = tr("The sums that these changes enter")
             blocks += section(heading, [tables.series(_places(sums), sums=True)])
-        if category_ids := [change for change in self.sums if not change.amounts]:
+        if sums := [change for change in self.sums if not change.amounts]:
             heading = tr("Sums whose change has no amount")
-            blocks += section(heading, [tables.without_amounts(category_ids)])
+            blocks += section(heading, [tables.without_amounts(sums)])
         if self.unchanged:
             heading = tr("Unchanged, or only with new years")
             blocks += section(heading, [tables.unchanged(self.unchanged)])
@@ -172,7 +175,7 @@ class _Plan:
         moved = [
             p
             for p in sectors
-            if any(c["difference"] or c["status"] == "unknown" for c in tables.cells(*p).values())
+            if any(c.row["difference"] or c.row["status"] == "unknown" for c in tables.cells(*p).values())
         ]
         return moved if 1 < len(sectors) <= _SERIES_ON_SCREEN else []
 
@@ -198,11 +201,13 @@ class _Plan:
 
     def left_out(self) -> Iterator[str]:
         tables = self.tables
-        yield told.series_left_out(tables, self.smaller, self.other_memo, self.other_keys, self.other_sums)
+        yield told.series_left_out(
+            tables, self.smaller, self.other_memo, self.other_without_amounts, self.other_sums
+        )
         gas = (*tables.selection.gases, GHG)[0]
         if self.national and self.changes and (WITH_LULUCF, gas) not in self.heads:
             yield told.no_total(tables, gas)
-        if not tables.answer.asked.get("dry_run"):
+        if not tables.answer.dry_run:
             yield other_years(self.every_year, tables.years)
             yield from told.cells_left_out(tables)
 

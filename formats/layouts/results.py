@@ -1,9 +1,9 @@
 """The layout of `results`: a few series with their years down, or many with a choice of years across."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
@@ -15,8 +15,7 @@ from asfiled.formats.layouts.common.parts import chosen, document, items, notes,
 from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, other_years, span, years_that_fit
 from asfiled.language import join_list, join_sentences, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.view import InventoryView
+from asfiled.projections.queries.results import ResultRow, ResultsAnswer
 
 _SERIES_ON_SCREEN = 70
 _SERIES_SIDE_BY_SIDE = 6
@@ -29,15 +28,14 @@ class _Series(NamedTuple):
     gas: str | None
     labels: str | None
     unit: str
-    rows: dict[int, Row]
+    rows: dict[int, ResultRow]
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.view
-    table = _ResultsTable(answer, answer.view, size)
-    record = answer.view.state.submissions[answer.asked["submission"]]
+def lay_out(answer: ResultsAnswer, size: PageSize) -> Document:
+    table = _ResultsTable(answer, size)
+    record = answer.submission
     submission = submission_name(record.id)
-    if name := answer.asked.get("quantity"):
+    if name := answer.options.quantity:
         title = tr("{name} in {submission}", name=name, submission=submission)
     else:
         title = tr("Results of {submission}", submission=submission)
@@ -50,12 +48,12 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
 
 
 class _ResultsTable:
-    def __init__(self, answer: Answer, view: InventoryView, size: PageSize) -> None:
-        self.answer, self.view, self.room = answer, view, size
-        self.tree, self.marks = view.tree(answer.asked["submission"]), Marks()
-        self.selection: Selection = answer.asked["selection"]
+    def __init__(self, answer: ResultsAnswer, size: PageSize) -> None:
+        self.answer, self.labels, self.size = answer, answer.labels, size
+        self.tree, self.marks = answer.labels.tree(answer.submission.id), Marks()
+        self.selection = answer.options.selection
         category_ids = {node.code: category_id for category_id, node in self.tree.nodes.items()}
-        found: dict[tuple[str, str | None, str | None, str], dict[int, Row]] = {}
+        found: dict[tuple[str, str | None, str | None, str], dict[int, ResultRow]] = {}
         for row in answer.rows:
             found.setdefault((category_ids[row["category"]], row["gas"], row.get("labels"), row["unit"]), {})[
                 row["year"]
@@ -73,7 +71,7 @@ class _ResultsTable:
 
     def _upper_levels(self) -> list[_Series]:
         """Return as many whole levels of the tree as a screen holds; the categories named always show."""
-        named = {self.view.index.find(code) for code in self.selection.categories if not code.endswith("*")}
+        named = {self.labels.find(code) for code in self.selection.categories if not code.endswith("*")}
 
         def level(series: _Series) -> int:
             if series.category_id in named or not series.gas:
@@ -89,7 +87,7 @@ class _ResultsTable:
         return sorted(upper, key=lambda series: series.category_id not in TOTALS)[: 3 * _SERIES_ON_SCREEN]
 
     def grid(self) -> DocumentTable:
-        most = years_that_fit(self.room, _BESIDE_THE_YEARS)
+        most = years_that_fit(self.size, _BESIDE_THE_YEARS)
         is_one_category = len({series.category_id for series in self.series}) == 1
         if most and len(self.years) > most and is_one_category and len(self.series) <= _SERIES_SIDE_BY_SIDE:
             return self._years_down()
@@ -103,10 +101,10 @@ class _ResultsTable:
             is_left_out = is_memo(self.tree, series.category_id, series.gas)
             return with_remark(measure(series.gas, series.unit), term_for("memo") * is_left_out)
         labels = (label.partition("=")[2] for label in (series.labels or "").split(";"))
-        return join_list(labels) or self.answer.asked["quantity"]
+        return join_list(labels) or str(self.answer.options.quantity)
 
     def _category(self, series: _Series) -> str:
-        name = category_name(self.view, self.tree, series.category_id, alone=True)
+        name = category_name(self.labels, self.tree, series.category_id, alone=True)
         if series.gas:
             return name
         dimensions = join_list(label.partition("=")[0] for label in (series.labels or "").split(";"))
@@ -125,7 +123,7 @@ class _ResultsTable:
 
     def _uncertainties(self, series: _Series) -> list[Entry]:
         """Return the series' ± % in each year, or nothing if it has none."""
-        rows = [series.rows.get(year, {}) for year in self.years]
+        rows: list[Mapping[str, Any]] = [series.rows.get(year) or {} for year in self.years]
         if not any("uncertainty" in row and row["value"] for row in rows):
             return []
         known = (row.get("uncertainty") for row in rows)
@@ -140,7 +138,7 @@ class _ResultsTable:
 
     def _basis(self, series: _Series) -> list[Entry]:
         """Return the entry of the column that tells the bases apart, if the table has several."""
-        bases = dict.fromkeys(series.rows[year]["basis"] for year in self.years if year in series.rows)
+        bases = dict.fromkeys(str(series.rows[year]["basis"]) for year in self.years if year in series.rows)
         return [join_list(map(term_for, bases))] if len(self.bases) > 1 else []
 
     def _years_down(self) -> DocumentTable:
@@ -158,7 +156,7 @@ class _ResultsTable:
             if len(self.bases) > 1:
                 headings.append(heading_for("basis"))
                 columns.append(
-                    [term_for(series.rows[y]["basis"]) if y in series.rows else None for y in self.years]
+                    [term_for(str(series.rows[y]["basis"])) if y in series.rows else None for y in self.years]
                 )
         lines = [TableRow([*entries]) for entries in zip(*columns, strict=True)]
         return DocumentTable(headings, lines, self._category(self.series[0]), numeric=tuple(numeric))
@@ -199,7 +197,7 @@ class _ResultsTable:
 
     def _among_categories(self, series: _Series) -> str:
         is_left_out = not self.tree.nodes[series.category_id].counts(series.gas or GHG)
-        name = category_name(self.view, self.tree, series.category_id)
+        name = category_name(self.labels, self.tree, series.category_id)
         return with_remark(name, term_for("memo") * is_left_out)
 
     def legend(self) -> Iterator[str]:
@@ -227,7 +225,7 @@ class _ResultsTable:
             yield tr("There are no figures for {years}.", years=span(absent))
 
     def why_empty(self) -> str:
-        record = self.view.state.submissions[self.answer.asked["submission"]]
+        record = self.answer.submission
         among, years = chosen(self.selection), show_years(record.all_years)
         where = tr(" for {among}", among=among) if among else ""
         verdict = tr(
@@ -237,13 +235,8 @@ class _ResultsTable:
         )
         if self.selection.years and self.selection.years.isdisjoint(record.all_years):
             return join_sentences(verdict, tr("It covers {years}.", years=years))
-        results = self.view.results(record.id)
-        gases = {
-            gas
-            for category_id in self.selection.category_ids(self.view, self.tree)
-            for gas in results.gases(category_id)
-        }
-        if self.selection.gases and gases and gases.isdisjoint(self.selection.gases):
-            names = join_list(sorted(gases, key=gas_order))
+        gases = self.answer.gases_held
+        if self.selection.gases and gases and set(gases).isdisjoint(self.selection.gases):
+            names = join_list(gases)
             return join_sentences(verdict, tr("The gases there are {names}.", names=names))
         return verdict

@@ -13,7 +13,7 @@ from asfiled.formats.document import (
     Paragraph,
     TableRow,
 )
-from asfiled.formats.layouts.common.causes import HOW, by_source, meanings
+from asfiled.formats.layouts.common.causes import HOW, by_cause, meanings
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, measure
 from asfiled.formats.layouts.common.numbers import decimals_to_compare, figure
@@ -22,31 +22,31 @@ from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, other_years, years_that_fit
 from asfiled.language import join_list, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.view import InventoryView
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.series import SeriesAnswer, SeriesFigure, SeriesRow
 
 _SERIES_ON_SCREEN = 9
 _BESIDE_THE_YEARS = 34
 
-_Filings = dict[str, dict[int, Row]]
-"""One series' rows, by submission and year."""
+_Filings = dict[str, dict[int, SeriesFigure]]
+"""One series' figures, by submission and year."""
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.view
-    view, code = answer.view, answer.asked["category"]
+def lay_out(answer: SeriesAnswer, size: PageSize) -> Document:
+    labels, code = answer.labels, answer.options.category
     title = tr("{code} through the submissions", code=code)
     if not answer.rows:
-        among = chosen(answer.asked["selection"])
+        among = chosen(answer.options.selection)
         nothing = tr("No submission has figures for {among}.", among=among)
         return document(answer, title, [Paragraph(nothing), *notes(answer)])
     found: dict[tuple[str, str], _Filings] = {}
-    for row in sorted(answer.rows, key=lambda row: submission_order(row["submission"])):
-        found.setdefault(_place(view, row), {}).setdefault(row["submission"], {})[row["year"]] = row
-    every = [*dict.fromkeys(_place(view, row) for row in answer.rows)]
+    for each in sorted(answer.figures, key=lambda each: submission_order(each.row["submission"])):
+        row = each.row
+        found.setdefault(_place(labels, row), {}).setdefault(row["submission"], {})[row["year"]] = each
+    every = [*dict.fromkeys(_place(labels, row) for row in answer.rows)]
     shown = every[:_SERIES_ON_SCREEN] if size.bounded else every
-    rows = [row for place in shown for filing in found[place].values() for row in filing.values()]
-    table = _SeriesTable(view, _years(answer, size, rows))
+    rows = [each.row for place in shown for filing in found[place].values() for each in filing.values()]
+    table = _SeriesTable(labels, _years(answer, size, rows))
     lines = [line for place in shown for line in table.series(*place, found[place])]
     headings = ["", *map(str, table.years)]
     blocks: list[Block] = [DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))]
@@ -58,13 +58,13 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
     return document(answer, title, blocks)
 
 
-def _place(view: InventoryView, row: Row) -> tuple[str, str]:
-    return view.index.find(row["category"]), row["gas"]
+def _place(labels: Labels, row: SeriesRow) -> tuple[str, str]:
+    return labels.find(row["category"]), row["gas"]
 
 
-def _years(answer: Answer, size: PageSize, rows: Sequence[Row]) -> list[int]:
+def _years(answer: SeriesAnswer, size: PageSize, rows: Sequence[SeriesRow]) -> list[int]:
     """Choose among the years that have figures, with that of the largest step."""
-    if answer.asked["selection"].years:
+    if answer.options.selection.years:
         return sorted({row["year"] for row in rows})
     numbers = {row["year"] for row in rows if row["value"] is not None}
     peak = max(rows, key=lambda row: abs(row["difference"] or 0))
@@ -75,23 +75,24 @@ def _years(answer: Answer, size: PageSize, rows: Sequence[Row]) -> list[int]:
 
 
 class _SeriesTable:
-    def __init__(self, view: InventoryView, years: list[int]) -> None:
-        self.view, self.years = view, years
-        self.marks, self.reasons = Marks(), Reasons(view)
+    def __init__(self, labels: Labels, years: list[int]) -> None:
+        self.labels, self.years = labels, years
+        self.marks, self.reasons = Marks(), Reasons(labels)
         self.gwps: set[str] = set()
 
     def series(self, category_id: str, gas: str, filings: _Filings) -> Iterator[TableRow]:
-        rows = [filing[year] for filing in filings.values() for year in self.years if year in filing]
-        steps = (effect for row in rows for effect in row["effects"].values())
+        shown = [filing[year] for filing in filings.values() for year in self.years if year in filing]
+        rows = [each.row for each in shown]
+        steps = (effect for each in shown if each.step for effect in each.step.effects.values())
         decimals = decimals_to_compare((row["value"] for row in rows), steps)
         newest = next(reversed(filings))
-        unit = next(iter(filings[newest].values()))["unit"]
-        name = category_name(self.view, self.view.tree(newest), category_id, alone=True)
+        unit = next(iter(filings[newest].values())).row["unit"]
+        name = category_name(self.labels, self.labels.tree(newest), category_id, alone=True)
         yield TableRow([join_list([name, measure(gas, unit)])], "group")
         is_weighed = unit == "kt CO2e" and gas != "CO2" and any(row["value"] for row in rows)
         runs: list[tuple[list[str], str, list[Entry], list[TableRow]]] = []
         for submission, filing in filings.items():
-            gwp = self.view.state.submissions[submission].gwp if is_weighed else ""
+            gwp = self.labels.submissions[submission].gwp if is_weighed else ""
             self.gwps.add(gwp)
             entries = [self._value(filing.get(year), decimals) for year in self.years]
             step = [*self._step(filing, filings, decimals)]
@@ -106,24 +107,26 @@ class _SeriesTable:
                 label = tr("submissions {first}-{last}", first=first, last=submission_label(later[-1]))
             yield from (TableRow([with_remark(label, gwp), *entries], indent=1), *step)
 
-    def _value(self, row: Row | None, decimals: int) -> Entry:
-        return self.marks.result(row, decimals) if row else None
+    def _value(self, found: SeriesFigure | None, decimals: int) -> Entry:
+        return self.marks.result({**found.row, "missing": found.missing}, decimals) if found else None
 
-    def _step(self, filing: dict[int, Row], filings: _Filings, decimals: int) -> Iterator[TableRow]:
+    def _step(self, filing: dict[int, SeriesFigure], filings: _Filings, decimals: int) -> Iterator[TableRow]:
         """Yield what led to a submission's figures in the years shown."""
 
         def record(year: int, effect: float | None) -> Entry:
             if effect is None:
                 return None
-            earlier = filings.get(filing[year]["compared_with"], {}).get(year, {})
-            mark = self.marks.mark(earlier.get("basis"), filing[year]["basis"])
+            earlier = filings.get(filing[year].compared_with or "", {}).get(year)
+            mark = self.marks.mark(earlier.row["basis"] if earlier else None, filing[year].row["basis"])
             return figure(effect, decimals, signed=True, before=mark)
 
-        effects = by_source({year: filing[year] for year in self.years if year in filing})
-        for source, amounts in effects.items():
-            label = f"{term_for(HOW[source.how])} {self.reasons.cite(source.cause)}".strip()
+        effects = by_cause(
+            {year: step for year in self.years if year in filing and (step := filing[year].step)}
+        )
+        for cause, amounts in effects.items():
+            label = f"{term_for(HOW[cause.how])} {self.reasons.cite(cause.cause)}".strip()
             yield TableRow(
-                [label, *(record(y, amounts.get(y)) for y in self.years)], HOW[source.how], indent=2
+                [label, *(record(y, amounts.get(y)) for y in self.years)], HOW[cause.how], indent=2
             )
 
     def legend(self, lines: Sequence[TableRow]) -> Iterator[str]:

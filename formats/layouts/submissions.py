@@ -8,7 +8,8 @@ from asfiled.formats.layouts.common.numbers import whole
 from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.language import Message, tr
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.rows import Row
 
 _DIGEST_SHOWN = 12
 _STATES = {
@@ -24,7 +25,7 @@ def lay_out(answer: Answer, size: PageSize) -> Document:
         entries = [_entries(row, size) for row in rows]
         headings = [heading for heading in entries[0] if any(each[heading] for each in entries)]
         lines = [TableRow([each[heading] for heading in headings]) for each in entries]
-        blocks += section("" if answer.view else inventory, [DocumentTable(headings, lines)])
+        blocks += section("" if answer.inventory else inventory, [DocumentTable(headings, lines)])
     nothing = tr("There is no submission yet. The commands import and open each add one.")
     legend = [str(words) for state, words in _STATES.items() if any(r["state"] == state for r in answer.rows)]
     return document(answer, tr("Submissions"), [*(blocks or [Paragraph(nothing)]), *notes(answer, *legend)])

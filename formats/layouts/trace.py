@@ -11,76 +11,77 @@ from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.language import join_list, join_sentences, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.trace import TraceAnswer, TraceNode, TraceRow
 
 _FIGURES = ("sum", "reported", "method", "unreported")
 _DIGITS = 6
 _DEEPEST_INDENT = 12
 
 
-def lay_out(answer: Answer, size: PageSize) -> Document:
-    assert answer.view
-    view, asked = answer.view, answer.asked
+def lay_out(answer: TraceAnswer, size: PageSize) -> Document:
+    labels, submission = answer.labels, answer.submission.id
     tree = _Tree(answer)
     headings = [
         tr("Figure, formula or input"),
         *map(heading_for, ("year", "value", "unit")),
     ]
-    lines = [line for row in answer.rows for line in tree.lines(row)]
+    lines = [line for node in answer.nodes for line in tree.lines(node)]
     blocks: list[Block] = [DocumentTable([*headings, tr("Set by")], lines, numeric=(2,))]
     blocks += section(tr("Files"), tree.files())
     blocks += section(tr("Sources"), tree.sources())
     blocks += tree.reasons.blocks()
     blocks += notes(answer, *tree.marks.legend(), *tree.reasons.legend())
-    name = category_name(view, view.tree(asked["submission"]), view.index.find(asked["category"]), alone=True)
-    gas, year = gas_name(asked["gas"]), asked["year"]
+    name = category_name(labels, labels.tree(submission), answer.category_id, alone=True)
+    gas, year = gas_name(answer.gas), answer.year
     title = tr("Trace of {name}, {gas}, {year}", name=name, gas=gas, year=year)
-    return document(answer, title, blocks, submission_name(asked["submission"]))
+    return document(answer, title, blocks, submission_name(submission))
 
 
 class _Tree:
-    def __init__(self, answer: Answer) -> None:
-        assert answer.view
+    def __init__(self, answer: TraceAnswer) -> None:
         self.rows = answer.rows
-        self.marks, self.reasons = Marks(), Reasons(answer.view)
-        self._files: dict[tuple[str, str, str], int] = {}
+        self.marks, self.reasons = Marks(), Reasons(answer.labels)
+        self._files: dict[tuple[str | None, str | None, str], int] = {}
         self._sources: dict[tuple[str | None, str | None], int] = {}
 
-    def lines(self, row: Row) -> Iterator[TableRow]:
+    def lines(self, node: TraceNode) -> Iterator[TableRow]:
+        row = node.row
         indent = min(row["depth"], _DEEPEST_INDENT)
         if row["kind"] == "cut":
             yield TableRow([f"… {row['note']}"], "faint", indent)
             return
-        years = str(row["year"] or show_years(row.get("years", ())))
-        entries: list[Entry] = [self._name(row), years, self._value(row), row["unit"], self._set_by(row)]
+        years = str(row["year"] or show_years(node.years or ()))
+        entries: list[Entry] = [self._name(node), years, self._value(node), row["unit"], self._set_by(node)]
         yield TableRow(entries, "plain" if row["depth"] else "total", indent)
         for remark in self._remarks(row):
             yield TableRow([remark], "faint", indent + 1)
 
-    def _name(self, row: Row) -> str:
+    def _name(self, node: TraceNode) -> str:
+        row = node.row
         above = self.rows[row["parent"] - 1] if row["parent"] else None
         labels = join_list(map(_label, (row["labels"] or "").split(";")))
         elsewhere = above is None or above["category"] != row["category"]
         if row["kind"] == "cell":
             return labels or str(row["name"])
-        if row.get("beside"):
+        if node.beside:
             by_method = tr("For comparison, by its method")
             return by_method if row["kind"] == "method" else tr("For comparison, summed")
         if row["kind"] in _FIGURES:
             category = (
-                row["title"]
+                str(row["title"])
                 if row["category"] in TOTALS
                 else f"{row['category']} {row['title'] or ''}".strip()
             )
-            gas = gas_name(row["name"])
+            gas = gas_name(str(row["name"]))
             return gas if not elsewhere else category if above else join_list([category, gas])
-        name = f"{row['category']} {row['name']}" if elsewhere else row["name"]
+        name = f"{row['category']} {row['name']}" if elsewhere else str(row["name"])
         return with_remark(
             f"{name} [{labels}]" if labels else name, "" if row["same_as"] else row["title"] or ""
         )
 
-    def _value(self, row: Row) -> Entry:
-        if "years" in row:
+    def _value(self, node: TraceNode) -> Entry:
+        row = node.row
+        if node.years is not None:
             return None
         if (value := row["value"]) is None:
             return self.marks.result(row)
@@ -88,7 +89,7 @@ class _Tree:
         decimals = decimals_for([value], _DIGITS)
         return self.marks.result(row, len(f"{value:.{decimals}f}".partition(".")[2].rstrip("0")))
 
-    def _remarks(self, row: Row) -> Iterator[str]:
+    def _remarks(self, row: TraceRow) -> Iterator[str]:
         if row["same_as"]:
             above = row["same_as"] < row["node"]
             yield tr("as above") if above else tr("as below")
@@ -99,15 +100,16 @@ class _Tree:
         if row["kind"] in ("sum", "reported") and row["note"]:
             yield row["note"]
 
-    def _set_by(self, row: Row) -> str:
+    def _set_by(self, node: TraceNode) -> str:
+        row = node.row
         if row["kind"] == "reported":
-            file = (row["file"], row["sha256"], join_sentences(f"({row['revision']})", row["reason"]))
+            file = (row["file"], row["sha256"], join_sentences(f"({row['revision']})", row["reason"] or ""))
             return f"F{self._files.setdefault(file, len(self._files) + 1)} {row['cell'] or ''}".strip()
         if row["kind"] == "sum":
             return tr("sum")
-        cited, source = self.reasons.cite(row.get("revisions", ())), (row["source"], row["note"])
+        cited, source = self.reasons.cite(node.revisions), (row["source"], row["note"])
         own_source = row["note"] or (row["source"] and not row["formula"])
-        if own_source and not ("years" in row and len(row["revisions"]) > 1):
+        if own_source and not (node.years is not None and len(node.revisions) > 1):
             return f"{cited} S{self._sources.setdefault(source, len(self._sources) + 1)}"
         return cited
 

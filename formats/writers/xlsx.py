@@ -1,7 +1,7 @@
-"""A document as an Excel workbook. A query's also has its plain rows, and a recalculation's has Table 8."""
+"""A document as an Excel workbook. A query's also has its plain rows."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from math import ceil
 
@@ -30,14 +30,17 @@ _LOOKS = {"plain": "text", "item": "text", "note": "note", "code": "code"}
 _ROW_POINTS = 15
 
 
-def to_xlsx(document: Document, answer: Answer | None = None) -> bytes:
+def to_xlsx(
+    document: Document,
+    answer: Answer | None = None,
+    add_sheets: Callable[[OutputWorkbook], None] | None = None,
+) -> bytes:
+    """Return a workbook of the document, then any sheets that `add_sheets` writes, then the answer's rows."""
     book = OutputWorkbook(document.title)
     with using_language(document.lang):
         _write_document(book, document, tr("Report"))
-        if answer and answer.query == "recalc" and answer.comparison:
-            from asfiled.formats.writers.table8 import write_table8
-
-            write_table8(book, answer)
+        if add_sheets:
+            add_sheets(book)
         if answer:
             _write_rows(book, answer, tr("Data"))
     return book.finish()

@@ -18,7 +18,7 @@ from asfiled.ledger.storage.application import records
 from asfiled.ledger.storage.schema import COMMANDS, ENTRIES
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.columns import Column, example
+from asfiled.projections.rows import Column, example
 from asfiled.projections.state.inventory import InventoryState
 
 _REBUILD = "`asfiled rebuild` makes them again from the log."

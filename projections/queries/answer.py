@@ -1,48 +1,52 @@
 """What a query returns."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Generic
+
+from typing_extensions import TypeVar
 
 from asfiled.domain.text import Text
-from asfiled.projections.selection import EVERYTHING as EVERYTHING
-from asfiled.projections.selection import Selection as Selection
+from asfiled.language import current_language
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.options import Options
+from asfiled.projections.rows import Row
+from asfiled.projections.state.records import InventoryRecord
 
-if TYPE_CHECKING:
-    from asfiled.projections.recalculation.attribution import Attribution
-    from asfiled.projections.recalculation.comparison import Comparison
-    from asfiled.projections.state.records import RevisionRecord
-    from asfiled.projections.view import InventoryView
-
-Row = dict[str, Any]
-"""Values are numbers, text, flags, or None for empty. Keys beyond the answer's columns serve layouts."""
+R = TypeVar("R", bound=Mapping[str, Any], default=Any)
+QueryOptions = TypeVar("QueryOptions", bound=Options)
 
 
 @dataclass(eq=False)
-class Answer:
-    """Rows under fixed columns, with what a layout for reading needs beside them."""
+class Answer(Generic[R]):
+    """Rows under fixed columns. What only one query has is a field of that query's own kind of answer."""
 
     query: str
     """The command's name, or `quantity` for `results --quantity`."""
     columns: tuple[str, ...]
-    rows: list[Row]
-    view: "InventoryView | None" = None
-    lang: str = "en"
-    asked: dict[str, Any] = field(default_factory=dict)
-    """The query's arguments, such as `submission`, or `previous` and `latest`, and `selection`."""
+    rows: list[R]
+    _: KW_ONLY
+    lang: str = field(default_factory=current_language)
+    inventory: InventoryRecord | None = None
+    """The inventory that all the rows are of, if there is just one."""
+    subject: tuple[str | None, ...] = ()
+    """The category and the submissions that it is about, which name its file."""
     notes: list[Text] = field(default_factory=list)
     """What a reader must know to take the figures rightly."""
-    attribution: "Attribution | None" = None
-    unshown: list["RevisionRecord"] = field(default_factory=list)
-    """Revisions between the two submissions, on the chosen categories, that no row names."""
-    left_out: dict[str, int] = field(default_factory=dict)
-    """How many cells of each status have no row."""
     failed: bool = False
     """True if the command line should exit 1 once it has printed this."""
 
-    @property
-    def comparison(self) -> "Comparison | None":
-        return self.attribution.comparison if self.attribution else None
+    def records(self, start: int = 0, stop: int | None = None) -> list[Row]:
+        """Return some or all of the rows, each with its values in the order of the columns."""
+        return [{column: row[column] for column in self.columns} for row in self.rows[start:stop]]
 
-    def records(self) -> list[Row]:
-        """Return the rows with their columns only."""
-        return [{column: row[column] for column in self.columns} for row in self.rows]
+
+@dataclass(eq=False, kw_only=True)
+class InventoryAnswer(Answer[R], Generic[QueryOptions, R]):
+    """The answer of a query on one inventory."""
+
+    options: QueryOptions
+    labels: Labels
+
+    def __post_init__(self) -> None:
+        self.inventory, self.lang = self.labels.inventory, self.options.lang

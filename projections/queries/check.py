@@ -1,6 +1,7 @@
 """The `check` query: every rule, on one submission against the preceding one."""
 
-from typing import Annotated, Literal, TypedDict
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple, TypedDict
 
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.text import in_language
@@ -13,11 +14,13 @@ from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.old_seals import outdated_sums
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
+from asfiled.projections.labels import Labels
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.columns import Code, Gas, Year, columns_of, example
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import CheckOptions
-from asfiled.projections.queries.results import standing
+from asfiled.projections.rows import Code, Gas, Year, columns_of, example
+from asfiled.projections.standing import standing
+from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
@@ -36,11 +39,26 @@ class CheckRow(TypedDict):
     message: str
 
 
-def run(view: InventoryView, options: CheckOptions) -> Answer:
-    """Return a row for each series and rule, errors first and then the largest.
+class WordedFinding(NamedTuple):
+    """A row, with the two halves of its message."""
 
-    For layouts a row also has its `size` in kt CO2e, and the two halves of its message: `finding`, `remedy`.
-    """
+    row: CheckRow
+    found: str
+    remedy: str
+    size: float
+    """In kt CO2e."""
+
+
+@dataclass(eq=False, kw_only=True)
+class CheckAnswer(InventoryAnswer[CheckOptions, CheckRow]):
+    submission: SubmissionRecord
+    previous: str | None
+    """The submission that it was checked against."""
+    findings: list[WordedFinding]
+
+
+def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
+    """Return a row for each series and rule, errors first and then the largest."""
     record, selection, lang = view.state.submission(options.submission), options.selection, options.lang
     context = CheckContext(view, record, selection)
 
@@ -49,31 +67,39 @@ def run(view: InventoryView, options: CheckOptions) -> Answer:
         return rule not in ERRORS, -finding.size, RULES.index(rule), order, gas_order(finding.gas or GHG)
 
     findings = sorted((finding for family in _FAMILIES for finding in family(context)), key=place)
-    rows = [_row(context, finding, lang) for finding in findings]
+    worded = [_worded(context, finding, lang) for finding in findings]
     previous = context.preceding
     notes = (
         standing(view, previous, record) if previous else [*standing(view, record), note("first", record.id)]
     )
-    asked = {"submission": record.id, "previous": previous and previous.id, "selection": selection}
-    failed = any(row["severity"] == "error" for row in rows)
-    return Answer("check", columns_of(CheckRow), rows, view, lang, asked, notes, failed=failed)
+    return CheckAnswer(
+        "check",
+        columns_of(CheckRow),
+        [each.row for each in worded],
+        subject=(record.id, previous.id if previous else None),
+        notes=notes,
+        failed=any(each.row["severity"] == "error" for each in worded),
+        options=options,
+        labels=Labels(view),
+        submission=record,
+        previous=previous.id if previous else None,
+        findings=worded,
+    )
 
 
-def _row(context: CheckContext, finding: Finding, lang: str) -> Row:
+def _worded(context: CheckContext, finding: Finding, lang: str) -> WordedFinding:
     wording = WORDINGS[finding.wording]
     values = {name: in_language(v, lang) if isinstance(v, dict) else v for name, v in finding.values.items()}
     found, remedy = (
         in_language(wording.finding, lang).format_map(values),
         in_language(wording.remedy, lang),
     )
-    return {
+    row: CheckRow = {
         "rule": wording.rule,
         "severity": "error" if wording.rule in ERRORS else "warning",
         "category": context.tree.nodes[finding.category_id].code,
         "gas": finding.gas,
         "year": finding.year,
         "message": ("" if lang == "ja" else " ").join((found, remedy)),
-        "finding": found,
-        "remedy": remedy,
-        "size": finding.size,
     }
+    return WordedFinding(row, found, remedy, finding.size)

@@ -1,9 +1,17 @@
 """The `explain` query: how much of each change each cause accounts for."""
 
-from typing import Annotated, Literal, TypedDict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Literal, TypedDict, cast
 
-from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.columns import (
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.options import ExplainOptions
+from asfiled.projections.queries.recalc import ComparisonAnswer, choose_cells, unshown
+from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause, Shares
+from asfiled.projections.recalculation.cells import ComparedCell
+from asfiled.projections.reports.recalculation_table import RecalculationTable
+from asfiled.projections.rows import (
     Code,
     Column,
     Gas,
@@ -13,9 +21,6 @@ from asfiled.projections.queries.columns import (
     columns_of,
     example,
 )
-from asfiled.projections.queries.options import ExplainOptions
-from asfiled.projections.queries.recalc import RecalculationRows
-from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.view import InventoryView
 
 
@@ -32,19 +37,84 @@ class ExplanationRow(TypedDict):
     reason: Reason
 
 
-def run(view: InventoryView, options: ExplainOptions) -> Answer:
-    """Return a row for each cause of each difference.
+class _CauseColumns(TypedDict):
+    cause: str
+    how: Literal["computed", "stated"] | None
+    kind: str | None
+    late: bool
+    reason: str | None
 
-    For layouts each row also has `reasons` (revision ids) and `cell` (the row of `recalc` that it explains).
-    """
-    table = RecalculationRows(view, options, options.selection)
-    rows = []
-    for cell in table.rows({"unknown"}, with_effects=True):
-        shares = cell["effects"] or ({Cause(cell["reasons"], "stated"): None} if cell["reasons"] else {})
-        for source in sorted(shares, key=table.place):
-            if source == UNEXPLAINED or not options.unexplained:
-                place = {column: cell[column] for column in ("category", "gas", "year", "unit")}
-                rows.append({**place, **table.describe(source), "effect": shares[source], "cell": cell})
+
+@dataclass(eq=False, kw_only=True)
+class ExplainAnswer(ComparisonAnswer[ExplanationRow]):
+    causes: list[Cause]
+    """For each row, its cause."""
+
+    def effects(self) -> Iterable[Shares]:
+        pairs = zip(self.causes, self.rows, strict=True)
+        return ({cause: row["effect"]} if row["effect"] else {} for cause, row in pairs)
+
+
+def run(view: InventoryView, options: ExplainOptions) -> ExplainAnswer:
+    """Return a row for each cause of each difference."""
+    table, chosen = choose_cells(view, options, {"unknown"}, with_effects=True)
+    found = [*_effects(table, chosen.cells, only_unexplained=options.unexplained)]
+
+    def size(row: ExplanationRow) -> float:
+        weight = (table.comparison.factors(row["gas"])[1] or 0) if options.mass else 1
+        return abs((row["effect"] or 0) * weight)
+
     if options.sort == "impact":
-        rows.sort(key=lambda row: -abs((row["effect"] or 0) * table.weight(row["gas"])))
-    return table.answer("explain", columns_of(ExplanationRow), rows)
+        found.sort(key=lambda each: -size(each[0]))
+    causes = [cause for _, _, cause in found]
+    return ExplainAnswer(
+        "explain",
+        columns_of(ExplanationRow),
+        [row for row, _, _ in found],
+        subject=table.sides,
+        notes=table.notes(chosen),
+        options=options,
+        labels=Labels(view),
+        table=table,
+        cells=[cell for _, cell, _ in found],
+        unshown=unshown(table, options, (cause.cause for cause in causes)),
+        left_out=+chosen.left_out,
+        causes=causes,
+    )
+
+
+def _effects(
+    table: RecalculationTable, cells: list[ComparedCell], *, only_unexplained: bool
+) -> Iterator[tuple[ExplanationRow, ComparedCell, Cause]]:
+    state = table.view.state
+
+    def order(cause: Cause) -> tuple[bool, bool, bool, list[int]]:
+        """Computed causes come as replayed, then stated ones, then the unexplained, and the GWPs last."""
+        places = [table.places.get(name, len(table.places)) for name in cause.cause]
+        return cause.cause == (GWP,), cause == UNEXPLAINED, cause.how == "stated", places
+
+    @cache
+    def described(cause: Cause) -> _CauseColumns:
+        revisions = [state.revisions[name] for name in cause.cause if name in table.places]
+        kinds = dict.fromkeys(kind for revision in revisions for kind in revision.heading.kinds)
+        return {
+            "cause": "+".join(cause.cause),
+            "how": cast(Literal["computed", "stated"], cause.how) or None,
+            "kind": ",".join(kinds) or None,
+            "late": any(map(state.is_late, revisions)),
+            "reason": table.words(cause.cause),
+        }
+
+    for cell in cells:
+        stated = [Cause(cell.reasons, "stated")] if cell.reasons else []
+        for cause in sorted(cell.effects or stated, key=order):
+            if cause == UNEXPLAINED or not only_unexplained:
+                row: ExplanationRow = {
+                    "category": cell.row["category"],
+                    "gas": cell.row["gas"],
+                    "year": cell.row["year"],
+                    "unit": cell.row["unit"],
+                    "effect": cell.effects.get(cause),
+                    **described(cause),
+                }
+                yield row, cell, cause

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from asfiled.domain.gases import GASES
 from asfiled.projections.queries import results
-from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import ExportOptions, ResultsOptions
-from asfiled.projections.state.records import InventoryRecord, SubmissionRecord
+from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _BLANK = {
@@ -20,8 +20,7 @@ _LEFT_OUT = {
 
 
 @dataclass(eq=False, kw_only=True)
-class ExportAnswer(Answer):
-    inventory: InventoryRecord
+class ExportAnswer(InventoryAnswer[ExportOptions, results.ResultRow]):
     submission: SubmissionRecord
 
 
@@ -46,12 +45,5 @@ def run(view: InventoryView, options: ExportOptions) -> ExportAnswer:
     )
     notes = [*answer.notes, *counted]
     return ExportAnswer(
-        "export",
-        answer.columns,
-        rows,
-        view,
-        options.lang,
-        notes=notes,
-        inventory=view.state.inventory,
-        submission=record,
+        "export", answer.columns, rows, notes=notes, options=options, labels=answer.labels, submission=record
     )

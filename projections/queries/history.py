@@ -3,17 +3,19 @@
 from typing import Annotated, TypedDict
 
 from asfiled.domain.gases import includes
-from asfiled.projections.queries.answer import Answer, Selection
-from asfiled.projections.queries.columns import (
+from asfiled.domain.revisions import CategoryChange
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.answer import InventoryAnswer
+from asfiled.projections.queries.options import HistoryOptions
+from asfiled.projections.queries.series import chosen_categories
+from asfiled.projections.rows import (
     Code,
     Reason,
     SubmissionId,
     columns_of,
     example,
 )
-from asfiled.projections.queries.options import HistoryOptions
-from asfiled.projections.queries.series import chosen_categories
-from asfiled.projections.state.inventory import RevisionOnCategory
+from asfiled.projections.selection import Selection
 from asfiled.projections.view import InventoryView
 
 
@@ -29,43 +31,41 @@ class HistoryRow(TypedDict):
     withdrawn: bool
 
 
-def run(view: InventoryView, options: HistoryOptions) -> Answer:
-    """Return a category's revisions in replay order, withdrawn ones too. Each row also has its `revision`."""
-    selection, lang = options.selection, options.lang
-    chosen, state, rows = set(chosen_categories(view, selection)), view.state, []
-    for revision in sorted(state.revisions.values(), key=lambda revision: revision.order):
-        for change in (RevisionOnCategory(revision, category_id) for category_id in revision.changes):
-            if view.index.ids[change.category_id] in chosen and _concerns(change, selection):
-                heading = revision.heading
-                rows.append(
-                    {
-                        "id": revision.id,
-                        "submission": revision.submission,
-                        "category": view.tree(revision.submission)
-                        .nodes[view.index.ids[change.category_id]]
-                        .code,
-                        "kind": ",".join(heading.kinds),
-                        "reason": revision.reason(lang),
-                        "author": heading.author or revision.recorded.actor,
-                        "recorded_at": revision.recorded.at,
-                        "late": state.is_late(revision),
-                        "withdrawn": bool(revision.withdrawn),
-                        "revision": revision,
-                    }
-                )
-    return Answer(
+HistoryAnswer = InventoryAnswer[HistoryOptions, HistoryRow]
+
+
+def run(view: InventoryView, options: HistoryOptions) -> HistoryAnswer:
+    """Return a category's revisions in replay order, withdrawn ones too."""
+    chosen, state, ids = set(chosen_categories(view, options.selection)), view.state, view.index.ids
+    rows: list[HistoryRow] = [
+        {
+            "id": revision.id,
+            "submission": revision.submission,
+            "category": view.tree(revision.submission).nodes[ids[category_id]].code,
+            "kind": ",".join(revision.heading.kinds),
+            "reason": revision.reason(options.lang),
+            "author": revision.heading.author or revision.recorded.actor,
+            "recorded_at": revision.recorded.at,
+            "late": state.is_late(revision),
+            "withdrawn": bool(revision.withdrawn),
+        }
+        for revision in sorted(state.revisions.values(), key=lambda revision: revision.order)
+        for category_id, change in revision.changes.items()
+        if ids[category_id] in chosen and _concerns(change, options.selection)
+    ]
+    return InventoryAnswer(
         "history",
         columns_of(HistoryRow),
         rows,
-        view,
-        lang,
-        {"category": str(options.category), "selection": selection},
+        subject=(options.category,),
+        options=options,
+        labels=Labels(view),
     )
 
 
-def _concerns(change: RevisionOnCategory, selection: Selection) -> bool:
+def _concerns(change: CategoryChange, selection: Selection) -> bool:
     """Tell whether the revision's own `gases` and `years`, if it has them, meet those chosen."""
-    gases, years = change.change.gases, change.change.years
+    gases, years = change.gases, change.years
     meetings = [includes(a, b) or includes(b, a) for a in gases or () for b in selection.gases]
     return (not meetings or any(meetings)) and not (
         years and selection.years and selection.years.isdisjoint(years)

@@ -5,8 +5,8 @@ from typing import TypedDict
 
 from asfiled.domain.text import in_language
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.columns import InventoryId, columns_of
 from asfiled.projections.queries.options import InventoriesOptions
+from asfiled.projections.rows import InventoryId, columns_of
 from asfiled.projections.view import InventoryView
 
 
@@ -19,8 +19,8 @@ class InventoryRow(TypedDict):
     revisions: int
 
 
-def run(views: Sequence[InventoryView], options: InventoriesOptions) -> Answer:
-    rows = [
+def run(views: Sequence[InventoryView], options: InventoriesOptions) -> Answer[InventoryRow]:
+    rows: list[InventoryRow] = [
         {
             "inventory": view.state.inventory.id,
             "name": in_language(view.state.inventory.name, options.lang) or None,

@@ -1,14 +1,8 @@
-"""The `key-categories` query: which categories and gases matter most, by level and by trend.
+"""The `key-categories` query: which categories and gases matter most, by level and by trend."""
 
-To mark key categories elsewhere, as `report` does, call `key_series(view, submission)`. It returns the
-`(category key, gas)` of every key category and of every series beneath one, in the default assessment, so
-that `(view.index.find(code), gas) in marked` answers for any row; `GHG` is marked with any of its gases.
-It returns None where no assessment can be made: then mark nothing, and do not call anything non-key.
-"""
-
-from collections.abc import Iterator
+from dataclasses import dataclass
 from math import isfinite
-from typing import Annotated, TypedDict
+from typing import Annotated, TypedDict, cast
 
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
@@ -20,11 +14,13 @@ from asfiled.projections.key_categories.ranking import (
     basket_of,
     overlaps,
 )
+from asfiled.projections.labels import Labels
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.columns import Code, Column, Gas, Share, Unit, Year, columns_of, example
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import KeyCategoriesOptions
-from asfiled.projections.queries.results import standing
+from asfiled.projections.rows import Code, Column, Gas, Row, Share, Unit, Year, columns_of, example
+from asfiled.projections.standing import standing
+from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 ACTIVITY_DEPTH = 2
@@ -60,12 +56,26 @@ class KeyCategoryRow(TypedDict):
     cumulative_trend_without_lulucf: Share
 
 
-def run(view: InventoryView, options: KeyCategoriesOptions) -> Answer:
+@dataclass(eq=False, kw_only=True)
+class KeyCategoriesAnswer(InventoryAnswer[KeyCategoriesOptions, KeyCategoryRow]):
+    submission: SubmissionRecord
+    previous: str | None
+    """The submission against which `change` was found."""
+    base_year: int
+    year: int
+    depth: int
+    unknown: set[tuple[str, str, bool, int]]
+    """The `category`, `gas`, `remainder` and year of each value that is unknown, and not merely absent."""
+
+    def is_unknown(self, row: KeyCategoryRow, year: int) -> bool:
+        return (row["category"], row["gas"], row["remainder"], year) in self.unknown
+
+
+def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnswer:
     """Return a row for each category and gas, key or not, the largest first.
 
     The selection's year is the one assessed, and `GHG` assesses all gases together. Otherwise it only
-    chooses rows: the ranking is always of the whole inventory. For layouts a row also lists which of its two
-    values are `unknown`.
+    chooses rows: the ranking is always of the whole inventory.
     """
     record, terms, selection = view.state.submission(options.submission), _terms(options), options.selection
     latest, earlier = Assessment(view, record, terms), None
@@ -104,33 +114,27 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> Answer:
     )
     rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
     notes += [note("verdict-open")] if any(row["key_category"] is None for row in rows) else []
-    asked = {
-        "submission": record.id,
-        "selection": selection,
-        "depth": terms.depth,
-        "threshold": terms.threshold,
-    }
-    asked |= {"base_year": latest.base_year, "year": latest.year, "previous": earlier and earlier.record.id}
-    return Answer("key-categories", columns_of(KeyCategoryRow), rows, view, options.lang, asked, notes)
-
-
-def key_series(view: InventoryView, submission: object) -> set[tuple[str, str]] | None:
-    """Return the series that are key, or lie within one that is; None if that cannot be told."""
-    record = view.state.submission(submission)
-    try:
-        assessment = Assessment(view, record, Terms())
-    except Refusal:
-        return None
-
-    def within(item: Item) -> Iterator[tuple[str, str]]:
-        for category_id in (
-            item.category_id,
-            *(() if item.remainder else assessment.figures.tree.descendants(item.category_id)),
-        ):
-            gases = [gas for gas in view.results(record.id).gases(category_id) if basket_of(gas) == item.gas]
-            yield from ((category_id, gas) for gas in ([*gases, GHG] if gases else ()))
-
-    return {series for item in assessment.cells if assessment.is_key(item) for series in within(item)}
+    compared_with = earlier.record.id if earlier else None
+    return KeyCategoriesAnswer(
+        "key-categories",
+        columns_of(KeyCategoryRow),
+        rows,
+        subject=(record.id, compared_with),
+        notes=notes,
+        options=options,
+        labels=Labels(view),
+        submission=record,
+        previous=compared_with,
+        base_year=latest.base_year,
+        year=latest.year,
+        depth=terms.depth,
+        unknown={
+            (latest.nodes[item.category_id].code, item.gas, item.remainder, year)
+            for item, cells in latest.cells.items()
+            for year, cell in cells.items()
+            if isinstance(cell, Unknown)
+        },
+    )
 
 
 def _terms(options: KeyCategoriesOptions) -> Terms:
@@ -155,14 +159,13 @@ def _terms(options: KeyCategoriesOptions) -> Terms:
     )
 
 
-def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> Row:
+def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> KeyCategoryRow:
     cells: dict[int, Cell] = latest.cells.get(item, {})
     criteria, revised = latest.criteria(item) if item in latest.cells else [], latest.revised.get(item, [])
     is_key, was_key = latest.is_key(item), earlier.is_key(item) if earlier else None
     numbers = {year: cell for year, cell in cells.items() if isinstance(cell, float)}
     by_level = any("level" in test or test == "threshold" for test in criteria)
-    years = {"base_value": latest.base_year, "value": latest.year}
-    row = {
+    row: Row = {
         "category": latest.nodes[item.category_id].code,
         "gas": item.gas,
         "remainder": item.remainder,
@@ -178,9 +181,8 @@ def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> Row:
         "change": None if None in (was_key, is_key) or was_key == is_key else "entered" if is_key else "left",
         "method_revised": bool(revised),
         "revisions": ",".join(revised) or None,
-        "unknown": [name for name, year in years.items() if isinstance(cells.get(year), Unknown)],
     }
     for test in TESTS:
         rank = latest.ranks.get(test, {}).get(item)
         row |= {test: rank and rank.percent, f"cumulative_{test}": rank and rank.cumulative}
-    return row
+    return cast(KeyCategoryRow, row)

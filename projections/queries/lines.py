@@ -5,10 +5,10 @@ from typing import Annotated, TypedDict
 
 from asfiled.domain.gases import gas_order, unit_of
 from asfiled.domain.lines import ACTIVITY, EMISSION, RECOVERY, Line, Value
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.columns import Code, Column, Gas, Keys, Unit, Year, columns_of, example
+from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import LinesOptions
-from asfiled.projections.queries.results import standing
+from asfiled.projections.rows import Code, Column, Gas, Keys, Unit, Year, columns_of, example
+from asfiled.projections.standing import standing
 from asfiled.projections.view import InventoryView
 
 
@@ -28,7 +28,7 @@ class LineMeasureRow(TypedDict):
 COLUMNS = columns_of(LineMeasureRow)
 
 
-def run(view: InventoryView, options: LinesOptions) -> Answer:
+def run(view: InventoryView, options: LinesOptions) -> Answer[LineMeasureRow]:
     record, selection = view.state.submission(options.submission), options.selection
     lines, tree = view.lines(record.id), view.tree(record.id)
     by_category: dict[str, list[Line]] = {
@@ -39,11 +39,17 @@ def run(view: InventoryView, options: LinesOptions) -> Answer:
             if category_id in by_category and selection.among_gases([gas]):
                 by_category[category_id] += lines.of(category_id, gas, year)
     rows = [row for each, found in by_category.items() for row in _rows(tree.nodes[each].code, found)]
-    asked = {"submission": record.id, "selection": selection}
-    return Answer("lines", COLUMNS, rows, view, options.lang, asked, standing(view, record))
+    return Answer(
+        "lines",
+        COLUMNS,
+        rows,
+        inventory=view.state.inventory,
+        subject=(record.id,),
+        notes=standing(view, record),
+    )
 
 
-def _rows(code: str, lines: list[Line]) -> Iterator[Row]:
+def _rows(code: str, lines: list[Line]) -> Iterator[LineMeasureRow]:
     """Yield a category's rows line by line, and what serves several gases once."""
     values: dict[str, dict[tuple[str, str], dict[tuple[int, Value, str], None]]] = {}
     for line in lines:

@@ -1,16 +1,55 @@
 """What a command would do to the figures: the answer of a dry run."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import NamedTuple, TypedDict
 
 from asfiled.domain.cells import Unknown, amount
-from asfiled.domain.gases import GHG, gas_order, unit_of
+from asfiled.domain.gases import GHG, gas_order, potential, unit_of
+from asfiled.projections.labels import Labels
 from asfiled.projections.queries import explain, recalc
-from asfiled.projections.queries.answer import Answer, Row
+from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import ExplainOptions, RecalcOptions
-from asfiled.projections.results.sums import EMPTY
+from asfiled.projections.queries.recalc import ComparisonAnswer
+from asfiled.projections.results.sums import EMPTY, Series
+from asfiled.projections.rows import Basis, columns_of
 from asfiled.projections.view import InventoryView
 
-COLUMNS = ("submission", "category", "gas", "year", "before", "after", "difference", "unit")
+
+class MovedRow(TypedDict):
+    """A figure is a number, notation keys or `unknown`, in kt of the gas."""
+
+    submission: str
+    category: str
+    gas: str
+    year: int
+    before: float | str | None
+    after: float | str | None
+    difference: float | None
+    unit: str
+
+
+class MovedSeries(NamedTuple):
+    """The cells of one series that a command changes."""
+
+    submission: str
+    category_id: str
+    gas: str
+    rows: dict[int, MovedRow]
+    bases: dict[int, tuple[Basis | None, Basis | None]]
+    """Of each year's figure, before and after."""
+    size: float
+    """The largest difference, in kt CO2e."""
+    is_sum: bool
+    """True if a series beneath it moves too."""
+
+
+@dataclass(eq=False, kw_only=True)
+class MovedAnswer(Answer[MovedRow]):
+    labels: Labels
+    """As they would be afterwards."""
+    series: list[MovedSeries]
 
 
 def previews(
@@ -22,47 +61,72 @@ def previews(
 ) -> list[Answer]:
     """Return what was recorded as each submission's recalculation table would show it; then `moved`."""
     revisions = set(recorded) & after.state.revisions.keys()
-    answers = []
+    answers: list[Answer] = []
     for name in submissions:
         if preceding := after.state.preceding(name):
-            if revisions:
-                answer = explain.run(after, ExplainOptions(previous=preceding.id, latest=name, lang=lang))
-            else:
-                answer = recalc.run(after, RecalcOptions(previous=preceding.id, latest=name, lang=lang))
-            answer.asked["dry_run"] = True
-            if revisions:
-                answer.rows = [row for row in answer.rows if not revisions.isdisjoint(row["reasons"])]
-                answer.unshown = [revision for revision in answer.unshown if revision.id in revisions]
-                answer.left_out = {}
-            answers += [answer] if answer.rows else []
-    rows = [row for name in submissions for row in _moved(before, after, name)]
-    return [*answers, Answer("moved", COLUMNS, rows, after, lang)]
+            answer = _compared(after, preceding.id, name, revisions, lang)
+            answers += [replace(answer, dry_run=True)] if answer.rows else []
+    series = [each for name in submissions for each in _moved(before, after, name)]
+    rows = [row for each in series for row in each.rows.values()]
+    moved = MovedAnswer(
+        "moved",
+        columns_of(MovedRow),
+        rows,
+        lang=lang,
+        inventory=after.state.inventory,
+        labels=Labels(after),
+        series=series,
+    )
+    return [*answers, moved]
 
 
-def _moved(before: InventoryView, after: InventoryView, name: str) -> list[Row]:
-    """Return the submission's own cells that the command changes, in kt of the gas."""
-    old = before.results(name) if name in before.state.submissions else None
-    new, rows = after.results(name), []
+def _compared(
+    view: InventoryView, previous: str, latest: str, revisions: set[str], lang: str
+) -> ComparisonAnswer:
+    """Return the effects of these revisions or, if there are none, every change."""
+    if not revisions:
+        return recalc.run(view, RecalcOptions(previous=previous, latest=latest, lang=lang))
+    answer = explain.run(view, ExplainOptions(previous=previous, latest=latest, lang=lang))
+    kept = [not revisions.isdisjoint(cause.cause) for cause in answer.causes]
+    return replace(
+        answer,
+        rows=[*compress(answer.rows, kept)],
+        cells=[*compress(answer.cells, kept)],
+        causes=[*compress(answer.causes, kept)],
+        unshown=[revision for revision in answer.unshown if revision.id in revisions],
+        left_out={},
+    )
+
+
+def _moved(before: InventoryView, after: InventoryView, submission: str) -> list[MovedSeries]:
+    old = before.results(submission) if submission in before.state.submissions else None
+    new, found = after.results(submission), []
     for category_id in new.tree.order:
         had = old.gases(category_id) if old and category_id in old.tree.nodes else ()
         for gas in sorted({*had, *new.gases(category_id)} - {GHG}, key=gas_order):
-            was, now = (
-                (old.series(category_id, gas) if old and had else EMPTY).cells,
-                new.series(category_id, gas).cells,
-            )
-            for year in sorted(was.keys() | now.keys()):
-                cells = was.get(year), now.get(year)
-                shown = ["unknown" if isinstance(cell, Unknown) else cell for cell in cells]
-                if shown[0] != shown[1]:
-                    difference = None if "unknown" in shown else amount(cells[1]) - amount(cells[0])
-                    values = (
-                        name,
-                        new.tree.nodes[category_id].code,
-                        gas,
-                        year,
-                        *shown,
-                        difference,
-                        unit_of(gas),
-                    )
-                    rows.append(dict(zip(COLUMNS, values, strict=True)))
-    return rows
+            was, now = old.series(category_id, gas) if old and had else EMPTY, new.series(category_id, gas)
+            code = new.tree.nodes[category_id].code
+            if rows := {row["year"]: row for row in _rows(submission, code, gas, was, now)}:
+                largest = max(abs(row["difference"] or 0) for row in rows.values())
+                size = largest * (potential(new.record.potentials, gas) or 1)
+                bases = {year: (was.basis(year), now.basis(year)) for year in rows}
+                found.append(MovedSeries(submission, category_id, gas, rows, bases, size, False))
+    sums = {(above, each.gas) for each in found for above in new.tree.ancestors(each.category_id)}
+    return [each._replace(is_sum=(each.category_id, each.gas) in sums) for each in found]
+
+
+def _rows(submission: str, code: str, gas: str, was: Series, now: Series) -> Iterator[MovedRow]:
+    for year in sorted(was.cells.keys() | now.cells.keys()):
+        old, new = was.cells.get(year), now.cells.get(year)
+        before, after = ("unknown" if isinstance(cell, Unknown) else cell for cell in (old, new))
+        if before != after:
+            yield {
+                "submission": submission,
+                "category": code,
+                "gas": gas,
+                "year": year,
+                "before": before,
+                "after": after,
+                "difference": None if "unknown" in (before, after) else amount(new) - amount(old),
+                "unit": unit_of(gas),
+            }

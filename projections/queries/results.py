@@ -1,31 +1,36 @@
 """The `results` query: a submission's figures, or one of its inputs or formulas."""
 
 from collections.abc import Iterable
-from typing import Annotated, NotRequired, TypedDict
+from dataclasses import dataclass
+from typing import Annotated, NotRequired, TypedDict, cast
 
 from asfiled.domain.cells import Cell, lacking, scale
 from asfiled.domain.errors import NotFound, Refusal, suggest
-from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, potential, unit_of
+from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, gas_order, potential, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.text import Text
+from asfiled.projections.labels import Labels
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.columns import (
+from asfiled.projections.queries.answer import InventoryAnswer
+from asfiled.projections.queries.options import ResultsOptions
+from asfiled.projections.results.methods import dependencies, end_of, named_from
+from asfiled.projections.results.results import Results
+from asfiled.projections.rows import (
     Basis,
     Code,
     Column,
     Gas,
     Keys,
+    Row,
     SubmissionId,
     Unit,
     Year,
+    cell_columns,
     columns_of,
     example,
 )
-from asfiled.projections.queries.options import ResultsOptions
-from asfiled.projections.results.methods import dependencies, end_of, named_from
-from asfiled.projections.results.results import Results
-from asfiled.projections.rows import cell_columns
+from asfiled.projections.selection import Selection
+from asfiled.projections.standing import standing
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -44,27 +49,69 @@ class ResultRow(TypedDict):
     uncertainty: NotRequired[Annotated[float | None, Column("With `uncertainty` or `monte_carlo`: ± %.")]]
 
 
-COLUMNS = columns_of(ResultRow)
+@dataclass(eq=False, kw_only=True)
+class ResultsAnswer(InventoryAnswer[ResultsOptions, ResultRow]):
+    submission: SubmissionRecord
+    gases_held: list[str]
+    """If there are no rows, the gases that the chosen categories do have."""
 
 
-def run(view: InventoryView, options: ResultsOptions) -> Answer:
-    if options.quantity is None:
-        answer = _figures(view, options)
-    elif options.co2e:
+def run(view: InventoryView, options: ResultsOptions) -> ResultsAnswer:
+    if options.quantity is not None and options.co2e:
         raise Refusal("A quantity comes in its own unit, not in CO2e.", "Leave out `--co2e`.")
+    record, columns = view.state.submission(options.submission), columns_of(ResultRow)
+    if options.quantity is None:
+        rows, notes = _figures(view, record, options.selection, co2e=options.co2e)
     else:
-        answer = _quantity(view, options, options.quantity)
-    if not options.uncertainty and options.monte_carlo is None:
-        return answer
-    from asfiled.projections.queries.uncertainty import with_uncertainty
+        rows, notes = _quantity(view, record, options.selection, options.quantity)
+        columns += ("labels",)
+    if options.uncertainty or options.monte_carlo is not None:
+        notes += _add_uncertainty(view, record, options, rows)
+        columns += ("uncertainty",)
+    return ResultsAnswer(
+        "results" if options.quantity is None else "quantity",
+        columns,
+        rows,
+        subject=(record.id,),
+        notes=notes,
+        options=options,
+        labels=Labels(view),
+        submission=record,
+        gases_held=[]
+        if rows
+        else _gases_held(view.results(record.id), options.selection.category_ids(view, view.tree(record.id))),
+    )
 
-    return with_uncertainty(answer, draws=options.monte_carlo, seed=options.seed)
+
+def _gases_held(figures: Results, category_ids: list[str]) -> list[str]:
+    return sorted({gas for each in category_ids for gas in figures.gases(each)}, key=gas_order)
 
 
-def _figures(view: InventoryView, options: ResultsOptions) -> Answer:
+def _add_uncertainty(
+    view: InventoryView, record: SubmissionRecord, options: ResultsOptions, rows: list[ResultRow]
+) -> list[Text]:
+    """Fill in the rows' `uncertainty`, and return the notes on it. Only this needs numpy."""
+    from asfiled.projections.uncertainty.propagation import add_uncertainty
+
+    for row in rows:
+        row["uncertainty"] = None
+    return add_uncertainty(
+        view,
+        record.id,
+        cast(list[Row], rows),
+        quantity=options.quantity,
+        co2e=options.co2e,
+        draws=options.monte_carlo,
+        seed=options.seed,
+    )
+
+
+def _figures(
+    view: InventoryView, record: SubmissionRecord, selection: Selection, *, co2e: bool
+) -> tuple[list[ResultRow], list[Text]]:
     """Return the figures as submitted: in kt of each gas, or with `co2e` in the submission's own GWPs."""
-    record, selection, co2e = view.state.submission(options.submission), options.selection, options.co2e
-    figures, rows, only_ghg = view.results(record.id), [], False
+    figures, only_ghg = view.results(record.id), False
+    rows: list[ResultRow] = []
     for category_id in selection.category_ids(view, figures.tree):
         gases = figures.gases(category_id)
         only_ghg |= gases == (GHG,) and not selection.gases
@@ -78,8 +125,7 @@ def _figures(view: InventoryView, options: ResultsOptions) -> Answer:
         notes += _gases_left_out(view, record)
     if record.gwp == "AR6" and (co2e or GHG in gases_shown):
         notes.append(note("ar6"))
-    asked = {"submission": record.id, "selection": selection, "co2e": co2e}
-    return Answer("results", COLUMNS, rows, view, options.lang, asked, notes)
+    return rows, notes
 
 
 def _gases_left_out(view: InventoryView, record: SubmissionRecord) -> list[Text]:
@@ -97,31 +143,33 @@ def _gases_left_out(view: InventoryView, record: SubmissionRecord) -> list[Text]
 
 def figure_rows(
     figures: Results, category_id: str, gas: str, selection: Selection, *, co2e: bool
-) -> list[Row]:
-    series, rows = figures.series(category_id, gas), []
-    factor = potential(figures.potentials, gas) if co2e else 1.0
-    fixed = {"submission": figures.record.id, "category": figures.tree.nodes[category_id].code, "gas": gas}
+) -> list[ResultRow]:
+    """Return a series' rows in the chosen years."""
+    series, submission, code = (
+        figures.series(category_id, gas),
+        figures.record.id,
+        figures.tree.nodes[category_id].code,
+    )
+    factor, unit = (potential(figures.potentials, gas), "kt CO2e") if co2e else (1.0, unit_of(gas))
+    rows: list[Row] = []
     for year in selection.among_years(series.cells):
         cell = series.cells[year]
         if isinstance(cell, float):
             cell = lacking(f"GWP of {gas}") if factor is None else scale(cell, factor)
-        unit = "kt CO2e" if co2e else unit_of(gas)
-        rows.append({**fixed, "year": year, **cell_columns(cell, series.basis(year)), "unit": unit})
-    return rows
+        columns = cell_columns(cell, series.basis(year))
+        rows.append(
+            {"submission": submission, "category": code, "gas": gas, "year": year, "unit": unit, **columns}
+        )
+    return cast(list[ResultRow], rows)
 
 
-def standing(view: InventoryView, *entries: SubmissionRecord) -> list[Text]:
-    """Return the notes on how far these submissions' figures can be relied on."""
-    notes = [note("partial")] if view.state.inventory.partial else []
-    return notes + [note(record.state, record.id) for record in entries if record.state != "sealed"]
-
-
-def _quantity(view: InventoryView, options: ResultsOptions, name: str) -> Answer:
+def _quantity(
+    view: InventoryView, record: SubmissionRecord, selection: Selection, name: str
+) -> tuple[list[ResultRow], list[Text]]:
     """Return an input or formula in its own unit, in each chosen category that has it.
 
     The years are the submission's, unless others are asked for.
     """
-    record, selection = view.state.submission(options.submission), options.selection
     tree, point = view.tree(record.id), end_of(record.id)
     methods = {
         category_id: view.methods.method(category_id, point)
@@ -136,32 +184,36 @@ def _quantity(view: InventoryView, options: ResultsOptions, name: str) -> Answer
             f"No chosen category has an input or formula named '{name}' in {record.id}.",
             suggest(name, sorted(names)) or "They have no inputs or formulas there.",
         )
-    rows, notes = [], standing(view, record)
-    years = sorted(selection.years or record.all_years)
+    rows: list[Row] = []
+    notes = standing(view, record)
+    all_years = record.all_years
+    years = sorted(selection.years or all_years)
     for category_id in category_ids:
         value = view.methods.evaluator(point).quantity(category_id, name)
         hidden = (category_id, name) in view.concealed_inputs
-        basis = _basis(view, record, category_id, name)
+        basis, unit = _basis(view, record, category_id, name), str(value.unit)
         notes += [note("confidential")] if hidden and note("confidential") not in notes else []
-        fixed = {
-            "submission": record.id,
-            "category": tree.nodes[category_id].code,
-            "gas": None,
-            "unit": str(value.unit),
-        }
         concealed: list[tuple[tuple[str, ...], dict[int, Cell]]] = [((), dict.fromkeys(years, "C"))]
         for labels, cells in concealed if hidden else list(value.rows(years)):
-            fixed["labels"] = (
-                ";".join(f"{dim}={label}" for dim, label in zip(value.axes, labels, strict=False)) or None
+            named = ";".join(f"{dim}={label}" for dim, label in zip(value.axes, labels, strict=False))
+            rows += (
+                {
+                    "submission": record.id,
+                    "category": tree.nodes[category_id].code,
+                    "gas": None,
+                    "year": year,
+                    "unit": unit,
+                    "labels": named or None,
+                    **cell_columns(
+                        named_from(category_id, cell), basis if year in all_years else "reconstructed"
+                    ),
+                }
+                for year, cell in cells.items()
             )
-            for year, cell in cells.items():
-                own_year = basis if year in record.all_years else "reconstructed"
-                rows.append({**fixed, "year": year, **cell_columns(named_from(category_id, cell), own_year)})
-    asked = {"submission": record.id, "selection": selection, "quantity": name}
-    return Answer("quantity", (*COLUMNS, "labels"), rows, view, options.lang, asked, notes)
+    return cast(list[ResultRow], rows), notes
 
 
-def _basis(view: InventoryView, record: SubmissionRecord, category_id: str, name: str) -> str:
+def _basis(view: InventoryView, record: SubmissionRecord, category_id: str, name: str) -> Basis:
     """A quantity is reconstructed if any revision behind it was recorded after the filing."""
     evaluator = view.methods.evaluator(end_of(record.id))
     settings = map(evaluator.definition, dependencies(evaluator, (category_id, name)))

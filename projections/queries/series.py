@@ -1,12 +1,19 @@
 """The `series` query: a category's figures through all submissions."""
 
-from dataclasses import replace
-from typing import TypedDict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple, TypedDict
 
-from asfiled.domain.cells import lacking
 from asfiled.domain.gases import GHG, gas_order, unit_of
-from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.columns import (
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.answer import InventoryAnswer
+from asfiled.projections.queries.options import SeriesOptions
+from asfiled.projections.queries.results import ResultRow, figure_rows
+from asfiled.projections.recalculation.cells import ComparedCell
+from asfiled.projections.recalculation.missing_cells import MissingCells
+from asfiled.projections.reports.recalculation_table import RecalculationTable
+from asfiled.projections.rows import (
     Basis,
     Code,
     Gas,
@@ -17,11 +24,8 @@ from asfiled.projections.queries.columns import (
     Year,
     columns_of,
 )
-from asfiled.projections.queries.options import RecalcOptions, SeriesOptions
-from asfiled.projections.queries.recalc import recalc
-from asfiled.projections.queries.results import figure_rows, standing
-from asfiled.projections.recalculation.missing_cells import MissingCells
-from asfiled.projections.rows import cell_columns
+from asfiled.projections.selection import Selection
+from asfiled.projections.standing import standing
 from asfiled.projections.view import InventoryView
 
 
@@ -38,80 +42,105 @@ class SeriesRow(TypedDict):
     explanation: Reason
 
 
-def run(view: InventoryView, options: SeriesOptions) -> Answer:
-    """Return each figure as every submission has it, with the difference from the last that knew it.
+class SeriesFigure(NamedTuple):
+    """A row, with the step that led to it from the last submission that knew the figure."""
 
-    For layouts each row also has `compared_with`, and `effects` and `reasons` as in `recalc`.
-    """
-    selection, co2e, lang = options.selection, options.co2e, options.lang
-    rows = [
-        row
-        for category_id in chosen_categories(view, selection)
-        for row in _through(view, category_id, selection, co2e, lang)
+    row: SeriesRow
+    compared_with: str | None
+    step: ComparedCell | None
+    missing: str | None
+    """The inputs or categories for lack of which it is unknown."""
+
+
+@dataclass(eq=False, kw_only=True)
+class SeriesAnswer(InventoryAnswer[SeriesOptions, SeriesRow]):
+    figures: list[SeriesFigure]
+
+
+def run(view: InventoryView, options: SeriesOptions) -> SeriesAnswer:
+    """Return each figure as every submission has it, with the difference from the last that knew it."""
+    figures = [
+        figure
+        for category_id in chosen_categories(view, options.selection)
+        for figure in _figures(view, category_id, options)
     ]
-    asked = {"category": str(options.category), "selection": selection, "co2e": co2e}
-    return Answer("series", columns_of(SeriesRow), rows, view, lang, asked, standing(view))
+    return SeriesAnswer(
+        "series",
+        columns_of(SeriesRow),
+        [figure.row for figure in figures],
+        subject=(options.category,),
+        notes=standing(view),
+        options=options,
+        labels=Labels(view),
+        figures=figures,
+    )
 
 
 def chosen_categories(view: InventoryView, selection: Selection) -> list[str]:
-    entries = view.state.in_order()
-    if not entries:
-        return [view.index.find(code.removesuffix(".*")) for code in selection.categories if code != "*"]
-    return selection.category_ids(view, view.tree(entries[-1].id))
+    """Return the ids of the chosen categories, by the tree of the newest submission."""
+    if records := view.state.in_order():
+        return selection.category_ids(view, view.tree(records[-1].id))
+    return [view.index.find(code.removesuffix(".*")) for code in selection.categories if code != "*"]
 
 
-def _through(view: InventoryView, category_id: str, selection: Selection, co2e: bool, lang: str) -> list[Row]:
+def _figures(view: InventoryView, category_id: str, options: SeriesOptions) -> Iterator[SeriesFigure]:
+    selection, co2e = options.selection, options.co2e
     sides = [MissingCells(view.results(record.id)) for record in view.state.in_order()]
     held = sorted({gas for side in sides for gas in side.results.gases(category_id)}, key=gas_order)
-    figures = {g for g in held if any(side.results.series(category_id, g).cells for side in sides)}
-    gases = [GHG] if figures == {GHG} and not selection.gases else selection.among_gases(held)
-    own = replace(selection, categories=(category_id,), gases=tuple(gases))
-    found = [
-        {
-            (r["gas"], r["year"]): r
-            for g in gases
-            for r in figure_rows(s.results, category_id, g, own, co2e=co2e)
-        }
-        for s in sides
-    ]
-    cells = sorted({cell for each in found for cell in each}, key=lambda cell: (gas_order(cell[0]), cell[1]))
-    steps: dict[tuple[str, str], dict[tuple[str, int], Row]] = {}
-    rows = []
-    for gas, year in cells:
-        known: str | None = None
-        before: str | None = None
-        for side, filed in zip(sides, found, strict=True):
-            name = side.results.record.id
-            if year not in side.results.years:
-                continue
-            row = filed.get((gas, year)) or _lacking(side, category_id, gas, year, co2e)
-            since = before if row["basis"] == "unknown" else known or before
-            if since and (since, name) not in steps:
-                options = RecalcOptions(
-                    previous=since, latest=name, gwp="as-filed", mass=not co2e, all=True, lang=lang
-                )
-                answer = recalc(view, options, own)
-                steps[since, name] = {(step["gas"], step["year"]): step for step in answer.rows}
-            step = steps[since, name].get((gas, year), {}) if since else {}
-            if row["basis"] or step.get("difference"):
-                extra = {
-                    "compared_with": since,
-                    "effects": step.get("effects", {}),
-                    "reasons": step.get("reasons", ()),
-                }
-                rows.append(
-                    row | extra | {column: step.get(column) for column in ("difference", "explanation")}
-                )
-            known, before = known if row["basis"] == "unknown" else name, name
-    return rows
+    filled = {gas for gas in held if any(side.results.series(category_id, gas).cells for side in sides)}
+    gases = [GHG] if filled == {GHG} and not selection.gases else selection.among_gases(held)
+
+    @cache
+    def steps(since: str, submission: str, gas: str) -> dict[int, ComparedCell]:
+        table = RecalculationTable(view, since, submission, as_filed=True, mass=not co2e, lang=options.lang)
+        return table.series(category_id, gas, selection.years)
+
+    for gas in gases:
+        found = [
+            {row["year"]: row for row in figure_rows(side.results, category_id, gas, selection, co2e=co2e)}
+            for side in sides
+        ]
+        for year in sorted(set().union(*found)):
+            known: str | None = None
+            before: str | None = None
+            for side, filed in zip(sides, found, strict=True):
+                name = side.results.record.id
+                if year not in side.results.years:
+                    continue
+                result = filed.get(year) or _lacking(side, category_id, gas, year, co2e)
+                since = before if result["basis"] == "unknown" else known or before
+                step = steps(since, name, gas).get(year) if since else None
+                if result["basis"] or (step and step.row["difference"]):
+                    yield SeriesFigure(_row(result, gas, step), since, step, result["missing"])
+                known, before = known if result["basis"] == "unknown" else name, name
 
 
-def _lacking(side: MissingCells, category_id: str, gas: str, year: int, co2e: bool) -> Row:
+def _row(result: ResultRow, gas: str, step: ComparedCell | None) -> SeriesRow:
+    return {
+        "category": result["category"],
+        "gas": gas,
+        "year": result["year"],
+        "submission": result["submission"],
+        "value": result["value"],
+        "key": result["key"],
+        "unit": result["unit"],
+        "basis": result["basis"],
+        "difference": step.row["difference"] if step else None,
+        "explanation": step.row["explanation"] if step else None,
+    }
+
+
+def _lacking(side: MissingCells, category_id: str, gas: str, year: int, co2e: bool) -> ResultRow:
+    """Return the row of a cell that a submission lacks: unknown, or with no basis if it counts as zero."""
     code = side.tree.nodes[category_id].code
-    row = {"submission": side.results.record.id, "category": code, "gas": gas, "year": year}
-    basis = None if side.for_lack_of(category_id, gas, year) is None else "unknown"
-    return (
-        row
-        | cell_columns(lacking(code), None)
-        | {"basis": basis, "unit": "kt CO2e" if co2e else unit_of(gas)}
-    )
+    return {
+        "submission": side.results.record.id,
+        "category": code,
+        "gas": gas,
+        "year": year,
+        "value": None,
+        "key": None,
+        "unit": "kt CO2e" if co2e else unit_of(gas),
+        "basis": None if side.for_lack_of(category_id, gas, year) is None else "unknown",
+        "missing": code,
+    }

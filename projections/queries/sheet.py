@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass, replace
 
-from asfiled.projections.queries.answer import Answer
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import SheetOptions
-from asfiled.projections.queries.results import standing
 from asfiled.projections.reports.method_sheet import MethodSheet
+from asfiled.projections.rows import Row
+from asfiled.projections.standing import standing
 from asfiled.projections.view import InventoryView
 
 
 @dataclass(eq=False, kw_only=True)
-class SheetAnswer(Answer):
+class SheetAnswer(InventoryAnswer[SheetOptions, Row]):
     sheet: MethodSheet
 
 
 def run(view: InventoryView, options: SheetOptions) -> SheetAnswer:
     sheet = MethodSheet(view, options.category, options.submission, replace(options.selection, categories=()))
-    return SheetAnswer("sheet", (), [], view, options.lang, notes=standing(view, sheet.record), sheet=sheet)
+    subject, notes = (options.category, sheet.record.id), standing(view, sheet.record)
+    return SheetAnswer(
+        "sheet", (), [], subject=subject, notes=notes, options=options, labels=sheet.labels, sheet=sheet
+    )

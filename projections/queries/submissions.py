@@ -1,21 +1,23 @@
 """The `submissions` query: each submission's state, approvals and seal."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Literal, TypedDict, cast
 
 from asfiled.domain.identifiers import show_years
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.columns import InventoryId, SubmissionId, columns_of, example
+from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import SubmissionsOptions
 from asfiled.projections.results.official import seal_content
+from asfiled.projections.rows import InventoryId, SubmissionId, columns_of, example
 from asfiled.projections.state.records import Recorded, SubmissionRecord
 from asfiled.projections.view import InventoryView
+
+SubmissionState = Literal["draft", "sealed", "past"]
 
 
 class SubmissionRow(TypedDict):
     inventory: InventoryId
     submission: SubmissionId
-    state: Literal["draft", "sealed", "past"]
+    state: SubmissionState
     gwp: Annotated[str, example("AR4")]
     years: Annotated[str, example("1990-2019")]
     revisions: int
@@ -27,19 +29,18 @@ class SubmissionRow(TypedDict):
     digest: str | None
 
 
-def run(views: Sequence[InventoryView], options: SubmissionsOptions) -> Answer:
+def run(views: Sequence[InventoryView], options: SubmissionsOptions) -> Answer[SubmissionRow]:
     rows = [_submission(view, record) for view in views for record in view.state.in_order()]
-    return Answer(
-        "submissions", columns_of(SubmissionRow), rows, views[0] if len(views) == 1 else None, options.lang
-    )
+    only = views[0].state.inventory if len(views) == 1 else None
+    return Answer("submissions", columns_of(SubmissionRow), rows, lang=options.lang, inventory=only)
 
 
-def _submission(view: InventoryView, record: SubmissionRecord) -> Row:
+def _submission(view: InventoryView, record: SubmissionRecord) -> SubmissionRow:
     approvals, seal = standing_approvals(view, record), record.seal
     return {
         "inventory": view.state.inventory.id,
         "submission": record.id,
-        "state": record.state,
+        "state": cast(SubmissionState, record.state),
         "gwp": record.gwp,
         "years": show_years(record.all_years),
         "revisions": sum(revision.submission == record.id for revision in view.index.revisions),

@@ -10,18 +10,21 @@ A row's `kind` is one of:
 - `cut`: says in `note` what is left out here.
 """
 
-from typing import Annotated, TypedDict
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple, TypedDict, cast
 
 from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import parse_years, show_years
 from asfiled.domain.limits import TRACE_BRANCHES
+from asfiled.projections.labels import Labels
 from asfiled.projections.notes import note
-from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.columns import Basis, Code, Column, Keys, Reason, Year, columns_of, example
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import TraceOptions
-from asfiled.projections.queries.results import standing
 from asfiled.projections.results.results import Results
+from asfiled.projections.rows import Basis, Code, Column, Keys, Reason, Row, Year, columns_of, example
+from asfiled.projections.standing import standing
+from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.trace.branches import flatten
 from asfiled.projections.trace.tracer import Tracer
 from asfiled.projections.view import InventoryView
@@ -56,15 +59,28 @@ class TraceRow(TypedDict):
     note: str | None
 
 
-COLUMNS = columns_of(TraceRow)
+class TraceNode(NamedTuple):
+    row: TraceRow
+    revisions: tuple[str, ...]
+    """The ids of the revisions that set it."""
+    years: list[int] | None
+    """For a formula or an input of which several cells are read, their years."""
+    concealed: bool
+    beside: bool
+    """True if it is there for comparison with the reported figure above it."""
 
 
-def run(view: InventoryView, options: TraceOptions) -> Answer:
-    """Return one figure's tree, of at most `limit` figures, formulas and inputs.
+@dataclass(eq=False, kw_only=True)
+class TraceAnswer(InventoryAnswer[TraceOptions, TraceRow]):
+    submission: SubmissionRecord
+    category_id: str
+    gas: str
+    year: int
+    nodes: list[TraceNode]
 
-    For layouts a row may also have `revisions` (ids), `years` (those of its cells), `concealed`, and
-    `beside` if it is there for comparison with the reported figure above it.
-    """
+
+def run(view: InventoryView, options: TraceOptions) -> TraceAnswer:
+    """Return one figure's tree, of at most `limit` figures, formulas and inputs."""
     limit, lang = LIMIT if options.limit is None else options.limit, options.lang
     if not 2 <= limit <= TRACE_BRANCHES:
         raise Refusal(f"The limit cannot be {limit}.", f"Give a number from 2 to {TRACE_BRANCHES:,}.")
@@ -73,13 +89,34 @@ def run(view: InventoryView, options: TraceOptions) -> Answer:
     gas = parse_gas(str(options.gas))
     year = _year_of(results, category_id, gas, options.year)
     root = Tracer(view, results, year, lang).figure(results, category_id, gas, top=True)
-    rows = [dict.fromkeys(COLUMNS) | row for row in flatten(root, limit, lang)]
+    nodes = [*map(_node, flatten(root, limit, lang))]
+    rows = [node.row for node in nodes]
     notes = standing(view, record)
     notes += [note("trace-cut")] if any(row["kind"] == "cut" for row in rows) else []
-    notes += [note("trace-concealed")] if any(row.get("concealed") for row in rows) else []
+    notes += [note("trace-concealed")] if any(node.concealed for node in nodes) else []
     notes += [note("ar6")] if record.gwp == "AR6" and gas == GHG else []
-    asked = {"category": rows[0]["category"], "submission": record.id, "gas": gas, "year": year}
-    return Answer("trace", COLUMNS, rows, view, lang, asked, notes)
+    return TraceAnswer(
+        "trace",
+        columns_of(TraceRow),
+        rows,
+        subject=(rows[0]["category"], record.id),
+        notes=notes,
+        options=options,
+        labels=Labels(view),
+        submission=record,
+        category_id=category_id,
+        gas=gas,
+        year=year,
+        nodes=nodes,
+    )
+
+
+def _node(found: Row) -> TraceNode:
+    """Sort what the tracer found into the row's columns, and the rest."""
+    row = cast(TraceRow, {column: found.get(column) for column in TraceRow.__annotations__})
+    return TraceNode(
+        row, found.get("revisions", ()), found.get("years"), bool(found.get("concealed")), "beside" in found
+    )
 
 
 def _year_of(results: Results, category_id: str, gas: str, given: object) -> int:

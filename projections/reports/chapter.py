@@ -8,18 +8,17 @@ from asfiled.domain.gases import GASES, GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.text import Text
 from asfiled.domain.tolerances import NOISE
-from asfiled.projections.queries.answer import Row, Selection
-from asfiled.projections.queries.key_categories import key_series
-from asfiled.projections.queries.options import RecalcOptions, ReportOptions
-from asfiled.projections.queries.recalc import recalc
+from asfiled.projections.labels import Labels
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear, Cause
+from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.outline import ListedSeries, add_effects, listed_series
-from asfiled.projections.view import InventoryView
+from asfiled.projections.reports.recalculation_table import RecalculationTable
+from asfiled.projections.selection import Selection
 
 BASE_YEAR, REFERENCE_YEAR = 1990, 2005
 
 Place = tuple[str, str]
-"""A category's key and a gas."""
+"""A category's id and a gas."""
 
 
 class Trend(NamedTuple):
@@ -41,29 +40,32 @@ class CauseTotal(NamedTuple):
 class Chapter:
     """Filters on categories and gases leave the national totals whole. One on years picks the columns."""
 
-    def __init__(self, view: InventoryView, scope: ReportOptions) -> None:
-        previous, latest, selection = scope.previous, scope.latest, scope.selection
-        self.view, self.selection = view, selection
-        self.options = RecalcOptions(
-            previous=previous, latest=latest, gwp=scope.gwp, split=scope.split, all=True
-        )
-        self.attribution = view.attribution(
-            previous, latest, as_filed=scope.gwp == "as-filed", shapley=scope.split == "shapley"
-        )
-        self.comparison = comparison = self.attribution.comparison
+    def __init__(
+        self,
+        table: RecalculationTable,
+        selection: Selection,
+        key_series: set[Place],
+        *,
+        base_year: int | None,
+        depth: int,
+    ) -> None:
+        self.table, self.selection, self.labels = table, selection, Labels(table.view)
+        self.key_series = key_series
+        """The series that are key in the latest submission; none if it cannot be assessed."""
+        self.comparison = comparison = table.comparison
         self.tree = comparison.tree
-        self.missing_cells = comparison.previous.record.id, comparison.latest.record.id
+        self.sides = table.sides
         self.common_years = common = sorted(comparison.compared_years.intersection(comparison.latest.years))
-        self._check_years(scope.base_year)
-        self.base_year = scope.base_year or (BASE_YEAR if BASE_YEAR in common else common[0])
+        self._check_years(base_year)
+        self.base_year = base_year or (BASE_YEAR if BASE_YEAR in common else common[0])
         usual = {self.base_year, REFERENCE_YEAR, common[-1]}
         self.years = sorted((selection.years or usual).intersection(common))
-        self._listed = listed_series(view, self.attribution, selection, scope.depth)
-        self._cells: dict[Place, dict[int, Row]] = {}
+        self._listed = listed_series(table.view, table.attribution, selection, depth)
+        self._cells: dict[Place, dict[int, ComparedCell]] = {}
         self.reconstructed_years = cache(self._reconstructed_years)
 
     def _check_years(self, base_year: int | None) -> None:
-        both, common = "Submissions {} and {}".format(*self.missing_cells), self.common_years
+        both, common = "Submissions {} and {}".format(*self.sides), self.common_years
         if not common:
             raise Refusal(f"{both} have no year in common, so nothing was recalculated.")
         remedy = f"Choose from {show_years(common)}."
@@ -76,19 +78,17 @@ class Chapter:
         """Return what `recalc` would say of the totals and the series that changed."""
         category_ids = (*TOTALS, *(each.category_id for each in self.changed))
         everything = Selection(category_ids, GASES, frozenset(self.years))
-        return recalc(self.view, self.options, everything).notes
+        return self.table.notes(self.table.choose(everything))
 
-    def cells(self, category_id: str, gas: str) -> dict[int, Row]:
-        """Return a series' rows of `recalc`, for the years that both submissions cover."""
+    def cells(self, category_id: str, gas: str) -> dict[int, ComparedCell]:
+        """Return a series' cells for the years that both submissions cover."""
         if (category_id, gas) not in self._cells:
-            series = Selection((category_id,), (gas,), frozenset(self.common_years))
-            rows = recalc(self.view, self.options, series).rows
-            self._cells[category_id, gas] = {row["year"]: row for row in rows}
+            self._cells[category_id, gas] = self.table.series(category_id, gas, self.common_years)
         return self._cells[category_id, gas]
 
     def is_compared(self, category_id: str, gas: str) -> bool:
         cells = self.cells(category_id, gas)
-        return any(cells[year]["difference"] is not None for year in self.years if year in cells)
+        return any(cells[year].row["difference"] is not None for year in self.years if year in cells)
 
     @cached_property
     def totals(self) -> list[Place]:
@@ -103,28 +103,24 @@ class Chapter:
             if self.is_compared(category_id, gas)
         ]
 
-    @cached_property
-    def key_series(self) -> set[Place]:
-        """The series that are key in the latest submission; none if it cannot be assessed."""
-        return key_series(self.view, self.missing_cells[1]) or set()
-
     def trend(self, category_id: str, gas: str) -> Trend | None:
         """Return the trend to the last year shown, if both submissions have numbers at both ends."""
         cells = self.cells(category_id, gas)
         base, end = cells.get(self.base_year), cells.get(self.years[-1])
         if not base or not end or self.years[-1] <= self.base_year:
             return None
-        ends = [(base[side], end[side]) for side in Trend._fields]
-        if all(isinstance(a, float) and isinstance(b, float) and a for a, b in ends):
-            return Trend(*(100 * (b - a) / abs(a) for a, b in ends))
-        return None
+        ends = [(base.row[side], end.row[side]) for side in SIDES]
+        trends = [
+            100 * (b - a) / abs(a) for a, b in ends if isinstance(a, float) and isinstance(b, float) and a
+        ]
+        return Trend(*trends) if len(trends) == len(SIDES) else None
 
     @cached_property
     def changed(self) -> list[ListedSeries]:
         """The listed series with a change or a reason in any year, shown or not. Memo items come last."""
 
-        def has_news(cell: Row) -> bool:
-            return cell["status"] not in ("unchanged", "unknown") or bool(cell["reasons"])
+        def has_news(cell: ComparedCell) -> bool:
+            return cell.row["status"] not in ("unchanged", "unknown") or bool(cell.reasons)
 
         found = (
             e for e in self._listed if e.own or any(map(has_news, self.cells(e.category_id, e.gas).values()))
@@ -148,7 +144,7 @@ class Chapter:
             year
             for each in (category_id, *beneath)
             for year, cell in self.cells(each, gas).items()
-            if cell["effects"] and "reconstructed" in (cell["previous_basis"], cell["latest_basis"])
+            if cell.effects and "reconstructed" in (cell.row["previous_basis"], cell.row["latest_basis"])
         }
 
     def resting_on_reconstruction(self, part: CauseTotal | None = None) -> set[int]:
@@ -166,8 +162,8 @@ class Chapter:
     def uncompared(self) -> list[ListedSeries]:
         """The listed series that have a number on one side and are unknown on the other."""
 
-        def is_one_sided(cell: Row) -> bool:
-            return cell["status"] == "unknown" and any(isinstance(cell[s], float) for s in Trend._fields)
+        def is_one_sided(cell: ComparedCell) -> bool:
+            return cell.row["status"] == "unknown" and any(isinstance(cell.row[s], float) for s in SIDES)
 
         return [
             each
@@ -178,23 +174,14 @@ class Chapter:
     @cached_property
     def revisions(self) -> list[str]:
         """The ids of the revisions between the two submissions, on the chosen categories or beneath them."""
-        chosen, category_ids = set(self.selection.category_ids(self.view, self.tree)), self.view.index.ids
-        return [
-            revision.id
-            for revision in self.attribution.replay.revisions
-            for touched in [[category_ids[category_id] for category_id in revision.changes]]
-            if any(
-                not chosen.isdisjoint([category_id, *self.tree.ancestors(category_id)])
-                for category_id in touched
-            )
-        ]
+        return [revision.id for revision in self.table.revisions(self.selection)]
 
     @cached_property
     def is_national(self) -> bool:
         """True if the causes are those of the whole total with LULUCF, and not of a part of it."""
         unfiltered = not self.selection.categories and self.selection.gases in ((), (GHG,))
         cell = self.cells(WITH_LULUCF, GHG).get(self.years[-1])
-        return unfiltered and bool(cell and cell["difference"] is not None)
+        return unfiltered and bool(cell and cell.row["difference"] is not None)
 
     @cached_property
     def _counted(self) -> list[ListedSeries]:
@@ -210,7 +197,7 @@ class Chapter:
     def effects(self) -> ByYear:
         """The effects on the national total, or else on the listed series together."""
         if self.is_national:
-            return {year: cell["effects"] for year, cell in self.cells(WITH_LULUCF, GHG).items()}
+            return {year: cell.effects for year, cell in self.cells(WITH_LULUCF, GHG).items()}
         effects = ByYear()
         for each in self._counted:
             add_effects(effects, each.own)

@@ -11,6 +11,7 @@ from asfiled.domain.identifiers import submission_order
 from asfiled.domain.methods import NO_METHOD, CurrentDefinition, Method
 from asfiled.domain.revisions import ROLES
 from asfiled.domain.tables import Table
+from asfiled.projections.labels import Labels
 from asfiled.projections.results.methods import cells_of, dependencies, end_of
 from asfiled.projections.results.sums import Series
 from asfiled.projections.selection import Selection
@@ -55,7 +56,7 @@ class MethodSheet:
     def __init__(
         self, view: InventoryView, category: object, submission: object, selection: Selection
     ) -> None:
-        self.view, self.selection = view, selection
+        self.view, self.selection, self.labels = view, selection, Labels(view)
         self.record = view.state.submission(submission)
         self.category_id = view.index.find(str(category).removesuffix(".*"))
         self.results, self.point = view.results(self.record.id), end_of(self.record.id)
@@ -106,6 +107,10 @@ class MethodSheet:
                 name for each, name in dependencies(evaluator, (category_id, gas)) if each == category_id
             ]
         return [name for name in dict.fromkeys([*read, *names]) if name in names]
+
+    def is_concealed(self, term: MethodTerm) -> bool:
+        """Tell whether this reader sees a term as `C`."""
+        return (term.category_id, term.name) in self.view.concealed_inputs
 
     def role(self, term: MethodTerm) -> str | None:
         """Return the role given, or else the one that the kinds of the revisions behind an input agree on."""

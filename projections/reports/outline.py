@@ -14,8 +14,6 @@ from asfiled.projections.view import InventoryView
 DEPTH = 3
 """Down to codes such as 1.A.1 and 4.B.1."""
 
-_DIVIDED_IN_TABLE8 = ("1.A", "1.B", "1.D", "2.B", "2.C", "2.E", "2.F", "2.G")
-
 
 class ListedSeries(NamedTuple):
     """A series that a chapter lists."""
@@ -26,29 +24,6 @@ class ListedSeries(NamedTuple):
     """Its effects in kt CO2e, less those of the listed series beneath it, so that none counts twice."""
     divided: bool
     """True if some of its effects are listed beneath it too."""
-
-
-def table8_categories(attribution: Attribution) -> list[str]:
-    """Return the totals, Table 8's rows, and last its memo items.
-
-    The revised categories are among them, and so is any whose figures no row above it holds.
-    """
-    comparison = attribution.comparison
-    tree, revised = comparison.tree, attribution.replay.changes
-    category_ids, held = [*TOTALS], set[str]()
-    for category_id in (category_id for category_id in tree.order if category_id not in TOTALS):
-        above = [each for each in tree.ancestors(category_id) if each not in TOTALS]
-        usual = len(above) < 2 or tree.nodes[above[0]].code in _DIVIDED_IN_TABLE8
-        if usual or category_id in revised or held.isdisjoint(above):
-            category_ids.append(category_id)
-            if any(_is_compared(comparison, category_id, gas) for gas in comparison.gases(category_id)):
-                held.add(category_id)
-    return sorted(
-        category_ids,
-        key=lambda category_id: any(
-            tree.nodes[k].memo is True for k in (category_id, *tree.ancestors(category_id))
-        ),
-    )
 
 
 def listed_series(
@@ -68,7 +43,7 @@ def listed_series(
         """List a series or those beneath it, and return the effects that have been listed."""
         whole, compared = (
             attribution.in_co2e(category_id, gas),
-            _is_compared(comparison, category_id, gas),
+            is_compared(comparison, category_id, gas),
         )
         has_method = gas in view.methods.emitted(category_id, comparison.latest.point)
         opened = not compared or (level < depth and not has_method)
@@ -100,7 +75,7 @@ def listed_series(
     return sorted(kept, key=lambda each: (tree.order[each.category_id], gas_order(each.gas)))
 
 
-def _is_compared(comparison: Comparison, category_id: str, gas: str) -> bool:
+def is_compared(comparison: Comparison, category_id: str, gas: str) -> bool:
     """Tell whether a series is known on both sides in any year."""
     return any(map(comparison.pair(category_id, gas).is_compared, comparison.compared_years))
 

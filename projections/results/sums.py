@@ -9,13 +9,14 @@ from asfiled.domain.gases import GHG, Potentials, gas_order, potential
 from asfiled.domain.identifiers import WITHOUT_LULUCF
 from asfiled.domain.seals import METHOD, REPORTED, SUM
 from asfiled.projections.results.tree import Tree
+from asfiled.projections.rows import Basis
 
 # Where a reconstructed cell comes from. The other origins are those that a seal stores.
 LATE_METHOD, LATE_SUM = "M", "S"
 
 SUMS = (SUM, LATE_SUM)
 RECONSTRUCTED = (LATE_METHOD, LATE_SUM)
-_BASES = {REPORTED: "reported", METHOD: "computed", SUM: "computed"}
+_BASES: dict[str, Basis] = {REPORTED: "reported", METHOD: "computed", SUM: "computed"}
 
 
 class Series(NamedTuple):
@@ -24,7 +25,7 @@ class Series(NamedTuple):
     cells: dict[int, Cell]
     origins: dict[int, str]
 
-    def basis(self, year: int) -> str | None:
+    def basis(self, year: int) -> Basis | None:
         if year not in self.cells:
             return None
         unknown = isinstance(self.cells[year], Unknown)

@@ -11,7 +11,7 @@ from asfiled.domain.text import in_language
 from asfiled.projections.notes import note
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import SUMS, Figures
-from asfiled.projections.rows import Row, cell_columns
+from asfiled.projections.rows import Basis, Row, cell_columns
 from asfiled.projections.trace.branches import Branch
 from asfiled.projections.view import InventoryView
 
@@ -49,7 +49,7 @@ class Tracer:
         branch.row |= row
         return branch
 
-    def _row(self, category_id: str, gas: str, cell: Cell, basis: str | None) -> Row:
+    def _row(self, category_id: str, gas: str, cell: Cell, basis: Basis | None) -> Row:
         return {
             "category": self.nodes[category_id].code,
             "name": gas,

@@ -1,7 +1,7 @@
 import pytest
 
 import asfiled
-from asfiled.projections.queries.key_categories import key_series
+from asfiled.projections.key_categories.key_series import key_series
 
 
 def keys(table, column="key_category"):

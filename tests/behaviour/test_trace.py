@@ -4,7 +4,8 @@ import json
 import pytest
 
 import asfiled
-from asfiled.projections.queries.trace import trace
+from asfiled.projections.queries import trace
+from asfiled.projections.queries.options import TraceOptions
 
 HERD = """
 category: 3.A
@@ -18,7 +19,11 @@ YEARLY = {year: float(year - 1990) for year in range(1995, 2003)}
 
 @pytest.fixture
 def rows(view):
-    return lambda *args, reviewer=False, **options: trace(view(reviewer=reviewer), *args, **options).rows
+    def traced(category, submission, gas, year, *, reviewer=False, **more):
+        options = TraceOptions(category=category, submission=submission, gas=gas, year=year, **more)
+        return trace.run(view(reviewer=reviewer), options).rows
+
+    return traced
 
 
 def emitting(formula, x, formulas="{}"):

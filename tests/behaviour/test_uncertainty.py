@@ -8,7 +8,7 @@ import asfiled
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
 from asfiled.projections.queries import results
-from asfiled.projections.queries.uncertainty import with_uncertainty
+from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.view import InventoryView
 
 BOTH = pytest.mark.parametrize(
@@ -260,8 +260,8 @@ def test_an_input_drawn_beyond_rothcs_range_is_named(books, record):
 def as_reviewer(tmp_path, draws, name=None):
     (view,) = Store(str(tmp_path / "books.db")).views(None)
     view = InventoryView(reviewer_copy(view.state, view.state))
-    answer = results.quantity(view, 2020, name) if name else results.results(view, 2020)
-    rows = with_uncertainty(answer, draws=draws, seed=0).rows
+    options = ResultsOptions(submission=2020, quantity=name, uncertainty=True, monte_carlo=draws)
+    rows = results.run(view, options).rows
     return {row["category"]: (row["uncertainty"], row["missing"]) for row in rows}
 
 

@@ -28,7 +28,7 @@ def write_export(answer: ExportAnswer, path: str | os.PathLike[str]) -> list[Pat
         except OSError as error:
             cause = f"The folder cannot be made ({error.strerror})."
             raise Refusal(cause, "Choose another.", place=os.fspath(path)) from None
-    inventory, record = answer.inventory, answer.submission
+    inventory, record = answer.labels.inventory, answer.submission
     return write_primap2(
         answer.rows,
         inventory=inventory.id,

@@ -11,6 +11,7 @@ from asfiled.formats.layouts.common.numbers import decimals_for, figure, year_fi
 from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.language import current_language, join_list, ngettext, tr, with_remark
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
+from asfiled.projections.recalculation.cells import effects_by_cause
 from asfiled.projections.reports.outline import ListedSeries
 
 _UNCOMPARED_NAMED = 30
@@ -18,10 +19,10 @@ _UNCOMPARED_NAMED = 30
 
 def by_category(tables: ChapterTables) -> Iterator[Block]:
     """A category with a reason gets a section, in which to write. A sector's others share one table."""
-    overview = tables.overview
-    if not overview.changed:
+    chapter = tables.chapter
+    if not chapter.changed:
         yield Paragraph(tr("No figure that can be compared has changed."))
-    for sector, run in groupby(overview.changed, lambda each: _sector(tables, each)):
+    for sector, run in groupby(chapter.changed, lambda each: _sector(tables, each)):
         name = tables.category(sector) if sector else tr("Memo items")
         yield Heading(tr("Sector {name}", name=name) if sector not in (None, *TOTALS) else name, 2)
         silent: list[ListedSeries] = []
@@ -47,19 +48,15 @@ def _sector(tables: ChapterTables, series: ListedSeries) -> str | None:
     """Return the top category above a series, or None for a memo item."""
     above = (
         category_id
-        for category_id in tables.overview.tree.ancestors(series.category_id)
+        for category_id in tables.chapter.tree.ancestors(series.category_id)
         if category_id not in TOTALS
     )
-    return None if tables.overview.is_memo(series) else [series.category_id, *above][-1]
+    return None if tables.chapter.is_memo(series) else [series.category_id, *above][-1]
 
 
 def _causes(tables: ChapterTables, series: ListedSeries) -> dict[Cause, dict[int, float | None]]:
     """Return each cause's effects by year, with None where a side is unknown."""
-    causes: dict[Cause, dict[int, float | None]] = {}
-    for year, cell in tables.overview.cells(series.category_id, series.gas).items():
-        stated = {Cause(cell["reasons"], "stated"): cell["difference"]} if cell["reasons"] else {}
-        for source, effect in (cell["effects"] or stated).items():
-            causes.setdefault(source, {})[year] = effect
+    causes = effects_by_cause(tables.chapter.cells(series.category_id, series.gas))
     return dict(sorted(causes.items(), key=lambda item: (item[0] == UNEXPLAINED, item[0].how)))
 
 
@@ -77,7 +74,7 @@ def _explained(tables: ChapterTables, series: Sequence[ListedSeries]) -> Iterato
         lines += [*tables.before_and_after(*place, dated=True), *tables.percentages(*place)]
         for source, effects in _causes(tables, each).items():
             entries = tables.effects(
-                effects, tables.decimals(*place), tables.overview.reconstructed_years(*place)
+                effects, tables.decimals(*place), tables.chapter.reconstructed_years(*place)
             )
             valued = [year for year, effect in effects.items() if effect is not None]
             label = tables.how(source, tables.cause(source))
@@ -94,13 +91,13 @@ def _explained(tables: ChapterTables, series: Sequence[ListedSeries]) -> Iterato
 
 def _reasons(tables: ChapterTables, names: list[str], told: set[int]) -> Iterator[Block]:
     """Give in words the reasons that are cited for the first time, and point back to the others."""
-    reasons, known = tables.reasons, tables.overview.view.state.revisions
+    reasons, known = tables.reasons, tables.chapter.labels.revisions
     numbers = {name: reasons.cited[name] for name in names if name in known}
     for number in sorted(set(numbers.values()) - told):
         text = known[next(name for name in numbers if numbers[name] == number)].reason(current_language())
         alike = [
             known[n]
-            for n in dict.fromkeys([*numbers, *tables.overview.revisions])
+            for n in dict.fromkeys([*numbers, *tables.chapter.revisions])
             if known[n].reason(current_language()) == text
         ]
         yield from reasons.told(f"[{number}]", alike)
@@ -122,15 +119,15 @@ def _years_changed(tables: ChapterTables) -> str:
 
 
 def _other_revisions(tables: ChapterTables) -> Iterator[Block]:
-    known = tables.overview.view.state.revisions
-    if rest := [known[name] for name in tables.overview.revisions if name not in tables.reasons.cited]:
+    known = tables.chapter.labels.revisions
+    if rest := [known[name] for name in tables.chapter.revisions if name not in tables.reasons.cited]:
         yield Heading(tr("Revisions that no table above shows"), 2)
         yield from tables.reasons.uncited(rest)
 
 
 def unexplained(tables: ChapterTables) -> Iterator[Block]:
-    overview = tables.overview
-    if found := overview.unexplained():
+    chapter = tables.chapter
+    if found := chapter.unexplained():
         count = ngettext("{count:,} series has", "{count:,} series have", len(found))
         yield Paragraph(
             tr(
@@ -139,19 +136,19 @@ def unexplained(tables: ChapterTables) -> Iterator[Block]:
             )
         )
         lines = [_unexplained_line(tables, *each) for each in found]
-        if overview.is_national:
-            whole = {year: shares.get(UNEXPLAINED, 0.0) for year, shares in overview.effects.items()}
+        if chapter.is_national:
+            whole = {year: shares.get(UNEXPLAINED, 0.0) for year, shares in chapter.effects.items()}
             entries = tables.effects(whole, tables.decimals(WITH_LULUCF, GHG))
-            counted = sum(not overview.is_memo(each) for each, _ in found)
+            counted = sum(not chapter.is_memo(each) for each, _ in found)
             lines.insert(counted, TableRow([tables.series(WITH_LULUCF, GHG), *entries], "total"))
         caption = tr("Unexplained differences (kt CO2e)")
         more = tr("Largest"), tr("In year")
         yield tables.grid(lines, caption, *more, stub=heading_for("category"))
-    elif any(each.own for each in overview.changed):
+    elif any(each.own for each in chapter.changed):
         yield Paragraph(tr("Every difference has its cause above."))
     else:
         yield Paragraph(tr("There is no difference to explain."))
-    if codes := dict.fromkeys(overview.tree.nodes[each.category_id].code for each in overview.uncompared):
+    if codes := dict.fromkeys(chapter.tree.nodes[each.category_id].code for each in chapter.uncompared):
         names = join_list(codes, _UNCOMPARED_NAMED)
         yield Paragraph(
             tr(
@@ -165,9 +162,9 @@ def _unexplained_line(tables: ChapterTables, series: ListedSeries, amounts: dict
     decimals = decimals_for(amounts.values(), 3)
     beside = tr("apart from the categories beneath") if series.divided else ""
     year = max(amounts, key=lambda each: (abs(amounts[each]), each))
-    cells = tables.overview.cells(series.category_id, series.gas)
-    unknown = {each: None for each, cell in cells.items() if cell["difference"] is None}
-    rebuilt = tables.overview.reconstructed_years(series.category_id, series.gas)
+    cells = tables.chapter.cells(series.category_id, series.gas)
+    unknown = {each: None for each, cell in cells.items() if cell.row["difference"] is None}
+    rebuilt = tables.chapter.reconstructed_years(series.category_id, series.gas)
     mark = tables.marks.mark("reconstructed") if year in rebuilt else ""
     largest = figure(amounts[year], decimals, signed=True, before=mark), year_figure(year)
     name = with_remark(tables.series(series.category_id, series.gas), beside)

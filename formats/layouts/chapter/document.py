@@ -17,9 +17,9 @@ from asfiled.projections.reports.chapter import Chapter
 
 
 def lay_out(answer: ReportAnswer, size: PageSize) -> Document:
-    overview, lang, plots = answer.chapter, answer.lang, size.pictures
-    view, selection = overview.view, overview.selection
-    tables = ChapterTables(overview)
+    chapter, lang, plots = answer.chapter, answer.lang, size.pictures
+    selection = chapter.selection
+    tables = ChapterTables(chapter)
     # The categories come first here, so that the reasons are numbered in the order in which they are told.
     categories = [*by_category(tables)]
     blocks = [
@@ -28,19 +28,21 @@ def lay_out(answer: ReportAnswer, size: PageSize) -> Document:
         *section(tr("Recalculations by category"), categories),
         *section(tr("What is unexplained"), unexplained(tables)),
     ]
-    notes = [in_language(note, lang) for note in overview.notes()]
-    opening = [Paragraph(_introduction(overview)), *items(notes)]
-    before, after = map(submission_name, overview.missing_cells)
+    notes = [in_language(note, lang) for note in answer.notes]
+    opening = [Paragraph(_introduction(chapter)), *items(notes)]
+    before, after = map(submission_name, chapter.sides)
     return Document(
         tr("Recalculations"),
-        subtitle(view, tr("{after} against {before}", after=after, before=before), chosen(selection)),
+        subtitle(
+            answer.inventory, tr("{after} against {before}", after=after, before=before), chosen(selection)
+        ),
         [*opening, *numbered(blocks), *section(heading_for("notes"), items(_legend(tables)))],
         lang,
     )
 
 
-def _introduction(overview: Chapter) -> str:
-    comparison, years = overview.comparison, show_years(overview.common_years)
+def _introduction(chapter: Chapter) -> str:
+    comparison, years = chapter.comparison, show_years(chapter.common_years)
     gwp = tr("each submission's own") if comparison.as_filed else comparison.latest.record.gwp
     return tr(
         "This chapter compares the years that both submissions cover, {years}. Figures are in kt "
@@ -58,12 +60,12 @@ def _legend(tables: ChapterTables) -> Iterator[str]:
             "chapter",
             "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out.",
         )
-    if any((each.category_id, each.gas) in tables.overview.key_series for each in tables.overview.changed):
+    if any((each.category_id, each.gas) in tables.chapter.key_series for each in tables.chapter.changed):
         yield tr(
             "Key category: it is, or lies within, one that is key by level or trend in the latest "
             "submission (IPCC Approach 1)."
         )
-    if tables.overview.options.split == "shapley":
+    if tables.chapter.table.attribution.shapley:
         yield tr(
             "Causes that interact share their effect by its average over all their orders (Shapley shares)."
         )

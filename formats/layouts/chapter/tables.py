@@ -11,8 +11,8 @@ from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.formats.layouts.common.years import span
 from asfiled.language import join_list, tr, with_remark
-from asfiled.projections.queries.answer import Row
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause
+from asfiled.projections.recalculation.cells import SIDES, ComparedCell, Side
 from asfiled.projections.reports.chapter import Chapter
 
 
@@ -23,9 +23,9 @@ def style_of(source: Cause | None) -> Literal["computed", "stated", "unexplained
 
 
 class ChapterTables:
-    def __init__(self, overview: Chapter) -> None:
-        self.overview, self.years = overview, overview.years
-        self.marks, self.reasons = Marks(), Reasons(overview.view)
+    def __init__(self, chapter: Chapter) -> None:
+        self.chapter, self.years = chapter, chapter.years
+        self.marks, self.reasons = Marks(), Reasons(chapter.labels)
         self.styles: set[Style] = set()
 
     def grid(self, lines: list[TableRow], caption: str, *more: str, stub: str = "") -> DocumentTable:
@@ -34,51 +34,53 @@ class ChapterTables:
         return DocumentTable(headings, lines, caption, numeric=tuple(range(1, len(headings))))
 
     def category(self, category_id: str) -> str:
-        return category_name(self.overview.view, self.overview.tree, category_id, alone=True)
+        return category_name(self.chapter.labels, self.chapter.tree, category_id, alone=True)
 
     def gas(self, category_id: str, gas: str) -> str:
         """Name a category's gas, with what a reader should know of its standing."""
-        remarks = [tr("memo item")] if is_memo(self.overview.tree, category_id, gas) else []
-        remarks += [tr("key category")] if (category_id, gas) in self.overview.key_series else []
+        remarks = [tr("memo item")] if is_memo(self.chapter.tree, category_id, gas) else []
+        remarks += [tr("key category")] if (category_id, gas) in self.chapter.key_series else []
         return with_remark(gas_name(gas), join_list(remarks))
 
     def series(self, category_id: str, gas: str) -> str:
         return tr(", ").join([self.category(category_id), self.gas(category_id, gas)])
 
     def decimals(self, category_id: str, gas: str) -> int:
-        cells = self.overview.cells(category_id, gas)
+        cells = self.chapter.cells(category_id, gas)
         shown = (cells[year] for year in self.years if year in cells)
-        return decimals_for((cell[side] for cell in shown for side in ("previous", "latest")), 5)
+        return decimals_for((cell.row[side] for cell in shown for side in SIDES), 5)
 
-    def across(self, category_id: str, gas: str, record: Callable[[Row], Entry]) -> list[Entry]:
-        cells = self.overview.cells(category_id, gas)
+    def across(self, category_id: str, gas: str, record: Callable[[ComparedCell], Entry]) -> list[Entry]:
+        cells = self.chapter.cells(category_id, gas)
         return [record(cells[year]) if year in cells else None for year in self.years]
 
     def before_and_after(self, category_id: str, gas: str, *, dated: bool = False) -> Iterator[TableRow]:
         """Yield previous, latest and difference; if `dated`, with all the years that changed."""
         decimals = self.decimals(category_id, gas)
-        for side, name in zip(("previous", "latest"), self.overview.missing_cells, strict=True):
+        for side, name in zip(SIDES, self.chapter.sides, strict=True):
 
-            def record(cell: Row, side: str = side) -> Entry:
-                return self.marks.cell(cell[side], cell[f"{side}_basis"], decimals)
+            def record(cell: ComparedCell, side: Side = side) -> Entry:
+                return self.marks.cell(cell.row[side], cell.basis(side), decimals)
 
             yield TableRow(
                 [with_remark(heading_for(side), name), *self.across(category_id, gas, record)], indent=1
             )
-        cells = self.overview.cells(category_id, gas)
-        changed = [year for year, cell in cells.items() if cell["status"] not in ("unchanged", "unknown")]
+        cells = self.chapter.cells(category_id, gas)
+        changed = [year for year, cell in cells.items() if cell.row["status"] not in ("unchanged", "unknown")]
         differences = self.across(category_id, gas, lambda cell: self.difference(cell, decimals))
         yield TableRow([heading_for("difference"), *differences, *[self.when(changed)] * dated], "total", 1)
 
-    def difference(self, cell: Row, decimals: int) -> Entry:
-        if cell["difference"] is None:
+    def difference(self, cell: ComparedCell, decimals: int) -> Entry:
+        if cell.row["difference"] is None:
             return self.marks.cell(None, "unknown")
-        mark = self.marks.mark(cell["previous_basis"], cell["latest_basis"])
-        return figure(cell["difference"], decimals, signed=True, before=mark)
+        mark = self.marks.mark(cell.row["previous_basis"], cell.row["latest_basis"])
+        return figure(cell.row["difference"], decimals, signed=True, before=mark)
 
     def percentages(self, category_id: str, gas: str) -> Iterator[TableRow]:
         entries = self.across(
-            category_id, gas, lambda cell: None if cell["percent"] is None else percent(cell["percent"])
+            category_id,
+            gas,
+            lambda cell: None if cell.row["percent"] is None else percent(cell.row["percent"]),
         )
         if any(entries):
             yield TableRow([tr("Difference in per cent"), *entries], "faint", 1)
@@ -101,7 +103,7 @@ class ChapterTables:
 
     def cause(self, source: Cause, *, placed: bool = False) -> str:
         """Cite a cause with its kinds; if `placed`, with its categories too."""
-        known = self.overview.view.state.revisions
+        known = self.chapter.labels.revisions
         self.styles.add(style_of(source))
         if source == UNEXPLAINED:
             return heading_for("unexplained")
@@ -110,7 +112,7 @@ class ChapterTables:
             return tr("Gases filed in CO2e only: change of GWPs and any recalculation")
         revisions = [known[name] for name in source.cause if name in known]
         category_ids = {
-            self.overview.view.index.ids[category_id] for each in revisions for category_id in each.changes
+            self.chapter.labels.find(category_id) for each in revisions for category_id in each.changes
         }
         where = self.category(*category_ids) if len(category_ids) == 1 else self.reasons.places(revisions)
         about = [where if placed else "", self.reasons.kinds(revisions)]

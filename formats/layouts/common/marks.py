@@ -1,13 +1,13 @@
 """Shows cells that are not plain filed numbers, and explains the marks that it has used."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from asfiled.domain.identifiers import code_order
 from asfiled.formats.document import Entry
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED, figure
 from asfiled.formats.layouts.common.terms import submission_label, term_for
 from asfiled.language import Message, join_list, join_sentences, tr
-from asfiled.projections.queries.answer import Row
 
 _KEYS = {
     "C": Message("confidential"),
@@ -23,7 +23,7 @@ _MISSING_NAMED = 8
 
 class Marks:
     def __init__(self) -> None:
-        self.category_ids: set[str] = set()
+        self.keys: set[str] = set()
         self.missing: dict[str, set[str]] = {}
         self.reconstructed = self.unknown = self.absent = False
 
@@ -37,7 +37,7 @@ class Marks:
             return "-"
         mark = self.mark(basis)
         if isinstance(cell, str):
-            self.category_ids.update(cell.split(","))
+            self.keys.update(cell.split(","))
             return mark + cell
         return figure(cell, decimals, before=mark)
 
@@ -46,7 +46,7 @@ class Marks:
         self.reconstructed |= "reconstructed" in bases
         return RECONSTRUCTED if "reconstructed" in bases else ""
 
-    def result(self, row: Row | None, decimals: int | None = None) -> Entry:
+    def result(self, row: Mapping[str, Any] | None, decimals: int | None = None) -> Entry:
         """Return the cell of a row that has `value`, `key`, `basis` and `missing`."""
         if row is None:
             return self.cell(None, None)
@@ -70,10 +70,8 @@ class Marks:
             yield join_sentences(meaning, *(self._lacking(name) for name in self.missing))
         if self.absent:
             yield tr("A dash: the submission has no such figure.")
-        if category_ids := [
-            f"{category_id} {_KEYS[category_id]}" for category_id in sorted(self.category_ids & _KEYS.keys())
-        ]:
-            yield tr("Notation keys: {keys}.", keys=join_list(category_ids))
+        if keys := [f"{key} {_KEYS[key]}" for key in sorted(self.keys & _KEYS.keys())]:
+            yield tr("Notation keys: {keys}.", keys=join_list(keys))
 
     def _lacking(self, submission: str) -> str:
         names = join_list(sorted(self.missing[submission], key=code_order), _MISSING_NAMED)

@@ -2,24 +2,22 @@
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
-from asfiled.language import Message, current_language, tr
+from asfiled.language import Message, tr
+from asfiled.projections.labels import Labels
 from asfiled.projections.results.tree import Tree
-from asfiled.projections.view import InventoryView
 
 _OTHER = Message("Other")
 
 
-def category_name(view: InventoryView, tree: Tree, category_id: str, *, alone: bool = False) -> str:
+def category_name(labels: Labels, tree: Tree, category_id: str, *, alone: bool = False) -> str:
     """Return code and name. One that stands `alone`, as `Cars` or `Other`, gets its parent's name too."""
-    node, name = tree.nodes[category_id], view.name(category_id, current_language())
+    node, name = tree.nodes[category_id], labels.name(category_id)
     if category_id in TOTALS:
         return name
     vague = (_OTHER["en"], str(_OTHER))
     is_short = node.code.count(".") >= 3 and " " not in name and "/" not in name and name.isascii()
     if alone and name and (is_short or name in vague):
-        parents = (
-            view.name(each, current_language()) for each in tree.ancestors(category_id) if each not in TOTALS
-        )
+        parents = (labels.name(each) for each in tree.ancestors(category_id) if each not in TOTALS)
         if parent := next((each for each in parents if each and each not in vague), None):
             name = tr("{parent}: {name}", parent=parent, name=name)
     return f"{node.code} {name}" if name and name != node.code else node.code

@@ -7,19 +7,19 @@ from asfiled.domain.text import in_language
 from asfiled.formats.document import Block, Document, Heading, Paragraph
 from asfiled.formats.layouts.common.terms import heading_for
 from asfiled.language import current_language, join_list, tr, with_remark
-from asfiled.projections.queries.answer import Answer, Selection
-from asfiled.projections.view import InventoryView
+from asfiled.projections.queries.answer import Answer
+from asfiled.projections.selection import Selection
+from asfiled.projections.state.records import InventoryRecord
 
 
 def document(answer: Answer, title: str, blocks: Iterable[Block], *about: str) -> Document:
     """Return a document whose subtitle names the inventory, and then whatever else it is `about`."""
-    return Document(title, subtitle(answer.view, *about), [*blocks], answer.lang)
+    return Document(title, subtitle(answer.inventory, *about), [*blocks], answer.lang)
 
 
-def subtitle(view: InventoryView | None, *about: str) -> str:
+def subtitle(inventory: InventoryRecord | None, *about: str) -> str:
     parts = [*about]
-    if view:
-        inventory = view.state.inventory
+    if inventory:
         name = in_language(inventory.name, current_language())
         parts.insert(0, with_remark(name, inventory.id) if name and name != inventory.id else inventory.id)
     return tr("; ").join(filter(None, parts))

@@ -8,8 +8,8 @@ from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.common.parts import section
 from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
 from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
+from asfiled.projections.labels import Labels
 from asfiled.projections.state.records import RevisionRecord
-from asfiled.projections.view import InventoryView
 
 _CATEGORIES_NAMED = 4
 
@@ -17,15 +17,15 @@ _CATEGORIES_NAMED = 4
 class Reasons:
     """Revisions that give the same reason share a number."""
 
-    def __init__(self, view: InventoryView) -> None:
-        self.view = view
+    def __init__(self, labels: Labels) -> None:
+        self.labels = labels
         self.cited: dict[str, int] = {}
         self._numbers: dict[str, int] = {}
         self.any_late = False
 
     def cite(self, cause: Iterable[str]) -> str:
         """Return `[1]` or `[2, 3]` for a cause. The change of GWPs has no number: it is named."""
-        names, revisions = [*cause], self.view.state.revisions
+        names, revisions = [*cause], self.labels.revisions
         for name in names:
             if name in revisions and name not in self.cited:
                 reason = revisions[name].reason(current_language())
@@ -38,7 +38,7 @@ class Reasons:
         """Return the section that gives every reason cited so far."""
         by_number: dict[int, list[RevisionRecord]] = {}
         for name, number in self.cited.items():
-            by_number.setdefault(number, []).append(self.view.state.revisions[name])
+            by_number.setdefault(number, []).append(self.labels.revisions[name])
         told = (block for n, revisions in by_number.items() for block in self.told(f"[{n}]", revisions))
         return section(heading_for("reasons"), told)
 
@@ -61,19 +61,14 @@ class Reasons:
         yield Paragraph(join_sentences(facts + tr("."), *self.sources(revisions)), "note")
 
     def lateness(self, revisions: Sequence[RevisionRecord]) -> str:
-        late = [revision.id for revision in revisions if self.view.state.is_late(revision)]
+        late = [revision.id for revision in revisions if self.labels.is_late(revision)]
         self.any_late |= bool(late)
         which = "" if len(late) == len(revisions) else f": {join_list(late)}"
         return tr("(late{which})", which=which) if late else ""
 
     def places(self, revisions: Iterable[RevisionRecord]) -> str:
         """Return the codes of the categories that revisions touch."""
-        view = self.view
-        codes = {
-            view.tree(revision.submission).nodes[view.index.ids[category_id]].code
-            for revision in revisions
-            for category_id in revision.changes
-        }
+        codes = {code for revision in revisions for code in self.labels.codes(revision)}
         return join_list(sorted(codes, key=code_order), _CATEGORIES_NAMED)
 
     def kinds(self, revisions: Iterable[RevisionRecord]) -> str:

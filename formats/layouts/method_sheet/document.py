@@ -22,10 +22,10 @@ PAPER = PageSize(108)
 
 def lay_out(answer: SheetAnswer, size: PageSize) -> Document:
     record, lang, plots = answer.sheet, answer.lang, size.pictures
-    view, selection = record.view, record.selection
+    selection = record.selection
     # A sheet leaves nothing out, even on a screen.
     size = PageSize(size.width) if size.bounded or size.width is None else PAPER
-    tables, reasons = MethodTables(record, size), Reasons(view)
+    tables, reasons = MethodTables(record, size), Reasons(answer.labels)
     blocks = [
         *section(tr("Emissions and removals"), trend(tables, plots)),
         *section(tr("Method"), _method(tables)),
@@ -37,7 +37,7 @@ def lay_out(answer: SheetAnswer, size: PageSize) -> Document:
     gases = join_list((gas_name(gas) for gas in record.gases), 6)
     return Document(
         with_remark(tables.category(record.category_id), gases),
-        subtitle(view, tr("the method in {name}", name=name), chosen(selection)),
+        subtitle(answer.inventory, tr("the method in {name}", name=name), chosen(selection)),
         [*items(notes), *numbered(blocks, levels=2), *legend],
         lang,
     )

@@ -28,7 +28,7 @@ class MethodTables:
         self.record, self.room, self.marks = record, size, Marks()
 
     def category(self, category_id: str) -> str:
-        return category_name(self.record.view, self.record.tree, category_id)
+        return category_name(self.record.labels, self.record.tree, category_id)
 
     def title(self, term: MethodTerm) -> str:
         return in_language(term.setting.definition.title, current_language())
@@ -37,7 +37,7 @@ class MethodTables:
         return with_remark(self.title(term), term.name) if self.title(term) else term.name
 
     def is_hidden(self, term: MethodTerm) -> bool:
-        return (term.category_id, term.name) in self.record.view.concealed_inputs
+        return self.record.is_concealed(term)
 
     def formulas(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
         for term in terms:
@@ -139,7 +139,7 @@ class MethodTables:
 
     def _sources(self, term: MethodTerm, *, inherit: bool = True) -> list[str]:
         """A value with no reference of its own has that of the revision which gave it."""
-        revisions = self.record.view.state.revisions
+        revisions = self.record.labels.revisions
         layers = [*term.setting.layers()]
         layers = layers if term.table is term.setting.definition.table else layers[:1]
         texts = (

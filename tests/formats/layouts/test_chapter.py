@@ -6,8 +6,8 @@ from pytest import approx
 
 from asfiled import Refusal
 from asfiled.formats.document import Picture
+from asfiled.projections.queries import report
 from asfiled.projections.queries.options import ReportOptions
-from asfiled.projections.reports.chapter import Chapter
 
 
 def written(db, previous, latest, *, inventory=None, pictures=False, **options):
@@ -63,10 +63,10 @@ def test_a_change_in_a_year_that_is_not_shown_is_still_listed(two_db):
 @pytest.mark.parametrize("most", [0, 1, 3, 10])
 @pytest.mark.parametrize("scope", [{}, {"gwp": "as-filed"}, {"split": "shapley", "depth": 1}])
 def test_the_causes_add_up_to_the_change_in_the_total(two_db, most, scope):
-    overview = Chapter(view_of(two_db), ReportOptions(previous=2020, latest=2021, **scope))
+    overview = report.run(view_of(two_db), ReportOptions(previous=2020, latest=2021, **scope)).chapter
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         assert sum(p.effects.get(year, 0) for p in overview.largest_causes(most)) == approx(
-            cell["difference"]
+            cell.row["difference"]
         )
 
 
@@ -127,11 +127,11 @@ def test_no_revision_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
 
 @pytest.mark.parametrize("depth", [2, 3, 9])
 def test_japan_s_listed_categories_add_up_to_its_total(japan_db, depth):
-    overview = Chapter(view_of(japan_db), ReportOptions(previous=2019, latest=2021, depth=depth))
+    overview = report.run(view_of(japan_db), ReportOptions(previous=2019, latest=2021, depth=depth)).chapter
     counted = [each for each in overview.changed if not overview.is_memo(each)]
     for year, cell in overview.cells("total-with-lulucf", "GHG").items():
         listed = sum(sum(each.own.get(year, {}).values()) for each in counted)
-        assert listed == approx(cell["difference"], abs=0.01)
+        assert listed == approx(cell.row["difference"], abs=0.01)
 
 
 def test_a_basket_s_difference_is_not_put_down_to_the_gwps_alone(books, write, tmp_path):

@@ -1,14 +1,13 @@
-"""Gathers the rows of `recalc` or `explain` into series, and finds those in which the changes arise."""
+"""Gathers the cells of a recalculation table into series, and finds those in which the changes arise."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from asfiled.domain.cells import amount
 from asfiled.domain.tolerances import FILED_SUM
-from asfiled.projections.queries.answer import Answer, Row
-from asfiled.projections.queries.recalc import SIGNIFICANT_KT
-from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
+from asfiled.projections.recalculation.attribution import Cause, Shares
+from asfiled.projections.recalculation.cells import SIGNIFICANT_KT, ComparedCell
 from asfiled.projections.recalculation.comparison import Comparison
 
 
@@ -20,8 +19,7 @@ class ChangedSeries:
     gas: str
     weight: float
     """What turns its amounts into CO2e."""
-    cells: dict[int, Row] = field(default_factory=dict)
-    """Rows of `recalc`, by year."""
+    cells: dict[int, ComparedCell] = field(default_factory=dict)
     amounts: dict[int, dict[Cause, float]] = field(default_factory=dict)
     """The effects that were asked about, by year."""
     parts: list["ChangedSeries"] = field(default_factory=list)
@@ -29,11 +27,11 @@ class ChangedSeries:
 
     @property
     def has_news(self) -> bool:
-        return any(cell["status"] not in ("unchanged", "new-year") for cell in self.cells.values())
+        return any(cell.row["status"] not in ("unchanged", "new-year") for cell in self.cells.values())
 
     @property
     def reasons(self) -> set[str]:
-        return {name for cell in self.cells.values() for name in cell["reasons"]}
+        return {name for cell in self.cells.values() for name in cell.reasons}
 
     def own(self, year: int) -> list[float]:
         """Return what is left of each cause in a year, once the parts have had their share."""
@@ -49,11 +47,12 @@ class ChangedSeries:
 
     @property
     def largest(self) -> float:
+        """The most that arises here in any year, in kt CO2e."""
         return max(map(self.size, self.amounts), default=0)
 
     @property
     def largest_whole(self) -> float:
-        """Likewise, with what its parts bring."""
+        """The largest difference in any year, in kt CO2e, with what its parts bring."""
         return self.weight * max((abs(sum(each.values())) for each in self.amounts.values()), default=0)
 
     def arises_here(self, *, significant: bool) -> bool:
@@ -63,31 +62,31 @@ class ChangedSeries:
         for year, cell in self.cells.items():
             beneath = [part.cells[year] for part in self.parts if year in part.cells]
             if year in self.amounts:
-                noise = FILED_SUM * max(abs(amount(cell["previous"])), abs(amount(cell["latest"])))
+                noise = FILED_SUM * max(abs(amount(cell.row["previous"])), abs(amount(cell.row["latest"])))
                 least = SIGNIFICANT_KT if significant and beneath else noise * self.weight
                 if self.size(year) > least or not beneath:
                     return True
-            elif cell["status"] not in ("unchanged", "new-year"):
-                cited = {name for each in beneath for name in each["reasons"]}
-                if not beneath or not cited.issuperset(cell["reasons"]):
+            elif cell.row["status"] not in ("unchanged", "new-year"):
+                cited = {name for each in beneath for name in each.reasons}
+                if not beneath or not cited.issuperset(cell.reasons):
                     return True
         return False
 
 
-def gather(answer: Answer, comparison: Comparison) -> list[ChangedSeries]:
-    """Return the answer's series in the order of the tree, each knowing its parts."""
-    tree, options = comparison.tree, answer.asked["options"]
+def changed_series(
+    comparison: Comparison, cells: Iterable[tuple[ComparedCell, Shares]], *, mass: bool
+) -> list[ChangedSeries]:
+    """Gather cells, each with the effects asked about, into series in the order of the tree."""
+    tree = comparison.tree
     category_ids = {node.code: category_id for category_id, node in tree.nodes.items()}
     changes: dict[tuple[str, str], ChangedSeries] = {}
-    for cell, shares in _cells(answer):
-        category_id, gas = place = category_ids[cell["category"]], cell["gas"]
+    for cell, shares in cells:
+        category_id, gas = place = category_ids[cell.row["category"]], cell.row["gas"]
         if place not in changes:
-            changes[place] = ChangedSeries(
-                category_id, gas, (comparison.factors(gas)[1] or 1) if options.mass else 1
-            )
-        changes[place].cells[cell["year"]] = cell
+            changes[place] = ChangedSeries(category_id, gas, (comparison.factors(gas)[1] or 1) if mass else 1)
+        changes[place].cells[cell.row["year"]] = cell
         if shares:
-            changes[place].amounts.setdefault(cell["year"], {}).update(shares)
+            changes[place].amounts.setdefault(cell.row["year"], {}).update(shares)
     for (category_id, gas), change in changes.items():
         for above in _sums_above(comparison, category_id, gas):
             if (above, gas) in changes:
@@ -97,16 +96,6 @@ def gather(answer: Answer, comparison: Comparison) -> list[ChangedSeries]:
         changes.values(),
         key=lambda c: (tree.order[c.category_id], comparison.gases(c.category_id).index(c.gas)),
     )
-
-
-def _cells(answer: Answer) -> Iterator[tuple[Row, dict[Cause, float]]]:
-    only_unexplained = answer.asked["options"].unexplained
-    for row in answer.rows:
-        if "cell" in row:
-            source = Cause(row["reasons"], row["how"] or "")
-            yield row["cell"], {source: row["effect"]} if row["effect"] else {}
-        else:
-            yield row, {UNEXPLAINED: row["unexplained"]} if only_unexplained else row["effects"]
 
 
 def _sums_above(comparison: Comparison, category_id: str, gas: str) -> Iterator[str]:

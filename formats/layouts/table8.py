@@ -1,53 +1,31 @@
 """A sheet laid out like the UNFCCC's Table 8: categories down, and six columns for each gas."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
 
-from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import in_language
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED
 from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
 from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook, Value
 from asfiled.language import tr, with_remark
-from asfiled.projections.queries.answer import Answer, Row, Selection
-from asfiled.projections.queries.options import RecalcOptions
-from asfiled.projections.queries.recalc import recalc
-from asfiled.projections.reports.outline import table8_categories
+from asfiled.projections.queries.recalc import RecalcAnswer
+from asfiled.projections.recalculation.cells import SIDES, RecalculationRow
 
 _STUBS, _FOR_A_GAS = 2, 6
 _AMOUNT, _PERCENT, _IMPACT = "#,##0.00", "0.00", "0.0000"
 
 
-def write_table8(book: OutputWorkbook, answer: Answer) -> None:
-    """Like the real table, it is in CO2e and has the unchanged figures too. The filters on cells apply."""
-    view, comparison = answer.view, answer.comparison
-    assert view and comparison
-    selection: Selection = answer.asked["selection"]
-    assert answer.attribution
-    tree = comparison.tree
-    category_ids = (
-        selection.category_ids(view, tree) if selection.categories else table8_categories(answer.attribution)
-    )
-    held = {gas for category_id in category_ids for gas in comparison.gases(category_id)}
-    gases = sorted(held.intersection(selection.gases or held), key=gas_order)
-    cells = replace(selection, categories=tuple(category_ids), gases=tuple(gases))
-    options = RecalcOptions(
-        previous=answer.asked["previous"],
-        latest=answer.asked["latest"],
-        all=True,
-        gwp=answer.asked["options"].gwp,
-    )
+def write_table8(book: OutputWorkbook, answer: RecalcAnswer) -> None:
+    table, tree, gases = answer.table8, answer.table.comparison.tree, answer.table8.gases
     sheet = book.sheet(tr("Table 8"), [58, 8, *[13, 13, 12, 11, 14, 14] * len(gases)])
     _write_head(sheet, answer, gases)
 
     notes, first = [], sheet.row
-    # A year at a time, which keeps a national filing's rows out of memory.
-    for year in selection.among_years(comparison.compared_years):
-        asked = replace(cells, years=frozenset([year]))
-        table = recalc(view, options, asked)
-        rows = {(row["category"], row["gas"]): row for row in table.rows}
-        notes += [in_language(note, answer.lang) for note in table.notes]
-        for category_id in category_ids:
+    for year, rows, own_notes in table.years():
+        notes += [in_language(note, answer.lang) for note in own_notes]
+        for category_id in table.category_ids:
             node = tree.nodes[category_id]
             if any(found := [rows.get((node.code, gas)) for gas in gases]):
                 depth = sum(above not in TOTALS for above in tree.ancestors(category_id))
@@ -55,7 +33,7 @@ def write_table8(book: OutputWorkbook, answer: Answer) -> None:
                 look = (
                     "group" if category_id in TOTALS else "plain" if depth or node.memo is True else "total"
                 )
-                name = view.name(category_id, answer.lang)
+                name = answer.labels.name(category_id)
                 label = name if category_id in TOTALS else f"{node.code} {name}".strip()
                 label = with_remark(label, term_for("memo") if node.memo is True else "")
                 sheet.fit_height([("." * depth + label, range(1))], look)
@@ -68,13 +46,15 @@ def write_table8(book: OutputWorkbook, answer: Answer) -> None:
         sheet.paragraph(note, "note", _STUBS)
 
 
-def _write_head(sheet: OutputSheet, answer: Answer, gases: list[str]) -> None:
-    assert answer.view
-    inventory, across = answer.view.state.inventory, _STUBS
+def _write_head(sheet: OutputSheet, answer: RecalcAnswer, gases: list[str]) -> None:
+    inventory, across = answer.labels.inventory, _STUBS
     sheet.paragraph(tr("Table 8  Recalculation: recalculated data"), "title", across)
     about = [
         in_language(inventory.name, answer.lang) or inventory.id,
-        *(f"{heading_for(side)}: {submission_name(answer.asked[side])}" for side in ("previous", "latest")),
+        *(
+            f"{heading_for(side)}: {submission_name(name)}"
+            for side, name in zip(SIDES, answer.table.sides, strict=True)
+        ),
     ]
     sheet.paragraph(tr("; ").join(about), "note", across)
     starts = range(_STUBS, len(sheet.widths), _FOR_A_GAS)
@@ -120,7 +100,7 @@ def _write_head(sheet: OutputSheet, answer: Answer, gases: list[str]) -> None:
     page.set_v_pagebreaks(list(starts[2::2]))
 
 
-def _write_figures(sheet: OutputSheet, rows: list[Row | None], look: str) -> None:
+def _write_figures(sheet: OutputSheet, rows: list[RecalculationRow | None], look: str) -> None:
     for start, row in zip(range(_STUBS, len(sheet.widths), _FOR_A_GAS), rows, strict=True):
         for place, (value, pattern) in enumerate(_six(row) if row else [(None, _AMOUNT)] * _FOR_A_GAS):
             sheet.put(
@@ -135,7 +115,7 @@ def _write_figures(sheet: OutputSheet, rows: list[Row | None], look: str) -> Non
     sheet.row += 1
 
 
-def _six(row: Row) -> list[tuple[Value, str]]:
+def _six(row: Mapping[str, Any]) -> list[tuple[Value, str]]:
     cells: list[tuple[Value, str]] = []
     for side in ("previous", "latest"):
         basis = row[f"{side}_basis"]
