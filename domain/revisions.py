@@ -61,6 +61,11 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
         return bool(self.quantities or self.emissions or self.remove)
 
     @property
+    def carries_forward(self) -> bool:
+        """True if later submissions inherit something of it, and false if it only gives a reason."""
+        return self.has_numbers or self.moves
+
+    @property
     def moves(self) -> bool:
         return self.code is not None or self.parent is not None
 

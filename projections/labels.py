@@ -26,9 +26,9 @@ class Labels:
     def tree(self, submission: str) -> Tree:
         return self._view.tree(submission)
 
-    def is_late(self, revision: RevisionRecord) -> bool:
-        """Tell whether a revision was recorded after its submission was filed."""
-        return self._view.state.is_late(revision)
+    def late_on(self, *revisions: RevisionRecord) -> str:
+        """Return the last day on which one of these was recorded, annotated or withdrawn late, or ""."""
+        return (self._view.state.late_at(*revisions) or "")[:10]
 
     def unit_before(self, revision: RevisionRecord, category_id: str, name: str) -> str | None:
         """Return the unit that an input, formula or emission had just before a revision."""

@@ -57,3 +57,6 @@ def cell_columns(cell: Cell, basis: Basis | None) -> CellColumns:
         return {"value": None, "key": None, "basis": "unknown", "missing": ",".join(sorted(cell.missing))}
     value, key = (cell, None) if isinstance(cell, float) else (None, cell)
     return {"value": value, "key": key, "basis": basis, "missing": None}
+
+
+LateAt = Annotated[str | None, Column("If it is late, the time of the last such change.")]

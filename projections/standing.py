@@ -1,8 +1,12 @@
 """The notes on how far a submission's figures can be relied on."""
 
+from collections.abc import Iterable
+
 from asfiled.domain.text import Text
+from asfiled.language import Message
 from asfiled.projections.notes import note
-from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.results.methods import end_of
+from asfiled.projections.state.records import Recorded, RevisionRecord, SubmissionRecord, was_in_force
 from asfiled.projections.view import InventoryView
 
 
@@ -10,3 +14,32 @@ def standing(view: InventoryView, *records: SubmissionRecord) -> list[Text]:
     """Return the notes on how far these submissions' figures can be relied on."""
     notes = [note("partial")] if view.state.inventory.partial else []
     return notes + [note(record.state, record.id) for record in records if record.state != "sealed"]
+
+
+def late_note(revision: RevisionRecord, act: Recorded) -> Text:
+    """Return the note that a revision was recorded, or withdrawn, after a seal."""
+    if act is revision.withdrawn:
+        return Message(
+            "Revision {revision} was withdrawn late, on {date}.", revision=revision.id, date=act.at[:10]
+        )
+    return Message(
+        "Revision {revision} was recorded late, on {date}.", revision=revision.id, date=act.at[:10]
+    )
+
+
+def late_methods(view: InventoryView, record: SubmissionRecord, category_ids: Iterable[str]) -> list[Text]:
+    """Return a note for each change since a seal to the methods that these categories' figures rest on."""
+    if not record.seal:
+        return []
+    tree = view.tree(record.id)
+    read = view.methods.read_by(each for top in category_ids for each in (top, *tree.descendants(top)))
+    return [
+        late_note(revision, act)
+        for revision in sorted(view.state.revisions.values(), key=lambda revision: revision.order)
+        if revision.order < end_of(record.id)
+        and any(
+            each.carries_forward and view.index.ids[name] in read for name, each in revision.changes.items()
+        )
+        and (act := revision.withdrawn or revision.recorded).position > record.seal.position
+        and (was_in_force(revision, record.seal.position) or not revision.withdrawn)
+    ]

@@ -24,7 +24,7 @@ from asfiled.projections.recalculation.cells import ComparedCell, RecalculationR
 class ShownReason(NamedTuple):
     text: str
     address: str = ""
-    late: bool = False
+    late_on: str = ""
 
 
 class ShownCause(NamedTuple):
@@ -34,6 +34,8 @@ class ShownCause(NamedTuple):
     effect: str
     reasons: list[ShownReason]
     form: str = ""
+    late_on: str = ""
+    """The day on which a late change altered the effect."""
 
 
 class ChangeRow(NamedTuple):
@@ -92,7 +94,7 @@ def shown_reasons(
     for name in names:
         if revision := labels.revisions.get(name):
             address = page.url("revisions", name) if linked else ""
-            reasons.append(ShownReason(revision.reason(page.lang), address, labels.is_late(revision)))
+            reasons.append(ShownReason(revision.reason(page.lang), address, labels.late_on(revision)))
         elif name == GWP:
             reasons.append(ShownReason(tr("The change of GWPs.")))
     return reasons
@@ -104,10 +106,12 @@ def shown_causes(
     """Return a cell's effects; or, if it has no amount, its reasons. `form` explains what is unexplained."""
     causes = [
         ShownCause(
-            cause.how, signed(effect, decimals), shown_reasons(page, labels, cause.cause, linked=linked)
+            cause.how or "unexplained",
+            signed(effect, decimals),
+            shown_reasons(page, labels, cause.cause, linked=linked),
+            "" if cause.how else form,
+            cell.late.get(cause, "")[:10],
         )
-        if cause.how
-        else ShownCause("unexplained", signed(effect, decimals), [], form)
         for cause, effect in effects_by_size(cell)
     ]
     if not causes and cell.reasons:

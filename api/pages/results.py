@@ -20,6 +20,7 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.domain.text import in_language
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.years import choose_years
+from asfiled.projections.labels import Labels
 from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.results import Results
@@ -71,7 +72,7 @@ class MethodRow(NamedTuple):
     note: str
     unit: str | None
     revision: str
-    late: bool
+    late_on: str
 
 
 @router.get("/submissions/{submission}")
@@ -222,11 +223,11 @@ def method_rows(page: Page, submission: str, category_id: str) -> list[MethodRow
         definition, is_emission = current.definition, name in method.emissions
         title = in_language(definition.title, page.lang)
         note = in_language(definition.note, page.lang) if is_open and is_emission else ""
-        formula, late = (
+        formula, late_on = (
             definition.formula if is_open else None,
-            state.is_late(state.revisions[current.revision]),
+            Labels(page.view).late_on(state.revisions[current.revision]),
         )
         rows.append(
-            MethodRow(name, is_emission, title, formula, note, definition.unit, current.revision, late)
+            MethodRow(name, is_emission, title, formula, note, definition.unit, current.revision, late_on)
         )
     return rows

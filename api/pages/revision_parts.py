@@ -26,7 +26,7 @@ class ListedRevision(NamedTuple):
     """Of the first few categories that it changes."""
     more_codes: bool
     kinds: tuple[str, ...]
-    late: bool
+    late_on: str
     withdrawn: bool
     reason: str
     reference: str
@@ -85,7 +85,7 @@ def listed_revision(labels: Labels, revision: RevisionRecord) -> ListedRevision:
         labels.codes(revision)[:_CODES_NAMED],
         len(revision.changes) > _CODES_NAMED,
         revision.heading.kinds,
-        labels.is_late(revision),
+        labels.late_on(revision),
         bool(revision.withdrawn),
         revision.reason(lang),
         in_language(revision.heading.reference, lang),

@@ -52,6 +52,7 @@ def _revision(reasons: Reasons, row: HistoryRow, asked: str) -> Iterator[Block]:
         reasons.kinds([revision]),
         row["id"],
         tr("{author}, {day}", author=row["author"], day=day),
+        "" if reasons.labels.late_on(revision) == day else reasons.late_on([revision]),
     ]
     about = tr("; ").join(filter(None, facts)) + tr(".")
     sentences = [about, *reasons.sources([revision])]

@@ -15,6 +15,7 @@ from asfiled.projections.rows import (
     Code,
     Column,
     Gas,
+    LateAt,
     Reason,
     Unit,
     Year,
@@ -35,6 +36,7 @@ class ExplanationRow(TypedDict):
     unit: Unit
     late: bool
     reason: Reason
+    late_at: LateAt
 
 
 class _CauseColumns(TypedDict):
@@ -43,6 +45,7 @@ class _CauseColumns(TypedDict):
     kind: str | None
     late: bool
     reason: str | None
+    late_at: str | None
 
 
 @dataclass(eq=False, kw_only=True)
@@ -103,6 +106,7 @@ def _effects(
             "kind": ",".join(kinds) or None,
             "late": any(map(state.is_late, revisions)),
             "reason": table.words(cause.cause),
+            "late_at": state.late_at(*revisions),
         }
 
     for cell in cells:
@@ -117,4 +121,6 @@ def _effects(
                     "effect": cell.effects.get(cause),
                     **described(cause),
                 }
+                if changed_at := cell.late.get(cause):
+                    row["late"], row["late_at"] = True, max(changed_at, row["late_at"] or "")
                 yield row, cell, cause

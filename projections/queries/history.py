@@ -10,6 +10,7 @@ from asfiled.projections.queries.options import HistoryOptions
 from asfiled.projections.queries.series import chosen_categories
 from asfiled.projections.rows import (
     Code,
+    LateAt,
     Reason,
     SubmissionId,
     columns_of,
@@ -29,6 +30,7 @@ class HistoryRow(TypedDict):
     recorded_at: str
     late: bool
     withdrawn: bool
+    late_at: LateAt
 
 
 HistoryAnswer = InventoryAnswer[HistoryOptions, HistoryRow]
@@ -48,6 +50,7 @@ def run(view: InventoryView, options: HistoryOptions) -> HistoryAnswer:
             "recorded_at": revision.recorded.at,
             "late": state.is_late(revision),
             "withdrawn": bool(revision.withdrawn),
+            "late_at": state.late_at(revision),
         }
         for revision in sorted(state.revisions.values(), key=lambda revision: revision.order)
         for category_id, change in revision.changes.items()

@@ -30,7 +30,7 @@ from asfiled.projections.rows import (
     example,
 )
 from asfiled.projections.selection import Selection
-from asfiled.projections.standing import standing
+from asfiled.projections.standing import late_methods, standing
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -67,6 +67,7 @@ def run(view: InventoryView, options: ResultsOptions) -> ResultsAnswer:
         columns += ("labels",)
     if options.uncertainty or options.monte_carlo is not None:
         notes += _add_uncertainty(view, record, options, rows)
+        notes += late_methods(view, record, {view.index.ids[row["category"]] for row in rows})
         columns += ("uncertainty",)
     return ResultsAnswer(
         "results" if options.quantity is None else "quantity",

@@ -12,6 +12,7 @@ from asfiled.projections.queries.options import SeriesOptions
 from asfiled.projections.queries.results import ResultRow, figure_rows
 from asfiled.projections.recalculation.cells import ComparedCell
 from asfiled.projections.recalculation.missing_cells import MissingCells
+from asfiled.projections.reports.late_effects import changed_effect_notes
 from asfiled.projections.reports.recalculation_table import RecalculationTable
 from asfiled.projections.rows import (
     Basis,
@@ -69,7 +70,7 @@ def run(view: InventoryView, options: SeriesOptions) -> SeriesAnswer:
         columns_of(SeriesRow),
         [figure.row for figure in figures],
         subject=(options.category,),
-        notes=standing(view),
+        notes=[*standing(view), *changed_effect_notes(figure.step for figure in figures if figure.step)],
         options=options,
         labels=Labels(view),
         figures=figures,

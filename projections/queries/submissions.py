@@ -8,7 +8,8 @@ from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import SubmissionsOptions
 from asfiled.projections.results.official import seal_content
 from asfiled.projections.rows import InventoryId, SubmissionId, columns_of, example
-from asfiled.projections.state.records import Recorded, SubmissionRecord
+from asfiled.projections.state.approvals import approvals_of
+from asfiled.projections.state.records import ApprovalRecord, SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 SubmissionState = Literal["draft", "sealed", "past"]
@@ -58,13 +59,8 @@ def draft_digest(view: InventoryView, record: SubmissionRecord) -> str:
     return seal_content(view.state.inventory.id, record, view.official(record.id)).digest()
 
 
-def standing_approvals(view: InventoryView, record: SubmissionRecord) -> list[Recorded]:
-    """Return the approvals that stand: the figures and the submission's revisions are as signed."""
+def standing_approvals(view: InventoryView, record: SubmissionRecord) -> list[ApprovalRecord]:
+    """Return the approvals that stand: the figures, their explanation and their uncertainty are as signed."""
     if not record.approvals:
         return []
-    digest = record.seal.digest if record.seal else draft_digest(view, record)
-    end = record.seal.position if record.seal else view.state.inventory.version
-    revisions = (r for r in view.state.revisions.values() if r.submission == record.id)
-    acts = (act for r in revisions for act in (r.recorded, r.withdrawn, *r.notes) if act)
-    changed = max((act.position for act in acts if act.position <= end), default=0)
-    return [act for act in record.approvals if act.digest == digest and act.position > changed]
+    return approvals_of(view.state, record, record.seal.digest if record.seal else draft_digest(view, record))

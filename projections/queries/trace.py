@@ -22,7 +22,7 @@ from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import TraceOptions
 from asfiled.projections.results.results import Results
-from asfiled.projections.rows import Basis, Code, Column, Keys, Reason, Row, Year, columns_of, example
+from asfiled.projections.rows import Basis, Code, Column, Keys, LateAt, Reason, Row, Year, columns_of, example
 from asfiled.projections.standing import standing
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.trace.branches import flatten
@@ -57,6 +57,7 @@ class TraceRow(TypedDict):
     sha256: str | None
     cell: str | None
     note: str | None
+    late_at: LateAt
 
 
 class TraceNode(NamedTuple):

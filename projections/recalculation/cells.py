@@ -45,6 +45,8 @@ class ComparedCell(Struct, gc=False):
     """The revisions that explain it, also where a side is unknown and there are no effects."""
     co2e: float | None
     """The difference in kt CO2e."""
+    late: Mapping[Cause, str] = {}
+    """The causes that were on time, but whose effects a later change has altered: with that change's time."""
 
     def basis(self, side: Side) -> Basis | None:
         return self.row["previous_basis" if side == "previous" else "latest_basis"]

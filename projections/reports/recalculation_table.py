@@ -22,6 +22,7 @@ from asfiled.projections.recalculation.cells import (
 )
 from asfiled.projections.recalculation.comparison import ComparedSeries
 from asfiled.projections.recalculation.stepwise import RevisionIds
+from asfiled.projections.reports.late_effects import LateEffects
 from asfiled.projections.selection import Selection
 from asfiled.projections.standing import standing
 from asfiled.projections.state.records import RevisionRecord
@@ -61,6 +62,7 @@ class RecalculationTable:
         before, after = self.comparison.missing_cells
         self._without_lulucf = after.all_gases(WITHOUT_LULUCF, before)
         self._with_lulucf = after.all_gases(WITH_LULUCF, before)
+        self.late_effects = LateEffects(view, self.attribution)
         self._cached_reasons = cache(self._reasons)
         self.words = cache(self._words)
 
@@ -158,7 +160,9 @@ class RecalculationTable:
                 "unexplained": None if difference is None else shares.get(UNEXPLAINED, 0.0),
                 "explanation": self.words(reasons),
             }
-            yield ComparedCell(row, shares, reasons, co2e)
+            yield ComparedCell(
+                row, shares, reasons, co2e, self.late_effects.of(category_id, gas, year, shares)
+            )
 
     def _reasons(self, *causes: Cause) -> RevisionIds:
         """Return the names in these causes once each: revisions as replayed, then the GWPs, then the rest."""
@@ -221,7 +225,7 @@ class RecalculationTable:
                 notes.append(note("rounded", record.id))
         if plain := list(self._kept_plain(chosen.selection)):
             notes.append(note("plain-split", "; ".join(plain)))
-        return notes
+        return notes + self.late_effects.notes(self.category_ids(chosen.selection), chosen.cells)
 
     def _kept_plain(self, selection: Selection) -> Iterator[str]:
         """Name the chosen cells, and those that they add up, which could not have Shapley shares."""

@@ -20,6 +20,7 @@ from asfiled.projections.state.records import (
     ImportRecord,
     InventoryRecord,
     LinesRecord,
+    Recorded,
     RevisionRecord,
     SubmissionRecord,
     was_in_force,
@@ -134,11 +135,38 @@ class InventoryState:
     def imports(self) -> Iterator[tuple[SubmissionRecord, ImportRecord]]:
         return ((record, each) for record in self.in_order() for each in record.imports)
 
+    def late_acts(self, revision: RevisionRecord) -> list[Recorded]:
+        """Return whichever of a revision's recording, annotations and withdrawal came after a filing."""
+        filed_figures = self.submissions[revision.submission].first_import_position
+        return [
+            act
+            for act in revision.acts
+            if self.is_after_seal(revision, act)
+            or (act is revision.recorded and act.position < filed_figures)
+        ]
+
+    def late_at(self, *revisions: RevisionRecord) -> str | None:
+        """Return the time of the last late act on any of these revisions, if there is one."""
+        return max((act.at for revision in revisions for act in self.late_acts(revision)), default=None)
+
     def is_late(self, revision: RevisionRecord) -> bool:
-        """Tell whether a revision was recorded after its submission was filed."""
-        record, position = self.submissions[revision.submission], revision.recorded.position
-        return position < record.first_import_position or bool(
-            record.seal and position > record.seal.position
+        return bool(self.late_acts(revision))
+
+    def is_after_seal(self, revision: RevisionRecord, act: Recorded) -> bool:
+        """Tell whether an act on a revision came after the seal of its submission, or of a later one.
+
+        A past submission's history is always written afterwards. It counts only where a seal uses the method.
+        """
+        is_past = self.submissions[revision.submission].state == "past"
+        methods = (
+            {name for name, change in revision.changes.items() if change.has_numbers} if is_past else set()
+        )
+        return any(
+            record.seal
+            and record.seal.position < act.position
+            and submission_order(record.id) >= submission_order(revision.submission)
+            and not (is_past and methods.isdisjoint(record.seal.computed))
+            for record in self.submissions.values()
         )
 
 

@@ -44,6 +44,11 @@ class ImportRecord(ImportDetails, frozen=True, kw_only=True):
     withdrawn: NoteRecord | None = None
     notes: list[NoteRecord] = []
 
+    @property
+    def acts(self) -> list[Recorded]:
+        """Its recording, its annotations and its withdrawal."""
+        return [self.recorded, *self.notes, *filter(None, [self.withdrawn])]
+
 
 class LinesRecord(Struct, frozen=True):
     """One file's lines and notes, which themselves are documents."""
@@ -150,6 +155,11 @@ class RevisionRecord(Struct, eq=False, omit_defaults=True):
     def order(self) -> tuple[int, ...]:
         """Its place in the replay of all revisions."""
         return (*submission_order(self.heading.submission), self.replay_position, self.recorded.position)
+
+    @property
+    def acts(self) -> list[Recorded]:
+        """Its recording, its annotations and its withdrawal."""
+        return [self.recorded, *self.notes, *filter(None, [self.withdrawn])]
 
     def reason(self, lang: str = "en") -> str:
         """Return the reason, with what has been added to it since."""

@@ -137,6 +137,7 @@ class MethodTracer:
             "revision": joined((revision.id for _, revision in given), "+"),
             "revisions": tuple(dict.fromkeys(revision.id for _, revision in given)),
             "late": any(state.is_late(revision) for _, revision in given) if given else None,
+            "late_at": state.late_at(*(revision for _, revision in given)),
             "reason": joined(revision.reason(self.lang) for _, revision in given),
             "source": joined((in_language(source, self.lang) for source in sources), "; "),
             "note": None if hidden else joined(in_language(each.note, self.lang) for each, _ in given),

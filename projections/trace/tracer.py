@@ -85,11 +85,15 @@ class Tracer:
         part = self.view.reported(self.results.record.id).part(category_id, gas, self.year)
         assert part
         found, copied = part.provenance(self.year), part.record.copy_of
+        seal = self.results.record.seal
+        late = [each.at for each in part.record.notes if seal and each.position > seal.position]
         reasons = [in_language(each.reason, self.lang) for each in part.record.notes]
         return {
             "kind": "reported",
             "revision": found.import_id,
             "reason": " ".join(reasons) or None,
+            "late": bool(late) or None,
+            "late_at": max(late, default=None),
             "file": found.file,
             "sha256": found.sha256,
             "cell": "!".join(filter(None, (found.sheet, found.cell))) or None,

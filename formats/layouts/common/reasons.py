@@ -61,7 +61,7 @@ class Reasons:
         yield Paragraph(join_sentences(facts + tr("."), *self.sources(revisions)), "note")
 
     def lateness(self, revisions: Sequence[RevisionRecord]) -> str:
-        late = [revision.id for revision in revisions if self.labels.is_late(revision)]
+        late = [revision.id for revision in revisions if self.labels.late_on(revision)]
         self.any_late |= bool(late)
         which = "" if len(late) == len(revisions) else f": {join_list(late)}"
         return tr("(late{which})", which=which) if late else ""
@@ -77,7 +77,17 @@ class Reasons:
 
     def facts(self, revisions: Sequence[RevisionRecord]) -> str:
         submissions = join_list(dict.fromkeys(submission_name(revision.submission) for revision in revisions))
-        return tr("; ").join([self.kinds(revisions), submissions, join_list(r.id for r in revisions)])
+        facts = [
+            self.kinds(revisions),
+            submissions,
+            join_list(r.id for r in revisions),
+            self.late_on(revisions),
+        ]
+        return tr("; ").join(filter(None, facts))
+
+    def late_on(self, revisions: Sequence[RevisionRecord]) -> str:
+        day = self.labels.late_on(*revisions)
+        return tr("late, {date}", date=day) if day else ""
 
     def sources(self, revisions: Sequence[RevisionRecord]) -> Iterator[str]:
         """Yield a sentence for each reference, and for each review finding that prompted a revision."""
@@ -90,7 +100,7 @@ class Reasons:
 
     def legend(self) -> Iterator[str]:
         if self.any_late:
-            yield tr("A late reason was recorded after its submission was filed.")
+            yield tr("A late reason was recorded or changed after its submission, or a later one, was filed.")
 
 
 def _ranges(numbers: Sequence[int]) -> str:

@@ -98,6 +98,17 @@ def report(ledger, commands):
     commands.import_filings([filing("again.csv", "1.F", {1990: 1600.0})], "2020v2", seal=True)
 
 
+def undo_slips(ledger, scratch):
+    """An inventory with a discarded draft, a dropped category and a filing declared complete."""
+    table = scratch / "figures.csv"
+    table.write_text("category,gas,unit,1990\n9.Z,CO2,kt,1")
+    ledger.import_(table, submission=2021, gwp="AR5")
+    ledger.withdraw("import-2021-1", reason="Another country's file.")
+    ledger.discard(2021, reason="Opened by that file.")
+    table.write_text("category,gas,unit,1990\n1.A,CO2,kt,30")
+    ledger.import_(table, submission=2021, gwp="AR4", complete=True)
+
+
 def answers(ledger):
     for query, arguments, options in QUESTIONS:
         # An explanation's wording may improve; its reasons are held by `explain` and `history`.
@@ -110,6 +121,8 @@ def make(folder, scratch):
     db = scratch / "store.sqlite"
     with asfiled.open(db, inventory="SAMPLE", actor="sample") as ledger:
         compute(ledger, scratch)
+    with asfiled.open(db, inventory="SLIPS", actor="sample") as ledger:
+        undo_slips(ledger, scratch)
     with asfiled.open(db, inventory="FILED", actor="sample") as ledger, closing(Store(db)) as store:
         report(ledger, Commands(store=store, inventory="FILED", actor="sample"))
         (scratch / "partial.yaml").write_text("inventory: {id: PART, partial: true}")
