@@ -42,9 +42,7 @@ class Unit(NamedTuple):
 
     def factor_to(self, other: "Unit") -> float | None:
         """Return what converts a value to the other unit, or None if the two do not mix."""
-        if self == other:
-            return 1.0
-        return _tidy(self.size / other.size) if self.dimensions == other.dimensions else None
+        return 1.0 if self == other else _factor(self, other)
 
     def times(self, other: "Unit", power: float = 1) -> tuple["Unit", float]:
         """Multiply by a power of another unit. Like terms cancel, which leaves a factor for the values."""
@@ -79,6 +77,11 @@ _BRACKET_POWER = re.compile(r"\(([^()]+)\)\^(?!-1(?![.0-9]))(-?[0-9](?:\.[0-9]+)
 def _tidy(factor: float) -> float:
     """Drop the binary dust from a ratio of decimal sizes, so that 1e-3 is exactly 1e-3."""
     return float(f"{factor:.15g}")
+
+
+@lru_cache(maxsize=4096)
+def _factor(old: Unit, new: Unit) -> float | None:
+    return _tidy(old.size / new.size) if old.dimensions == new.dimensions else None
 
 
 def _raised(size: float, power: float) -> float:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import product
 from math import prod
 from typing import Any
 
@@ -89,7 +91,7 @@ class Quantity:
         """Return the arrays ordered by these axes and years, with length 1 where this one lacks an axis."""
         arrays: list[NDArray[Any]] = [self.values, self.gaps]
         if self.years and years != self.years:
-            index = np.clip(np.array(years, int) - self.first, 0, len(self.years) - 1)
+            index = _places(tuple(years), self.first, len(self.years))
             arrays = [array[..., index] for array in arrays]
         if self.axes or axes:
             own = list(self.axes)
@@ -112,7 +114,7 @@ class Quantity:
     def over(self, years: range) -> "Quantity":
         """Return the quantity with exactly these years on its last axis."""
         check_size((*self.values.shape[:-1], len(years)))
-        index = np.clip(np.array(years) - self.first, 0, self.values.shape[-1] - 1)
+        index = _places(tuple(years), self.first, self.values.shape[-1])
         return replace(self, first=years.start, values=self.values[..., index], gaps=self.gaps[..., index])
 
     def absent(self) -> NDArray[np.bool_]:
@@ -143,12 +145,20 @@ class Quantity:
 
     def rows(self, years: Sequence[int]) -> Iterator[tuple[Labels, dict[int, Cell]]]:
         """Yield the labels of each row with its cells for these years."""
-        at = [min(max(year - self.first, 0), self.values.shape[-1] - 1) for year in years]
-        for index in np.ndindex(self.values.shape[:-1]):
-            values, gaps = self.values[index].tolist(), self.gaps[index]
-            labels = tuple(axis[n] for axis, n in zip(self.axes.values(), index, strict=True))
-            cells = (values[n] + 0.0 if values[n] == values[n] else gaps[n] for n in at)
+        at = _places(tuple(years), self.first, self.values.shape[-1])
+        places = product(*(range(len(labels)) for labels in self.axes.values()))
+        for labels, index in zip(product(*self.axes.values()), places, strict=True):
+            values = self.values[index][at] + 0.0
+            cells: list[Cell] = values.tolist()
+            for n in np.isnan(values).nonzero()[0].tolist():
+                cells[n] = self.gaps[index][at[n]]
             yield labels, dict(zip(years, cells, strict=True))
+
+
+@lru_cache(maxsize=256)
+def _places(years: tuple[int, ...], first: int, count: int) -> NDArray[np.intp]:
+    """Return where these years lie on an axis whose ends stand for all the years beyond."""
+    return np.array([min(max(year - first, 0), count - 1) for year in years], np.intp)
 
 
 def _lay_out_row(row: Row, values: Values, gaps: Gaps, first: int, name: str) -> None:
