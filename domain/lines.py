@@ -214,6 +214,7 @@ def adds_up(whole: float, parts: Iterable[float], tolerance: float = PARTS_TOLER
     return abs(sum(parts) - whole) <= tolerance * abs(whole) + 1e-9 * sum(map(abs, parts))
 
 
+@lru_cache(maxsize=4096)
 def is_lagged(code: str) -> bool:
     """Tell the categories whose emissions come of earlier years' activity: landfills and wood products."""
     return re.match(r"(?i)(5\.?A|4\.?G)(?![a-z])", code) is not None

@@ -7,7 +7,7 @@ from asfiled.domain.aggregates.base import LedgerEvent, Metadata
 from asfiled.domain.aggregates.category import Category
 from asfiled.domain.aggregates.inventory import Inventory
 from asfiled.domain.aggregates.submission import Submission
-from asfiled.domain.payloads import format_needed, newer_fields
+from asfiled.domain.payloads import FORMAT, format_needed, newer_fields
 
 __all__ = ["EVENT_FORMATS", "Category", "Inventory", "LedgerEvent", "Metadata", "Submission", "format_of"]
 
@@ -36,6 +36,8 @@ EVENT_FORMATS: dict[type[LedgerEvent], int] = {
 
 def format_of(event: LedgerEvent) -> int:
     """Return the oldest stored format that has this type of event and every field that it uses."""
+    if EVENT_FORMATS[type(event)] == FORMAT:
+        return FORMAT
     fields, newer = event.stored_fields(), newer_fields(type(event))
     own = (introduced for name, introduced in newer.items() if name in fields)
     return max(EVENT_FORMATS[type(event)], format_needed(fields), *own)

@@ -16,6 +16,9 @@ from asfiled.formats.tables.grid import Grid, read_grids
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 """A file so named that cannot be read is damaged, not a stray: leaving it out could lose a year."""
 
+_WORTH_PROCESSES = 4
+"""From so many workbooks on, starting processes costs less than it saves."""
+
 _UNKNOWN = "The file is not a table of reported figures in a known layout."
 _LAYOUTS = (
     "asfiled reads a table headed category, gas, unit and the years; CRF and CRT workbooks; the UNFCCC data "
@@ -71,9 +74,15 @@ def read_filings(
     named = [each for item in items for each in (matching(item) if isinstance(item, Path) else [item])]
     files = [file for item in named for file in _files(item)]
     read_already = set()
+    workbooks = _read_ahead(files, progress)
     for number, file in enumerate(files, 1):
+        if workbook := workbooks.get(number):
+            if (file.name, workbook.sha256) not in read_already:
+                read_already.add((file.name, workbook.sha256))
+                reading.filings.append(workbook)
+            continue
         if progress:
-            progress(f"Reading {PurePath(file.name).name} ({number} of {len(files)})")
+            progress(_reading(files, number))
         try:
             source = replace(_with_figures(file, files), encoding=encoding)
             if (source.name, source.sha256) not in read_already:
@@ -88,6 +97,27 @@ def read_filings(
         names = listed(item.name if isinstance(item, Source) else item for item in items)
         raise Refusal("There is no file of reported figures here.", _LAYOUTS, place=names)
     return reading
+
+
+def _reading(files: list[_File], number: int) -> str:
+    return f"Reading {PurePath(files[number - 1].name).name} ({number} of {len(files)})"
+
+
+def _read_ahead(files: list[_File], progress: Callable[[str], None] | None) -> dict[int, Filing | None]:
+    """Read reporting workbooks on all cores, by each one's number. What fails is read again in its turn."""
+    numbers = [n for n, file in enumerate(files, 1) if file.name.lower().endswith((".xlsx", ".xlsm"))]
+    if len(numbers) < _WORTH_PROCESSES:
+        return {}
+    from asfiled.formats.filings.crt.parallel import has_cores_to_spare, read_workbooks
+
+    if not has_cores_to_spare():
+        return {}
+    filings = {}
+    for filing, number in zip(read_workbooks([files[n - 1].content for n in numbers]), numbers, strict=True):
+        filings[number] = filing
+        if progress and filing:
+            progress(_reading(files, number))
+    return filings
 
 
 def _files(item: Path | Source, *, named: bool = True) -> Iterator[_File]:

@@ -6,7 +6,7 @@ percentages, and allocates a sheet's whole rectangle, so each sheet's XML is loo
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from html import unescape
 from posixpath import normpath
 from typing import Any
@@ -40,6 +40,8 @@ _BOOK_PARTS = (
 _BUILT_IN_PERCENT = {"9", "10"}
 _CELL = rb'<c r="([A-Z]{1,3})([1-9][0-9]{0,6})"'
 _FILLED = re.compile(_CELL + rb"[^<>]*+(?<!/)>(?!</c>)")
+_FAR_CELL = re.compile(rb'<c r="(?:[A-Z]{3}|[A-Z]{1,2}+[0-9]{4})')
+"""A cell beyond ZZ999. A sheet without one is within the limits."""
 _ERROR = re.compile(_CELL + rb'[^<>]*? t="e"[^<>]*+>(?:\s*<f[^<>]*+>(?:[^<]*+</f>)?)?(?:\s*<v>([^<]*+))?')
 _NO_RESULT = re.compile(_CELL + rb"([^<>]*+)>\s*<f\b[^<>]*+>(?:[^<]*+</f>)?\s*(<v\s*/>|<v>\s*</v>)?\s*</c>")
 _INLINE_AS_VALUE = re.compile(_CELL + rb'[^<>]*? t="inlineStr"[^<>]*+>\s*<v\b[^<>]*+>([^<]*+)</v>\s*</c>')
@@ -89,10 +91,19 @@ class _Book:
                 if (int(style[1]) if style else 0) in self.percent_styles:
                     yield _position(letters, row)
 
+    @cached_property
+    def _text_sizes(self) -> list[int]:
+        return [len(text) for text in re.split(rb"<(?:\w+:)?si\b", self.strings)[1:]]
+
+    @cached_property
+    def _longest_text(self) -> int:
+        return max(self._text_sizes, default=0)
+
     def _check_texts(self, xml: bytes) -> None:
         """A text is saved once, but takes memory in every cell that shows it."""
-        if len(self.strings) * xml.count(b't="s"') > WORKBOOK_BYTES:
-            sizes = [len(text) for text in re.split(rb"<(?:\w+:)?si\b", self.strings)[1:]]
+        shown = xml.count(b't="s"')
+        if len(self.strings) * shown > WORKBOOK_BYTES and self._longest_text * shown > WORKBOOK_BYTES:
+            sizes = self._text_sizes
             used = (int(n[1]) for n in re.finditer(rb't="s"[^<>]*+>\s*<v[^<>]*+>\s*([0-9]{1,9})', xml))
             if sum(sizes[n] for n in used if n < len(sizes)) > WORKBOOK_BYTES:
                 raise Refusal(f"The sheet's texts come to over {WORKBOOK_BYTES >> 20} MB.", "Split it.")
@@ -117,6 +128,8 @@ def _position(letters: bytes, row: bytes) -> tuple[int, int]:
 
 def _check_extent(xml: bytes) -> None:
     """Go by the cells that hold something: the size that a sheet declares is often wrong."""
+    if not _FAR_CELL.search(xml):
+        return
     height, columns = 0, set()
     for cell in _FILLED.finditer(xml):
         columns.add(cell[1])
@@ -186,12 +199,25 @@ def _sheet_paths(package: Package) -> dict[str, str]:
 
 
 def _percent_styles(package: Package) -> set[int]:
-    styles = _tree(package, "xl/styles.xml")
+    """Only two lists in the styles matter, and parsing the others would be slow."""
+    styles = package.read("xl/styles.xml")
     formats = _BUILT_IN_PERCENT | {
-        each.get("numFmtId", "")
-        for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if shows_percent(each.get("formatCode", ""))
+        _attribute(tag, "numFmtId")
+        for tag in _tags_within(styles, b"numFmts", b"numFmt")
+        if shows_percent(_attribute(tag, "formatCode"))
     }
     return {
-        n for n, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats
+        n
+        for n, tag in enumerate(_tags_within(styles, b"cellXfs", b"xf"))
+        if _attribute(tag, "numFmtId") in formats
     }
+
+
+def _tags_within(xml: bytes, parent: bytes, name: bytes) -> list[bytes]:
+    inside = xml.partition(parent)[2].partition(parent)[0]
+    return re.findall(rb"<(?:\w+:)?" + name + rb"\b([^<]*+)", inside)
+
+
+def _attribute(tag: bytes, name: str) -> str:
+    found = re.search(rf"""\s{name}\s*=\s*(?:"([^"]*)|'([^']*))""".encode(), tag)
+    return unescape((found[1] or found[2] or b"").decode(errors="replace")) if found else ""

@@ -119,7 +119,7 @@ class _Block:
         )
         figures = (row[n] for row in grid.rows[self._first :] for n in self._emission_columns)
         self._reader = CellReader(dict.fromkeys(figures), grid)
-        self._texts: dict[str, Value | None] = {"": None}
+        self._texts: dict[str, Value | None] = {}
 
     def _read_columns(self, top: int) -> Iterator[_Column]:
         """A heading holds for the columns to its right, until one at its height or above it starts."""
@@ -188,9 +188,9 @@ class _Block:
         captions = {column.number: _caption(column) for column in self._columns}
         activity = next((captions[s.columns[0]] for s in self._sources if s.name == ACTIVITY), "")
         for number, cells in enumerate(grid.rows[self._first :], self._first):
-            printed = tidy(cells[self._labels])
+            printed = str(cells[self._labels]).strip()
             subdivision = _text(cells, self._subdivision)
-            if not (label := bare(printed) or subdivision):
+            if not (label := bare(cells[self._labels]) or subdivision):
                 continue
             words = words_of(label)
             if (
@@ -229,15 +229,17 @@ class _Block:
     def _measures(self, sources: list[_Source], cells: list[Raw], number: int) -> list[Measure]:
         measures = []
         for name, gas, unit, columns in sources:
-            found = [(n, value) for n in columns if (value := self._value(cells[n], number, n)) is not None]
-            if not found:
+            value, place = None, ""
+            for column in columns:
+                if (raw := cells[column]) != "" and (found := self._value(raw, number, column)) is not None:
+                    value = found if value is None else cast(Value, add([value, found]))
+                    place = f"{place}{place and '+'}{_letters(column)}{number + 1}"
+            if value is None:
                 continue
-            value = found[0][1] if len(found) == 1 else cast(Value, add(each for _, each in found))
             if name == RECOVERY and isinstance(value, float):
                 value = abs(value)
             elif unit == "%" and isinstance(cells[columns[0]], Percent):
                 value = amount(value) * 100
-            place = "+".join(f"{_letters(n)}{number + 1}" for n, _ in found)
             measures.append(Measure(name, value, unit, gas, place))
         return measures
 

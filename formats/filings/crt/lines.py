@@ -12,17 +12,19 @@ from asfiled.domain.gases import in_co2e_only, potentials_of
 from asfiled.domain.identifiers import prefixes
 from asfiled.domain.imports import FiledSeries
 from asfiled.domain.lines import (
+    EMISSION,
     FUELS,
     PARTS_TOLERANCE,
     POOLS,
     LineRow,
+    Measure,
     adds_up,
+    emission_in_kt,
     folded_label,
     fuel_named,
     is_lagged,
     line_of,
 )
-from asfiled.domain.units import reported_factor
 from asfiled.formats.filings.crt.background_sheet import Row, find_substance, read_rows
 from asfiled.formats.filings.crt.background_tables import (
     SUBSTANCES,
@@ -165,11 +167,8 @@ class WorkbookLines:
     def _figure(self, code: str, gas: str) -> float:
         one = self._figures[code, gas]
         is_other_measure = one.unit.endswith("CO2e") and gas != "CO2" and not in_co2e_only(gas)
-        return (
-            0.0
-            if is_other_measure
-            else amount(one.cells[self._year]) * reported_factor(one.unit, gas, {"CO2": 1.0})
-        )
+        figure = Measure(EMISSION, amount(one.cells[self._year]), one.unit)
+        return 0.0 if is_other_measure else amount(emission_in_kt(figure))
 
 
 def table_of(sheet: TitledSheet) -> BackgroundTable | None:

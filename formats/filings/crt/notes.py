@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
+
+from cachetools import cachedmethod
 
 from asfiled.domain.cells import KEYS
 from asfiled.domain.errors import Refusal
@@ -31,6 +33,7 @@ class WorkbookNotes:
         self._codes_by_name: dict[str, list[str]] = {}
         for code, name in names.items():
             self._codes_by_name.setdefault(words_of(name), []).append(code)
+        self._found: dict[Any, str] = {}
         self.unplaced: list[str] = []
         """The places of notes that name no category of the workbook."""
         summaries = sorted((s for s in sheets if re.match(r"(?i)summary ?3", s.title)), key=lambda s: s.part)
@@ -97,6 +100,7 @@ class WorkbookNotes:
                 else:
                     self.unplaced.append(f"{sheet.grid.name} {cell}")
 
+    @cachedmethod(lambda self: self._found)
     def _category(self, path: str) -> str:
         """Return the lowest category that a path of codes or names leads to."""
         found = ""

@@ -6,6 +6,7 @@ levels and the arithmetic do: a row that equals the sum of those after it is the
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from asfiled.domain.cells import amount
@@ -25,6 +26,7 @@ from asfiled.formats.filings.unfccc_codes import (
 
 _MARKER = re.compile(r"(?P<marker>[A-Za-z]|[ivx]{2,4}|[0-9]{1,2})\. ?(?P<name>\D.*)")
 _TWO_NUMBERS = re.compile(r"(?P<numbers>[0-9]\.[0-9])\.? (?P<name>\D.*)")
+_named_part = lru_cache(maxsize=1 << 13)(named_part)
 _EXACT = 1e-6
 _MOST_PARTS = 200
 
@@ -61,7 +63,9 @@ class _Outline:
             self._last.take([m for m in row.measures if m.gas not in self._last.emissions])
             self._last.sheet = row.sheet
             return
-        code, row.name = self._split(row)
+        code, row.name = (
+            (None, row.label) if row.is_subdivision else _split(row.label, table.code, self._section)
+        )
         words = words_of(row.name)
         if code == table.code or re.search(table.total, words):
             self._give(self.root if code == table.code else self._open[-1].row, row)
@@ -70,20 +74,10 @@ class _Outline:
         elif not (code and self._coded(row, code)) and not self._marked(row) and not self._heading(row):
             self._attach(row, self._code_by_name(row))
 
-    def _split(self, row: Row) -> tuple[str | None, str]:
-        """Return the whole code that a label gives, if it gives one, and the rest of the label."""
-        if row.is_subdivision:
-            return None, row.label
-        label = row.label
-        if self._table.code == "4.G":  # Each approach numbers its rows anew, so only the last part counts.
-            return None, re.sub(r"^4\.G\S*?((?<=\.)\w\.)? ", r"\1 ", label).strip()
-        label = re.sub(r"^4\([IV]+\)", "4", re.sub(r"^1\. ?B\. ?([12])\. ?([a-d])\.", r"1.B.\1.\2.", label))
-        if (match := _TWO_NUMBERS.fullmatch(label)) and len(self._open) > 1:
-            label = f"{self._open[1].row.code}.{match['numbers']} {match['name']}"
-        code, name = split_label(label)
-        if code == "4" == self._table.code and row.label.startswith("4("):
-            return code, name
-        return (standard_code(code), name) if code and "." in code else (None, label)
+    @property
+    def _section(self) -> str:
+        """The code of the highest row that is open."""
+        return self._open[1].row.code if len(self._open) > 1 else ""
 
     def _give(self, heading: Row, row: Row) -> None:
         heading.take([measure for measure in row.measures if not heading.emissions])
@@ -96,8 +90,7 @@ class _Outline:
 
     def _coded(self, row: Row, code: str) -> bool:
         """A code from an earlier part of the table is a name that the Party gave to a row of its own."""
-        section = self._open[1].row.code if len(self._open) > 1 else ""
-        goes_back = code_order(code)[:2] < code_order(section)[:2] if section else False
+        goes_back = self._section and code_order(code)[:2] < code_order(self._section)[:2]
         if goes_back or not code.startswith(f"{self._table.code}."):
             row.name = row.label
             return False
@@ -138,7 +131,7 @@ class _Outline:
         if self._table.code == "1.D":
             return named_item(row.name.partition("(")[0]) or ""
         known = None if self._table.subject else self._categories.get((row.sheet, row.number))
-        return known or named_part(self._open[-1].row.code, row.name) or ""
+        return known or _named_part(self._open[-1].row.code, row.name) or ""
 
     def _attach(self, row: Row, code: str, opened: _Open | None = None) -> None:
         """Only the first row with a code is that category. Tables 4(I) to 4(V) add to none below 4.A.1."""
@@ -151,6 +144,18 @@ class _Outline:
         if opened:
             row.is_numbered = True
             self._open.append(opened)
+
+
+@lru_cache(maxsize=1 << 13)
+def _split(label: str, table_code: str, section: str) -> tuple[str | None, str]:
+    """Return the whole code that a label gives, if it gives one, and the rest of the label."""
+    if table_code == "4.G":  # Each approach numbers its rows anew, so only the last part counts.
+        return None, re.sub(r"^4\.G\S*?((?<=\.)\w\.)? ", r"\1 ", label).strip()
+    plain = re.sub(r"^4\([IV]+\)", "4", re.sub(r"^1\. ?B\. ?([12])\. ?([a-d])\.", r"1.B.\1.\2.", label))
+    if section and (match := _TWO_NUMBERS.fullmatch(plain)):
+        plain = f"{section}.{match['numbers']} {match['name']}"
+    code, name = split_label(plain)
+    return (standard_code(code), name) if code and ("." in code or label.startswith("4(")) else (None, plain)
 
 
 def _arrange(row: Row, table: BackgroundTable) -> None:
