@@ -76,7 +76,7 @@ def parse_gas(text: str) -> str:
     """Return the gas that a spelling means, or refuse it."""
     if gas := find_gas(text):
         return gas
-    raise Refusal(f"'{text}' is not a gas that asfiled knows.", suggest(text, GASES))
+    raise Refusal(tr("'{text}' is not a gas that asfiled knows.", text=text), suggest(text, GASES))
 
 
 def in_co2e_only(gas: str) -> bool:
@@ -104,7 +104,9 @@ def parse_gwp_set(text: str) -> str:
     """Return the name of a GWP set, or refuse it."""
     if (name := text.strip().upper()) in GWP_SETS:
         return name
-    raise Refusal(f"'{text}' is not a GWP set.", f"Choose from: {', '.join(GWP_SETS)}.")
+    raise Refusal(
+        tr("'{text}' is not a GWP set.", text=text), tr("Choose from: {names}.", names=", ".join(GWP_SETS))
+    )
 
 
 def split_gwp_set(unit: str) -> tuple[str, str | None]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
+from asfiled.language import tr
 
 IPCC1996, IPCC2006 = "IPCC1996", "IPCC2006"
 
@@ -53,9 +54,15 @@ def scheme_shown(names: Mapping[str, str]) -> str | None:
     if len(shown) > 1:
         (one, first), (other, second), *_ = shown.items()
         raise Refusal(
-            f"'{first}' is numbered as in {one or 'CRF'}, but '{second}' as in {other or 'CRF'}, "
-            "so it cannot be told what is LULUCF.",
-            "Number all categories in one way.",
+            tr(
+                "'{first}' is numbered as in {one}, but '{second}' as in {other}, so it cannot be "
+                "told what is LULUCF.",
+                first=first,
+                one=one or "CRF",
+                second=second,
+                other=other or "CRF",
+            ),
+            tr("Number all categories in one way."),
         )
     return next(iter(shown), None)
 

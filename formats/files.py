@@ -13,6 +13,7 @@ from pathlib import Path
 
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.limits import FILE_BYTES
+from asfiled.language import Message, tr
 
 ZIP = b"PK\x03\x04"
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -22,7 +23,7 @@ SHIFT_JIS = "cp932"
 _GUESSED = {SHIFT_JIS: "Shift JIS", "cp1252": "Windows Western"}
 _ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", *_GUESSED]
 _LITTER = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini")
-_AS_UTF8 = "Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding."
+_AS_UTF8 = Message("Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding.")
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,16 @@ class Source:
                 too_large = path.stat().st_size > FILE_BYTES
                 data = b"" if too_large else file.read(FILE_BYTES + 1)
         except FileNotFoundError:
-            raise NotFound("There is no such file.", "Check its name and folder.", place=str(path)) from None
+            raise NotFound(
+                tr("There is no such file."), tr("Check its name and folder."), place=str(path)
+            ) from None
         except (OSError, ValueError) as error:
-            cause = f"The file cannot be read ({getattr(error, 'strerror', None) or error})."
-            raise Refusal(cause, "Check its name and who may read it.", place=str(path)) from None
+            cause = tr("The file cannot be read ({error}).", error=getattr(error, "strerror", None) or error)
+            raise Refusal(cause, tr("Check its name and who may read it."), place=str(path)) from None
         if too_large or len(data) > FILE_BYTES:
-            raise Refusal(f"The file is over {FILE_BYTES >> 20} MB.", "Split it.", place=str(path))
+            raise Refusal(
+                tr("The file is over {limit} MB.", limit=FILE_BYTES >> 20), tr("Split it."), place=str(path)
+            )
         return cls(str(path), data, encoding)
 
     @property
@@ -75,19 +80,29 @@ class Source:
         try:
             text = self.data.decode(self.codec or "utf-8").rstrip("\0\x1a").lstrip("\ufeff")
         except UnicodeError:
-            cause = f"The file is not text in {self.codec or 'an encoding that can be told'}."
-            raise Refusal(cause, _AS_UTF8, place=self.name) from None
+            cause = (
+                tr("The file is not text in {codec}.", codec=self.codec)
+                if self.codec
+                else tr("The file's encoding cannot be told.")
+            )
+            raise Refusal(cause, str(str(_AS_UTF8)), place=self.name) from None
         if "\0" in text:
-            raise Refusal("The file is neither text nor a workbook.", _AS_UTF8, place=self.name)
+            raise Refusal(tr("The file is neither text nor a workbook."), str(str(_AS_UTF8)), place=self.name)
         return text
 
     def encoding_account(self) -> list[str]:
         """Return a sentence that names the file's encoding, if it had to be guessed."""
         if self.encoding or self.data.startswith((ZIP, COMPOUND_FILE)) or self.codec not in _GUESSED:
             return []
+        encoding = _GUESSED[self.codec]
         return [
-            f"{Path(self.name).name} is not Unicode, and was read as {_GUESSED[self.codec]} ({self.codec}). "
-            "If its words look wrong, name its encoding with --encoding."
+            tr(
+                "{name} is not Unicode, and was read as {encoding} ({codec}). If its words look "
+                "wrong, name its encoding with --encoding.",
+                name=Path(self.name).name,
+                encoding=encoding,
+                codec=self.codec,
+            )
         ]
 
 
@@ -99,8 +114,8 @@ def parse_encoding(name: str) -> str:
     except (LookupError, ValueError):
         codec = ""
     if codec in ("", "idna", "punycode", "utf-7") or "escape" in codec:
-        remedy = "Name one such as utf-8, shift_jis, cp1252 (Western), cp1250, cp1251 or gbk."
-        raise Refusal(f"'{name}' is not an encoding.", remedy)
+        remedy = tr("Name one such as utf-8, shift_jis, cp1252 (Western), cp1250, cp1251 or gbk.")
+        raise Refusal(tr("'{name}' is not an encoding.", name=name), remedy)
     return SHIFT_JIS if codec == "shift_jis" else codec  # Excel's Shift JIS has further characters.
 
 
@@ -115,7 +130,9 @@ def matching(path: Path) -> list[Path]:
         return [path]
     found = glob(str(path).replace("[", "[[]"))  # noqa: PTH207 (Path.glob takes no absolute pattern)
     if not (paths := sorted(each for each in map(Path, found) if not is_litter([each.name]))):
-        raise NotFound("No file matches this pattern.", "Check its spelling and folder.", place=str(path))
+        raise NotFound(
+            tr("No file matches this pattern."), tr("Check its spelling and folder."), place=str(path)
+        )
     return paths
 
 
@@ -124,8 +141,8 @@ def save(data: bytes, output: Path) -> None:
     if output.is_file() and os.access(output, os.R_OK):
         with output.open("rb") as file:
             if file.read(15) == b"SQLite format 3":
-                cause = "That file is a store, and is not written over."
-                raise Refusal(cause, "Choose another name.", place=str(output))
+                cause = tr("That file is a store, and is not written over.")
+                raise Refusal(cause, tr("Choose another name."), place=str(output))
     is_marked = output.suffix.lower() == ".csv" and not data.isascii()
     write_whole({output: codecs.BOM_UTF8 + data if is_marked else data})
 
@@ -148,8 +165,10 @@ def write_whole(files: Mapping[Path, bytes]) -> None:
         for path, draft in drafts.items():
             draft.replace(path.resolve())
     except OSError as error:
-        remedy = "Check its folder, that the disk has room, and that it is not open in another program."
-        raise Refusal(f"The file cannot be written ({error.strerror}).", remedy, place=str(path)) from None
+        remedy = tr("Check its folder, that the disk has room, and that it is not open in another program.")
+        raise Refusal(
+            tr("The file cannot be written ({error}).", error=error.strerror), remedy, place=str(path)
+        ) from None
     finally:
         for draft in drafts.values():
             with suppress(OSError):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import ARCHIVE_BYTES, ARCHIVE_DEPTH, FILE_BYTES, IMPORT_FILES
 from asfiled.formats.files import Source, is_litter
+from asfiled.language import tr
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
@@ -30,7 +31,11 @@ def files_in_folder(folder: Path) -> list[Path]:
 
 def _check_count(files: int, place: str) -> None:
     if files > IMPORT_FILES:
-        raise Refusal(f"It holds over {IMPORT_FILES:,} files.", "Import one filing at a time.", place=place)
+        raise Refusal(
+            tr("It holds over {limit:,} files.", limit=IMPORT_FILES),
+            tr("Import one filing at a time."),
+            place=place,
+        )
 
 
 def is_archive(source: Source) -> bool:
@@ -63,7 +68,9 @@ def _unpack(source: Source, so_far: _Unpacked, depth: int) -> Iterator[Source]:
     from zipfile import BadZipFile, ZipFile
 
     if depth > ARCHIVE_DEPTH:
-        raise Refusal("Archives lie too deep within archives.", "Unpack them first.", place=source.name)
+        raise Refusal(
+            tr("Archives lie too deep within archives."), tr("Unpack them first."), place=source.name
+        )
     try:
         with ZipFile(BytesIO(source.data)) as archive:
             members = [
@@ -75,12 +82,14 @@ def _unpack(source: Source, so_far: _Unpacked, depth: int) -> Iterator[Source]:
             so_far.size += sum(member.file_size for member in members)
             _check_count(so_far.files, source.name)
             if so_far.size > ARCHIVE_BYTES:
-                cause = f"The archive unpacks to over {ARCHIVE_BYTES >> 20} MB."
-                raise Refusal(cause, "Unpack it and import the folder.", place=source.name)
+                cause = tr("The archive unpacks to over {limit} MB.", limit=ARCHIVE_BYTES >> 20)
+                raise Refusal(cause, tr("Unpack it and import the folder."), place=source.name)
             inside = [_member(archive, member, source.name) for member in members]
     except (BadZipFile, zlib.error, LZMAError, EOFError, OSError, ValueError, NotImplementedError) as error:
-        cause = f"The archive cannot be unpacked ({error})."
-        raise Refusal(cause, "Fetch or pack it again, as an ordinary zip file.", place=source.name) from None
+        cause = tr("The archive cannot be unpacked ({error}).", error=error)
+        raise Refusal(
+            cause, tr("Fetch or pack it again, as an ordinary zip file."), place=source.name
+        ) from None
     for file in inside:
         yield from _unpack(file, so_far, depth + 1) if is_archive(file) else [file]
 
@@ -88,8 +97,12 @@ def _unpack(source: Source, so_far: _Unpacked, depth: int) -> Iterator[Source]:
 def _member(archive: "ZipFile", member: "ZipInfo", archive_name: str) -> Source:
     name = f"{archive_name}/{member.filename}"
     if member.flag_bits & 1:
-        raise Refusal("The file is locked by a password.", "Unpack it and import the folder.", place=name)
+        raise Refusal(
+            tr("The file is locked by a password."), tr("Unpack it and import the folder."), place=name
+        )
     if member.file_size > FILE_BYTES:
-        raise Refusal(f"The file unpacks to over {FILE_BYTES >> 20} MB.", "Split it.", place=name)
+        raise Refusal(
+            tr("The file unpacks to over {limit} MB.", limit=FILE_BYTES >> 20), tr("Split it."), place=name
+        )
     with archive.open(member) as file:
         return Source(name, file.read(member.file_size + 1))

@@ -12,6 +12,7 @@ from asfiled.formats.files import Source, matching, parse_encoding
 from asfiled.formats.filings.archives import Stray, files_in_archive, files_in_folder, is_archive
 from asfiled.formats.filings.year_columns import HEADING_ROWS, heading_words
 from asfiled.formats.tables.grid import Grid, read_grids
+from asfiled.language import Message, join_sentences, tr
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 """A file so named that cannot be read is damaged, not a stray: leaving it out could lose a year."""
@@ -19,11 +20,25 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _WORTH_PROCESSES = 4
 """From so many workbooks on, starting processes costs less than it saves."""
 
-_UNKNOWN = "The file is not a table of reported figures in a known layout."
-_LAYOUTS = (
-    "asfiled reads a table headed category, gas, unit and the years; CRF and CRT workbooks; the UNFCCC data "
-    "interface's tables by Party and its exports; the long table of CRTs; and PRIMAP2 interchange files."
+_UNKNOWN = Message("The file is not a table of reported figures in a known layout.")
+_LAYOUTS = Message(
+    "asfiled reads a table headed category, gas, unit and the years; CRF and CRT "
+    "workbooks; the UNFCCC data interface's tables by Party and its exports; the long "
+    "table of CRTs; and PRIMAP2 interchange files."
 )
+_LAYOUT_NAMES = {
+    name["en"]: name
+    for name in (
+        Message("plain table"),
+        Message("CRF workbook"),
+        Message("CRT workbook"),
+        Message("data-interface table by Party"),
+        Message("data-interface export"),
+        Message("long table of CRTs"),
+        Message("PRIMAP2 interchange file"),
+    )
+}
+"""An import records its layout's English name."""
 
 
 @dataclass
@@ -40,8 +55,15 @@ class FilingsRead:
         for filing in self.filings:
             layouts.setdefault(filing.layout, []).append(filing.file)
         unread = dict.fromkeys(sentence for filing in self.filings for sentence in filing.passed_over)
-        read = [f"Read ({layout}): {listed(files, 4)}" for layout, files in layouts.items()]
-        return [*read, *self.encodings, *(f"Passed over: {each}" for each in (*unread, *self.passed_over))]
+        read = [
+            tr("Read ({layout}): {names}", layout=_LAYOUT_NAMES.get(layout, layout), names=listed(files, 4))
+            for layout, files in layouts.items()
+        ]
+        return [
+            *read,
+            *self.encodings,
+            *(tr("Passed over: {what}", what=each) for each in (*unread, *self.passed_over)),
+        ]
 
 
 @dataclass(frozen=True)
@@ -95,12 +117,17 @@ def read_filings(
             reading.passed_over.append(f"{file.name}: {stray.cause}")
     if not reading.filings:
         names = listed(item.name if isinstance(item, Source) else item for item in items)
-        raise Refusal("There is no file of reported figures here.", _LAYOUTS, place=names)
+        raise Refusal(tr("There is no file of reported figures here."), str(str(_LAYOUTS)), place=names)
     return reading
 
 
 def _reading(files: list[_File], number: int) -> str:
-    return f"Reading {PurePath(files[number - 1].name).name} ({number} of {len(files)})"
+    return tr(
+        "Reading {name} ({number} of {count})",
+        name=PurePath(files[number - 1].name).name,
+        number=number,
+        count=len(files),
+    )
 
 
 def _read_ahead(files: list[_File], progress: Callable[[str], None] | None) -> dict[int, Filing | None]:
@@ -148,14 +175,14 @@ def _with_figures(file: _File, files: list[_File]) -> Source:
             return other.source()
     if file.on_disk and Path(wanted).is_file():
         return Source.from_path(Path(wanted))
-    cause = f"Its figures are in {PurePath(wanted).name}, which is not beside it."
-    raise Refusal(cause, "Give that file too, or alone.", place=source.name)
+    cause = tr("Its figures are in {name}, which is not beside it.", name=PurePath(wanted).name)
+    raise Refusal(cause, tr("Give that file too, or alone."), place=source.name)
 
 
 def _unreadable(name: str, refusal: Refusal) -> Refusal:
     if name.lower().endswith(_TABLE_SUFFIXES):
         return refusal
-    return Stray(_UNKNOWN, f"If it is meant to be one: {refusal}", place=name)
+    return Stray(str(str(_UNKNOWN)), tr("If it is meant to be one: {refusal}", refusal=refusal), place=name)
 
 
 def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
@@ -174,14 +201,18 @@ def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
             _choose(filings, party, grid.place()) for grid, filings in found.items() if filings is not None
         ]
         unread = [
-            f"Sheet {grid.name} was not read." for grid in grids if found.get(grid) is None and grid.rows
+            tr("Sheet {name} was not read.", name=grid.name)
+            for grid in grids
+            if found.get(grid) is None and grid.rows
         ]
         return [replace(chosen[0], passed_over=(*chosen[0].passed_over, *unread)), *chosen[1:]]
     from asfiled.formats.filings.plain import is_plain, missing_headings, read_plain
 
     if is_plain(grids):
         return [_choose(read_plain(source, grids), party, source.name)]
-    raise Stray(_UNKNOWN, f"{missing_headings(grids)} {_LAYOUTS}".strip(), place=source.name)
+    raise Stray(
+        str(str(_UNKNOWN)), join_sentences(missing_headings(grids), str(str(_LAYOUTS))), place=source.name
+    )
 
 
 def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing] | None:
@@ -211,7 +242,9 @@ def _choose(filings: list[Filing], party: str | None, place: str) -> Filing:
     """Return the one Party's filing. Whether a lone Party is the right one is for the ledger to say."""
     filings = [filing for filing in filings if filing.series or filing.background]
     if not filings:
-        raise Refusal("The table has no figures to import.", "Fetch it again, with data.", place=place)
+        raise Refusal(
+            tr("The table has no figures to import."), tr("Fetch it again, with data."), place=place
+        )
     if len(filings) == 1:
         return filings[0]
     wanted = (
@@ -221,10 +254,19 @@ def _choose(filings: list[Filing], party: str | None, place: str) -> Filing:
         if wanted & ({filing.party, (filing.party or "").casefold(), filing.party_name.casefold()} - {None}):
             others = listed(other.party_name for other in filings if other is not filing)
             return replace(
-                filing, passed_over=(*filing.passed_over, f"Other Parties were not read: {others}.")
+                filing,
+                passed_over=(
+                    *filing.passed_over,
+                    tr("Other Parties were not read: {others}.", others=others),
+                ),
             )
     raise Refusal(
-        f"The table holds {len(filings)} Parties" + (f", and {party} is not among them." if party else "."),
-        f"Choose one with --inventory: {listed((each.party or each.party_name for each in filings), 12)}.",
+        tr("The table holds {count} Parties, and {party} is not among them.", count=len(filings), party=party)
+        if party
+        else tr("The table holds {count} Parties.", count=len(filings)),
+        tr(
+            "Choose one with --inventory: {names}.",
+            names=listed((each.party or each.party_name for each in filings), 12),
+        ),
         place=place,
     )

@@ -9,7 +9,7 @@ from typing import TypeVar
 from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.codes import reporting_code
 from asfiled.domain.errors import Refusal, listed
-from asfiled.domain.gases import GHG, find_gas
+from asfiled.domain.gases import find_gas
 from asfiled.domain.identifiers import parse_submission, prefixes
 from asfiled.domain.imports import PLAIN_TABLE, FiledCategory, FiledSeries, Filing
 from asfiled.domain.lines import EMISSION, Background
@@ -22,7 +22,7 @@ from asfiled.formats.filings.totals import is_total, national_total, total_refus
 from asfiled.formats.filings.unfccc_codes import folded, ipcc_categories
 from asfiled.formats.filings.year_columns import HEADING_ROWS, filed_name, label_at, scheme_of, years_of
 from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy
-from asfiled.formats.tables.grid import Grid, Raw, address, column_letters
+from asfiled.formats.tables.grid import Grid, Raw, address, cell_place, column_letters, row_place
 from asfiled.formats.tables.headings import (
     UNIT,
     VALUE,
@@ -32,6 +32,7 @@ from asfiled.formats.tables.headings import (
     is_figure,
     read_heading,
 )
+from asfiled.language import Message, tr
 
 T = TypeVar("T")
 
@@ -53,7 +54,9 @@ _SPELLINGS = {
 _CATEGORY_OR_NAME = ("category", "source_category", "ipcc_category", "crf_category", "crt_category", "sector")
 _READ = ("category", "gas", UNIT, YEAR, VALUE, "key", "name", "submission", "party")
 _OF_RESULTS = ("basis", "missing")
-_LAYOUT = "Head the columns category, gas, unit and then a year each, or category, gas, unit, year, value."
+_LAYOUT = Message(
+    "Head the columns category, gas, unit and then a year each, or category, gas, unit, year, value."
+)
 
 
 def is_plain(grids: Sequence[Grid]) -> bool:
@@ -72,16 +75,21 @@ def read_plain(source: Source, grids: Sequence[Grid]) -> list[Filing]:
             for party, rows in table.rows_by_party().items():
                 parties.setdefault(party_code(party) or folded(party), _Figures(party)).read(table, rows)
         elif grid.name and grid.rows:
-            why = "is hidden" if grid.hidden else "has no table of categories and gases"
-            unread.append(f"The sheet {grid.name} {why}.")
+            unread.append(
+                tr("The sheet {name} is hidden.", name=grid.name)
+                if grid.hidden
+                else tr("The sheet {name} has no table of categories and gases.", name=grid.name)
+            )
     if len(parties) > 1 and "" in parties:
-        raise Refusal("Some sheets name a Party and others do not.", "Name it on all.", place=source.name)
+        raise Refusal(
+            tr("Some sheets name a Party and others do not."), tr("Name it on all."), place=source.name
+        )
     if not (
         filings := [
             figures.filing(source, unread) for figures in parties.values() if figures.series or figures.lines
         ]
     ):
-        raise Refusal("The file has no figures.", _LAYOUT, place=source.name)
+        raise Refusal(tr("The file has no figures."), str(str(_LAYOUT)), place=source.name)
     return filings
 
 
@@ -97,7 +105,15 @@ def missing_headings(grids: Sequence[Grid]) -> str:
     if len(found := [f"'{tidy(raw)[:30]}'" for raw in row if tidy(raw)]) < 2:
         return ""
     lacking = listed(name for name in _READ[:5] if name not in known(row))
-    return f"Its headings are {listed(found, 8)}; a plain table also needs {lacking}." if lacking else ""
+    return (
+        tr(
+            "Its headings are {names}; a plain table also needs {lacking}.",
+            names=listed(found, 8),
+            lacking=lacking,
+        )
+        if lacking
+        else ""
+    )
 
 
 def _renamed(names: dict[int, str]) -> dict[int, str]:
@@ -134,7 +150,9 @@ class _Table:
         self._refuse_units_row()
         for name in (UNIT,) if layout.years else (UNIT, YEAR, VALUE):
             if name not in at:
-                raise layout.refusal(layout.top, None, f"The table has no column '{name}'.", _LAYOUT)
+                raise layout.refusal(
+                    layout.top, None, tr("The table has no column '{name}'.", name=name), str(str(_LAYOUT))
+                )
         self.body = layout.body(self.figures + ([at["basis"]] if "basis" in at else []))
         measures = (self.grid.shown_at(n, at["measure"]) for n in self.body)
         self.has_lines = {"line", "measure"} <= at.keys() and any(map(names_a_measure, measures))
@@ -148,9 +166,9 @@ class _Table:
             cells = [row[column] for column in self.figures if row[column] != ""]
             is_worded = cells and row[self.at["gas"]] == "" and not any(map(is_figure, cells))
             if is_worded or (cells and is_unit(cells[0])):
-                remedy = "Delete it, and give each row its unit in a column headed unit."
+                remedy = tr("Delete it, and give each row its unit in a column headed unit.")
                 raise self.layout.refusal(
-                    self.layout.top + 1, None, "This row holds units, not figures.", remedy
+                    self.layout.top + 1, None, tr("This row holds units, not figures."), remedy
                 )
 
     def _refuse_unlabelled_total(self, row: int) -> None:
@@ -165,9 +183,9 @@ class _Table:
             if not national_total(text):
                 raise total_refusal(text).at(self.grid.place(row, column))
             if self.grid.shown_at(row, self.at["gas"]) == "":
-                remedy = f"Delete it, or give it a gas and a unit: {GHG} is the sum of all gases."
+                remedy = tr("Delete it, or give it a gas and a unit: GHG is the sum of all gases.")
                 raise self.layout.refusal(
-                    row, self.at["gas"], "This row is a total, of no stated gas.", remedy
+                    row, self.at["gas"], tr("This row is a total, of no stated gas."), remedy
                 )
 
     def read(self, row: int, heading: str, parse: Callable[[Raw], T]) -> T:
@@ -208,10 +226,16 @@ class _Table:
             if name in ("line", "measure") and self.has_lines:
                 continue
             if name not in (*_READ, *_OF_RESULTS) or (layout.years and name == "key"):
-                unread.append(f"Column {column_letters(column)}, '{tidy(headings[column])}'.")
+                unread.append(
+                    tr(
+                        "Column {column}, '{text}'.",
+                        column=column_letters(column),
+                        text=tidy(headings[column]),
+                    )
+                )
             elif name == VALUE and (unit := read_heading(headings[column])[1]):
-                cause = f"The heading gives '{unit}', though each row has its unit."
-                raise layout.refusal(layout.top, column, cause, "Head the column `value` alone.")
+                cause = tr("The heading gives '{unit}', though each row has its unit.", unit=unit)
+                raise layout.refusal(layout.top, column, cause, tr("Head the column `value` alone."))
         return unread
 
 
@@ -259,9 +283,15 @@ class _Figures:
             for column, cell in found:
                 of, here = layout.years.get(column, year), (grid, n, column)
                 if (first := places.setdefault(of, here)) is not here:
-                    where = f"cell {address(*first[1:])}" if first[0] is grid else first[0].place(*first[1:])
-                    cause = f"There are two values for {code}, {gas}, {of}: here and in {where}."
-                    raise layout.refusal(n, column, cause, "Keep one of the two.")
+                    where = cell_place(*first[1:]) if first[0] is grid else first[0].place(*first[1:])
+                    cause = tr(
+                        "There are two values for {code}, {gas}, {year}: here and in {where}.",
+                        code=code,
+                        gas=gas,
+                        year=of,
+                        where=where,
+                    )
+                    raise layout.refusal(n, column, cause, tr("Keep one of the two."))
                 cells[of], addresses[of] = cell, address(n, column)
         self.series += [
             FiledSeries(category=code, gas=gas, unit=unit, cells=cells, sheet=grid.name, addresses=addresses)
@@ -271,7 +301,11 @@ class _Figures:
     def filing(self, source: Source, unread: Sequence[str]) -> Filing:
         scheme = scheme_of(next(iter(self._code_cells.values()))[0], self._names)
         self._check_codes(scheme)
-        notes = [f"Unknown figures are not recorded: {listed(self._unknown)}."] if self._unknown else []
+        notes = (
+            [tr("Unknown figures are not recorded: {names}.", names=listed(self._unknown))]
+            if self._unknown
+            else []
+        )
         return Filing(
             file=filed_name(source.name),
             sha256=source.sha256,
@@ -307,11 +341,15 @@ class _Figures:
                 raise total_refusal(name).at(place)
             if lettered and re.fullmatch("[2-5]0{1,5}", code):
                 typed = f"{code[0]}E{len(code) - 1}"
-                cause = f"{code} may be the code {typed}, which a spreadsheet takes for a number."
-                raise Refusal(cause, "Write it with dots, as 2.E.1.", place=place)
+                cause = tr(
+                    "{code} may be the code {typed}, which a spreadsheet takes for a number.",
+                    code=code,
+                    typed=typed,
+                )
+                raise Refusal(cause, tr("Write it with dots, as 2.E.1."), place=place)
             if scheme == IPCC2006 and code == "3":
-                cause = "In the IPCC 2006 numbering, sector 3 holds both agriculture and LULUCF."
-                raise Refusal(cause, "Give its parts, 3.A to 3.D.", place=place)
+                cause = tr("In the IPCC 2006 numbering, sector 3 holds both agriculture and LULUCF.")
+                raise Refusal(cause, tr("Give its parts, 3.A to 3.D."), place=place)
 
     def _cells(self, table: _Table, n: int) -> list[tuple[int, Cell]]:
         row = table.grid.rows[n]
@@ -324,11 +362,11 @@ class _Figures:
                 raise refusal.at(table.grid.place(n, column)) from None
             if isinstance(cell, Unknown):
                 unknown = True
-                self._unknown.append(f"cell {address(n, column)}")
+                self._unknown.append(cell_place(n, column))
             elif cell is not None:
                 found.append((column, cell))
         if not found and not unknown:
-            self._unknown.append(f"row {n + 1}")
+            self._unknown.append(row_place(n))
         return found
 
     def _note_submission(self, table: _Table, n: int) -> None:
@@ -336,8 +374,12 @@ class _Figures:
         if column is not None and table.grid.rows[n][column] != "":
             submission = table.read(n, "submission", _submission)
             if self._submission not in (None, submission):
-                cause = f"The file has figures of both {self._submission} and {submission}."
-                raise table.layout.refusal(n, column, cause, "Give each submission a file of its own.")
+                cause = tr(
+                    "The file has figures of both {submission} and {other}.",
+                    submission=self._submission,
+                    other=submission,
+                )
+                raise table.layout.refusal(n, column, cause, tr("Give each submission a file of its own."))
             self._submission = submission
 
 

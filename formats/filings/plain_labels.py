@@ -6,13 +6,14 @@ from functools import cache, lru_cache
 
 from asfiled.domain.codes import reporting_code, standard_spelling
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG, SPECIES, find_gas, parse_gas, split_gwp_set
+from asfiled.domain.gases import SPECIES, find_gas, parse_gas, split_gwp_set
 from asfiled.domain.identifiers import parse_code
 from asfiled.domain.units import parse_unit, reported_factor
 from asfiled.formats.filings.totals import is_total, national_total, total_refusal
 from asfiled.formats.filings.unfccc_codes import named_item
 from asfiled.formats.tables.cells import read_label, refuse_errors, tidy, without_footnotes
 from asfiled.formats.tables.grid import Raw
+from asfiled.language import tr
 
 _ANY_POTENTIALS = dict.fromkeys(SPECIES, 1.0)
 _CODE_AND_NAME = re.compile(r"(.{1,30}?)\.?(?: [-–:]|:)? ((?![ivx]+\b)[^\W\d_]{2}.*)", re.IGNORECASE)
@@ -21,7 +22,7 @@ _CODE_AND_NAME = re.compile(r"(.{1,30}?)\.?(?: [-–:]|:)? ((?![ivx]+\b)[^\W\d_]
 def _filled(text: str, what: str) -> str:
     refuse_errors(text)
     if not text:
-        raise Refusal(f"The {what} is blank.", "Fill it in on every row.")
+        raise Refusal(tr("The {what} is blank.", what=what), tr("Fill it in on every row."))
     return text
 
 
@@ -29,8 +30,10 @@ def _filled(text: str, what: str) -> str:
 def read_category(raw: Raw, name: str = "") -> tuple[str, str]:
     """Return a row's code and name, given its category and what its `name` column holds."""
     if isinstance(raw, float) and not raw.is_integer():
-        cause = f"The code {tidy(raw)} is saved as a number, in which 4.1 and 4.10 are the same."
-        raise Refusal(cause, "Format the column as text and type the code again.")
+        cause = tr(
+            "The code {text} is saved as a number, in which 4.1 and 4.10 are the same.", text=tidy(raw)
+        )
+        raise Refusal(cause, tr("Format the column as text and type the code again."))
     text = read_label(raw)
     if "." not in text.removesuffix(".") and (code := national_total(name)):
         return code, name
@@ -53,8 +56,8 @@ def read_gas(raw: Raw) -> str:
     text = tidy(raw) if find_gas(tidy(raw)) else without_footnotes(raw)
     if is_total(text) and not find_gas(text):
         raise Refusal(
-            f"'{text}' is a total of gases, and would be counted again beside them.",
-            f"Delete the row. If it is the sum of all gases in CO2e, write {GHG}.",
+            tr("'{text}' is a total of gases, and would be counted again beside them.", text=text),
+            tr("Delete the row. If it is the sum of all gases in CO2e, write GHG."),
         )
     return parse_gas(_filled(text, "gas"))
 

@@ -23,21 +23,22 @@ from asfiled.formats.filings.year_columns import (
 )
 from asfiled.formats.tables.cells import CellReader, read_year, tidy, without_footnotes
 from asfiled.formats.tables.grid import Grid, address
+from asfiled.language import Message, tr
 
 _NOT_FLUORINATED = ("CO2", "CH4", "N2O", GHG)
 _GWP = re.compile(r"\(?\s*GWP[ -]?100[ ,]*(\w+)\s*\)?", re.IGNORECASE)
 
-_F_GASES = (
-    "The table puts all of the Party's F-gases under 2.F. They are recorded for sector 2 as a whole, "
-    "and the F-gases of 2.F and the other industries cannot be compared."
+_F_GASES = Message(
+    "The table puts all of the Party's F-gases under 2.F. They are recorded for sector 2 "
+    "as a whole, and the F-gases of 2.F and the other industries cannot be compared."
 )
-_KEYS = (
-    "The table has lost the notation keys, which it shows as blanks or as 0. Neither is recorded, "
-    "so both count as nothing in sums."
+_KEYS = Message(
+    "The table has lost the notation keys, which it shows as blanks or as 0. Neither is "
+    "recorded, so both count as nothing in sums."
 )
-_DETAIL = (
-    "The table has no totals, no memo items and nothing beneath its {count} categories. Totals are summed, "
-    "and the rest cannot be compared with other filings."
+_DETAIL = Message(
+    "The table has no totals, no memo items and nothing beneath its {count} categories. "
+    "Totals are summed, and the rest cannot be compared with other filings."
 )
 
 
@@ -91,7 +92,7 @@ class _TidyTable:
             submission=self._submission(rows),
             gwp=self._gwp(group[0] for group in groups.values()),
             keeps_keys=False,
-            passed_over=(*[_F_GASES] * lumped, *[_KEYS] * lost, detail),
+            passed_over=(*[str(_F_GASES)] * lumped, *[str(_KEYS)] * lost, detail),
         )
 
     def _label(self, row: int, name: str) -> str:
@@ -123,15 +124,23 @@ class _TidyTable:
         for row in rows:
             raws = self.grid.rows[row]
             if (year := read_year(raws[self.columns["year"]])) is None:
-                cause = f"'{tidy(raws[self.columns['year']])}' is not a year."
-                raise Refusal(cause, "Write it as 1990.", place=self.grid.place(row, self.columns["year"]))
+                cause = tr("'{text}' is not a year.", text=tidy(raws[self.columns["year"]]))
+                raise Refusal(
+                    cause, tr("Write it as 1990."), place=self.grid.place(row, self.columns["year"])
+                )
             with at_cell(self.grid, row, self.columns["value"]):
                 raw = raws[self.columns["value"]]
                 # The table is made in R, which writes NA for a blank: here alone it is not the key.
                 cell = None if tidy(raw) == "NA" else self.reader.read(raw) or None
                 if cells.setdefault(year, cell) != cell:
-                    cause = f"{code} {gas} for {year} has another value in cell {addresses[year]}."
-                    raise Refusal(cause, "Keep one of the two rows.")
+                    cause = tr(
+                        "{code} {gas} for {year} has another value in cell {cell}.",
+                        code=code,
+                        gas=gas,
+                        year=year,
+                        cell=addresses[year],
+                    )
+                    raise Refusal(cause, tr("Keep one of the two rows."))
             addresses.setdefault(year, address(row, self.columns["value"]))
         kept = {year: cell for year, cell in cells.items() if cell is not None}
         one = FiledSeries(
@@ -151,7 +160,8 @@ class _TidyTable:
         with at_cell(self.grid, list(found.values())[-1][0], column):
             if len(found) > 1:
                 raise Refusal(
-                    f"The table holds the submissions {listed(found)}.", "Save each in its own file."
+                    tr("The table holds the submissions {names}.", names=listed(found)),
+                    tr("Save each in its own file."),
                 )
             return parse_submission(read_year(next(iter(found))) or next(iter(found)))
 
@@ -162,5 +172,12 @@ class _TidyTable:
                 with at_cell(self.grid, row, self.columns["units"]):
                     stated = parse_gwp_set(match[1])
                     if stated != (found := found or stated):
-                        raise Refusal(f"The table mixes the GWPs of {found} and {stated}.", "Keep one set.")
+                        raise Refusal(
+                            tr(
+                                "The table mixes the GWPs of {found} and {stated}.",
+                                found=found,
+                                stated=stated,
+                            ),
+                            tr("Keep one set."),
+                        )
         return found

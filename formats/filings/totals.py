@@ -5,6 +5,7 @@ from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.language import tr
 
 WITH_INDIRECT = {
     WITH_LULUCF: "total-with-lulucf-and-indirect-co2",
@@ -56,6 +57,9 @@ def national_total(name: str) -> str | None:
 def total_refusal(name: str) -> Refusal:
     """Return the refusal of a total that does not say which national total it is."""
     return Refusal(
-        f"'{name}' is a total, and would be counted again beside its parts.",
-        f"Delete it. If it is a national total, give it the code {WITH_LULUCF} or {WITHOUT_LULUCF}.",
+        tr("'{name}' is a total, and would be counted again beside its parts.", name=name),
+        tr(
+            "Delete it. If it is a national total, give it the code total-with-lulucf or "
+            "total-without-lulucf."
+        ),
     )

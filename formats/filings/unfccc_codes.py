@@ -16,13 +16,14 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, pref
 from asfiled.domain.imports import FiledCategory
 from asfiled.domain.schemes import BUNKERS, lulucf_codes
 from asfiled.formats.filings.totals import WITH_INDIRECT, national_total
+from asfiled.language import Message
 
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _CODED = re.compile(
     r"([1-7](?:\.[A-Z]{1,2}(?:\.(?:[0-9]{1,2}|[ivx]{1,4}|[A-Za-z]))*)?)(?:\.?\s+|\.(?=[A-Z][a-z])|\.?$)(.*)"
 )
 
-F_GASES_NOTE = "The sums of all F-gases were not read: they repeat HFCs, PFCs, SF6 and NF3."
+F_GASES_NOTE = Message("The sums of all F-gases were not read: they repeat HFCs, PFCs, SF6 and NF3.")
 
 _MEMO_ITEMS = {
     "international bunkers": "1.D.1",

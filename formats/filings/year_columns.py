@@ -14,6 +14,7 @@ from asfiled.formats.filings.saved_digits import with_rounding
 from asfiled.formats.filings.unfccc_codes import folded
 from asfiled.formats.tables.cells import CellReader, read_label, read_year, tidy, without_footnotes
 from asfiled.formats.tables.grid import Grid, Raw, column_letters
+from asfiled.language import tr, with_remark
 
 HEADING_ROWS = 30
 """How far down a table's headings are looked for."""
@@ -35,8 +36,8 @@ def find_headings(grid: Grid, *needed: str) -> tuple[int, dict[str, int]] | None
         if all(name in words for name in needed):
             for name in needed:
                 if words.count(name) > 1:
-                    cause = f"Two columns are headed '{name}'."
-                    raise Refusal(cause, "Remove one of them.", place=grid.place(number))
+                    cause = tr("Two columns are headed '{name}'.", name=name)
+                    raise Refusal(cause, tr("Remove one of them."), place=grid.place(number))
             return number, {name: words.index(name) for name in words if name}
     return None
 
@@ -64,7 +65,9 @@ def label_at(grid: Grid, row: int, column: int, what: str) -> str:
     try:
         if label := _label(grid.shown_at(row, column)):
             return label
-        raise Refusal(f"The row has figures but no {what}.", "Fill it in, or fetch the file again.")
+        raise Refusal(
+            tr("The row has figures but no {what}.", what=what), tr("Fill it in, or fetch the file again.")
+        )
     except Refusal as refusal:
         raise refusal.at(grid.place(row, column)) from None
 
@@ -94,7 +97,9 @@ class YearColumns:
                 with at_cell(grid, years_row, column):
                     self._sort_column(column, raw, last_heading)
         if not self.columns:
-            raise Refusal("No column is headed by a year.", "Include the years.", place=grid.place(years_row))
+            raise Refusal(
+                tr("No column is headed by a year."), tr("Include the years."), place=grid.place(years_row)
+            )
         headings = grid.rows[years_row], grid.rows[last_heading]
         self.rows = [
             number
@@ -116,11 +121,15 @@ class YearColumns:
             self.base_year = column
         elif year := read_year(last[1] if last else raw):
             if self.columns.setdefault(year, column) != column:
-                raise Refusal(f"Two columns are headed {year}.", "Remove one of them.")
+                raise Refusal(tr("Two columns are headed {year}.", year=year), tr("Remove one of them."))
         elif any(tidy(row[column]) for row in self.grid.rows[last_heading + 1 :]):
             if re.search(r"[0-9]{3}", words) or (not words and self.columns):
-                cause = f"The heading '{tidy(raw)}' is not a year." if words else "The column has no heading."
-                raise Refusal(cause, "Head it by its year, or remove it.")
+                cause = (
+                    tr("The heading '{text}' is not a year.", text=tidy(raw))
+                    if words
+                    else tr("The column has no heading.")
+                )
+                raise Refusal(cause, tr("Head it by its year, or remove it."))
             self.others[column] = tidy(raw)
 
     @property
@@ -152,7 +161,7 @@ class YearColumns:
     def unread(self, rows: Sequence[int]) -> list[str]:
         """Say which columns were left out of these rows."""
         notes = [
-            f"Column {column_letters(column)}{f' ({name})' if name else ''} was not read."
+            tr("Column {column} was not read.", column=with_remark(column_letters(column), name))
             for column, name in self.others.items()
         ]
         if self.base_year is not None:
@@ -167,11 +176,15 @@ class YearColumns:
             if tidy(cells[n][column]) not in ("", *_NO_DATA, tidy(cells[n][self.columns[first]]))
         ]
         if not differing:
-            return f"The Base year column was not read, since it only repeats {first}."
-        return (
-            f"The Base year column was left out, although it differs from {first} in {len(differing):,} of "
-            f"{len(rows):,} rows, such as row {differing[0] + 1}. It may stand for another year or a mean of "
-            "years, which the file does not name. Changes to those figures will not show."
+            return tr("The Base year column was not read, since it only repeats {first}.", first=first)
+        return tr(
+            "The Base year column was left out, although it differs from {first} in {count:,} of "
+            "{total:,} rows, such as row {row}. It may stand for another year or a mean of "
+            "years, which the file does not name. Changes to those figures will not show.",
+            first=first,
+            count=len(differing),
+            total=len(rows),
+            row=differing[0] + 1,
         )
 
 

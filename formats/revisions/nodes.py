@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.limits import YAML_DEPTH, YAML_VALUES
 from asfiled.domain.text import Text
-from asfiled.language import LANGUAGES
+from asfiled.language import LANGUAGES, pgettext, tr
 
 T = TypeVar("T")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -31,9 +31,14 @@ class FileNode:
         return Refusal(cause, remedy, place=self.place)
 
     def _misshapen(self, wanted: str, remedy: str) -> Refusal:
-        found = {dict: "has keys", list: "is a list", type(None): "is empty"}.get(type(self.value))
-        subject = f"'{self.key}'" if self.key else "This"
-        return self.refusal(f"{subject} {found or 'is a single value'}, but should be {wanted}.", remedy)
+        found = {dict: tr("has keys"), list: tr("is a list"), type(None): tr("is empty")}.get(
+            type(self.value), tr("is a single value")
+        )
+        subject = f"'{self.key}'" if self.key else pgettext("a value in a file", "This")
+        return self.refusal(
+            tr("{subject} {found}, but should be {wanted}.", subject=subject, found=found, wanted=wanted),
+            remedy,
+        )
 
     def entries(self) -> dict[str, "FileNode"]:
         """Return what stands under keys of the writer's own choosing."""
@@ -41,7 +46,7 @@ class FileNode:
             return {}
         if not isinstance(self.value, dict):
             raise self._misshapen(
-                "keys with values", "Write each as `key: value`, with a space after the colon."
+                tr("keys with values"), tr("Write each as `key: value`, with a space after the colon.")
             )
         return self.value
 
@@ -51,11 +56,17 @@ class FileNode:
         """Return what stands under known keys, leaving out those that are empty."""
         for key, node in self.entries().items():
             if key not in known:
-                raise node.refusal(f"'{key}' is not a key of {what}.", suggest(key, known))
+                raise node.refusal(
+                    tr("'{key}' is not a key of {what}.", key=key, what=what), suggest(key, known)
+                )
         given = {key: node for key, node in self.entries().items() if node.value not in (None, "")}
         for key in required:
             if key not in given:
-                raise self.refusal(f"{what[0].upper()}{what[1:]} has no '{key}'.", f"Add `{key}: …` to it.")
+                subject = what[0].upper() + what[1:]
+                raise self.refusal(
+                    tr("{subject} has no '{key}'.", subject=subject, key=key),
+                    tr("Add `{key}: …` to it.", key=key),
+                )
         return given
 
     def items(self) -> list["FileNode"]:
@@ -66,9 +77,9 @@ class FileNode:
         if isinstance(self.value, float):
             return repr(self.value).removesuffix(".0")
         if not isinstance(self.value, str) or not self.value.strip():
-            remedy = "Give one, in quotes if it has a colon, a comma or brackets."
+            remedy = tr("Give one, in quotes if it has a colon, a comma or brackets.")
             found = None if isinstance(self.value, str) else self.value
-            raise FileNode(found, self.place, self.key)._misshapen("a value", remedy)
+            raise FileNode(found, self.place, self.key)._misshapen(tr("a value"), remedy)
         return self.value.strip()
 
     def read(self, parse: Callable[[str], T]) -> T:
@@ -81,7 +92,9 @@ class FileNode:
 
     def flag(self) -> bool:
         if (flag := _FLAGS.get(self.text().lower())) is None:
-            raise self.refusal(f"'{self.key}' is '{self.text()}'.", "Write true or false.")
+            raise self.refusal(
+                tr("'{key}' is '{text}'.", key=self.key, text=self.text()), tr("Write true or false.")
+            )
         return flag
 
     @property
@@ -90,15 +103,19 @@ class FileNode:
 
     def choice(self, what: str, known: Collection[str]) -> str:
         if (word := re.sub(r"[\s_]+", "-", self.text().lower())) not in known:
-            raise self.refusal(f"'{self.text()}' is not {what}.", suggest(word, known))
+            raise self.refusal(
+                tr("'{text}' is not {what}.", text=self.text(), what=what), suggest(word, known)
+            )
         return word
 
     def words(self) -> Text:
         """Return text, given once or in each language."""
         if not isinstance(self.value, dict):
             return {"en": self.text()}
-        if not (given := self.fields(f"'{self.key}', which takes text or its languages", LANGUAGES)):
-            raise self.refusal(f"'{self.key}' is empty.", "Give its text.")
+        if not (
+            given := self.fields(tr("'{key}', which takes text or its languages", key=self.key), LANGUAGES)
+        ):
+            raise self.refusal(tr("'{key}' is empty.", key=self.key), tr("Give its text."))
         return {lang: node.text() for lang, node in given.items()}
 
 
@@ -110,13 +127,25 @@ def words(fields: Mapping[str, FileNode], key: str) -> Text:
     return fields[key].words() if key in fields else {}
 
 
+def line_place(name: str, line: int) -> str:
+    """Return the place of a file's line, counted from 1."""
+    return tr("{file}, line {line}", file=name, line=line)
+
+
 def check_limits(depth: int, values: int, place: str) -> None:
     if depth > YAML_DEPTH:
-        raise Refusal(f"The file is nested over {YAML_DEPTH} deep.", "Check its brackets.", place=place)
+        raise Refusal(
+            tr("The file is nested over {limit} deep.", limit=YAML_DEPTH),
+            tr("Check its brackets."),
+            place=place,
+        )
     if values > YAML_VALUES:
         raise Refusal(
-            f"The file has over {YAML_VALUES:,} keys and values, counting what aliases repeat.",
-            "Move large tables to CSV files, or split it.",
+            tr(
+                "The file has over {limit:,} keys and values, counting what aliases repeat.",
+                limit=YAML_VALUES,
+            ),
+            tr("Move large tables to CSV files, or split it."),
             place=place,
         )
 
@@ -124,7 +153,9 @@ def check_limits(depth: int, values: int, place: str) -> None:
 def storable(text: str, place: str) -> str:
     """Refuse the characters that an escape can spell but no database can hold."""
     if not text.isprintable() and (odd := re.search("[\0\ud800-\udfff]", text)):
-        raise Refusal(f"The text has the character U+{ord(odd[0]):04X}.", "Take it out.", place=place)
+        raise Refusal(
+            tr("The text has the character U+{code:04X}.", code=ord(odd[0])), tr("Take it out."), place=place
+        )
     return text
 
 
@@ -145,7 +176,7 @@ def file_nodes(
     def wrap(parsed: object, path: str, depth: int) -> FileNode:
         nonlocal values
         item, line = unwrap(parsed)
-        place = f"{name}, line {line}" if line else f"{name}, {path.lstrip('.')}" if path else name
+        place = line_place(name, line) if line else f"{name}, {path.lstrip('.')}" if path else name
         values += 1 + (len(item) // 100 if isinstance(item, str) else 0)  # An alias repeats a long text.
         check_limits(depth, values, place)
         if isinstance(item, Pairs | Mapping):
@@ -159,13 +190,18 @@ def file_nodes(
         for parsed, value in pairs:
             key = wrap(parsed, path, depth + 1)
             if not isinstance(key.value, str | float):
-                raise key.refusal("A key is empty, or is itself a list.", "Write it as `key: value`.")
+                raise key.refusal(tr("A key is empty, or is itself a list."), tr("Write it as `key: value`."))
             text = str(key.value).strip()
             node = wrap(value, f"{path}.{text[:60]}", depth + 1)
             place = key.place if unwrap(parsed)[1] else node.place
             if text in found:
-                first = "" if found[text].place == place else f" (first at {found[text].where})"
-                raise Refusal(f"'{text}' is given twice{first}.", "Keep one of the two.", place=place)
+                first = found[text].where
+                cause = (
+                    tr("'{text}' is given twice.", text=text)
+                    if found[text].place == place
+                    else tr("'{text}' is given twice (first at {first}).", text=text, first=first)
+                )
+                raise Refusal(cause, tr("Keep one of the two."), place=place)
             found[text] = FileNode(node.value, place, text)
         merged: dict[str, FileNode] = {}
         if "<<" in found:
@@ -182,5 +218,5 @@ def _scalar(item: object, place: str) -> str | float | None:
     if isinstance(item, float):
         return float(item)
     if isinstance(item, int) and item.bit_length() > 1024:
-        raise Refusal("The number is too large to hold.", "Check it.", place=place)
+        raise Refusal(tr("The number is too large to hold."), tr("Check it."), place=place)
     return storable(str(item).lower() if isinstance(item, bool) else str(item), place)

@@ -20,6 +20,7 @@ from asfiled.formats.revisions.nodes import FileNode, optional, words
 from asfiled.formats.tables.cells import CellReader, read_keys, read_label, read_year
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
+from asfiled.language import tr
 
 OpenFile = Callable[[str], Source]
 
@@ -43,16 +44,19 @@ def read_name(text: str) -> str:
     """Return the name of an input or a formula, or refuse it."""
     name = normalize("NFKC", text).strip()
     if name in GASES:
-        raise Refusal(f"'{text}' is a gas, so it cannot name an input or a formula.", f"Try {name}_amount.")
+        raise Refusal(
+            tr("'{text}' is a gas, so it cannot name an input or a formula.", text=text),
+            tr("Try {name}_amount.", name=name),
+        )
     if len(name) > 120 or not NAME.fullmatch(name):
-        cause = f"'{text}' cannot name an input or a formula."
-        raise Refusal(cause, "Use letters, digits and underscores, starting with a letter, as crop_area.")
+        cause = tr("'{text}' cannot name an input or a formula.", text=text)
+        raise Refusal(cause, tr("Use letters, digits and underscores, starting with a letter, as crop_area."))
     return name
 
 
 def read_emitted_gas(text: str) -> str:
     if (gas := parse_gas(text)) == GHG:
-        raise Refusal("GHG is the sum of the gases, and has no method of its own.", "Give each gas.")
+        raise Refusal(tr("GHG is the sum of the gases, and has no method of its own."), tr("Give each gas."))
     return gas
 
 
@@ -74,7 +78,7 @@ class DefinitionReader:
     def formula(self, node: FileNode) -> Definition:
         if not isinstance(node.value, dict):
             return Definition(formula=node.text())
-        fields = node.fields(f"the formula '{node.key}'", _FORMULA_KEYS, ["formula"])
+        fields = node.fields(tr("the formula '{name}'", name=node.key), _FORMULA_KEYS, ["formula"])
         return replace(_described(fields), formula=fields["formula"].text())
 
     def emission(self, node: FileNode, names: Collection[str]) -> Definition:
@@ -85,13 +89,15 @@ class DefinitionReader:
         if "formula" in node.value:
             return self.formula(node)
         if "key" not in node.value:
-            node.fields(f"the emission '{node.key}'", ("formula", "key", *_TABLE_KEYS))
+            node.fields(tr("the emission '{name}'", name=node.key), ("formula", "key", *_TABLE_KEYS))
             return self.table(node)
-        fields = node.fields(f"the emission '{node.key}'", ("key", "title", "reference", "note"), ["key"])
+        fields = node.fields(
+            tr("the emission '{name}'", name=node.key), ("key", "title", "reference", "note"), ["key"]
+        )
         text = fields["key"].text()
         if (cell := read_keys(text) or _key(text)) is None:
             raise fields["key"].refusal(
-                f"'{text}' is not a notation key.", "Use NO, NE, NA, IE, C, FX or NR."
+                tr("'{text}' is not a notation key.", text=text), tr("Use NO, NE, NA, IE, C, FX or NR.")
             )
         return replace(_described(fields), table=Table.of(cell), replace=True)
 
@@ -99,20 +105,30 @@ class DefinitionReader:
         if not isinstance(node.value, dict):
             return Definition(table=Table.of(_cell(node, CellReader([node.text()]))), replace=True)
         if "formula" in node.value:
-            raise node.refusal(f"The input '{node.key}' has a formula.", "Move it under `formulas`.")
-        fields = node.fields(f"the input '{node.key}'", _TABLE_KEYS)
+            raise node.refusal(
+                tr("The input '{key}' has a formula.", key=node.key), tr("Move it under `formulas`.")
+            )
+        fields = node.fields(tr("the input '{name}'", name=node.key), _TABLE_KEYS)
         given = [key for key in ("value", "values", "file") if key in fields]
         if len(given) != 1:
-            cause = f"'{node.key}' has {' and '.join(given) or 'no figures'}."
-            raise node.refusal(cause, "Give one of `value` (which may be unknown), `values` and `file`.")
+            cause = (
+                tr("'{key}' has {given} and {other}.", key=node.key, given=given[0], other=given[1])
+                if given
+                else tr("'{key}' has no figures.", key=node.key)
+            )
+            raise node.refusal(cause, tr("Give one of `value` (which may be unknown), `values` and `file`."))
         for key, partner in _GOES_WITH.items():
             if key in fields and partner not in fields:
-                raise fields[key].refusal(f"'{key}' goes only with '{partner}'.", "Leave it out.")
+                raise fields[key].refusal(
+                    tr("'{key}' goes only with '{partner}'.", key=key, partner=partner), tr("Leave it out.")
+                )
         described = _described(fields)
         table = self._figures(fields, described.unit)
         self._cells += sum(map(len, table.rows.values()))
         if self._cells > INPUT_CELLS:
-            raise node.refusal(f"The file's tables have over {INPUT_CELLS:,} figures.", "Split the file.")
+            raise node.refusal(
+                tr("The file's tables have over {limit:,} figures.", limit=INPUT_CELLS), tr("Split the file.")
+            )
         return replace(
             described,
             table=table,
@@ -126,10 +142,14 @@ class DefinitionReader:
             return _values(fields["values"], _dimensions(fields.get("by")), unit)
         if "value" in fields:
             if isinstance(fields["value"].value, dict):
-                raise fields["value"].refusal("'value' takes a single figure.", "Write `values` for several.")
+                raise fields["value"].refusal(
+                    tr("'value' takes a single figure."), tr("Write `values` for several.")
+                )
             return Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit)))
         sheet, cells = (optional(fields, key, FileNode.text) for key in ("sheet", "range"))
-        decimal = optional(fields, "decimal", lambda node: node.choice("a decimal mark", ("point", "comma")))
+        decimal = optional(
+            fields, "decimal", lambda node: node.choice(tr("a decimal mark"), ("point", "comma"))
+        )
         mark = {"point": ".", "comma": ","}.get(decimal or "")
         source = fields["file"].read(self._open_file)
         if "encoding" in fields:
@@ -143,7 +163,7 @@ class DefinitionReader:
 def _described(fields: Mapping[str, FileNode]) -> Definition:
     return Definition(
         unit=optional(fields, "unit", FileNode.text),
-        role=optional(fields, "role", lambda node: node.choice("a role", ROLES)),
+        role=optional(fields, "role", lambda node: node.choice(tr("a role"), ROLES)),
         title=words(fields, "title"),
         reference=words(fields, "reference"),
         note=words(fields, "note"),
@@ -161,7 +181,9 @@ def _key(text: str) -> Cell | None:
 def _cell(node: FileNode, reader: CellReader) -> Cell:
     cell = node.read(lambda text: reader.read(node.value if isinstance(node.value, float) else text))
     if cell is None:
-        raise node.refusal(f"'{node.key}' is blank.", "Give a number, a notation key or unknown.")
+        raise node.refusal(
+            tr("'{key}' is blank.", key=node.key), tr("Give a number, a notation key or unknown.")
+        )
     return cell
 
 
@@ -169,7 +191,9 @@ def _uncertainty(node: FileNode) -> float:
     text = node.text().removeprefix("±").removeprefix("+/-")
     percent = node.read(lambda _: CellReader([text], unit="%").read(text))
     if not isinstance(percent, float) or percent < 0:
-        raise node.refusal(f"'{node.text()}' is not an uncertainty.", "Give ± percent at 95 %, as 50.")
+        raise node.refusal(
+            tr("'{text}' is not an uncertainty.", text=node.text()), tr("Give ± percent at 95 %, as 50.")
+        )
     return percent
 
 
@@ -179,7 +203,8 @@ def _dimensions(by: FileNode | None) -> tuple[str, ...]:
     dims = [dim for item in by.items() for dim in item.read(lambda x: [*map(read_dimension, x.split(","))])]
     if "year" in dims[:-1] or len(dims) > TABLE_DIMENSIONS:
         raise by.refusal(
-            f"'by' takes up to {TABLE_DIMENSIONS} dimensions.", "Years come last, and need no name."
+            tr("'by' takes up to {limit} dimensions.", limit=TABLE_DIMENSIONS),
+            tr("Years come last, and need no name."),
         )
     return tuple(dim for dim in dims if dim != "year")
 
@@ -202,7 +227,7 @@ def _years_of(key: str) -> tuple[int, ...]:
         return read_years(key)
     except Refusal as refusal:
         if not key[:1].isdigit():
-            refusal.remedy = "If it is a label, name its dimension, as `by: crop`."
+            refusal.remedy = tr("If it is a label, name its dimension, as `by: crop`.")
         raise
 
 
@@ -214,11 +239,13 @@ def _leaves(
         return
     if len(labels) < len(dims):
         if not isinstance(node.value, dict):
-            cause = f"'{node.key}' has no labels of {dims[len(labels)]} beneath it."
-            raise node.refusal(cause, "Nest `values` in the order of `by`, as {potato: 7, beet: 6}.")
+            cause = tr(
+                "'{key}' has no labels of {dimension} beneath it.", key=node.key, dimension=dims[len(labels)]
+            )
+            raise node.refusal(cause, tr("Nest `values` in the order of `by`, as {potato: 7, beet: 6}."))
         for key, child in node.value.items():
             if not (label := FileNode(key, child.place).read(read_label)):
-                raise child.refusal("The label is blank.", "Fill it in.")
+                raise child.refusal(tr("The label is blank."), tr("Fill it in."))
             yield from _leaves(child, dims, (*labels, label))
     elif isinstance(node.value, dict):
         yield from ((labels, leaf, True) for leaf in node.value.values() if leaf.value not in (None, ""))
@@ -226,5 +253,5 @@ def _leaves(
         yield labels, node, False
     else:
         raise node.refusal(
-            "'values' has no years.", "Write {1990: 1.7, 1991: 1.8}, or `value` for one figure."
+            tr("'values' has no years."), tr("Write {1990: 1.7, 1991: 1.8}, or `value` for one figure.")
         )

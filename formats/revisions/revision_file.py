@@ -33,7 +33,7 @@ from asfiled.formats.revisions.revision_definitions import (
     read_years,
 )
 from asfiled.formats.tables.cells import CellReader
-from asfiled.language import tr
+from asfiled.language import join_sentences, tr
 
 SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -76,11 +76,11 @@ def _revision_files(folder: Path) -> list[Path]:
     try:
         paths = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and not path.is_dir()]
     except OSError as error:
-        cause = f"The folder cannot be read ({error.strerror})."
-        raise Refusal(cause, "Check who may read it.", place=str(folder)) from None
+        cause = tr("The folder cannot be read ({error}).", error=error.strerror)
+        raise Refusal(cause, tr("Check who may read it."), place=str(folder)) from None
     if not (paths := [path for path in paths if not path.name.startswith((".", "~$"))]):
-        remedy = f"Their names end in {', '.join(SUFFIXES)}."
-        raise NotFound("The folder has no revision files.", remedy, place=str(folder))
+        remedy = tr("Their names end in {names}.", names=", ".join(SUFFIXES))
+        raise NotFound(tr("The folder has no revision files."), remedy, place=str(folder))
     return sorted(paths, key=lambda path: path.name)
 
 
@@ -88,18 +88,21 @@ def _beside(revision_file: Path, encoding: str | None, name: str) -> Source:
     try:
         return Source.from_path(revision_file.parent / name.replace("\\", "/"), encoding)
     except NotFound as refusal:
-        refusal.remedy = f"Check its name, which is taken from the folder of {revision_file.name}."
+        refusal.remedy = tr(
+            "Check its name, which is taken from the folder of {name}.", name=revision_file.name
+        )
         raise
 
 
 def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
     if files is None:
-        raise Refusal("'file' cannot be used here.", "Give the figures under `values`.")
+        raise Refusal(tr("'file' cannot be used here."), tr("Give the figures under `values`."))
     if source := files.get(name) or files.get(re.split(r"[/\\]", name)[-1]):
         return source
-    remedy = "Send the revision file and all its tables together."
+    remedy = tr("Send the revision file and all its tables together.")
     raise Refusal(
-        f"The file '{name}' was not sent.", f"{remedy} Sent were: {listed(files)}." if files else remedy
+        tr("The file '{name}' was not sent.", name=name),
+        join_sentences(remedy, tr("Sent were: {names}.", names=listed(files))) if files else remedy,
     )
 
 
@@ -107,7 +110,11 @@ def _read(source: Source, open_file: OpenFile) -> RevisionBatch:
     from asfiled.formats.revisions.yaml_nodes import read_documents
 
     if not (documents := read_documents(source)):
-        raise Refusal("The file is empty.", f"Give it any of: {', '.join(_FILE_KEYS)}.", place=source.name)
+        raise Refusal(
+            tr("The file is empty."),
+            tr("Give it any of: {names}.", names=", ".join(_FILE_KEYS)),
+            place=source.name,
+        )
     reader = DefinitionReader(open_file)
     batch = _joined(_batch(document, reader) for document in documents)
     return replace(batch, account=(*source.encoding_account(), *dict.fromkeys(reader.account)))
@@ -127,9 +134,12 @@ def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
 
 def _batch(node: FileNode, reader: DefinitionReader) -> RevisionBatch:
     if not isinstance(node.value, dict):
-        remedy = f"A revision file has the keys {', '.join(_FILE_KEYS)}. Filed figures are for `import`."
-        raise node.refusal("This is not a revision file.", remedy)
-    fields = node.fields("a revision file", _FILE_KEYS)
+        remedy = tr(
+            "A revision file has the keys {names}. Filed figures are for `import`.",
+            names=", ".join(_FILE_KEYS),
+        )
+        raise node.refusal(tr("This is not a revision file."), remedy)
+    fields = node.fields(tr("a revision file"), _FILE_KEYS)
     listed = {key: fields[key].items() if key in fields else [] for key in _FILE_KEYS}
     categories = tuple(map(_category, listed["categories"]))
     _check_declared(categories)
@@ -144,7 +154,7 @@ def _batch(node: FileNode, reader: DefinitionReader) -> RevisionBatch:
 
 def _inventory(node: FileNode) -> InventoryDeclaration:
     short = isinstance(node.value, str)
-    fields = {"id": node} if short else node.fields("the inventory", ("id", "name", "partial"), ["id"])
+    fields = {"id": node} if short else node.fields(tr("the inventory"), ("id", "name", "partial"), ["id"])
     return InventoryDeclaration(
         id=fields["id"].read(partial(parse_id, of="an inventory")),
         name=words(fields, "name"),
@@ -154,7 +164,9 @@ def _inventory(node: FileNode) -> InventoryDeclaration:
 
 
 def _submission(node: FileNode) -> SubmissionDeclaration:
-    fields = node.fields("the submission", ("id", "gwp", "potentials", "years", "past", "partial"), ["id"])
+    fields = node.fields(
+        tr("the submission"), ("id", "gwp", "potentials", "years", "past", "partial"), ["id"]
+    )
     return SubmissionDeclaration(
         id=fields["id"].read(_submission_id),
         gwp=optional(fields, "gwp", lambda gwp: gwp.read(parse_gwp_set)),
@@ -185,7 +197,9 @@ def _submission_id(text: str) -> str:
 
 
 def _category(node: FileNode) -> CategoryDeclaration:
-    fields = node.fields("the category", ("code", "name", "parent", "memo", "lulucf", "partial"), ["code"])
+    fields = node.fields(
+        tr("the category"), ("code", "name", "parent", "memo", "lulucf", "partial"), ["code"]
+    )
     return CategoryDeclaration(
         code=_code(fields["code"]),
         name=words(fields, "name"),
@@ -220,15 +234,20 @@ def _check_declared(categories: Sequence[CategoryDeclaration]) -> None:
         if scheme:
             land = listed(code for code in lulucf_codes(scheme) if code[0].isdigit())
             raise Refusal(
-                f"The categories' names show the {scheme} numbering, in which sector 4 is not LULUCF.",
-                f"Declare 4 with `lulucf: false`, and {land} with `lulucf: true`.",
+                tr(
+                    "The categories' names show the {scheme} numbering, in which sector 4 is not LULUCF.",
+                    scheme=scheme,
+                ),
+                tr("Declare 4 with `lulucf: false`, and {land} with `lulucf: true`.", land=land),
                 place=place,
             )
 
 
 def _code(node: FileNode) -> str:
     if isinstance(node.value, float):
-        raise node.refusal(f"The code {node.value} is a number, so 4.1 and 4.10 look alike.", "Quote it.")
+        raise node.refusal(
+            tr("The code {value} is a number, so 4.1 and 4.10 look alike.", value=node.value), tr("Quote it.")
+        )
     return node.read(parse_code)
 
 
@@ -239,7 +258,8 @@ def _memo(node: FileNode) -> Memo:
 def _unit_word(text: str) -> str:
     if not re.fullmatch(r"[^\W\d][\w.-]{0,39}", word := normalize("NFKC", text)):
         raise Refusal(
-            f"'{text}' cannot be a count or a substance.", "Use one word, as `units: [hive, NH3-N]`."
+            tr("'{text}' cannot be a count or a substance.", text=text),
+            tr("Use one word, as `units: [hive, NH3-N]`."),
         )
     return word
 
@@ -258,20 +278,22 @@ def _years(node: FileNode) -> tuple[int, ...]:
 
 
 def _kinds(node: FileNode) -> tuple[str, ...]:
-    kinds = tuple(dict.fromkeys(word.choice("a kind of revision", KINDS) for word in _words_of(node)))
+    kinds = tuple(dict.fromkeys(word.choice(tr("a kind of revision"), KINDS) for word in _words_of(node)))
     if not kinds:
-        raise node.refusal("The revision has no kind.", f"Choose from: {', '.join(KINDS)}.")
+        raise node.refusal(
+            tr("The revision has no kind."), tr("Choose from: {names}.", names=", ".join(KINDS))
+        )
     if BASELINE in kinds and len(kinds) > 1:
         raise node.refusal(
-            "A baseline writes down what was already in use, so it cannot be of another kind too.",
-            "Record the change as a revision of its own.",
+            tr("A baseline writes down what was already in use, so it cannot be of another kind too."),
+            tr("Record the change as a revision of its own."),
         )
     return kinds
 
 
 def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
     known = (*_HEADING_KEYS, *_CHANGE_KEYS, *_SCOPE_KEYS, "changes")
-    fields = node.fields("the revision", known, _HEADING_KEYS[:4])
+    fields = node.fields(tr("the revision"), known, _HEADING_KEYS[:4])
     read_id = partial(FileNode.read, parse=partial(parse_id, of="a revision"))
     heading = RevisionHeader(
         id=read_id(fields["id"]),
@@ -288,8 +310,8 @@ def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
     for given in _changes(node, fields):
         change = _change(given, reader, places)
         if changes.setdefault(change.category, change) is not change:
-            cause = f"The revision changes {change.category} twice."
-            raise given["category"].refusal(cause, "Join the two changes.")
+            cause = tr("The revision changes {category} twice.", category=change.category)
+            raise given["category"].refusal(cause, tr("Join the two changes."))
     return Revision(heading, tuple(changes.values()), node.place, places)
 
 
@@ -298,12 +320,18 @@ def _changes(node: FileNode, fields: Mapping[str, FileNode]) -> Sequence[Mapping
     items = fields["changes"].items() if "changes" in fields else []
     if not items:
         if "category" not in fields:
-            raise node.refusal("The revision has no 'category'.", "Add `category: …`, or list `changes`.")
+            raise node.refusal(
+                tr("The revision has no 'category'."), tr("Add `category: …`, or list `changes`.")
+            )
         return [fields]
     if beside := next((key for key in _CHANGE_KEYS if key in fields), None):
-        raise fields[beside].refusal(f"'{beside}' stands beside 'changes'.", "Move it into one of them.")
+        raise fields[beside].refusal(
+            tr("'{beside}' stands beside 'changes'.", beside=beside), tr("Move it into one of them.")
+        )
     scope = {key: fields[key] for key in _SCOPE_KEYS if key in fields}
-    return [scope | item.fields("the change", (*_CHANGE_KEYS, *_SCOPE_KEYS), ["category"]) for item in items]
+    return [
+        scope | item.fields(tr("the change"), (*_CHANGE_KEYS, *_SCOPE_KEYS), ["category"]) for item in items
+    ]
 
 
 def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Places) -> CategoryChange:
@@ -317,7 +345,15 @@ def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Pl
             name = FileNode(text, node.place).read(name_of)
             if (category, name) in places:
                 first = places[category, name].rpartition(", ")[2]
-                raise node.refusal(f"'{name}' is set twice for {category} (also at {first}).", "Keep one.")
+                raise node.refusal(
+                    tr(
+                        "'{name}' is set twice for {category} (also at {first}).",
+                        name=name,
+                        category=category,
+                        first=first,
+                    ),
+                    tr("Keep one."),
+                )
             definitions[name], places[category, name] = read(node), node.place
         return definitions
 

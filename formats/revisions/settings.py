@@ -14,8 +14,9 @@ from asfiled.formats.revisions.revision_definitions import read_emitted_gas, rea
 from asfiled.formats.tables.cells import CellReader, read_label
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
+from asfiled.language import Message, tr
 
-_FORMS = "Write NAME=VALUE, NAME[1990]=VALUE, NAME[1990-1995]=VALUE or NAME[crop=potato,1990]=VALUE."
+_FORMS = Message("Write NAME=VALUE, NAME[1990]=VALUE, NAME[1990-1995]=VALUE or NAME[crop=potato,1990]=VALUE.")
 
 
 class _Setting(NamedTuple):
@@ -38,7 +39,9 @@ def definitions_from_options(
     for text, source in files.items():
         with _option(f"--file {text}"):
             if (name := _name(text)) in settings or name in sources:
-                raise Refusal(f"'{name}' is set twice.", "Give it one file, or use only --set.")
+                raise Refusal(
+                    tr("'{name}' is set twice.", name=name), tr("Give it one file, or use only --set.")
+                )
         sources[name] = source
     unit_of = _units(units, [*settings, *sources])
     definitions = {name: _definition(name, each, unit_of[name]) for name, each in settings.items()} | {
@@ -66,7 +69,7 @@ def _name(text: str) -> str:
 
 def _setting(text: str) -> tuple[str, _Setting]:
     if not (match := re.fullmatch(r"([^\[=]+)(?:\[([^\]]+)\]\s*)?=(.*)", text)):
-        raise Refusal("This is not a name with a value.", _FORMS)
+        raise Refusal(tr("This is not a name with a value."), str(str(_FORMS)))
     labels: dict[str, str] = {}
     years: list[int] = []
     for part in match[2].split(",") if match[2] else ():
@@ -75,7 +78,7 @@ def _setting(text: str) -> tuple[str, _Setting]:
         if dim == "year":
             years += read_years(right if equals else left)
         elif dim in labels or not read_label(right):
-            raise Refusal(f"'{dim}' needs one label.", _FORMS)
+            raise Refusal(tr("'{dimension}' needs one label.", dimension=dim), str(str(_FORMS)))
         else:
             labels[dim] = read_label(right)
     return _name(match[1]), _Setting(f"--set {text}", labels, years, match[3])
@@ -88,11 +91,11 @@ def _units(units: Sequence[str], names: Sequence[str]) -> dict[str, str | None]:
             left, equals, unit = (part.strip() for part in text.rpartition("="))
             name = _name(left) if equals else None
             if not names or (name and name not in names):
-                remedy = suggest(left, names) or "Add --set or --file, or leave --unit out."
-                raise Refusal("Nothing is set that this could be the unit of.", remedy)
+                remedy = suggest(left, names) or tr("Add --set or --file, or leave --unit out.")
+                raise Refusal(tr("Nothing is set that this could be the unit of."), remedy)
             if not unit or given.setdefault(name, unit) != unit:
                 raise Refusal(
-                    "The unit is blank, or given twice.", "Give one for all, or NAME=UNIT for each."
+                    tr("The unit is blank, or given twice."), tr("Give one for all, or NAME=UNIT for each.")
                 )
     return {name: given.get(name, given.get(None)) for name in names}
 
@@ -105,10 +108,11 @@ def _definition(name: str, settings: Sequence[_Setting], unit: str | None) -> De
         with _option(setting.option):
             if set(setting.labels) != set(dims):
                 raise Refusal(
-                    f"'{name}' is set with other dimensions before.", "Give the same ones each time."
+                    tr("'{name}' is set with other dimensions before.", name=name),
+                    tr("Give the same ones each time."),
                 )
             if (cell := reader.read(setting.value)) is None:
-                raise Refusal("The value is blank.", "Give a number, a notation key or unknown.")
+                raise Refusal(tr("The value is blank."), tr("Give a number, a notation key or unknown."))
             table.put([setting.labels[dim] for dim in dims], [*setting.years] or [None], cell)
     whole = any(not setting.labels and not setting.years for setting in settings)
     return Definition(table=table.finish(settings[0].option), unit=unit, replace=whole)

@@ -9,7 +9,8 @@ import yaml
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import YAML_BYTES, YAML_DEPTH
 from asfiled.formats.files import Source
-from asfiled.formats.revisions.nodes import FileNode, Pairs, check_limits, file_nodes
+from asfiled.formats.revisions.nodes import FileNode, Pairs, check_limits, file_nodes, line_place
+from asfiled.language import tr
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN = "plain"
@@ -20,8 +21,8 @@ _TAGS = {_PLAIN} | {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "floa
 def read_documents(source: Source) -> list[FileNode]:
     """Return the documents of a file, leaving out empty ones."""
     if len(source.data) > YAML_BYTES:
-        cause = f"The file is over {YAML_BYTES >> 20} MB."
-        raise Refusal(cause, "Move large tables to CSV files, or split it.", place=source.name)
+        cause = tr("The file is over {limit} MB.", limit=YAML_BYTES >> 20)
+        raise Refusal(cause, tr("Move large tables to CSV files, or split it."), place=source.name)
     text = re.sub(r"\r\r?\n|\r", "\n", source.text())
     documents = _json_documents(text, source.name) or _yaml_documents(text, source.name)
     return [node for node in documents if node.value is not None]
@@ -39,9 +40,13 @@ def _json_documents(text: str, name: str) -> list[FileNode]:
         if not name.lower().endswith(".json"):
             return []
         raise Refusal(
-            f"This is not valid JSON ({error.msg}, at character {error.colno}).",
-            "Check the commas, quotes and brackets there.",
-            place=f"{name}, line {error.lineno}",
+            tr(
+                "This is not valid JSON ({error}, at character {column}).",
+                error=error.msg,
+                column=error.colno,
+            ),
+            tr("Check the commas, quotes and brackets there."),
+            place=line_place(name, error.lineno),
         ) from None
     return file_nodes([data], name)
 
@@ -53,7 +58,7 @@ class _Loader(yaml.CBaseLoader):
 
     def descend_resolver(self, parent: yaml.Node | None, index: object) -> None:
         self.values += 1
-        check_limits(self.depth, self.values, f"line {parent.start_mark.line + 1}" if parent else "")
+        check_limits(self.depth, self.values, "")
         self.depth += 1
 
     def ascend_resolver(self) -> None:
@@ -74,8 +79,8 @@ def _yaml_documents(text: str, name: str) -> list[FileNode]:
     except yaml.YAMLError:
         odd = re.search("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
         line = text.count("\n", 0, odd.start() if odd else 0) + 1
-        cause = "The line has an invisible control character."
-        raise Refusal(cause, "Type the line again.", place=f"{name}, line {line}") from None
+        cause = tr("The line has an invisible control character.")
+        raise Refusal(cause, tr("Type the line again."), place=line_place(name, line)) from None
     return file_nodes(documents, name, partial(_unwrap, text, name))
 
 
@@ -83,27 +88,34 @@ def _unwrap(text: str, name: str, node: yaml.Node) -> tuple[object, int]:
     """Return a node's content and line, refusing the slips that YAML would silently misread."""
 
     def refusal(at: yaml.Node, cause: str, remedy: str) -> Refusal:
-        return Refusal(cause, remedy, place=f"{name}, line {at.start_mark.line + 1}")
+        return Refusal(cause, remedy, place=line_place(name, at.start_mark.line + 1))
 
     content = node.value
     if node.tag not in _TAGS:
-        raise refusal(node, f"The tag {node.tag} is not read.", "Quote text that starts with !.")
+        raise refusal(
+            node, tr("The tag {tag} is not read.", tag=node.tag), tr("Quote text that starts with !.")
+        )
     if isinstance(node, yaml.MappingNode):
         content = Pairs(content)
         if node.flow_style and (keys := [key for key, it in content if it.tag == _PLAIN and not it.value]):
             raise refusal(
                 keys[0],
-                f"'{keys[0].value if isinstance(keys[0], yaml.ScalarNode) else '…'}' has no value.",
-                "Inside { } a comma ends a value, so put quotes round one that has a comma. "
-                "A colon needs a space after it.",
+                tr(
+                    "'{value}' has no value.",
+                    value=keys[0].value if isinstance(keys[0], yaml.ScalarNode) else "…",
+                ),
+                tr(
+                    "Inside { } a comma ends a value, so put quotes round one that has a comma. A colon "
+                    "needs a space after it."
+                ),
             )
     elif node.tag == _PLAIN and content in _NULLS:
         content = None
     elif node.tag == _PLAIN and content[-1].isalpha():
         end = node.end_mark.index
         if re.match(" #[0-9]", text[end : end + 3]):  # As in `reason: Plant #3 closed`.
-            cause = f"'{content[-40:]}' is cut off by a # that starts a comment."
-            raise refusal(node, cause, "Put quotes round the text, or a space after the #.")
+            cause = tr("'{content}' is cut off by a # that starts a comment.", content=content[-40:])
+            raise refusal(node, cause, tr("Put quotes round the text, or a space after the #."))
     return content, node.start_mark.line + 1
 
 
@@ -114,18 +126,20 @@ def _broken(error: yaml.MarkedYAMLError, text: str, name: str) -> Refusal:
     line = min(line, len(lines))
     context = error.context or ""
     if "nesting depth" in (error.problem or ""):  # The parser looks ahead, and may meet its own limit first.
-        check_limits(YAML_DEPTH + 1, 0, f"{name}, line {line}")
+        check_limits(YAML_DEPTH + 1, 0, line_place(name, line))
     if "undefined alias" in (error.problem or ""):
-        remedy = "Set it above with &, or put quotes round text that starts with *."
+        remedy = tr("Set it above with &, or put quotes round text that starts with *.")
     elif "duplicate anchor" in context:
-        error.problem = "an anchor is set twice"
-        remedy = f"Give it another name than the one on line {begun}."
+        error.problem = tr("an anchor is set twice")
+        remedy = tr("Give it another name than the one on line {begun}.", begun=begun)
     elif re.match(r" *[\t\u3000]", lines[line - 1]):
-        remedy = "Indent with ordinary spaces, not tabs or wide spaces."
+        remedy = tr("Indent with ordinary spaces, not tabs or wide spaces.")
     elif "flow" in context or "quoted" in context:
-        remedy = f"Check that the bracket or quote opened on line {min(begun, line)} is closed."
+        remedy = tr("Check that the bracket or quote opened on line {line} is closed.", line=min(begun, line))
     else:
-        remedy = (
+        remedy = tr(
             "Check the indentation, and put quotes round text that has a colon or starts with % * & or @."
         )
-    return Refusal(f"This is not valid YAML ({error.problem}).", remedy, place=f"{name}, line {line}")
+    return Refusal(
+        tr("This is not valid YAML ({problem}).", problem=error.problem), remedy, place=line_place(name, line)
+    )

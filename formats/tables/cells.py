@@ -11,6 +11,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
 from asfiled.formats.tables.grid import Grid, Percent, Raw
 from asfiled.formats.tables.numbers import TypedNumber, read_number
+from asfiled.language import tr
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _SIGN_MARK = r"[*＊†‡]{1,3}[0-9]?|※[0-9０-９]?|[⁽]?[⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉᶠ]{1,2}[⁾]?|[(（]注[0-9０-９]?[)）]"
@@ -49,11 +50,14 @@ def tidy(raw: Raw) -> str:
 def refuse_errors(text: str) -> None:
     """Refuse a spreadsheet's error, or a formula in place of its result."""
     if _ERROR.fullmatch(text):
-        raise Refusal(f"The cell holds the spreadsheet error {text}.", "Mend it and save the file again.")
+        raise Refusal(
+            tr("The cell holds the spreadsheet error {text}.", text=text),
+            tr("Mend it and save the file again."),
+        )
     if text.startswith("="):
         raise Refusal(
-            "The cell holds a formula whose result was not saved.",
-            "Open the file in a spreadsheet program and save it again, or type the value.",
+            tr("The cell holds a formula whose result was not saved."),
+            tr("Open the file in a spreadsheet program and save it again, or type the value."),
         )
 
 
@@ -178,16 +182,19 @@ class CellReader:
             return UNKNOWN
         refuse_errors(text)
         if re.fullmatch(r"[-+−]?\.?(inf|infinity|∞)", text, re.IGNORECASE):
-            raise Refusal(f"'{text}' is infinite.", "Look for a division by zero where it was calculated.")
+            raise Refusal(
+                tr("'{text}' is infinite.", text=text),
+                tr("Look for a division by zero where it was calculated."),
+            )
         raise Refusal(
-            f"'{tidy(raw)[:60]}' is not a number or a notation key.",
-            f"Write a number, a key ({', '.join(KEYS)}) or unknown, or leave it blank.",
+            tr("'{text}' is not a number or a notation key.", text=tidy(raw)[:60]),
+            tr("Write a number, a key ({names}) or unknown, or leave it blank.", names=", ".join(KEYS)),
         )
 
     def _value(self, text: str, number: TypedNumber) -> float:
         if number.bracketed and (self._has_minus or re.fullmatch(r"\([0-9]\)", text)):
-            cause = f"The brackets of '{text}' may mean a negative number or a remark."
-            raise Refusal(cause, "Write it with a minus sign, or without brackets.")
+            cause = tr("The brackets of '{text}' may mean a negative number or a remark.", text=text)
+            raise Refusal(cause, tr("Write it with a minus sign, or without brackets."))
         values = set(number.readings.values())
         if len(number.readings) == 2 and len(values) == 1:
             return values.pop()
@@ -195,17 +202,30 @@ class CellReader:
         if len(values) == 2 and (self._mark is None or doubted):
             low, high = (f"{value:.15g}" for value in sorted(values, key=abs))
             raise Refusal(
-                f"'{text}' may mean {low} or {high}, and the table does not settle which.",
-                "Save the numbers without thousands separators, or as numbers in xlsx. "
-                "If it is a decimal, add a 0 at its end.",
+                tr(
+                    "'{text}' may mean {low} or {high}, and the table does not settle which.",
+                    text=text,
+                    low=low,
+                    high=high,
+                ),
+                tr(
+                    "Save the numbers without thousands separators, or as numbers in xlsx. If it is a "
+                    "decimal, add a 0 at its end."
+                ),
             )
         if self._mark is None:
             return values.pop()
         if self._mark not in number.readings:
-            name = "point" if self._mark == "." else "comma"
-            example = f", as in '{self._settled_by}'" if self._settled_by else ""
-            cause = f"'{text}' does not fit the table's decimal {name}{example}."
-            raise Refusal(cause, "Use one decimal mark throughout.")
+            mark = tr("decimal point") if self._mark == "." else tr("decimal comma")
+            cause = tr("'{text}' does not fit the table's {mark}.", text=text, mark=mark)
+            if example := self._settled_by:
+                cause = tr(
+                    "'{text}' does not fit the table's {mark}, as in '{example}'.",
+                    text=text,
+                    mark=mark,
+                    example=example,
+                )
+            raise Refusal(cause, tr("Use one decimal mark throughout."))
         return number.readings[self._mark]
 
     @cached_property
@@ -218,8 +238,12 @@ class CellReader:
         if self._unit == "1":
             return _finite(float(f"{shown / 100:.15g}"))
         raise Refusal(
-            f"The cell shows {shown:g}%, which may mean {shown:g} or {shown / 100:g}.",
-            'Make it a plain number, or give the table the unit "%" or 1.',
+            tr(
+                "The cell shows {shown:g}%, which may mean {shown:g} or {fraction:g}.",
+                shown=shown,
+                fraction=shown / 100,
+            ),
+            tr('Make it a plain number, or give the table the unit "%" or 1.'),
         )
 
 
@@ -229,5 +253,5 @@ def _bare(text: str) -> str:
 
 def _finite(value: float) -> float:
     if not isfinite(value):
-        raise Refusal("The number is infinite, or too large to hold.", "Check how it was calculated.")
+        raise Refusal(tr("The number is infinite, or too large to hold."), tr("Check how it was calculated."))
     return value + 0.0  # Zero has no sign.

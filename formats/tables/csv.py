@@ -8,6 +8,7 @@ from typing import cast
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import LINE_LENGTH
 from asfiled.formats.tables.sheet import Raw, check_counts, check_size
+from asfiled.language import tr
 
 _SEPARATORS = ",\t;|"
 _SAMPLE = 1 << 13
@@ -22,7 +23,10 @@ def split_text(text: str) -> tuple[list[list[Raw]], str]:
     lines = max(text.count("\n"), text.count("\r"))
     check_counts(lines, lines + text.count(separator))
     if len(text) > LINE_LENGTH * (lines + 1):
-        raise Refusal(f"The file has lines of over {LINE_LENGTH:,} characters.", "Check that it is a table.")
+        raise Refusal(
+            tr("The file has lines of over {limit:,} characters.", limit=LINE_LENGTH),
+            tr("Check that it is a table."),
+        )
     rows = _rows(text, separator)
     check_size(len(rows), max(map(len, rows), default=0))
     return cast("list[list[Raw]]", rows), separator
@@ -51,8 +55,8 @@ def _rows(text: str, separator: str) -> list[list[str]]:
         rows.extend(reader)
     except csv.Error:
         raise Refusal(
-            "A quotation mark is not closed where its cell ends, or the cell is far too long.",
-            'Close it, and double any quotation mark inside the cell ("").',
-            place=f"row {len(rows) + 1}",
+            tr("A quotation mark is not closed where its cell ends, or the cell is far too long."),
+            tr('Close it, and double any quotation mark inside the cell ("").'),
+            place=tr("row {row}", row=len(rows) + 1),
         ) from None
     return rows

@@ -18,8 +18,9 @@ from asfiled.formats.tables.sheet import (
     check_total,
     column_letters,
 )
+from asfiled.language import tr
 
-__all__ = ["Grid", "Percent", "Raw", "address", "column_letters", "read_grids"]
+__all__ = ["Grid", "Percent", "Raw", "address", "cell_place", "column_letters", "read_grids", "row_place"]
 
 _JAPANESE = re.compile("[ぁ-ヶ一-鿿]{2}|[0-9０-９]年")
 """A Western accent that is mistaken for Shift JIS gives one kanji, and must not settle the decimal mark."""
@@ -69,15 +70,25 @@ class Grid:
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Name the grid, a row or a cell for a message, as `area.xlsx, sheet Crops, cell C4`."""
-        parts = [self.file, f"sheet {self.name}"] if self.name else [self.file]
+        parts = [self.file, tr("sheet {name}", name=self.name)] if self.name else [self.file]
         if row is not None:
-            parts.append(f"row {row + 1}" if column is None else f"cell {address(row, column)}")
+            parts.append(row_place(row) if column is None else cell_place(row, column))
         return ", ".join(parts)
 
 
 def address(row: int, column: int) -> str:
     """Return `C4` for row 3 and column 2."""
     return f"{column_letters(column)}{row + 1}"
+
+
+def row_place(row: int) -> str:
+    """Return `row 4` for row 3."""
+    return tr("row {row}", row=row + 1)
+
+
+def cell_place(row: int, column: int) -> str:
+    """Return `cell C4` for row 3 and column 2."""
+    return tr("cell {cell}", cell=address(row, column))
 
 
 def read_grids(source: Source) -> list[Grid]:
@@ -100,7 +111,7 @@ def _sheets(data: bytes) -> list[Sheet]:
         from asfiled.formats.tables import xls
 
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise Refusal("The workbook is locked with a password.", "Save a copy without one.")
+            raise Refusal(tr("The workbook is locked with a password."), tr("Save a copy without one."))
         return xls.read_sheets(data)
     from asfiled.formats.tables import ods, xlsx
     from asfiled.formats.tables.package import Package
@@ -110,7 +121,7 @@ def _sheets(data: bytes) -> list[Sheet]:
         return xlsx.read_sheets(package)
     if "content.xml" in package.parts:
         return ods.read_sheets(package)
-    raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")
+    raise Refusal(tr("The file is not an xlsx, xls or ods workbook."), tr("Save the table as xlsx or CSV."))
 
 
 def _counted(sheets: list[Sheet]) -> list[Sheet]:
@@ -137,5 +148,5 @@ def _reading(place: str) -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        cause = f"The workbook is damaged ({str(error)[:120] or type(error).__name__})."
-        raise Refusal(cause, "Open it in a spreadsheet program and save it again.", place=place) from None
+        cause = tr("The workbook is damaged ({error}).", error=str(error)[:120] or type(error).__name__)
+        raise Refusal(cause, tr("Open it in a spreadsheet program and save it again."), place=place) from None

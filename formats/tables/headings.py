@@ -13,6 +13,7 @@ from asfiled.domain.formulas.parser import dimension_name
 from asfiled.formats.tables.cells import read_keys, read_year, refuse_errors, tidy, without_footnotes
 from asfiled.formats.tables.grid import Grid, Raw, column_letters
 from asfiled.formats.tables.numbers import read_number
+from asfiled.language import tr
 
 YEAR, VALUE, UNIT, NOTE = "year", "value", "unit", "note"
 _SPELLINGS = {
@@ -80,13 +81,20 @@ class TableColumns:
                 if isinstance(heading, str):
                     refuse_errors(text)
                     if re.match(r"\d", heading) or re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text):
-                        raise Refusal(f"The heading '{text}' is not a year.", "Write one year, as 1990.")
+                        raise Refusal(
+                            tr("The heading '{text}' is not a year.", text=text),
+                            tr("Write one year, as 1990."),
+                        )
                 if heading != NOTE and seen.setdefault(heading, column) != column:
-                    cause = f"'{text}' also heads column {column_letters(seen[heading])}."
-                    raise Refusal(cause, "Keep one of the two columns.")
+                    cause = tr(
+                        "'{text}' also heads column {column}.",
+                        text=text,
+                        column=column_letters(seen[heading]),
+                    )
+                    raise Refusal(cause, tr("Keep one of the two columns."))
         if self.years and (long := [n for n, name in self.names.items() if name in (YEAR, VALUE)]):
-            cause = "The table has a column a year, and also `year` or `value`."
-            raise self.refusal(self.top, long[0], cause, "Use one layout or the other.")
+            cause = tr("The table has a column a year, and also `year` or `value`.")
+            raise self.refusal(self.top, long[0], cause, tr("Use one layout or the other."))
 
     def body(self, figures: Sequence[int]) -> list[int]:
         """Return the rows with something in these columns, but for remarks and repeated headings."""
@@ -112,9 +120,11 @@ class TableColumns:
                     raise self.refusal(
                         n,
                         column,
-                        f"'{tidy(row[column])[:60]}' stands in a column with no heading.",
-                        "Head the column (`note` if it is to be passed over), "
-                        "or put quotes round a cell that has the separator in it.",
+                        tr("'{text}' stands in a column with no heading.", text=tidy(row[column])[:60]),
+                        tr(
+                            "Head the column (`note` if it is to be passed over), or put quotes round a cell "
+                            "that has the separator in it."
+                        ),
                     )
             found.append(n)
         return found
@@ -123,13 +133,13 @@ class TableColumns:
         """`Source: survey, 2020` spills a year into the next cell, but other figures may be meant."""
         cells = [self.grid.rows[row][column] for column in figures]
         if any(is_figure(raw) and not read_year(raw) for raw in cells):
-            cause = "The row starts like a note, but has figures."
-            raise self.refusal(row, None, cause, "Delete the row, or start its label differently.")
+            cause = tr("The row starts like a note, but has figures.")
+            raise self.refusal(row, None, cause, tr("Delete the row, or start its label differently."))
 
     def _check_split(self, row: int, first: Raw) -> None:
         if isinstance(first, str) and re.search(r"[,;\t|，][-+]?[0-9.]+\s*$", first[-60:]):
-            cause = f"'{tidy(first)[:60]}' looks like a row of figures in one cell."
-            raise self.refusal(row, None, cause, "Separate it as the other rows are, or start it with #.")
+            cause = tr("'{text}' looks like a row of figures in one cell.", text=tidy(first)[:60])
+            raise self.refusal(row, None, cause, tr("Separate it as the other rows are, or start it with #."))
 
     def year_at(self, row: int, column: int) -> int:
         raw = self.grid.shown_at(row, column)
@@ -137,7 +147,10 @@ class TableColumns:
             return year
         with self.at(row, column):
             refuse_errors(text := tidy(raw))
-            raise Refusal(f"'{text}' is not a year." if text else "The year is blank.", "Write it as 1990.")
+            raise Refusal(
+                tr("'{text}' is not a year.", text=text) if text else tr("The year is blank."),
+                tr("Write it as 1990."),
+            )
 
 
 def _is_blank(raw: Raw) -> bool:

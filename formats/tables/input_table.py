@@ -22,8 +22,9 @@ from asfiled.formats.tables.headings import (
 )
 from asfiled.formats.tables.sheet import column_number
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
+from asfiled.language import Message, join_sentences, tr
 
-_LAYOUTS = "Give it label columns and then a column a year, or label columns, `year` and `value`."
+_LAYOUTS = Message("Give it label columns and then a column a year, or label columns, `year` and `value`.")
 _TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?|sum|合計|総計|小計|計")
 
 
@@ -42,7 +43,11 @@ def read_table(
     year, value = layout.column(YEAR), layout.column(VALUE)
     figures = list(layout.years) or [value or 0]
     if (layout.bottom - layout.top - 1) * len(figures) > INPUT_CELLS:
-        raise Refusal(f"The table has over {INPUT_CELLS:,} figures.", "Split it.", place=layout.grid.place())
+        raise Refusal(
+            tr("The table has over {limit:,} figures.", limit=INPUT_CELLS),
+            tr("Split it."),
+            place=layout.grid.place(),
+        )
     body = layout.body(figures)
     units_row = body.pop(0) if body and _holds_units(layout, body[0], figures) else None
     dims = _dimensions(layout, body)
@@ -73,19 +78,25 @@ def _choose(source: Source, sheet: str | None, cells: str | None) -> TableColumn
         names = {grid.name: grid for grid in grids if grid.name}
         grids = [grid for name, grid in names.items() if tidy(name).casefold() == tidy(sheet).casefold()]
         if not grids:
-            remedy = suggest(sheet, names) or "A text file has none: leave `sheet` out."
-            raise Refusal(f"There is no sheet '{sheet}'.", remedy, place=file)
+            remedy = suggest(sheet, names) or tr("A text file has none: leave `sheet` out.")
+            raise Refusal(tr("There is no sheet '{sheet}'.", sheet=sheet), remedy, place=file)
     grids = [grid for grid in grids if not grid.hidden] or grids
     area = _area(cells, file) if cells else ()
     layouts = [layout for grid in grids if (layout := find_layout(grid, _fits, *area))]
     if len(layouts) > 1:
-        cause = f"Several sheets hold a table: {listed(layout.grid.name for layout in layouts)}."
-        raise Refusal(cause, "Name one with `sheet`.", place=file)
+        cause = tr(
+            "Several sheets hold a table: {names}.", names=listed(layout.grid.name for layout in layouts)
+        )
+        raise Refusal(cause, tr("Name one with `sheet`."), place=file)
     if not layouts:
         if not any(tidy(raw) for grid in grids for row in grid.rows for raw in row):
-            raise Refusal("The table is empty.", _LAYOUTS, place=file)
-        where = f" in {cells}" if cells else ""
-        raise Refusal(f"No row{where} has years or `value` as headings.", _LAYOUTS, place=grids[0].place())
+            raise Refusal(tr("The table is empty."), str(str(_LAYOUTS)), place=file)
+        cause = (
+            tr("No row in {cells} has years or `value` as headings.", cells=cells)
+            if cells
+            else tr("No row has years or `value` as headings.")
+        )
+        raise Refusal(cause, str(str(_LAYOUTS)), place=grids[0].place())
     return layouts[0]
 
 
@@ -96,7 +107,11 @@ def _area(cells: str, file: str) -> tuple[range, range]:
         columns = range(column_number(match[1]), column_number(match[3]) + 1)
         if rows and columns:
             return rows, columns
-    raise Refusal(f"'{cells}' is not a range of cells.", "Write it as A3:F20, headings included.", place=file)
+    raise Refusal(
+        tr("'{cells}' is not a range of cells.", cells=cells),
+        tr("Write it as A3:F20, headings included."),
+        place=file,
+    )
 
 
 def _check_titles(layout: TableColumns) -> None:
@@ -109,8 +124,14 @@ def _check_titles(layout: TableColumns) -> None:
             raise layout.refusal(
                 n,
                 None,
-                f"This row looks like part of a table, but the first headings are in row {layout.top + 1}.",
-                f"{_LAYOUTS} If the row is only a title, delete it or leave it out with `range`.",
+                tr(
+                    "This row looks like part of a table, but the first headings are in row {row}.",
+                    row=layout.top + 1,
+                ),
+                join_sentences(
+                    str(str(_LAYOUTS)),
+                    tr("If the row is only a title, delete it or leave it out with `range`."),
+                ),
             )
 
 
@@ -127,8 +148,11 @@ def _dimensions(layout: TableColumns, body: Sequence[int]) -> dict[int, str]:
         with layout.at(layout.top, column):
             if (after_figures and name != "month" and all(map(is_figure, cells))) or name == "base_year":
                 raise Refusal(
-                    f"The column '{tidy(rows[layout.top][column])}' holds figures, but is not a year.",
-                    "Delete it or leave it out with `range`. If it holds labels, move it to the left.",
+                    tr(
+                        "The column '{text}' holds figures, but is not a year.",
+                        text=tidy(rows[layout.top][column]),
+                    ),
+                    tr("Delete it or leave it out with `range`. If it holds labels, move it to the left."),
                 )
             dims[column] = read_dimension(name)
     return dims
@@ -138,11 +162,11 @@ def _label(layout: TableColumns, row: int, column: int) -> str:
     with layout.at(row, column):
         if not (label := read_label(layout.grid.shown_at(row, column))):
             raise Refusal(
-                f"The row has figures but no {layout.names[column]}.",
-                "Fill it in, or head the column `note` if it holds remarks.",
+                tr("The row has figures but no {name}.", name=layout.names[column]),
+                tr("Fill it in, or head the column `note` if it holds remarks."),
             )
         if read_heading(label)[0] == layout.names[column] and layout.years:
-            raise Refusal("A second table starts here.", "Join the two, or choose one with `range`.")
+            raise Refusal(tr("A second table starts here."), tr("Join the two, or choose one with `range`."))
     return label
 
 
@@ -151,8 +175,14 @@ def _check_totals(layout: TableColumns, body: Sequence[int], columns: Sequence[i
         labels = {without_footnotes(layout.grid.shown_at(n, column)): n for n in reversed(body)}
         for label, n in labels.items():
             if len(labels) > 1 and _TOTAL.fullmatch(label):
-                cause = f"The row '{label}' would be counted again in a sum over {layout.names[column]}."
-                raise layout.refusal(n, column, cause, "Delete it, rename it, or leave it out with `range`.")
+                cause = tr(
+                    "The row '{label}' would be counted again in a sum over {name}.",
+                    label=label,
+                    name=layout.names[column],
+                )
+                raise layout.refusal(
+                    n, column, cause, tr("Delete it, rename it, or leave it out with `range`.")
+                )
 
 
 def _holds_units(layout: TableColumns, row: int, figures: Sequence[int]) -> bool:
@@ -182,10 +212,17 @@ def _check_units(
             stated[re.sub(r"^[(\[](.*)[)\]]$", r"\1", tidy(layout.grid.rows[units_row][n]))] = units_row, n
     for unit, (row, column) in stated.items():
         if unit not in ("", "-") and not _same_unit(unit, declared):
-            given = f"the input's unit is '{declared}'" if declared else "the input gives no unit"
-            cause = f"The table is in '{unit}' here, but {given}."
+            cause = (
+                tr(
+                    "The table is in '{unit}' here, but the input's unit is '{declared}'.",
+                    unit=unit,
+                    declared=declared,
+                )
+                if declared
+                else tr("The table is in '{unit}' here, but the input gives no unit.", unit=unit)
+            )
             raise layout.refusal(
-                row, column, cause, "Give the input the unit of its table, one for all rows."
+                row, column, cause, tr("Give the input the unit of its table, one for all rows.")
             )
 
 

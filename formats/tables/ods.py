@@ -19,6 +19,7 @@ from asfiled.formats.tables.sheet import (
     Sheet,
     check_size,
 )
+from asfiled.language import tr
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -28,7 +29,10 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
 def read_sheets(package: Package) -> list[Sheet]:
     xml = package.read("content.xml")
     if xml.count(b"<") - xml.count(b"</") > ODS_ELEMENTS:
-        raise Refusal(f"The spreadsheet has over {ODS_ELEMENTS:,} elements.", "Save it as xlsx or CSV.")
+        raise Refusal(
+            tr("The spreadsheet has over {limit:,} elements.", limit=ODS_ELEMENTS),
+            tr("Save it as xlsx or CSV."),
+        )
     if b"<!DOCTYPE" in xml:
         raise ValueError("content.xml is not as spreadsheets write it")
     root = fromstring(xml)

@@ -7,6 +7,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import WORKBOOK_BYTES, WORKBOOK_PARTS
+from asfiled.language import tr
 
 
 class Package:
@@ -14,15 +15,18 @@ class Package:
 
     def __init__(self, data: bytes) -> None:
         if data.count(b"PK\x01\x02") > WORKBOOK_PARTS:
-            raise Refusal(f"The workbook has over {WORKBOOK_PARTS:,} parts.", "Save only the sheets needed.")
+            raise Refusal(
+                tr("The workbook has over {limit:,} parts.", limit=WORKBOOK_PARTS),
+                tr("Save only the sheets needed."),
+            )
         self._archive = ZipFile(BytesIO(data))
         members = self._archive.infolist()
         self.parts = {member.filename.replace("\\", "/").lower(): member for member in members}
         if len(self.parts) < len(members):
             raise BadZipFile("two parts share a name")
         if sum(member.file_size for member in members) > WORKBOOK_BYTES:
-            cause = f"The workbook unpacks to over {WORKBOOK_BYTES >> 20} MB."
-            raise Refusal(cause, "Save only the sheets needed.")
+            cause = tr("The workbook unpacks to over {limit} MB.", limit=WORKBOOK_BYTES >> 20)
+            raise Refusal(cause, tr("Save only the sheets needed."))
 
     def read(self, name: str) -> bytes:
         """Return a part, or nothing if there is none. One that is larger than it declares fails."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import SHEET_CELLS, SHEET_ROWS
+from asfiled.language import tr
 
 Raw = str | float
 """A cell as saved. A blank is "", an error its text (`#DIV/0!`), and a formula with no result `=…`."""
@@ -51,21 +52,31 @@ def check_size(height: int, width: int) -> None:
     """Refuse a sheet whose cells would not fit in memory."""
     if height * width > SHEET_CELLS or height > SHEET_ROWS:
         raise Refusal(
-            f"The table reaches {height:,} rows by {width:,} columns, "
-            f"which is over {SHEET_CELLS:,} cells or {SHEET_ROWS:,} rows.",
-            "Split it, or delete stray cells far from the rest.",
+            tr(
+                "The table reaches {height:,} rows by {width:,} columns, which is over {cells:,} "
+                "cells or {rows:,} rows.",
+                height=height,
+                width=width,
+                cells=SHEET_CELLS,
+                rows=SHEET_ROWS,
+            ),
+            tr("Split it, or delete stray cells far from the rest."),
         )
 
 
 def check_counts(rows: int, cells: int) -> None:
     """Refuse a table by a quick count, before any of it is parsed."""
     if rows > SHEET_ROWS or cells > SHEET_CELLS:
-        raise Refusal(f"The table has over {SHEET_CELLS:,} cells or {SHEET_ROWS:,} rows.", "Split it.")
+        raise Refusal(
+            tr("The table has over {cells:,} cells or {rows:,} rows.", cells=SHEET_CELLS, rows=SHEET_ROWS),
+            tr("Split it."),
+        )
 
 
 def check_total(cells: int) -> None:
     """Refuse a workbook whose sheets would not fit in memory together."""
     if cells > SHEET_CELLS:
         raise Refusal(
-            f"The workbook's sheets have over {SHEET_CELLS:,} cells.", "Save only the sheets needed."
+            tr("The workbook's sheets have over {limit:,} cells.", limit=SHEET_CELLS),
+            tr("Save only the sheets needed."),
         )

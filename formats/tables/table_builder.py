@@ -7,12 +7,16 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.parser import NAME, dimension_name
 from asfiled.domain.limits import INPUT_CELLS, TABLE_DIMENSIONS
 from asfiled.domain.tables import Labels, Table
+from asfiled.language import tr
 
 
 def read_dimension(text: str) -> str:
     """Return a dimension's name as formulas spell it, or refuse it."""
     if not NAME.fullmatch(name := dimension_name(text)):
-        raise Refusal(f"'{text}' cannot name a dimension.", "Use letters, digits and spaces, as `land use`.")
+        raise Refusal(
+            tr("'{text}' cannot name a dimension.", text=text),
+            tr("Use letters, digits and spaces, as `land use`."),
+        )
     return name
 
 
@@ -33,19 +37,21 @@ class TableBuilder:
         )
         for year in years:
             if year in row:
-                which = ", ".join([*labels, str(year)] if year else labels) or "every year"
-                raise Refusal(f"There is already a value for {which}.", "Keep one of the two.")
+                which = ", ".join([*labels, str(year)] if year else labels) or tr("every year")
+                raise Refusal(
+                    tr("There is already a value for {which}.", which=which), tr("Keep one of the two.")
+                )
             row[year] = cell
             self._size += 1
         if self._size > INPUT_CELLS:
-            raise Refusal(f"The table has over {INPUT_CELLS:,} figures.", "Split it.")
+            raise Refusal(tr("The table has over {limit:,} figures.", limit=INPUT_CELLS), tr("Split it."))
 
     def finish(self, place: str) -> Table:
         if not self._rows:
-            raise Refusal("The table has no figures.", "Give at least one.", place=place)
+            raise Refusal(tr("The table has no figures."), tr("Give at least one."), place=place)
         if len(set(self.dims)) < len(self.dims):
-            raise Refusal("The table names a dimension twice.", "Name each once.", place=place)
+            raise Refusal(tr("The table names a dimension twice."), tr("Name each once."), place=place)
         if len(self.dims) > TABLE_DIMENSIONS:
-            cause = f"The table has over {TABLE_DIMENSIONS} dimensions."
-            raise Refusal(cause, "Check its label columns.", place=place)
+            cause = tr("The table has over {limit} dimensions.", limit=TABLE_DIMENSIONS)
+            raise Refusal(cause, tr("Check its label columns."), place=place)
         return Table(self.dims, self._rows)

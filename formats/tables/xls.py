@@ -17,6 +17,7 @@ from asfiled.formats.tables.sheet import (
     check_total,
     shows_percent,
 )
+from asfiled.language import tr
 
 
 class _CompoundFile(CompDoc):  # type: ignore[misc]
@@ -24,7 +25,9 @@ class _CompoundFile(CompDoc):  # type: ignore[misc]
 
     def workbook(self) -> bytes:
         if not (stream := self.get_named_stream("Workbook") or self.get_named_stream("Book")):
-            raise Refusal("The file is not an xlsx, xls or ods workbook.", "Save the table as xlsx or CSV.")
+            raise Refusal(
+                tr("The file is not an xlsx, xls or ods workbook."), tr("Save the table as xlsx or CSV.")
+            )
         if stream.startswith(self.mem[:4]):
             raise ValueError("it holds another container")
         return bytes(stream)

@@ -29,6 +29,7 @@ from asfiled.formats.tables.sheet import (
     column_number,
     shows_percent,
 )
+from asfiled.language import tr
 
 _BOOK_PARTS = (
     "_rels/.rels",
@@ -64,7 +65,10 @@ class _Book:
         self.strings = package.read("xl/sharedstrings.xml")
         claimed = re.findall(rb"uniqueCount\s*=\s*[\"']\+?([0-9]+)", self.strings)
         if self.strings.count(b"si>") > 2 * SHEET_CELLS or any(float(n) > SHEET_CELLS for n in claimed):
-            raise Refusal(f"The workbook has over {SHEET_CELLS:,} texts.", "Save only the sheets needed.")
+            raise Refusal(
+                tr("The workbook has over {limit:,} texts.", limit=SHEET_CELLS),
+                tr("Save only the sheets needed."),
+            )
         self.values = CalamineWorkbook.from_filelike(package.repacked([*_BOOK_PARTS, *self.paths.values()]))
 
     def load(self, name: str) -> Content:
@@ -106,7 +110,10 @@ class _Book:
             sizes = self._text_sizes
             used = (int(n[1]) for n in re.finditer(rb't="s"[^<>]*+>\s*<v[^<>]*+>\s*([0-9]{1,9})', xml))
             if sum(sizes[n] for n in used if n < len(sizes)) > WORKBOOK_BYTES:
-                raise Refusal(f"The sheet's texts come to over {WORKBOOK_BYTES >> 20} MB.", "Split it.")
+                raise Refusal(
+                    tr("The sheet's texts come to over {limit} MB.", limit=WORKBOOK_BYTES >> 20),
+                    tr("Split it."),
+                )
 
 
 def _plain_row(row: list[Any]) -> list[Raw]:

@@ -34,6 +34,7 @@ from asfiled.formats.filings.year_columns import (
 )
 from asfiled.formats.tables.cells import without_footnotes
 from asfiled.formats.tables.grid import Grid
+from asfiled.language import tr
 
 _LABELS = ("party", "parent category", "category", "gas", "unit")
 _ID = "di category id"
@@ -73,17 +74,19 @@ def _filing(
     for row in rows:
         parent, label, gas, unit = (label_at(grid, row, columns[name], name) for name in _LABELS[1:])
         if is_f_gas_sum(gas):
-            notes[F_GASES_NOTE] = None
+            notes[str(F_GASES_NOTE)] = None
             continue
         if folded(gas) in _PRECURSORS:
-            notes[f"Rows for {gas} were not read: it is not a greenhouse gas that asfiled keeps."] = None
+            notes[
+                tr("Rows for {gas} were not read: it is not a greenhouse gas that asfiled keeps.", gas=gas)
+            ] = None
             continue
         code, category = places.get((parent, label)) or places.setdefault(
             (parent, label), _place(parent, label)
         )
         if code.startswith(tuple(f"{total}." for total in TOTALS)):
-            cause = f"'{label}' stands under a national total, but has no sector's code."
-            raise Refusal(cause, "Write it as `1.  Energy`.", place=grid.place(row, columns["category"]))
+            cause = tr("'{label}' stands under a national total, but has no sector's code.", label=label)
+            raise Refusal(cause, tr("Write it as `1.  Energy`."), place=grid.place(row, columns["category"]))
         category = categories.setdefault(code, category)
         if _ID in columns:
             category.ids[f"unfccc-di:{_id_at(grid, row, columns[_ID])}"] = None
@@ -124,8 +127,10 @@ def _filing(
 def _id_at(grid: Grid, row: int, column: int) -> str:
     text = label_at(grid, row, column, "category id").removesuffix(".0")
     if not text.isdecimal():
-        cause = f"'{text}' is not one of the data interface's category ids."
-        raise Refusal(cause, "Check that the row's cells have not shifted.", place=grid.place(row, column))
+        cause = tr("'{text}' is not one of the data interface's category ids.", text=text)
+        raise Refusal(
+            cause, tr("Check that the row's cells have not shifted."), place=grid.place(row, column)
+        )
     return text
 
 

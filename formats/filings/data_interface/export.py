@@ -30,11 +30,14 @@ from asfiled.formats.filings.year_columns import (
 )
 from asfiled.formats.tables.cells import read_year, tidy, without_footnotes
 from asfiled.formats.tables.grid import Grid
+from asfiled.language import Message, join_sentences, tr
 
 _DIMENSIONS = ("party", "category", "gas", "classification", "type of value", "unit")
 _ONLY = {"classification": "Total for category", "type of value": "Net emissions/removals"}
 """Other choices give parts of a category, activity data or factors."""
-_AGAIN = "Export it again with Party and Category down, Year across, and net emissions/removals as the value."
+_AGAIN = Message(
+    "Export it again with Party and Category down, Year across, and net emissions/removals as the value."
+)
 
 
 def read(source: Source, grid: Grid) -> list[Filing]:
@@ -63,8 +66,13 @@ class _Export:
             return label_at(self.grid, row, self.columns[dimension], dimension)
         asked = self.query.get(dimension, "")
         if re.search(r" and [0-9]+ other", asked) or not (asked or dimension in _ONLY):
-            cause = f"Neither a column nor the line 'Query results for' names the {dimension} of this row."
-            raise Refusal(cause, f"Keep that line. {_AGAIN}", place=self.grid.place(row))
+            cause = tr(
+                "Neither a column nor the line 'Query results for' names the {dimension} of this row.",
+                dimension=dimension,
+            )
+            raise Refusal(
+                cause, join_sentences(tr("Keep that line."), str(str(_AGAIN))), place=self.grid.place(row)
+            )
         return asked or _ONLY[dimension]
 
     def filing(self, source: Source, party: str, rows: list[int]) -> Filing:
@@ -80,7 +88,9 @@ class _Export:
             known = code or named_item(name)
             category = filed_category(known or code_from_name(name), name, beside_sectors=not known)
             if not known:
-                notes[f"'{name}' has no code, so it is kept as a memo item and counts in no sum."] = None
+                notes[
+                    tr("'{name}' has no code, so it is kept as a memo item and counts in no sum.", name=name)
+                ] = None
             by_unit: dict[str, dict[int, Cell]] = {}
             for year, cell in self.table.cells(row).items():
                 by_unit.setdefault(self._unit(row, year), {})[year] = cell
@@ -99,9 +109,9 @@ class _Export:
                 )
         if not series and len(rows) == len(self.table.rows):
             cause = " ".join(
-                ["The export has no figures to import.", *(n for n in notes if "Base year" not in n)]
+                [tr("The export has no figures to import."), *(n for n in notes if "Base year" not in n)]
             )
-            raise Stray(cause, _AGAIN, place=self.grid.place())
+            raise Stray(cause, str(str(_AGAIN)), place=self.grid.place())
         names = {code: category.name for code, category in categories.items()}
         if scheme := scheme_of(self.grid, names):
             coded = {code: name for code, name in names.items() if code[0].isdigit()}
@@ -123,11 +133,15 @@ class _Export:
     def _why_unread(self, row: int) -> str | None:
         for dimension, wanted in _ONLY.items():
             if folded(given := self.label(row, dimension)) != folded(wanted):
-                return f"Rows for '{given}' were not read; only those for '{wanted}' are."
+                return tr(
+                    "Rows for '{given}' were not read; only those for '{wanted}' are.",
+                    given=given,
+                    wanted=wanted,
+                )
         if is_f_gas_sum(gas := self.label(row, "gas")):
-            return F_GASES_NOTE
+            return str(F_GASES_NOTE)
         if not find_gas(without_footnotes(gas)):
-            return f"Rows for {gas} were not read: it is not a greenhouse gas that asfiled keeps."
+            return tr("Rows for {gas} were not read: it is not a greenhouse gas that asfiled keeps.", gas=gas)
         return None
 
     def _unit(self, row: int, year: int) -> str:
@@ -159,4 +173,6 @@ def _headings(grid: Grid) -> tuple[int, dict[str, int]]:
             if folded(corner.partition("\\")[2]) not in ("unit", "year"):
                 break
             return number, {name: names.index(name) for name in _DIMENSIONS if name in names}
-    raise Refusal("The export does not have categories down and years across.", _AGAIN, place=grid.place())
+    raise Refusal(
+        tr("The export does not have categories down and years across."), str(str(_AGAIN)), place=grid.place()
+    )

@@ -15,6 +15,7 @@ from asfiled.domain.identifiers import code_order
 from asfiled.domain.parties import party_code
 from asfiled.formats.files import write_whole
 from asfiled.formats.filings.primap2.names import CRF, ENTITIES, OURS, TOTAL_CODES
+from asfiled.language import tr
 from asfiled.projections.queries.export import ExportAnswer
 
 _COMMENT = "The format has no notation keys: a key, like an unknown figure, is left blank and is not a zero."
@@ -26,8 +27,8 @@ def write_export(answer: ExportAnswer, path: str | os.PathLike[str]) -> list[Pat
         try:
             Path(path).mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            cause = f"The folder cannot be made ({error.strerror})."
-            raise Refusal(cause, "Choose another.", place=os.fspath(path)) from None
+            cause = tr("The folder cannot be made ({error}).", error=error.strerror)
+            raise Refusal(cause, tr("Choose another."), place=os.fspath(path)) from None
     inventory, record = answer.labels.inventory, answer.submission
     return write_primap2(
         answer.rows,
@@ -54,7 +55,10 @@ def write_primap2(
         if row["value"] is not None:
             series.setdefault((row["category"], row["gas"], row["unit"]), {})[row["year"]] = row["value"]
     if not series:
-        raise Refusal(f"Submission {submission} has no numbers to export.", "Check the filters.")
+        raise Refusal(
+            tr("Submission {submission} has no numbers to export.", submission=submission),
+            tr("Check the filters."),
+        )
     area = f"area ({'ISO3' if party_code(inventory) == inventory else OURS})"
     scenario, category = f"scenario ({OURS})", f"category ({scheme or CRF})"
     dimensions = ["source", scenario, area, "entity", "unit", category]
@@ -71,8 +75,8 @@ def write_primap2(
     stem = _stem(path, f"{inventory}_{submission}")
     data_file, meta_file = Path(f"{stem}.csv"), Path(f"{stem}.yaml")
     if meta_file.is_file() and b"data_file:" not in meta_file.read_bytes():
-        cause = "That file is no PRIMAP2 export, and is not written over."
-        raise Refusal(cause, "Choose another name.", place=str(meta_file))
+        cause = tr("That file is no PRIMAP2 export, and is not written over.")
+        raise Refusal(cause, tr("Choose another name."), place=str(meta_file))
     title = f"Greenhouse-gas inventory {inventory}, submission {submission}"
     described = {
         "attrs": {"area": area, "cat": category, "scen": scenario, "title": title, "comment": _COMMENT},

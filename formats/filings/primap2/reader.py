@@ -27,6 +27,7 @@ from asfiled.formats.filings.year_columns import (
 )
 from asfiled.formats.tables.cells import read_year, tidy, without_footnotes
 from asfiled.formats.tables.grid import Grid
+from asfiled.language import tr
 
 _HEADING = re.compile(r"([^\W\d][^(]*?) ?(?:\((.+)\))?")
 _BLANKS = ("NA", "NaN", "nan")
@@ -51,14 +52,14 @@ def data_file(source: Source) -> str:
     try:
         described = yaml.load(source.text(), yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError, Refusal) as error:
-        cause = f"The YAML cannot be read ({' '.join(str(error).split())[:160]})."
-        raise Refusal(cause, "Mend it, or give the CSV alone.", place=source.name) from None
+        cause = tr("The YAML cannot be read ({name}).", name=" ".join(str(error).split())[:160])
+        raise Refusal(cause, tr("Mend it, or give the CSV alone."), place=source.name) from None
     name = described.get("data_file") if isinstance(described, dict) else None
     if name is None:
         return f"{PurePath(source.name).stem}.csv"
     if not isinstance(name, str) or not name or PureWindowsPath(name).name != name:
         raise Refusal(
-            "data_file must name a file in the same folder.", "Give the CSV alone.", place=source.name
+            tr("data_file must name a file in the same folder."), tr("Give the CSV alone."), place=source.name
         )
     return name
 
@@ -88,8 +89,8 @@ class _Primap2Table:
                 self.columns[name], self.terminologies[name] = column, (match[2] or "").strip()
         if not self.terminologies.get("category") or not self.columns.keys() >= {"entity", "unit", "area"}:
             raise Refusal(
-                "The table needs columns for area, entity, unit and category, the last with its scheme.",
-                "Head that one as PRIMAP2 does, such as category (IPCC2006).",
+                tr("The table needs columns for area, entity, unit and category, the last with its scheme."),
+                tr("Head that one as PRIMAP2 does, such as category (IPCC2006)."),
                 place=grid.place(self.heading),
             )
         self.years = YearColumns(grid, self.heading, self.heading, self.columns.values(), _BLANKS)
@@ -115,7 +116,10 @@ class _Primap2Table:
                 submission = parse_submission(tidy(self.grid.rows[numbers[0]][self.columns["scenario"]]))
         if self.scheme and not lulucf_codes(self.scheme):
             notes.append(
-                f"It is not known which codes of {self.scheme} are LULUCF: declare them with `lulucf`."
+                tr(
+                    "It is not known which codes of {scheme} are LULUCF: declare them with `lulucf`.",
+                    scheme=self.scheme,
+                )
             )
         iso = self.terminologies["area"].upper() == "ISO3"
         return Filing(
@@ -138,8 +142,8 @@ class _Primap2Table:
     def _refuse_several(self, name: str, rows: list[int]) -> None:
         if name in self.columns and len(found := rows_by(self.grid, rows, self.columns[name], name)) > 1:
             raise Refusal(
-                f"The table has more than one {name}: {listed(found)}.",
-                "Keep the rows of one of them.",
+                tr("The table has more than one {name}: {names}.", name=name, names=listed(found)),
+                tr("Keep the rows of one of them."),
                 place=self.grid.place(list(found.values())[1][0], self.columns[name]),
             )
 
@@ -149,7 +153,9 @@ class _Primap2Table:
             return rows
         kept = [row for row in rows if self._label(row, "class").casefold().startswith("total")]
         if len(kept) < len(rows):
-            notes.append(f"{len(rows) - len(kept)} rows for one class within a category were not read.")
+            notes.append(
+                tr("{count} rows for one class within a category were not read.", count=len(rows) - len(kept))
+            )
         return kept
 
     def _gases(self, numbers: list[int], notes: list[str]) -> list[_Row]:
@@ -163,7 +169,9 @@ class _Primap2Table:
             else:
                 others.append(entity)
         if others:
-            notes.append(f"These are not gases and GWP sets that asfiled keeps: {listed(others, 12)}.")
+            notes.append(
+                tr("These are not gases and GWP sets that asfiled keeps: {names}.", names=listed(others, 12))
+            )
         return rows
 
     def _one_gwp_set(
@@ -173,9 +181,14 @@ class _Primap2Table:
         if len(sets) < 2:
             return rows, next(iter(sets), None)
         if (gwp := (gwp or "").upper()) not in sets:
-            cause = f"The table gives CO2e under several GWP sets: {listed(sets)}."
-            raise Refusal(cause, "Choose one with --gwp.", place=self.grid.place())
-        notes.append(f"CO2e under the GWPs of {listed(each for each in sets if each != gwp)} was not read.")
+            cause = tr("The table gives CO2e under several GWP sets: {names}.", names=listed(sets))
+            raise Refusal(cause, tr("Choose one with --gwp."), place=self.grid.place())
+        notes.append(
+            tr(
+                "CO2e under the GWPs of {names} was not read.",
+                names=listed(each for each in sets if each != gwp),
+            )
+        )
         return [row for row in rows if row.gwp in (None, gwp)], gwp
 
     def _series(self, row: _Row) -> FiledSeries:
@@ -203,5 +216,10 @@ def _without_parts_of_baskets(rows: list[_Row], notes: list[str]) -> list[_Row]:
     """A table that has HFCs as a whole and one by one would count them twice."""
     gases = {row.gas for row in rows}
     if repeated := sorted(gas for gas in gases if _BASKET_OF.get(gas) in gases):
-        notes.append(f"These gases were not read, since HFCs and PFCs include them: {listed(repeated, 12)}.")
+        notes.append(
+            tr(
+                "These gases were not read, since HFCs and PFCs include them: {names}.",
+                names=listed(repeated, 12),
+            )
+        )
     return [row for row in rows if row.gas not in repeated]
