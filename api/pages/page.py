@@ -16,6 +16,7 @@ from asfiled.api.service import require, service_of
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.text import Text, in_language
 from asfiled.formats.layouts.common.marks import Marks
+from asfiled.formats.writers.office_text import printable
 from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
@@ -130,7 +131,7 @@ class PageRequest:
         done = self.request.cookies.get(_DONE)
         frame = {"page": PageRequest(self.request, self.visit), "done": done, "header": None, "footnotes": ()}
         html = TEMPLATES.get_template(template).render(frame | context)
-        response = HTMLResponse(html.encode(errors="replace"), status, {"Content-Language": self.lang})
+        response = HTMLResponse(printable(html), status, {"Content-Language": self.lang})
         if done:
             response.delete_cookie(_DONE, httponly=True)
         return response

@@ -10,7 +10,7 @@ from asfiled.domain.formulas.memo import Memo
 from asfiled.domain.formulas.parser import Label, Name, Node, Number, Operation, Ref, parse_formula
 from asfiled.domain.formulas.quantity import Quantity
 from asfiled.domain.gases import ELEMENTS, GASES, unit_of
-from asfiled.domain.limits import DEPENDENCY_DEPTH, METHOD_CELLS
+from asfiled.domain.limits import DEPENDENCY_DEPTH, LARGEST_EMISSION, METHOD_CELLS
 from asfiled.domain.methods import CurrentDefinition, Method, MethodError
 from asfiled.domain.units import parse_unit
 from asfiled.language import tr
@@ -221,4 +221,4 @@ def _as_emission(value: Quantity, gas: str) -> Quantity:
         raise Refusal(
             f"The emission is still split by {listed(dims)}.", f"Add it up with sum(…, {', '.join(dims)})."
         )
-    return value.scaled(factor, unit)
+    return value.scaled(factor, unit).finite(LARGEST_EMISSION)

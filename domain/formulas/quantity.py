@@ -136,9 +136,9 @@ class Quantity:
             values = self.values * factor
         return replace(self, values=values, unit=unit).finite()
 
-    def finite(self) -> "Quantity":
-        """Make unknown whatever has overflowed."""
-        if not (over := np.isinf(self.values)).any():
+    def finite(self, largest: float | None = None) -> "Quantity":
+        """Make unknown whatever has overflowed, or is larger than `largest`."""
+        if not (over := np.abs(self.values) > largest if largest else np.isinf(self.values)).any():
             return self
         gaps = np.where(over, filled((1,), lacking("a finite result")), self.gaps)
         return replace(self, values=np.where(over, np.nan, self.values), gaps=gaps)

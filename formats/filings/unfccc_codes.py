@@ -187,7 +187,8 @@ def ipcc_categories(scheme: str, names: Mapping[str, str]) -> tuple[FiledCategor
     # PRIMAP's codes under M regroup the others. Two of them stand for sector 3 in a table that lacks it.
     has_land = any(code.split(".")[0] in ("3", *lulucf) for code in names)
     sectors = () if has_land else ("M.AG", "M.LULUCF")
-    above = {prefix: "" for code in names if not code.startswith(("M.", "1.D")) for prefix in prefixes(code)}
+    above = {prefix: "" for code in names if not code.startswith("M.") for prefix in prefixes(code)}
+    above.pop("1.D", None)  # The memo items stand apart.
     described = []
     for code, name in (above | dict(names)).items():
         category = FiledCategory(code=code, name=name, parent=None if "." in code else "")

@@ -72,7 +72,8 @@ def _setting(text: str) -> tuple[str, _Setting]:
         raise Refusal(tr("This is not a name with a value."), str(str(_FORMS)))
     labels: dict[str, str] = {}
     years: list[int] = []
-    for part in match[2].split(",") if match[2] else ():
+    parts = match[2].split(",") if match[2] else []
+    for part in parts:
         left, equals, right = part.partition("=")
         dim = read_dimension(left) if equals else "year"
         if dim == "year":

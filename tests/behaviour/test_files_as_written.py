@@ -182,6 +182,12 @@ def test_a_minor_f_gas_counts_in_the_total(books, load, gas, gwp, potential):
     assert figure(books, WITH, "GHG") == pytest.approx(30 + potential / 1000)
 
 
+def test_a_computed_emission_too_large_to_sum_is_unknown(books, record):
+    huge = "emissions: {CO2: {unit: kt, value: '1e308'}}"
+    record(2021, f"{{category: 1.A, {huge}}}", f"{{category: 1.B, {huge}}}")
+    assert set(books.results(2021, category=WITH).basis) == {"unknown"}
+
+
 def test_a_sum_of_gases_stays_in_the_set_that_its_unit_names(books, load):
     with pytest.raises(Refusal, match="HFCs is in the AR5 GWPs here, but the submission uses AR4"):
         load("2.F,HFCs,Mt CO2e (AR5),1")

@@ -125,3 +125,24 @@ def test_a_mistyped_year_is_refused_and_not_dropped():
 )
 def test_a_party_s_name_gives_its_iso_code(name, code):
     assert party_code(name) == code
+
+
+def test_an_older_table_of_non_annex_one_parties_numbers_its_land_sector_5bis():
+    filing = read(
+        "Totals,5bis Land-Use Change and Forestry,CO2,Gg,1,1,1,1",
+        "Total GHG emissions including LULUCF/LUCF,5bis.B Forest and Grassland Conversion,CO2,Gg,1,1,1,2",
+        "Totals,4. Agriculture,CH4,Gg,1,1,1,3",
+        "Totals,4. Agriculture,NOx,Gg,1,1,1,3",
+        "Memo Items,Marine,CO2,Gg,1,1,1,4",
+        "Memo Items,Something New,CO2,Gg,1,1,1,5",
+    )
+    assert filing.scheme == "IPCC1996"
+    assert {each.code: (each.parent, each.lulucf, each.memo) for each in filing.categories} == {
+        "5": ("", True, None),
+        "5.B": (None, None, None),
+        "4": ("", False, None),
+        "1": ("", None, None),
+        "1.D.1": ("", None, True),
+        "1.D.1.b": (None, None, None),
+        "something-new": ("", None, True),
+    }

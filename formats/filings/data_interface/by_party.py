@@ -106,14 +106,18 @@ def _filing(
     kept = table.with_rounding(one for copies in series.values() for one in copies if one.cells)
     names = {code: category.name for code, category in categories.items()}
     scheme = scheme_of(grid, names)
-    # The table of non-Annex I Parties lists a category under each of those above it, so only its code tells.
-    crf = (_described(code, category, categories) for code, category in categories.items())
+    described = {code: _described(code, category, categories) for code, category in categories.items()}
+    if (
+        scheme
+    ):  # The table of non-Annex I Parties lists a category under each one above it, so its code decides.
+        coded = {code: name for code, name in names.items() if code[0].isdigit()}
+        described |= {category.code: category for category in ipcc_categories(scheme, coded)}
     return Filing(
         file=filed_name(source.name),
         sha256=source.sha256,
         layout="data-interface table by Party",
         years=years_of(kept),
-        categories=ipcc_categories(scheme, names) if scheme else tuple(crf),
+        categories=tuple(described.values()),
         series=kept,
         columns=table.letters,
         party=party_code(party),

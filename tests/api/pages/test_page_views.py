@@ -355,3 +355,8 @@ def test_a_fault_gives_a_browser_a_page_and_a_program_json(site, coordinator):
     assert "a fault in asfiled" in shown.alert and "secret" not in shown.response.text
     assert "content-security-policy" in shown.response.headers
     assert site.admin.get("/api/faulty").json()["status"] == 500
+
+
+def test_text_cannot_turn_a_page_round(coordinator):
+    page = coordinator.client.get("/inventories/XYZ/categories", params={"find": "ab\u202ecd"})
+    assert "ab\ufffdcd" in page.text and "\u202e" not in page.text
