@@ -1,5 +1,7 @@
 """An inventory's state at one moment, with the calculations that are built on it."""
 
+from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from threading import Lock
 from typing import Any
@@ -46,6 +48,13 @@ class InventoryView:
         self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
         self._attributions: LRUCache[Any, Attribution] = LRUCache(_COMPARISONS_KEPT)
         self._lock = Lock()
+        self._attributed_years: frozenset[int] = frozenset()
+
+    def attributing_only(self, years: Iterable[int]) -> "InventoryView":
+        """Return a view with the same figures, which finds causes only in these years; if none, in all."""
+        view = copy(self)
+        view._attributed_years, view._attributions = frozenset(years), LRUCache(_COMPARISONS_KEPT)
+        return view
 
     @cached_property
     def concealed_inputs(self) -> frozenset[tuple[str, str]]:
@@ -120,5 +129,5 @@ class InventoryView:
 
     @cachedmethod(lambda self: self._attributions, lock=lambda self: self._lock)
     def _attribute(self, comparison: Comparison, shapley: bool) -> Attribution:
-        replay = StepwiseReplay(self.reach, comparison.previous, comparison.latest)
+        replay = StepwiseReplay(self.reach, comparison.previous, comparison.latest, self._attributed_years)
         return Attribution(comparison, replay, shapley=shapley)

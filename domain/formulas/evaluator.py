@@ -1,6 +1,6 @@
 """Works out the formulas of a set of methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 from asfiled.domain.errors import Refusal, listed, suggest
@@ -74,6 +74,17 @@ class Evaluator:
             suggest(name, [*method.quantities, *method.emissions]) or "Give it under `inputs` or `formulas`."
         )
         raise Refusal(f"{category} has no input or formula named '{name}'.", remedy)
+
+    def adopt(self, other: "Evaluator", differing: Container[str]) -> None:
+        """Take what another evaluator has worked out of the categories that are the same in both."""
+        values = other.memo.named.get(other, {})
+        same = {address: value for address, value in values.items() if address[0] not in differing}
+        self.memo.named.setdefault(self, {}).update(same)
+        waiting = list(same)
+        while waiting:
+            if (address := waiting.pop()) in other.reads and address not in self.reads:
+                self.reads[address] = dict(other.reads[address])
+                waiting += self.reads[address]
 
     def address_of(self, node: Name | Ref, category: str) -> Address:
         """Return what a name or a `ref` means in a formula of this category."""

@@ -20,7 +20,7 @@ class Memo:
     def __init__(self, start: "Memo | None" = None) -> None:
         self.steps: dict[Hashable, Quantity] = dict(start.steps) if start else {}
         self.inputs: dict[Hashable, Quantity] = dict(start.inputs) if start else {}
-        self.named = WeakKeyDictionary[Any, dict[Hashable, "Quantity"]]()
+        self.named = WeakKeyDictionary[Any, dict[tuple[str, str], "Quantity"]]()
         """The inputs, formulas and emissions of each evaluator."""
         self.last_tables: dict[Hashable, tuple[Table, Quantity]] = {}
         """The version of each input that was laid out last, from which the next is quickly made."""

@@ -12,9 +12,13 @@ from asfiled.projections.queries import explain, recalc
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import ExplainOptions, RecalcOptions
 from asfiled.projections.queries.recalc import ComparisonAnswer
+from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.sums import EMPTY, Series
 from asfiled.projections.rows import Basis, columns_of
 from asfiled.projections.view import InventoryView
+
+_FEW_YEARS = 5
+"""A table shows so many years side by side."""
 
 
 class MovedRow(TypedDict):
@@ -66,6 +70,7 @@ def previews(
         if preceding := after.state.preceding(name):
             answer = _compared(after, preceding.id, name, revisions, lang)
             answers += [replace(answer, dry_run=True)] if answer.rows else []
+    _reuse_unreached(before, after, submissions)
     series = [each for name in submissions for each in _moved(before, after, name)]
     rows = [row for each in series for row in each.rows.values()]
     moved = MovedAnswer(
@@ -86,7 +91,9 @@ def _compared(
     """Return the effects of these revisions or, if there are none, every change."""
     if not revisions:
         return recalc.run(view, RecalcOptions(previous=previous, latest=latest, lang=lang))
-    answer = explain.run(view, ExplainOptions(previous=previous, latest=latest, lang=lang))
+    years = _few_years_reached(view, revisions, latest)
+    options = ExplainOptions.of(previous=previous, latest=latest, year=years, lang=lang)
+    answer = explain.run(view.attributing_only(years), options)
     kept = [not revisions.isdisjoint(cause.cause) for cause in answer.causes]
     return replace(
         answer,
@@ -96,6 +103,28 @@ def _compared(
         unshown=[revision for revision in answer.unshown if revision.id in revisions],
         left_out={},
     )
+
+
+def _few_years_reached(view: InventoryView, revisions: set[str], submission: str) -> list[int]:
+    """Return the years that these revisions reach, if they are few and the revisions bring only numbers."""
+    results, years = view.results(submission), set[int]()
+    for revision in map(view.state.revisions.__getitem__, revisions):
+        if any(change.moves or not change.has_numbers for change in revision.changes.values()):
+            return []
+        reached = view.reach.of(revision, results.years, until=results.point)
+        years.update(*reached.values())
+        if not reached or len(years) > _FEW_YEARS:
+            return []
+    return sorted(years)
+
+
+def _reuse_unreached(before: InventoryView, after: InventoryView, submissions: Sequence[str]) -> None:
+    """If the command only adds revisions, work out only once the methods that none of them reaches."""
+    old, new = ({revision.id for revision in view.index.revisions} for view in (before, after))
+    if old < new and before.index.ids == after.index.ids and after.methods.memo.steps:
+        reached = {each for name in new - old for each in after.reach.categories(after.state.revisions[name])}
+        for point in map(end_of, submissions):
+            before.methods.evaluator(point).adopt(after.methods.evaluator(point), reached)
 
 
 def _moved(before: InventoryView, after: InventoryView, submission: str) -> list[MovedSeries]:

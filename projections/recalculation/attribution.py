@@ -78,7 +78,7 @@ class Attribution:
             return shares
         tolerance = self.tolerance_of(category_id, gas) if shares else {}
         settled: ByYear = {}
-        for year in sorted(shares.keys() | pair.differences.keys()):
+        for year in sorted((shares.keys() | pair.differences.keys()) - self.replay.skipped_years):
             if not (cell := shares.get(year, {})):
                 settled[year] = {self._answers_for(category_id, gas, year): pair.differences[year]}
                 continue

@@ -57,11 +57,15 @@ def new_sources(index: CategoryIndex, previous: str, latest: str) -> frozenset[s
 class StepwiseReplay:
     """Values each revision between two submissions by the change that it makes to a method's result."""
 
-    def __init__(self, reach: Reach, previous: Results, latest: Results) -> None:
+    def __init__(
+        self, reach: Reach, previous: Results, latest: Results, only: frozenset[int] = frozenset()
+    ) -> None:
         self.reach, self.methods, self.index = reach, reach.methods, reach.index
         self.start, self.end = end_of(previous.record.id), end_of(latest.record.id)
         self.previous = previous
-        self.years = [year for year in previous.years if year in latest.years]
+        self.skipped_years = set(previous.years) - only if only else set()
+        """The years of which nobody will ask."""
+        self.years = [y for y in previous.years if y in latest.years and y not in self.skipped_years]
         self.revisions = revisions_between(self.index, previous.record.id, latest.record.id)
         self.changes: dict[str, list[RevisionOnCategory]] = {}
         """The revisions in between, by category."""

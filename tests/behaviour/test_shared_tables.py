@@ -110,6 +110,28 @@ def test_work_follows_what_the_revisions_reach(books, record, cli, tmp_path, que
     assert sum(call.callcount for call in profile.getstats() if call.code is pick.__code__) <= 4 * len(users)
 
 
+def test_a_dry_run_shows_the_cells_that_one_figure_reaches(books, record):
+    start = fuel({(user, kind, year): 1 for user in USERS for kind in FUELS for year in YEARS})
+    start |= {"k": {"unit": "1", "value": 2}, "one": {"unit": "kt CO2", "value": 1}}
+    methods = (revision(code, code, emissions={"CO2": formula}) for code, (formula, _) in READERS.items())
+    record(2020, revision("balance", "B", inputs=start, formulas={"scaled": "fuel * k"}), *methods)
+    record(2021, revision("earlier", "B", inputs=fuel({("cars", "gas", year): 7 for year in YEARS})))
+    given = {"submission": 2021, "kind": "correction", "reason": "Made up.", "id": "new", "dry_run": True}
+    effects, moved = books.record("B", set=["fuel[user=07,kind=gas,2001]=4"], **given).previews
+
+    def cells(answer, *columns):
+        rows = (row for row in answer.records() if row["gas"] == "CO2")
+        return {(row["category"], row["year"]): tuple(map(row.get, columns)) for row in rows}
+
+    totals = (("total-with-lulucf", 2001), ("total-without-lulucf", 2001))
+    assert cells(moved, "before", "after") == {("1.B", 2001): (2, 8), ("1.E", 2001): (2, 8)} | dict.fromkeys(
+        totals, (16, 28)
+    )
+    assert cells(effects, "cause", "effect") == {
+        place: ("new", after - before) for place, (before, after) in cells(moved, "before", "after").items()
+    }
+
+
 def reached(view, name):
     view = view()
     end = view.results("2021").point
