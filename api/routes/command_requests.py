@@ -116,7 +116,7 @@ def command_result(outcome: Outcome) -> Response:
     )
 
 
-def source_of(upload: UploadFile) -> Source:
+def source_of(upload: UploadFile, encoding: str | None = None) -> Source:
     """An upload's name serves only in messages and the record, never to open a file."""
     name = re.split(r"[/\\]", upload.filename or "")[-1]
-    return Source("".join(filter(str.isprintable, name))[-200:] or "upload", upload.file.read())
+    return Source("".join(filter(str.isprintable, name))[-200:] or "upload", upload.file.read(), encoding)

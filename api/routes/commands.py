@@ -97,7 +97,11 @@ class Sealing(p.Strict):
     allow_unknown: bool = Field(False, description="Seal although some figures are unknown.")
 
 
-class Importing(DryRunParameters, Sealing):
+class Uploading(DryRunParameters):
+    encoding: str | None = Field(None, description="That of text files, as cp1251, if the guess is wrong.")
+
+
+class Importing(Uploading, Sealing):
     gwp: str | None = Field(None, description="SAR, AR4, AR5 or AR6.")
     seal: bool = Field(False, description="Declare the filing complete, and seal it. For admins.")
     complete: bool = Field(False, description="Declare the filing complete, and leave it a draft.")
@@ -140,13 +144,13 @@ def apply(
 @router.post("/revision-files", response_model=CommandResult)
 def apply_files(
     write: TheRequest,
-    asked: Annotated[DryRunParameters, Query()],
+    asked: Annotated[Uploading, Query()],
     file: Annotated[UploadFile, File(description="A revision file, in YAML or JSON.")],
     _: Annotated[None, Depends(_only_files)],
     tables: Annotated[list[UploadFile], File(default_factory=list, description="Those that it names.")],
 ) -> Response:
     """Record an uploaded revision file, with the CSV and Excel tables that it names."""
-    source, *others = sources = [source_of(each) for each in (file, *tables)]
+    source, *others = sources = [source_of(each, asked.encoding) for each in (file, *tables)]
     batch = batch_from_source(source, {each.name: each for each in others})
     return _applied(write.commands([each.sha256 for each in sources], asked), batch)
 
@@ -223,7 +227,7 @@ def import_figures(
     role = "admin" if asked.seal else "coordinator"
     commands = write.commands([each.sha256 for each in sources], asked, role=role)
     with service_of(write.request).heavy_work_lock:
-        reading = read_filings(sources, party=write.inventory, gwp=asked.gwp)
+        reading = read_filings(sources, party=write.inventory, gwp=asked.gwp, encoding=asked.encoding)
     outcome = commands.import_filings(
         reading.filings,
         submission,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.limits import YAML_DEPTH, YAML_VALUES
@@ -102,7 +103,7 @@ class FileNode:
         return isinstance(self.value, str) and self.value.strip().lower() in _FLAGS
 
     def choice(self, what: str, known: Collection[str]) -> str:
-        if (word := re.sub(r"[\s_]+", "-", self.text().lower())) not in known:
+        if (word := re.sub(r"[\s_]+", "-", normalize("NFKC", self.text()).lower())) not in known:
             raise self.refusal(
                 tr("'{text}' is not {what}.", text=self.text(), what=what), suggest(word, known)
             )

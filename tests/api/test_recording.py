@@ -211,3 +211,15 @@ def test_an_upload_takes_as_many_files_as_the_limit_states(office):
 
     assert send(IMPORT_FILES).status_code == 200
     assert str(IMPORT_FILES) in send(IMPORT_FILES + 1).json()["detail"]
+
+
+def test_an_upload_names_its_encoding(office):
+    files = {"files": ("a.csv", "code,name,gas,unit,1990\n2,Промышленность,CO2,kt,1".encode("cp1251"))}
+    assert office.admin.post(f"{API}/submissions/2022/import?encoding=cp1251", files=files).json()["stored"]
+    assert "Промышленность" in office.admin.get(f"{API}/categories").text
+
+    text = "categories: [{code: 3, name: Сельское}]".encode("cp1251")
+    assert office.admin.post(
+        f"{API}/revision-files?encoding=cp1251", files={"file": ("r.yaml", text)}
+    ).is_success
+    assert "Сельское" in office.admin.get(f"{API}/categories").text
