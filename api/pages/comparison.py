@@ -249,7 +249,12 @@ def _year_causes(page: Page, cell: ComparedCell, decimals: int) -> YearCauses:
     largest, smaller = _bars(cell)
     listed = [
         (
-            ShownCause(cause.how, signed(effect, decimals), shown_reasons(page, page.labels, cause.cause)),
+            ShownCause(
+                cause.how,
+                signed(effect, decimals),
+                shown_reasons(page, page.labels, cause.cause),
+                late_on=cell.late.get(cause, "")[:10],
+            ),
             "" if cause.cause[0] == GWP else cause.cause[0],
         )
         for cause, effect in largest
