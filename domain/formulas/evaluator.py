@@ -44,12 +44,12 @@ class Evaluator:
             return value
         if not within:
             self._make_room()
-        setting = self.definition(address)
+        current = self.definition(address)
         if address in within:
             loop = [*within[within.index(address) :], address]
             path = " → ".join(n if c == category else f"{c}:{n}" for c, n in loop)
             raise Refusal(f"The formulas go round in a cycle: {path}.", "Make one of them an input.")
-        value = self.define(address, setting, within)
+        value = self.define(address, current, within)
         self.memo.named.setdefault(self, {})[address] = value
         return value
 
@@ -60,8 +60,8 @@ class Evaluator:
     def definition(self, address: Address) -> CurrentDefinition:
         """Return the definition of an input, a formula or an emission, or refuse its name."""
         (category, name), method = address, self.method_of(address[0])
-        if setting := (method.emissions if name in GASES else method.quantities).get(name):
-            return setting
+        if current := (method.emissions if name in GASES else method.quantities).get(name):
+            return current
         if name in GASES:
             raise Refusal(
                 tr("{category} has no method for {gas}.", category=category, gas=name),
@@ -94,24 +94,24 @@ class Evaluator:
         """Return the value of a part of a definition's formula."""
         return self._node(node, (address,))
 
-    def input(self, address: Address, setting: CurrentDefinition) -> Quantity:
+    def input(self, address: Address, current: CurrentDefinition) -> Quantity:
         """Return a table's values. A subclass may vary them."""
-        memo, table, unit = self.memo, setting.definition.table, setting.definition.unit
+        memo, table, unit = self.memo, current.definition.table, current.definition.unit
         assert table and unit
-        if value := memo.inputs.get((address, setting)):
+        if value := memo.inputs.get((address, current)):
             return value
         last = memo.last_tables.get((address, unit))
         value = last and last[1].updated(last[0], table, ":".join(address))
         value = value or Quantity.from_table(table, parse_unit(unit, self.units), ":".join(address))
         memo.last_tables[address, unit] = table, value
-        return memo.keep(memo.inputs, (address, setting), value)
+        return memo.keep(memo.inputs, (address, current), value)
 
-    def define(self, address: Address, setting: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
+    def define(self, address: Address, current: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
         """Work out a definition, to which the formulas `within` have led."""
-        definition = setting.definition
+        definition = current.definition
         try:
             if definition.formula is None:
-                value = self.input(address, setting)
+                value = self.input(address, current)
             else:
                 value = self._formula(definition.formula, (*within, address))
                 value = self.once(_in_unit, value, definition.unit, self.units) if definition.unit else value
@@ -120,9 +120,9 @@ class Evaluator:
             raise
         except RecursionError:
             deep = Refusal(f"Formulas read one another over {DEPENDENCY_DEPTH} deep.", "Shorten the chain.")
-            raise MethodError(deep, *address, setting.revision) from None
+            raise MethodError(deep, *address, current.revision) from None
         except Refusal as error:
-            raise MethodError(error, *address, setting.revision) from None
+            raise MethodError(error, *address, current.revision) from None
 
     def _make_room(self) -> None:
         self.memo.make_room()
@@ -181,8 +181,8 @@ class LimitedEvaluator(Evaluator):
         if not self._seen:
             self.memo.make_room()
 
-    def input(self, address: Address, setting: CurrentDefinition) -> Quantity:
-        return self._counted(super().input(address, setting))
+    def input(self, address: Address, current: CurrentDefinition) -> Quantity:
+        return self._counted(super().input(address, current))
 
     def once(self, step: Callable[..., Quantity], *operands: Any) -> Quantity:
         return self._counted(super().once(step, *operands))

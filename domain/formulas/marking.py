@@ -19,9 +19,9 @@ class MarkingEvaluator(Evaluator):
         super().__init__(plain.method_of, plain.find, plain.units, plain.memo)
         self.revision = revision
 
-    def define(self, address: Address, setting: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
-        value = super().define(address, setting, within)
-        for layer in setting.layers():
+    def define(self, address: Address, current: CurrentDefinition, within: tuple[Address, ...]) -> Quantity:
+        value = super().define(address, current, within)
+        for layer in current.layers():
             if layer.revision == self.revision:
                 return self.once(_marked, value, layer)
         return value

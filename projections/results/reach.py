@@ -106,8 +106,8 @@ class Reach:
         from asfiled.domain.formulas.functions.arguments import label_key
 
         method = self.methods.method(category_id, revision.order)
-        setting = method.quantities.get(name) or method.emissions.get(name)
-        if not setting or (rows := setting.updated_rows()) is None:
+        current = method.quantities.get(name) or method.emissions.get(name)
+        if not current or (rows := current.updated_rows()) is None:
             yield from (reader for _, reader in readers)
             return
         for row in rows:

@@ -160,8 +160,8 @@ class Interactions:
     def _versions_of(self, address: Address) -> list[Version]:
         """Return a name's definitions in replay order, from the last that is whole and always applied."""
         if address not in self._versions:
-            setting = self.subsets.setting(address, 0)
-            versions = [self._version(address[1], 0, setting.definition if setting else None, None)]
+            current = self.subsets.definition(address, 0)
+            versions = [self._version(address[1], 0, current.definition if current else None, None)]
             for step, given in self.subsets.writes.get(address, ()):
                 if step & (self.fixed | self.free):
                     version = self._version(address[1], step & self.free, given, versions[-1])

@@ -37,26 +37,26 @@ class Subsets:
         self.revisions = list(steps)
         self.writes: dict[Address, list[GivenDefinition]] = {}
         for place, (revision, changes) in enumerate(steps.items()):
-            for touch in changes:
-                change = revision.changes[touch.category_id]
+            for each in changes:
+                change = revision.changes[each.category_id]
                 given = {**change.quantities, **change.emissions}
                 for name, definition in (*dict.fromkeys(change.remove).items(), *given.items()):
-                    address = (self.index.ids[touch.category_id], name)
+                    address = (self.index.ids[each.category_id], name)
                     self.writes.setdefault(address, []).append(GivenDefinition(1 << place, definition))
         self._at_start = cache(lambda category: replay.methods.method(category, replay.start))
         self._rows = 0
-        """How many rows the tables in `_settings` have."""
-        self._settings: dict[tuple[Address, CurrentDefinition | None, Steps], CurrentDefinition] = {}
+        """How many rows the tables in `_folded` have."""
+        self._folded: dict[tuple[Address, CurrentDefinition | None, Steps], CurrentDefinition] = {}
 
     def cells(self, gas: str, steps: Steps) -> dict[int, Cell]:
         """Return the method's value with these revisions; unknown if it cannot be evaluated."""
         replay, address = self.replay, (self.category_id, gas)
         try:
-            if self.setting(address, steps):
+            if self.definition(address, steps):
                 return cells_of(self.category_id, self.evaluator(steps).emission(*address), replay.years)
         except Refusal:
             return dict.fromkeys(replay.years, UNKNOWN)
-        if self.setting(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
+        if self.definition(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):
             return dict.fromkeys(replay.years, 0.0)
         return replay.value_without_method(*address)
 
@@ -68,27 +68,27 @@ class Subsets:
             last = self.revisions[steps.bit_length() - 1].order if steps else self.replay.start
             return methods.evaluator(last)
         if self._rows > _TABLE_ROWS_KEPT:
-            self._settings, self._rows = {}, 0
+            self._folded, self._rows = {}, 0
 
         def method_of(category: str) -> Method:
-            return Method(settings := _Definitions(self, category, steps), settings)
+            return Method(definitions := _Definitions(self, category, steps), definitions)
 
         return Evaluator(method_of, self.index.find, methods.units, methods.memo)
 
-    def setting(self, address: Address, steps: Steps) -> CurrentDefinition | None:
+    def definition(self, address: Address, steps: Steps) -> CurrentDefinition | None:
         """Fold one name alone, so that the same revisions of it give the same object whatever else varies."""
         category, name = address
         method = self._at_start(category)
-        setting = (method.emissions if name in GASES else method.quantities).get(name)
+        current = (method.emissions if name in GASES else method.quantities).get(name)
         for step, given in self.writes.get(address, ()):
             if step & steps and given is None:
-                setting = None
+                current = None
             elif step & steps and given is not None:
-                if (fold := (address, setting, step)) not in self._settings:
-                    revised = self._settings[fold] = self._revised(*fold, given)
+                if (fold := (address, current, step)) not in self._folded:
+                    revised = self._folded[fold] = self._revised(*fold, given)
                     self._rows += len(revised.definition.table.rows) if revised.definition.table else 0
-                setting = self._settings[fold]
-        return setting
+                current = self._folded[fold]
+        return current
 
     def _revised(
         self, address: Address, old: CurrentDefinition | None, step: Steps, given: Definition
@@ -110,8 +110,8 @@ class _Definitions(Mapping[str, CurrentDefinition]):
         self.subsets, self.category, self.steps = subsets, category, steps
 
     def __getitem__(self, name: str) -> CurrentDefinition:
-        if setting := self.subsets.setting((self.category, name), self.steps):
-            return setting
+        if current := self.subsets.definition((self.category, name), self.steps):
+            return current
         raise KeyError(name)
 
     def __iter__(self) -> Iterator[str]:
