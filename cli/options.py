@@ -4,16 +4,23 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from asfiled.formats.outputs import FORMATS
-from asfiled.language import ENGLISH, LANGUAGES
+from asfiled.language import ENGLISH, LANGUAGES, using_language
 
 DEFAULT_DB = "asfiled.db"
 
 OutputFormat = StrEnum("OutputFormat", {name: name for name in FORMATS})  # type: ignore[misc]
 Language = StrEnum("Language", {name: name for name in LANGUAGES})  # type: ignore[misc]
 DEFAULT_LANGUAGE = Language(ENGLISH)
+
+
+def _use_language(context: Context, lang: str) -> str:
+    """Make `--lang` the current language until the command ends."""
+    context.with_resource(using_language(str(lang)))
+    return lang
+
 
 Db = Annotated[
     str,
@@ -24,7 +31,7 @@ Format = Annotated[
     OutputFormat | None, Option("--format", help="By default a table, or what -o's name implies.")
 ]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file.")]
-Lang = Annotated[Language, Option(help="The language of headings and reasons.")]
+Lang = Annotated[Language, Option(help="The language of headings and reasons.", callback=_use_language)]
 KnownAt = Annotated[
     str | None, Option(metavar="TIME", help="Answer as the ledger stood then, as 2021-04-15.")
 ]

@@ -1,5 +1,10 @@
 """The catalogues are complete, and a language is one file."""
 
+import os
+import re
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from string import Formatter
 from threading import Barrier
@@ -57,3 +62,64 @@ def test_threads_keep_their_own_language():
 
     with ThreadPoolExecutor(2) as pool:
         assert [*pool.map(translated, ["en", "ja"])] == ["Other", "その他"]
+
+
+FRENCH = """
+msgid "Submissions"
+msgstr "Soumissions"
+"""
+SHOW_IN_FRENCH = """
+import sys
+from fastapi.testclient import TestClient
+import asfiled
+from asfiled.api.app import create_app
+from asfiled.cli.main import main
+
+db = sys.argv[1]
+app = create_app(asfiled.open(db)._store)
+browser = TestClient(app, headers={"Accept-Language": "fr-CA"})
+browser.post("/sign-in", data={"token": app.state.service.access.create_token("Ana", "reviewer")})
+print(browser.get("/inventories/EXAMPLE").text, browser.get("/?lang=en").text, flush=True)
+main(["submissions", "--db", db, "--lang", "fr", "--format", "md"])
+"""
+
+
+def python(script, *arguments, **environment):
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    run = subprocess.run(command, env=os.environ | environment, capture_output=True, encoding="utf-8")
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def test_a_language_is_one_catalogue(tmp_path, demo_db):
+    package = tmp_path / "asfiled"
+    (package / "locale").mkdir(parents=True)
+    (package / "locale/fr.po").write_text(FRENCH)
+    for entry in LOCALE.parent.iterdir():
+        if entry.name not in ("locale", "__pycache__"):
+            (package / entry.name).symlink_to(entry)
+
+    shown = python(SHOW_IN_FRENCH, shutil.copy(demo_db, tmp_path), PYTHONPATH=str(tmp_path))
+
+    assert '<html lang="fr">' in shown and "<h1>Soumissions</h1>" in shown
+    assert 'hreflang="fr">français</a>' in shown
+    assert "# Soumissions" in shown
+    assert "No figure of a sealed submission can change." in shown
+
+
+def test_english_loads_no_catalogue(demo_db):
+    script = """
+import atexit, sys
+from asfiled.cli.main import main
+atexit.register(lambda: print("babel" in sys.modules))
+main(["recalc", "2023", "2025", "--db", sys.argv[1], "--inventory", "EXAMPLE", "--lang", sys.argv[2]])
+"""
+    assert [python(script, demo_db, lang).split()[-1] for lang in ("en", "ja")] == ["False", "True"]
+
+
+def test_japanese_in_the_code_is_only_what_readers_accept():
+    readers = re.compile("/domain/|/formats/(tables|filings|revisions)/|/text_width.py")
+    japanese = re.compile("[\u3040-\u30ff\u4e00-\u9fff]")
+    others = (file for file in catalogue.source_files() if not readers.search(file.as_posix()))
+
+    assert [file.name for file in others if japanese.search(file.read_text(encoding="utf-8"))] == []
