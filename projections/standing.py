@@ -4,16 +4,34 @@ from collections.abc import Iterable
 
 from asfiled.domain.text import Text
 from asfiled.language import Message
-from asfiled.projections.notes import note
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.state.records import Recorded, RevisionRecord, SubmissionRecord, was_in_force
 from asfiled.projections.view import InventoryView
 
+_PARTIAL = Message(
+    "This inventory holds excerpts only: nothing is summed, and a gap is never shown as a change."
+)
+
 
 def standing(view: InventoryView, *records: SubmissionRecord) -> list[Text]:
     """Return the notes on how far these submissions' figures can be relied on."""
-    notes = [note("partial")] if view.state.inventory.partial else []
-    return notes + [note(record.state, record.id) for record in records if record.state != "sealed"]
+    notes: list[Text] = [_PARTIAL] if view.state.inventory.partial else []
+    for record in records:
+        if record.state == "draft":
+            notes.append(
+                Message(
+                    "Submission {submission} is a draft: its figures may still change.", submission=record.id
+                )
+            )
+        elif record.state == "past":
+            notes.append(
+                Message(
+                    "The figures filed in {submission} are not at hand. What shows is reconstructed from "
+                    "its methods.",
+                    submission=record.id,
+                )
+            )
+    return notes
 
 
 def late_note(revision: RevisionRecord, act: Recorded) -> Text:

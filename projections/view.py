@@ -10,6 +10,7 @@ from cachetools import LRUCache, cachedmethod
 
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
 from asfiled.domain.text import in_language
+from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
 from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
@@ -26,8 +27,8 @@ from asfiled.projections.results.tree import Tree, build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 
 _TOTAL_NAMES = {
-    WITH_LULUCF: {"en": "Total with LULUCF", "ja": "合計（LULUCFを含む）"},
-    WITHOUT_LULUCF: {"en": "Total without LULUCF", "ja": "合計（LULUCFを除く）"},
+    WITH_LULUCF: Message("Total with LULUCF"),
+    WITHOUT_LULUCF: Message("Total without LULUCF"),
 }
 _COMPARISONS_KEPT = 4
 

@@ -15,6 +15,7 @@ from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.payloads import to_json_values
 from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
+from asfiled.language import Message
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import declare
 from asfiled.ledger.commands.differences import first_difference
@@ -187,7 +188,7 @@ def _withdraw_replaced(work: UnitOfWork, revision: Revision) -> list[RevisionRec
     if rival := next((r.id for r in rivals if not r.withdrawn), None):
         raise Conflict(f"Revision {old.id} has been replaced by {rival}.", f"Write `replaces: {rival}`.")
     if not old.withdrawn:
-        _withdraw(work, old, {"en": f"Replaced by {heading.id}.", "ja": f"{heading.id}に置き換えた。"})
+        _withdraw(work, old, dict(Message("Replaced by {revision}.", revision=heading.id)))
     return [old]
 
 

@@ -9,11 +9,43 @@ from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.seals import REPORTED
 from asfiled.domain.tolerances import AGREEMENT, ROUNDED_FIGURE
-from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
+from asfiled.language import Message
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent, total_within
 from asfiled.projections.results.methods import cells_of
 
 Gaps = dict[int, tuple[Cell, Cell]]
 """By year, the reported cell and the one that it should equal."""
+
+_MEND_THE_METHOD = Message("Record the revision that the method lacks, or correct the reported figure.")
+_METHOD_GAP = Wording(
+    "method-gap",
+    Message("Reported as {filed} {unit}, but its method gives {other}{percent}; they differ in {years}."),
+    _MEND_THE_METHOD,
+)
+_CONCEALED_GAP = Wording(
+    "method-gap",
+    Message("Its method, which has confidential inputs, does not give the reported figure in {years}."),
+    _MEND_THE_METHOD,
+)
+_PARTS_DIFFER = Message(
+    "Reported as {filed} {unit}, but its parts add up to {other}{percent}; they differ in {years}."
+)
+_PARENT_MISMATCH = Wording(
+    "parent-mismatch", _PARTS_DIFFER, Message("Report the missing part, or correct the figure.")
+)
+_LAND_MISMATCH = Wording(
+    "parent-mismatch",
+    _PARTS_DIFFER,
+    Message(
+        "Report the missing part, or correct the figure. In LULUCF, look first in tables 4(I) to 4(V), "
+        "whose rows may have no code of their own."
+    ),
+)
+_GASES_MISMATCH = Wording(
+    "parent-mismatch",
+    Message("Reported as {filed} {unit}, but its gases add up to {other}{percent}; they differ in {years}."),
+    Message("Report the missing gas, or check the submission's GWPs."),
+)
 
 
 def method_gaps(context: CheckContext) -> Iterator[Finding]:
@@ -29,9 +61,9 @@ def method_gaps(context: CheckContext) -> Iterator[Finding]:
                 and abs(amount(cell) - amount(given[year])) > _tolerance(cell) + cut.get(year, 0)
             }
             if gaps and (category_id, gas) in context.view.concealed_inputs:
-                yield Finding("concealed-gap", category_id, gas, max(gaps), 0, {"years": show_years(gaps)})
+                yield Finding(_CONCEALED_GAP, category_id, gas, max(gaps), 0, {"years": show_years(gaps)})
             elif gaps:
-                yield _finding(context, "method-gap", category_id, gas, gaps)
+                yield _finding(context, _METHOD_GAP, category_id, gas, gaps)
 
 
 def parent_mismatches(context: CheckContext) -> Iterator[Finding]:
@@ -46,7 +78,7 @@ def parent_mismatches(context: CheckContext) -> Iterator[Finding]:
         repeated = {year for other in others for year in mismatches(other, gas)}
         if gaps := {year: gap for year, gap in gaps.items() if year not in repeated}:
             is_land = context.tree.nodes[category_id].lulucf
-            wording = "gases-mismatch" if by_gas else "land-mismatch" if is_land else "parent-mismatch"
+            wording = _GASES_MISMATCH if by_gas else _LAND_MISMATCH if is_land else _PARENT_MISMATCH
             yield _finding(context, wording, category_id, gas, gaps)
 
 
@@ -92,7 +124,7 @@ def _tolerance(cell: Cell | None) -> float:
     return max(AGREEMENT * size, min(last_digit / 2, ROUNDED_FIGURE * size))
 
 
-def _finding(context: CheckContext, wording: str, category_id: str, gas: str, gaps: Gaps) -> Finding:
+def _finding(context: CheckContext, wording: Wording, category_id: str, gas: str, gaps: Gaps) -> Finding:
     sizes = {year: amount(filed) - amount(other) for year, (filed, other) in gaps.items()}
     year = max(reversed(sizes), key=lambda year: abs(sizes[year]))
     (filed, other), gap = gaps[year], sizes[year]

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from asfiled.domain.cells import Cell, amount
 from asfiled.domain.gases import GASES, GHG, unit_of
 from asfiled.domain.identifiers import TOTALS, WITHOUT_LULUCF
-from asfiled.projections.checks.context import CheckContext, Finding, figure, percent
+from asfiled.language import Message
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent
 from asfiled.projections.results.methods import dependencies
 
 if TYPE_CHECKING:
@@ -21,6 +22,28 @@ OF_TOTAL = 1e-5
 """In a result it is at least this share of the national total."""
 OF_TABLE = 0.01
 """In a row of activity data it is at least this share of the table's total."""
+
+_CHECK_BOTH_YEARS = Message(
+    "Check that both years use the same method and source, and explain the jump in the report."
+)
+_BREAK = Wording(
+    "series-break",
+    Message("Jumps from {before} in {last_year} to {after}{unit}{percent}; its usual step is up to {usual}."),
+    _CHECK_BOTH_YEARS,
+)
+_INPUT_BREAK = Wording(
+    "series-break",
+    Message(
+        "Input {name} jumps from {before} in {last_year} to {after}{unit}{percent}; its usual step is "
+        "up to {usual}."
+    ),
+    _CHECK_BOTH_YEARS,
+)
+_CONCEALED_BREAK = Wording(
+    "series-break",
+    Message("Input {name}, which is not shown to reviewers, jumps from the year before."),
+    _CHECK_BOTH_YEARS,
+)
 
 
 class Jump(NamedTuple):
@@ -97,7 +120,7 @@ def series_breaks(context: CheckContext) -> Iterator[Finding]:
         if own:
             jump = max(own, key=lambda jump: abs(jump.step))
             yield Finding(
-                "break", category_id, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas))
+                _BREAK, category_id, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas))
             )
 
 
@@ -146,11 +169,11 @@ def _input_finding(
     category_id, name = address
     labels, jump = max(found, key=lambda each: abs(each[1].step))
     if address in context.view.concealed_inputs:
-        return Finding("concealed-break", category_id, None, jump.year, 0, {"name": name})
+        return Finding(_CONCEALED_BREAK, category_id, None, jump.year, 0, {"name": name})
     at_stake = sum(
         abs(amount(context.results.series(*each).cells.get(jump.year))) * context.weight(each[1])
         for each in reading
     )
     values = jump.values(str(context.evaluator.quantity(category_id, name).unit))
     values["name"] = f"{name} [{labels}]" if labels else name
-    return Finding("input-break", category_id, None, jump.year, at_stake * jump.share, values)
+    return Finding(_INPUT_BREAK, category_id, None, jump.year, at_stake * jump.share, values)

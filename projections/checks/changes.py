@@ -6,9 +6,33 @@ from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.tolerances import AGREEMENT, NOISE
-from asfiled.projections.checks.context import CheckContext, Finding, figure, percent, total_within
+from asfiled.language import Message
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent, total_within
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Attribution
 from asfiled.projections.recalculation.comparison import Comparison
+
+_RECORD_THE_CAUSE = Message("Record the revision that caused it, or correct the figure.")
+_UNEXPLAINED = Wording(
+    "unexplained-recalculation",
+    Message("Changed from {previous} to {latest} {unit}{percent} since {since}; no cause for {years}."),
+    _RECORD_THE_CAUSE,
+)
+_PARTLY_UNEXPLAINED = Wording(
+    "unexplained-recalculation",
+    Message(
+        "Changed from {previous} to {latest} {unit} since {since}; neither its revisions nor its parts "
+        "account for {rest} of that. No cause for {years}."
+    ),
+    _RECORD_THE_CAUSE,
+)
+_BEYOND_TOTAL = Wording(
+    "unexplained-recalculation",
+    Message(
+        "What it adds to the national total, such as indirect CO2, changed by {rest} {unit} since "
+        "{since}; no cause for {years}."
+    ),
+    _RECORD_THE_CAUSE,
+)
 
 
 def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
@@ -106,6 +130,6 @@ def _finding(
         "since": comparison.previous.record.id,
     }
     whole = abs(rest - difference) <= AGREEMENT * abs(difference)
-    wording = "unexplained" if whole else "partly-unexplained"
-    wording = "beyond-total" if total_within(comparison.tree, category_id) else wording
+    wording = _UNEXPLAINED if whole else _PARTLY_UNEXPLAINED
+    wording = _BEYOND_TOTAL if total_within(comparison.tree, category_id) else wording
     return Finding(wording, category_id, gas, year, abs(rest) * context.weight(gas), values)

@@ -6,11 +6,39 @@ from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.seals import METHOD
-from asfiled.projections.checks.context import CheckContext, Finding, several
+from asfiled.language import Message, join_list
+from asfiled.projections.checks.context import MOST_NAMED, CheckContext, Finding, Wording
 from asfiled.projections.results.methods import dependencies
 from asfiled.projections.results.sums import LATE_METHOD, SUMS, Figures
 
 _NEED_NOTES = ("NE", "IE")
+
+_UNREPORTED = Wording(
+    "unknown",
+    Message("Not yet reported for {years}."),
+    Message("Import the figures or record a method; if the source has ended, give a notation key."),
+)
+_INPUTS_MISSING = Wording(
+    "unknown",
+    Message("Cannot be computed for {years}: it lacks {missing}."),
+    Message("Record the missing inputs, or import the figure as reported."),
+)
+_UNSUMMED = Wording(
+    "unknown",
+    Message("Cannot be summed for {years}: it lacks {missing}."),
+    Message("Report what it lacks, or the sum itself."),
+)
+_NO_NOTE = Message("{keys} in {years}, with no note.")
+_NOT_ESTIMATED = Wording(
+    "key-without-note",
+    _NO_NOTE,
+    Message("Say why it is not estimated, for CRT Table 9: under emissions, {key: NE, note: …}."),
+)
+_ELSEWHERE = Wording(
+    "key-without-note",
+    _NO_NOTE,
+    Message("Say where it is included, for CRT Table 9: under emissions, {key: IE, note: …}."),
+)
 
 
 def unknown_figures(context: CheckContext) -> Iterator[Finding]:
@@ -52,14 +80,10 @@ def _unknown(
     before = context.comparison.previous.series(category_id, gas).cells if context.comparison else {}
     year = max(gaps, key=lambda year: (abs(amount(before.get(year))), year))
     size = abs(amount(before.get(year))) or max(abs(amount(c)) for c in (*cells.values(), *before.values()))
-    missing = several(sorted(join_unknown(gaps.values()).missing))
+    missing = join_list(sorted(join_unknown(gaps.values()).missing), MOST_NAMED)
     origin = origins[year]
     wording = (
-        "unsummed"
-        if origin in SUMS
-        else "inputs-missing"
-        if origin in (METHOD, LATE_METHOD)
-        else "unreported"
+        _UNSUMMED if origin in SUMS else _INPUTS_MISSING if origin in (METHOD, LATE_METHOD) else _UNREPORTED
     )
     values = {"years": show_years(gaps), "missing": missing}
     return Finding(wording, category_id, gas, year, size * context.weight(gas), values)
@@ -78,7 +102,7 @@ def keys_without_notes(context: CheckContext) -> Iterator[Finding]:
             named = [each for each in _NEED_NOTES if any(each in found for found in used.values())]
             values = {"keys": ", ".join(named), "years": show_years(used)}
             yield Finding(
-                "not-estimated" if "NE" in named else "elsewhere", category_id, gas, max(used), 0, values
+                _NOT_ESTIMATED if "NE" in named else _ELSEWHERE, category_id, gas, max(used), 0, values
             )
 
 

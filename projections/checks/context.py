@@ -1,14 +1,13 @@
 """The submission under check, and what a rule finds in it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from math import floor, log10
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell
-from asfiled.domain.errors import listed
 from asfiled.domain.gases import GHG, potential
 from asfiled.domain.identifiers import TOTALS
-from asfiled.domain.text import Text
+from asfiled.language import Message
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.tree import Tree
 from asfiled.projections.selection import Selection
@@ -19,16 +18,33 @@ if TYPE_CHECKING:
     from asfiled.domain.formulas.evaluator import Evaluator
 
 
+ERRORS = ("unexplained-recalculation", "unknown")
+RULES = (
+    *ERRORS,
+    *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
+    *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission", "old-seal"),
+)
+MOST_NAMED = 6
+"""How many names a finding lists before it counts the rest."""
+
+
+class Wording(NamedTuple):
+    """What one kind of finding says, and what to do about it."""
+
+    rule: str
+    finding: Message
+    remedy: Message
+
+
 class Finding(NamedTuple):
-    wording: str
-    """Names its message, and through that its rule."""
+    wording: Wording
     category_id: str
     gas: str | None
     year: int | None
     size: float
     """About how much is at stake, in kt CO2e, by which findings are ordered."""
     values: Mapping[str, object]
-    """What the message is filled in with. A value may be a `Text`."""
+    """What the wording is filled in with, in the language that was current when the rule ran."""
 
 
 class CheckContext:
@@ -79,13 +95,6 @@ class CheckContext:
 def total_within(tree: Tree, category_id: str) -> str | None:
     """Return the national total that a memo item repeats, as a filing's totals with indirect CO2 do."""
     return next((t for t in TOTALS if category_id.startswith(f"{t}-") and tree.nodes[category_id].memo), None)
-
-
-def several(names: Iterable[str], most: int = 6) -> Text:
-    """Join names in each language, counting those past the first few."""
-    every = [*names]
-    rest = f"ほか{len(every) - most}件" if len(every) > most else ""
-    return {"en": listed(every, most), "ja": "、".join(every[:most]) + rest}
 
 
 def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:

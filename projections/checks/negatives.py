@@ -6,7 +6,14 @@ from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import TOTALS, show_years
 from asfiled.domain.tolerances import NOISE
-from asfiled.projections.checks.context import CheckContext, Finding, figure
+from asfiled.language import Message
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure
+
+_NEGATIVE = Wording(
+    "negative-emission",
+    Message("Is {value} {unit}, where there can be no removal; it is negative in {years}."),
+    Message("Check the signs and the units. In a formula, 70 % is 0.7."),
+)
 
 
 def negative_emissions(context: CheckContext) -> Iterator[Finding]:
@@ -24,7 +31,7 @@ def negative_emissions(context: CheckContext) -> Iterator[Finding]:
             year = min(years, key=lambda year: (amount(cells[year]), -year))
             values = {"value": figure(cells[year]), "unit": unit_of(gas), "years": show_years(years)}
             yield Finding(
-                "negative", category_id, gas, year, -amount(cells[year]) * context.weight(gas), values
+                _NEGATIVE, category_id, gas, year, -amount(cells[year]) * context.weight(gas), values
             )
 
 

@@ -8,8 +8,14 @@ from asfiled.domain.identifiers import show_years
 from asfiled.domain.seals import RULES
 from asfiled.domain.tolerances import NOISE
 from asfiled.language import Message
-from asfiled.projections.checks.context import CheckContext, Finding, figure
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure
 from asfiled.projections.view import InventoryView
+
+_OLD_SEAL = Wording(
+    "old-seal",
+    Message("Sealed under earlier rules with {held}, where today's give {today}; they differ in {years}."),
+    Message("The seal stands. Open a resubmission to correct it."),
+)
 
 
 def outdated_sums(context: CheckContext) -> Iterator[Finding]:
@@ -36,7 +42,7 @@ def outdated_sums(context: CheckContext) -> Iterator[Finding]:
         year = max(reversed(sizes), key=sizes.__getitem__)
         was, given = (_shown(cell, gas, sizes[year]) for cell in differing[year])
         values = {"held": was, "today": given, "years": show_years(differing)}
-        yield Finding("old-seal", category_id, gas, year, sizes[year] * context.weight(gas), values)
+        yield Finding(_OLD_SEAL, category_id, gas, year, sizes[year] * context.weight(gas), values)
 
 
 def _differ(held: Cell | None, today: Cell | None) -> bool:

@@ -6,11 +6,30 @@ from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.tolerances import BALANCED_REALLOCATION
-from asfiled.projections.checks.context import CheckContext, Finding, figure, several
+from asfiled.language import Message, join_list
+from asfiled.projections.checks.context import MOST_NAMED, CheckContext, Finding, Wording, figure
 from asfiled.projections.checks.revision_impact import RevisionImpact
 from asfiled.projections.key_categories.revised_methods import METHOD_KINDS
 from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
+
+_PARTIAL = Wording(
+    "partial-recalculation",
+    Message("The change of method or factor ({revisions}) reaches {years}, but not {others}."),
+    Message("Apply it to the whole series, or say in the reason why the other years stand."),
+)
+_IDLE = Wording(
+    "no-figure-moved",
+    Message("Revision {revision} moved no figure."),
+    Message(
+        "Check its category, names, gases and years; withdraw it, or make it a baseline if it only describes."
+    ),
+)
+_IMBALANCE = Wording(
+    "reallocation-imbalance",
+    Message("Reallocation {revision} nets to {net} kt CO2e ({parts}); it is not zero in {years}."),
+    Message("Add the category on the other side, or record the rest as a revision of another kind."),
+)
 
 
 def doubtful_revisions(context: CheckContext) -> Iterator[Finding]:
@@ -19,7 +38,7 @@ def doubtful_revisions(context: CheckContext) -> Iterator[Finding]:
     for impact in impacts:
         category_ids = [category_id for category_id in impact.category_ids if category_id in chosen]
         if category_ids and _is_idle(context, impact):
-            yield Finding("idle", category_ids[0], None, None, 0, {"revision": impact.revision.id})
+            yield Finding(_IDLE, category_ids[0], None, None, 0, {"revision": impact.revision.id})
         if category_ids and context.attribution and set(impact.revision.heading.kinds) == {"reallocation"}:
             yield from _imbalances(context, context.attribution, impact, category_ids)
     if context.attribution:
@@ -90,7 +109,9 @@ def _partial(
                 else max(chosen, key=effects.__getitem__)
             )
             values = {
-                "revisions": several(impact.revision.id for impact in causes[category_id, gas]),
+                "revisions": join_list(
+                    (impact.revision.id for impact in causes[category_id, gas]), MOST_NAMED
+                ),
                 "years": show_years(moved),
                 "others": show_years(effects.keys() - moved),
             }
@@ -99,7 +120,7 @@ def _partial(
                 if (category_id, gas) in context.view.concealed_inputs
                 else effects[year] * context.weight(gas)
             )
-            yield Finding("partial", category_id, gas, year, size, values)
+            yield Finding(_PARTIAL, category_id, gas, year, size, values)
 
 
 def _gases(comparison: Comparison, category_id: str) -> list[str]:
@@ -216,10 +237,10 @@ def _imbalances(
             values = {
                 "revision": name,
                 "net": figure(net[year], signed=True),
-                "parts": several(
-                    f"{tree.nodes[k].code} {figure(e, signed=True)}" for k, e in effects.items()
+                "parts": join_list(
+                    (f"{tree.nodes[k].code} {figure(e, signed=True)}" for k, e in effects.items()), MOST_NAMED
                 ),
                 "years": show_years(net),
             }
             category_id = max(category_ids, key=lambda category_id: effects.get(category_id, 0.0) * net[year])
-            yield Finding("imbalance", category_id, gas, year, abs(net[year]), values)
+            yield Finding(_IMBALANCE, category_id, gas, year, abs(net[year]), values)

@@ -11,13 +11,14 @@ from msgspec.structs import replace
 from asfiled.domain.identifiers import TOTALS, prefixes, submission_order
 from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
 from asfiled.domain.seals import METHOD
+from asfiled.language import Message
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.kinds import KINDS
 from asfiled.projections.state.records import CategoryRecord, Recorded, RevisionRecord, SubmissionRecord
 
-_IN_USE = {"en": "Already in use before this submission.", "ja": "この提出より前から使用されていた。"}
-_REPLACED = {"en": "Replaced.", "ja": "置き換えた。"}
+_IN_USE = Message("Already in use before this submission.")
+_REPLACED = Message("Replaced.")
 
 
 def reviewer_copy(state: InventoryState, current: InventoryState) -> InventoryState | None:

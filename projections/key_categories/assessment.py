@@ -8,6 +8,7 @@ from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, show_years
 from asfiled.domain.text import Text
 from asfiled.domain.tolerances import UNRANKED_REMAINDER
+from asfiled.language import Message
 from asfiled.projections.key_categories.ranking import (
     KEY_PERCENT,
     Item,
@@ -17,7 +18,6 @@ from asfiled.projections.key_categories.ranking import (
     items,
 )
 from asfiled.projections.key_categories.revised_methods import revised_methods
-from asfiled.projections.notes import note
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
@@ -87,7 +87,16 @@ class Assessment:
         self._check_gases()
         gaps, ranks = self._unknown(self.base_year), {}
         if gaps or self.base_year == self.year:
-            self.notes.append(note("base-unknown", self.base_year, gaps) if gaps else note("no-trend"))
+            self.notes.append(
+                Message(
+                    "The base year and the trend are not assessed, so more categories may be key."
+                    " Unknown in {year}: {missing}.",
+                    year=self.base_year,
+                    missing=gaps,
+                )
+                if gaps
+                else Message("With one year only there is no trend assessment.")
+            )
         for scope in SCOPES:
             chosen = [i for i in self.cells if scope == SCOPES[0] or not self.nodes[i.category_id].lulucf]
             base, latest = (
@@ -96,12 +105,23 @@ class Assessment:
             ranks[f"level_{scope}"] = by_level(latest)
             if not gaps and self.base_year != self.year:
                 ranks |= {f"base_level_{scope}": by_level(base), f"trend_{scope}": by_trend(base, latest)}
-                if base and not sum(base.values()) and note("zero-base", self.base_year) not in self.notes:
-                    self.notes.append(note("zero-base", self.base_year))
+                zero = Message(
+                    "A total is zero in {year}, so there is no trend to assess against it.",
+                    year=self.base_year,
+                )
+                if base and not sum(base.values()) and zero not in self.notes:
+                    self.notes.append(zero)
         total = self.figures.series(WITH_LULUCF, GHG).cells.get(self.year)
         values = [amount(cells.get(self.year)) for cells in self.cells.values()]
         if isinstance(total, float) and abs(total - sum(values)) > UNRANKED_REMAINDER * sum(map(abs, values)):
-            self.notes.append(note("unranked", f"{sum(values):,.0f}", f"{total:,.0f}"))
+            self.notes.append(
+                Message(
+                    "The ranked series add up to {ranked} kt CO2e, but the national total is "
+                    "{total}: the ranking may be wrong.",
+                    ranked=f"{sum(values):,.0f}",
+                    total=f"{total:,.0f}",
+                )
+            )
         return ranks
 
     def _check_gases(self) -> None:
@@ -109,7 +129,14 @@ class Assessment:
         self.lacks = [name for name in _GROUPS if self.record.live_imports and name not in self._groups()]
         if not self.lacks:
             return
-        self.notes.append(note("gases-unranked", self.record.id, ", ".join(self.lacks)))
+        self.notes.append(
+            Message(
+                "Submission {submission} has no figures for {gases}. If the Party emits any, "
+                "this ranking is of the rest only.",
+                submission=self.record.id,
+                gases=", ".join(self.lacks),
+            )
+        )
         if before := self.view.state.preceding(self.record.id, filed=True):
             official = self.view.official(before.id)
             found = items(official, [*official.years[-1:]], 1, by_gas=True)

@@ -4,18 +4,16 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, TypedDict
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.text import in_language
+from asfiled.language import Message, join_sentences
 from asfiled.projections.checks.agreement import method_gaps, parent_mismatches
 from asfiled.projections.checks.breaks import series_breaks
 from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
-from asfiled.projections.checks.context import CheckContext, Finding
+from asfiled.projections.checks.context import ERRORS, RULES, CheckContext, Finding
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.old_seals import outdated_sums
 from asfiled.projections.checks.revisions import doubtful_revisions
-from asfiled.projections.checks.wording import ERRORS, RULES, WORDINGS
 from asfiled.projections.labels import Labels
-from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import CheckOptions
 from asfiled.projections.rows import Code, Gas, Year, columns_of, example
@@ -59,19 +57,23 @@ class CheckAnswer(InventoryAnswer[CheckOptions, CheckRow]):
 
 def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
     """Return a row for each series and rule, errors first and then the largest."""
-    record, selection, lang = view.state.submission(options.submission), options.selection, options.lang
-    context = CheckContext(view, record, selection)
+    record = view.state.submission(options.submission)
+    context = CheckContext(view, record, options.selection)
 
     def place(finding: Finding) -> tuple[bool, float, int, int, int]:
-        rule, order = WORDINGS[finding.wording].rule, context.tree.order[finding.category_id]
+        rule, order = finding.wording.rule, context.tree.order[finding.category_id]
         return rule not in ERRORS, -finding.size, RULES.index(rule), order, gas_order(finding.gas or GHG)
 
     findings = sorted((finding for family in _FAMILIES for finding in family(context)), key=place)
-    worded = [_worded(context, finding, lang) for finding in findings]
+    worded = [_worded(context, finding) for finding in findings]
     previous = context.preceding
-    notes = (
-        standing(view, previous, record) if previous else [*standing(view, record), note("first", record.id)]
-    )
+    notes = standing(view, previous, record) if previous else standing(view, record)
+    if not previous:
+        notes.append(
+            Message(
+                "No submission precedes {submission}, so no recalculation was checked.", submission=record.id
+            )
+        )
     return CheckAnswer(
         "check",
         columns_of(CheckRow),
@@ -87,19 +89,15 @@ def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
     )
 
 
-def _worded(context: CheckContext, finding: Finding, lang: str) -> WordedFinding:
-    wording = WORDINGS[finding.wording]
-    values = {name: in_language(v, lang) if isinstance(v, dict) else v for name, v in finding.values.items()}
-    found, remedy = (
-        in_language(wording.finding, lang).format_map(values),
-        in_language(wording.remedy, lang),
-    )
+def _worded(context: CheckContext, finding: Finding) -> WordedFinding:
+    wording = finding.wording
+    found, remedy = wording.finding.format(**finding.values), str(wording.remedy)
     row: CheckRow = {
         "rule": wording.rule,
         "severity": "error" if wording.rule in ERRORS else "warning",
         "category": context.tree.nodes[finding.category_id].code,
         "gas": finding.gas,
         "year": finding.year,
-        "message": ("" if lang == "ja" else " ").join((found, remedy)),
+        "message": join_sentences(found, remedy),
     }
     return WordedFinding(row, found, remedy, finding.size)

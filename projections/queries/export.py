@@ -3,20 +3,12 @@
 from dataclasses import dataclass
 
 from asfiled.domain.gases import GASES
+from asfiled.language import Message
 from asfiled.projections.queries import results
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import ExportOptions, ResultsOptions
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
-
-_BLANK = {
-    "en": "The layout has no notation keys or unknowns. Such cells are blank, which is not zero: {:,}.",
-    "ja": "この形式は注釈記号と不明値を表せないため、該当する{:,}セルは空欄です（ゼロではありません）。",
-}
-_LEFT_OUT = {
-    "en": "Reconstructed figures are no part of the filing, and are left out: {:,}.",
-    "ja": "再構成値は提出値ではないため、{:,}セルを除きました。",
-}
 
 
 @dataclass(eq=False, kw_only=True)
@@ -38,12 +30,21 @@ def run(view: InventoryView, options: ExportOptions) -> ExportAnswer:
     )
     rows = [row for row in answer.rows if row["basis"] != "reconstructed" or record.state == "past"]
     blank, rebuilt = sum(row["value"] is None for row in rows), len(answer.rows) - len(rows)
-    counted = (
-        {lang: text.format(count) for lang, text in words.items()}
-        for words, count in ((_BLANK, blank), (_LEFT_OUT, rebuilt))
-        if count
-    )
-    notes = [*answer.notes, *counted]
+    notes = [*answer.notes]
+    if blank:
+        notes.append(
+            Message(
+                "The layout has no notation keys or unknowns. Such cells are blank, which is not zero: "
+                "{count:,}.",
+                count=blank,
+            )
+        )
+    if rebuilt:
+        notes.append(
+            Message(
+                "Reconstructed figures are no part of the filing, and are left out: {count:,}.", count=rebuilt
+            )
+        )
     return ExportAnswer(
         "export", answer.columns, rows, notes=notes, options=options, labels=answer.labels, submission=record
     )

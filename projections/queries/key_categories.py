@@ -8,6 +8,7 @@ from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import parse_years
+from asfiled.language import Message
 from asfiled.projections.key_categories.assessment import DEPTH, SCOPES, TESTS, Assessment, Terms
 from asfiled.projections.key_categories.ranking import (
     Item,
@@ -15,7 +16,6 @@ from asfiled.projections.key_categories.ranking import (
     overlaps,
 )
 from asfiled.projections.labels import Labels
-from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import KeyCategoriesOptions
 from asfiled.projections.rows import Code, Column, Gas, Row, Share, Unit, Year, columns_of, example
@@ -84,9 +84,21 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
         try:
             earlier = Assessment(view, preceding, terms)
         except Refusal:
-            notes.append(note("not-compared", preceding.id))
+            notes.append(
+                Message(
+                    "Submission {submission} cannot be assessed alike, so none is shown as having"
+                    " entered or left.",
+                    submission=preceding.id,
+                )
+            )
     if earlier and not latest.is_like(earlier):
-        notes.append(note("not-compared", earlier.record.id))
+        notes.append(
+            Message(
+                "Submission {submission} cannot be assessed alike, so none is shown as having"
+                " entered or left.",
+                submission=earlier.record.id,
+            )
+        )
         earlier = None
     chosen, order = set(selection.category_ids(view, latest.figures.tree)), latest.figures.tree.order
     gone = [item for item in earlier.cells if earlier.is_key(item)] if earlier else []
@@ -98,7 +110,13 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
         if overlaps(tree, item, other)
     }
     if earlier and any(latest.is_key(item) or item in gone for item in recut):
-        notes.append(note("recut", earlier.record.id))
+        notes.append(
+            Message(
+                "Categories that {submission} gives in more or less detail are not shown as "
+                "having entered or left.",
+                submission=earlier.record.id,
+            )
+        )
     gone = [item for item in gone if item not in recut]
     shown = [
         item
@@ -113,7 +131,8 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
         )
     )
     rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
-    notes += [note("verdict-open")] if any(row["key_category"] is None for row in rows) else []
+    if any(row["key_category"] is None for row in rows):
+        notes.append(Message("Where a figure is unknown or partial, the verdict is left empty."))
     compared_with = earlier.record.id if earlier else None
     return KeyCategoriesAnswer(
         "key-categories",

@@ -9,8 +9,8 @@ from asfiled.domain.errors import NotFound, Refusal, suggest
 from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, gas_order, potential, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.text import Text
+from asfiled.language import Message
 from asfiled.projections.labels import Labels
-from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import ResultsOptions
 from asfiled.projections.results.methods import dependencies, end_of, named_from
@@ -33,6 +33,8 @@ from asfiled.projections.selection import Selection
 from asfiled.projections.standing import late_methods, standing
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
+
+_CONFIDENTIAL = Message("C stands for a confidential value.")
 
 
 class ResultRow(TypedDict):
@@ -118,14 +120,22 @@ def _figures(
         only_ghg |= gases == (GHG,) and not selection.gases
         for gas in selection.among_gases(gases):
             rows += figure_rows(figures, category_id, gas, selection, co2e=co2e)
-    notes = [*standing(view, record), *([note("only-ghg")] if only_ghg else [])]
+    notes = standing(view, record)
+    if only_ghg:
+        notes.append(Message("Some categories were filed as all gases together: see --gas GHG."))
     gases_shown = {row["gas"] for row in rows}
     if baskets := [gas for gas in BASKETS if gas in gases_shown and not co2e]:
-        notes.append(note("co2e-only", ", ".join(baskets), record.gwp))
+        notes.append(
+            Message(
+                "{gases}: known in CO2e only, in the {gwp} GWPs.", gases=", ".join(baskets), gwp=record.gwp
+            )
+        )
     if any(row["gas"] == GHG and row["basis"] == "computed" for row in rows):
         notes += _gases_left_out(view, record)
     if record.gwp == "AR6" and (co2e or GHG in gases_shown):
-        notes.append(note("ar6"))
+        notes.append(
+            Message("AR6 methane is taken as 27.9, with no split into fossil (29.8) and non-fossil (27.0).")
+        )
     return rows, notes
 
 
@@ -139,7 +149,15 @@ def _gases_left_out(view: InventoryView, record: SubmissionRecord) -> list[Text]
         return dict.fromkeys(gas if gas in ELEMENTS else "F-gases" for gas in gases if gas != GHG)
 
     lacking_now = [kind for kind in kinds(preceding.id) if kind not in kinds(record.id)]
-    return [note("sum-lacks", record.id, ", ".join(lacking_now))] if lacking_now else []
+    if not lacking_now:
+        return []
+    return [
+        Message(
+            "Submission {submission} has no figures for {gases}: its GHG sums are not totals of all gases.",
+            submission=record.id,
+            gases=", ".join(lacking_now),
+        )
+    ]
 
 
 def figure_rows(
@@ -193,7 +211,8 @@ def _quantity(
         value = view.methods.evaluator(point).quantity(category_id, name)
         hidden = (category_id, name) in view.concealed_inputs
         basis, unit = _basis(view, record, category_id, name), str(value.unit)
-        notes += [note("confidential")] if hidden and note("confidential") not in notes else []
+        if hidden and _CONFIDENTIAL not in notes:
+            notes.append(_CONFIDENTIAL)
         concealed: list[tuple[tuple[str, ...], dict[int, Cell]]] = [((), dict.fromkeys(years, "C"))]
         for labels, cells in concealed if hidden else list(value.rows(years)):
             named = ";".join(f"{dim}={label}" for dim, label in zip(value.axes, labels, strict=False))

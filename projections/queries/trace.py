@@ -17,8 +17,8 @@ from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import parse_years, show_years
 from asfiled.domain.limits import TRACE_BRANCHES
+from asfiled.language import Message
 from asfiled.projections.labels import Labels
-from asfiled.projections.notes import note
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import TraceOptions
 from asfiled.projections.results.results import Results
@@ -93,9 +93,16 @@ def run(view: InventoryView, options: TraceOptions) -> TraceAnswer:
     nodes = [*map(_node, flatten(root, limit, lang))]
     rows = [node.row for node in nodes]
     notes = standing(view, record)
-    notes += [note("trace-cut")] if any(row["kind"] == "cut" for row in rows) else []
-    notes += [note("trace-concealed")] if any(node.concealed for node in nodes) else []
-    notes += [note("ar6")] if record.gwp == "AR6" and gas == GHG else []
+    if any(row["kind"] == "cut" for row in rows):
+        notes.append(
+            Message("The tree is cut where it says so. For more, trace a lower category or raise --limit.")
+        )
+    if any(node.concealed for node in nodes):
+        notes.append(Message("C stands for a confidential value, or for one that would give it away."))
+    if record.gwp == "AR6" and gas == GHG:
+        notes.append(
+            Message("AR6 methane is taken as 27.9, with no split into fossil (29.8) and non-fossil (27.0).")
+        )
     return TraceAnswer(
         "trace",
         columns_of(TraceRow),

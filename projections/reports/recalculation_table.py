@@ -10,7 +10,7 @@ from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.gases import GHG, gas_order, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.text import Text, in_language, run_together
-from asfiled.projections.notes import note
+from asfiled.language import Message
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, ByYear, Cause, Shares
 from asfiled.projections.recalculation.cells import (
     SIGNIFICANT_KT,
@@ -172,7 +172,11 @@ class RecalculationTable:
     def _words(self, cause: RevisionIds) -> str | None:
         """Return the reasons of these revisions, run together."""
         revisions = self.view.state.revisions
-        gwp = note("gwp", self.comparison.previous.record.gwp, self.comparison.latest.record.gwp)
+        gwp = Message(
+            "The GWPs changed from {previous} to {latest}.",
+            previous=self.comparison.previous.record.gwp,
+            latest=self.comparison.latest.record.gwp,
+        )
         texts = [
             in_language(gwp, self.lang) if name == GWP else revisions[name].reason(self.lang)
             for name in cause
@@ -211,20 +215,63 @@ class RecalculationTable:
         previous, latest = comparison.previous.record, comparison.latest.record
         notes = standing(self.view, previous, latest)
         if comparison.gwp_changed and not self.mass:
-            notes.append(note("as-filed" if comparison.as_filed else "restated", previous.gwp, latest.gwp))
+            notes.append(
+                Message(
+                    "Each submission keeps its own GWPs ({previous}, then {latest}); the change "
+                    "of GWPs is the cause 'gwp'.",
+                    previous=previous.gwp,
+                    latest=latest.gwp,
+                )
+                if comparison.as_filed
+                else Message(
+                    "Both submissions are expressed in the {latest} GWPs of the latest; the "
+                    "previous was filed in {previous}.",
+                    previous=previous.gwp,
+                    latest=latest.gwp,
+                )
+            )
         if chosen.not_restated:
-            notes.append(note("baskets", ", ".join(sorted(chosen.not_restated, key=gas_order))))
+            notes.append(
+                Message(
+                    "{gases}: filed in CO2e only, so not restated in other GWPs. Part of any "
+                    "difference comes of the GWPs.",
+                    gases=", ".join(sorted(chosen.not_restated, key=gas_order)),
+                )
+            )
         if latest.gwp == "AR6" and not self.mass:
-            notes.append(note("ar6"))
+            notes.append(
+                Message(
+                    "AR6 methane is taken as 27.9, with no split into fossil (29.8) and non-fossil (27.0)."
+                )
+            )
         for side, other in (comparison.missing_cells, comparison.missing_cells[::-1]):
             record = side.results.record
             silent = [gas for gas in sorted(other.gases - {GHG}, key=gas_order) if side.is_silent_on(gas)]
             if silent and record.state != "past" and not self.view.state.inventory.partial:
-                notes.append(note("silent", record.id, ", ".join(silent)))
+                notes.append(
+                    Message(
+                        "Submission {submission} has no filed figures for {gases}, so those cannot be"
+                        " compared.",
+                        submission=record.id,
+                        gases=", ".join(silent),
+                    )
+                )
             if side.results.rounded:
-                notes.append(note("rounded", record.id))
+                notes.append(
+                    Message(
+                        "Figures of {submission} come from a file saved with fewer digits; a "
+                        "difference within that rounding is none.",
+                        submission=record.id,
+                    )
+                )
         if plain := list(self._kept_plain(chosen.selection)):
-            notes.append(note("plain-split", "; ".join(plain)))
+            notes.append(
+                Message(
+                    "These keep the split in recorded order, as some order of their causes cannot"
+                    " be evaluated or there are over 12: {series}.",
+                    series="; ".join(plain),
+                )
+            )
         return notes + self.late_effects.notes(self.category_ids(chosen.selection), chosen.cells)
 
     def _kept_plain(self, selection: Selection) -> Iterator[str]:

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from asfiled.domain.text import in_language
-from asfiled.projections.notes import note
+from asfiled.language import tr
 from asfiled.projections.rows import Row
 
 _FEWEST_CELLS = 3
@@ -63,7 +62,7 @@ def flatten(root: Branch, limit: int, lang: str) -> list[Row]:
         for each in branch.beneath:
             walk(each, number, depth + 1)
         if branch.cut:
-            add(_cut(branch, in_language(note("cut-branches", branch.cut), lang)), number, depth + 1)
+            add(_cut(branch, tr("{count} more beneath, not shown", count=branch.cut)), number, depth + 1)
 
     walk(root, None, 0)
     for branch, number in numbers.items():
@@ -77,7 +76,14 @@ def _cells(branch: Branch, most: int, lang: str) -> Iterator[Row]:
         shown = branch.size if branch.size <= most else max(most // 4, _FEWEST_CELLS)
         yield from branch.cells(shown)
         if shown < branch.size:
-            yield _cut(branch, in_language(note("cut-cells", branch.size - shown, branch.size), lang))
+            yield _cut(
+                branch,
+                tr(
+                    "{hidden:,} of its {count:,} cells not shown",
+                    hidden=branch.size - shown,
+                    count=branch.size,
+                ),
+            )
 
 
 def _cut(branch: Branch, words: str) -> Row:

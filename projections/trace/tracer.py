@@ -8,7 +8,7 @@ from asfiled.domain.errors import listed
 from asfiled.domain.gases import potential, unit_of
 from asfiled.domain.seals import REPORTED, SUM, VANISHED
 from asfiled.domain.text import in_language
-from asfiled.projections.notes import note
+from asfiled.language import tr
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import SUMS, Figures
 from asfiled.projections.rows import Basis, Row, cell_columns
@@ -73,7 +73,14 @@ class Tracer:
             for part in parts
             if (part, gas) not in terms and self.year in self.results.series(part, gas).cells
         ]
-        said = in_language(note("not-summed", listed(left_out)), self.lang) if left_out else None
+        said = (
+            tr(
+                "Not in this sum (memo items, or reconstructed later): {categories}.",
+                categories=listed(left_out),
+            )
+            if left_out
+            else None
+        )
         row = row | {"kind": "sum", "formula": " + ".join(words) or None, "note": said}
         return Branch(row, lambda: [self.figure(figures, *term) for term in terms])
 
@@ -97,7 +104,7 @@ class Tracer:
             "file": found.file,
             "sha256": found.sha256,
             "cell": "!".join(filter(None, (found.sheet, found.cell))) or None,
-            "note": in_language(note("copied", copied), self.lang) if copied else None,
+            "note": tr("Copied from submission {submission}.", submission=copied) if copied else None,
         }
 
     def _beside(self, category_id: str, gas: str, filed: Cell, top: bool) -> list[Branch]:

@@ -14,7 +14,7 @@ from asfiled.domain.gases import potential
 from asfiled.domain.identifiers import code_order
 from asfiled.domain.limits import DRAWS, DRAWS_KEPT, LEAST_DRAWS, SIMULATED_CELLS
 from asfiled.domain.text import Text
-from asfiled.projections.notes import note
+from asfiled.language import Message
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.rows import Row
 from asfiled.projections.uncertainty.contributions import Contributions
@@ -65,13 +65,45 @@ def add_uncertainty(
             percent = 100 * figure.half_width / abs(figure.row["value"])
             figure.row["uncertainty"] = percent if isfinite(percent) else None
 
-    notes = [note("propagated") if draws is None else note("simulated", f"{draws:,}", seed)]
+    notes: list[Text] = [
+        Message(
+            "Uncertainty is ± % at 95 %, by error propagation (IPCC Approach 1). Inputs "
+            "are independent of one another; the cells of one input err together."
+        )
+        if draws is None
+        else Message(
+            "Uncertainty is half the 95 % interval, in %, of {draws} draws with seed "
+            "{seed} (IPCC Approach 2). Inputs are lognormal and independent of one "
+            "another; the cells of one input err together.",
+            draws=f"{draws:,}",
+            seed=seed,
+        )
+    ]
     if any(figure.without_method - study.withheld or figure.lacks - study.rigid for figure in study.figures):
-        notes.append(note("no-uncertainty"))
+        notes.append(
+            Message(
+                "Where a figure has no uncertainty, `missing` names the inputs that state "
+                "none (`uncertainty: 0` means exact) and the categories whose figure no "
+                "method gives."
+            )
+        )
     if study.rigid:
-        notes.append(note("cannot-vary", listed(sorted(study.named(each, "") for each in study.rigid))))
+        notes.append(
+            Message(
+                "A formula gives no figure when these vary as far as their uncertainty: "
+                "{inputs}. Years, counts of years and RothC's cover need `uncertainty: 0`; "
+                "others may leave their valid range.",
+                inputs=listed(sorted(study.named(each, "") for each in study.rigid)),
+            )
+        )
     if study.withheld:
-        notes.append(note("uncertainty-withheld", listed(sorted(study.codes[k] for k in study.withheld))))
+        notes.append(
+            Message(
+                "The uncertainty of {categories}, and of the sums above, is withheld: it "
+                "could reveal a confidential value.",
+                categories=listed(sorted(study.codes[k] for k in study.withheld)),
+            )
+        )
     return notes
 
 

@@ -3,11 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from asfiled.domain.text import Text
+from asfiled.language import using_language
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage.store import Moment, Store
 
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str]
 Values = Mapping[str, float | str] | Sequence[str]
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _in_chosen_language(command: _Command) -> _Command:
+    """Word a command's account and refusals in the language that the store was opened with."""
+
+    @wraps(command)
+    def translated(self: "LedgerCommands", *args: Any, **keywords: Any) -> Any:
+        with using_language(self._lang):
+            return command(self, *args, **keywords)
+
+    return cast(_Command, translated)
 
 
 class LedgerCommands:
@@ -49,12 +62,14 @@ class LedgerCommands:
         inventory = inventory or self._inventory
         return Commands(store=self._store, inventory=inventory, actor=actor, dry_run=dry_run, lang=self._lang)
 
+    @_in_chosen_language
     def demo(self) -> Outcome:
         """Load the bundled inventories."""
         from asfiled.demo import load_demo
 
         return load_demo(self._store)
 
+    @_in_chosen_language
     def apply(
         self, path: File, *, dry_run: bool = False, inventory: str | None = None, encoding: str | None = None
     ) -> Outcome:
@@ -63,6 +78,7 @@ class LedgerCommands:
 
         return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path), encoding))
 
+    @_in_chosen_language
     def record(
         self,
         category: str,
@@ -109,16 +125,19 @@ class LedgerCommands:
         outcome.messages += [sentence for each in files.values() for sentence in each.encoding_account()]
         return outcome
 
+    @_in_chosen_language
     def withdraw(
         self, id: str, *, reason: str | Text, dry_run: bool = False, inventory: str | None = None
     ) -> Outcome:
         """Undo a revision or an import. It stays in the log, marked withdrawn."""
         return self._commands(inventory, dry_run=dry_run).withdraw(id, _text(reason))
 
+    @_in_chosen_language
     def annotate(self, id: str, *, reason: str | Text, inventory: str | None = None) -> Outcome:
         """Add to the reason of a revision, or put a note on an import."""
         return self._commands(inventory).annotate(id, _text(reason))
 
+    @_in_chosen_language
     def import_(
         self,
         *files: File,
@@ -149,6 +168,7 @@ class LedgerCommands:
         outcome.messages += reading.account()
         return outcome
 
+    @_in_chosen_language
     def open(
         self,
         submission: int | str,
@@ -160,40 +180,47 @@ class LedgerCommands:
         """Open the next draft, or a resubmission such as `2019v2`."""
         return self._commands(inventory).open(submission, gwp=gwp, years=years)
 
+    @_in_chosen_language
     def discard(self, submission: int | str, *, reason: str | Text, inventory: str | None = None) -> Outcome:
         """Give up a draft that has nothing in force. It stays in the log, and its id can be used again."""
         return self._commands(inventory).discard(submission, _text(reason))
 
+    @_in_chosen_language
     def approve(
         self, submission: int | str, *, by: str | None = None, inventory: str | None = None
     ) -> Outcome:
         """Sign a draft as it stands. The approval lapses when the draft changes."""
         return self._commands(inventory, actor=by).approve(submission)
 
+    @_in_chosen_language
     def seal(
         self, submission: int | str, *, allow_unknown: bool = False, inventory: str | None = None
     ) -> Outcome:
         """Freeze a draft. The outcome has its digest."""
         return self._commands(inventory).seal(submission, allow_unknown=allow_unknown)
 
+    @_in_chosen_language
     def rebuild(self, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Make the read tables again from the log. The outcome's digest is the head hash."""
         from asfiled.ledger.archive.rebuild import rebuild
 
         return rebuild(self._store, progress)
 
+    @_in_chosen_language
     def dump(self, path: File, *, salvage: bool = False) -> Outcome:
         """Back up the whole log as JSON Lines. The outcome's digest is the head hash."""
         from asfiled.ledger.archive.dump import dump
 
         return dump(self._store, Path(path), salvage=salvage)
 
+    @_in_chosen_language
     def restore(self, path: File, *, progress: Callable[[str], None] | None = None) -> Outcome:
         """Fill an empty store from a dump. The outcome's digest is the head hash."""
         from asfiled.ledger.archive.restore import restore
 
         return restore(self._store, Path(path), progress)
 
+    @_in_chosen_language
     def token_create(
         self, name: str, *, role: str, inventory: str | None = None, expires: Moment | None = None
     ) -> str:
@@ -203,6 +230,7 @@ class LedgerCommands:
         access = Access(self._store)
         return access.create_token(name, role, inventory=inventory or self._inventory, expires=expires)
 
+    @_in_chosen_language
     def token_revoke(self, which: str) -> None:
         """End a token, by its id or its holder's name."""
         from asfiled.ledger.access import Access

@@ -36,7 +36,7 @@ def using_language(lang: str) -> Iterator[None]:
 @cache
 def _catalogue(lang: str) -> NullTranslations:
     """Compile a language's catalogue in memory, on first use. English needs none, and so loads no Babel."""
-    if lang == ENGLISH:
+    if lang == ENGLISH or lang not in LANGUAGES:
         return NullTranslations()
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
