@@ -1,16 +1,19 @@
 """The views and answers that a server process keeps, for as long as they are true."""
 
+import gc
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from threading import Condition, Lock
 
 from cachetools import Cache, LRUCache, cachedmethod
+from msgspec import msgpack
 from sqlalchemy import func, select
 
 from asfiled.domain.errors import NotFound
 from asfiled.domain.identifiers import submission_order
+from asfiled.domain.payloads import Payload
 from asfiled.ledger.access import HEAD
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.schema import EVENTS, REBUILDS, tables_in
@@ -21,13 +24,14 @@ from asfiled.projections.state.affected import first_affected_submission, same_r
 from asfiled.projections.state.kinds import ALL, NONE
 from asfiled.projections.view import InventoryView
 
-_ANSWER_BYTES = 90 << 20
-_VIEW_BYTES = 200 << 20
-"""What all answers, and all views, may take together. One that is larger by itself is kept alone."""
-_BYTES_OF_A_ROW = 1_500
-_BYTES_OF_A_RECORD = 4_000
-_BYTES_OF_A_CATEGORY_IN_A_DOCUMENT = 8_000
-"""Its series in one import or seal, with what is worked out from them."""
+_ANSWER_BYTES = 70 << 20
+_VIEW_BYTES = 150 << 20
+"""What all answers, and all views, may take together. The sizes below are measured on CPython 3.11."""
+_BYTES_OF_A_ROW = 1_200
+_BYTES_OF_A_RECORD = 3_000
+_BYTES_OF_A_CELL = 80
+_BYTES_FOR_A_PACKED_BYTE = 6
+_DOCUMENTS_OF_A_COMPARISON = 4
 _OLDER_VIEWS_KEPT = 2
 
 
@@ -67,21 +71,29 @@ class _CachedInventory:
     public: CachedView | None = None
     public_of: CachedView | None = None
     """The team's view that `public` was last found to be true of."""
+    documents: dict[str, Payload] = field(default_factory=dict)
+    """The imports and seals that have been fetched, which all its views share."""
+    document_bytes: dict[str, int] = field(default_factory=dict)
     lock: Lock = field(default_factory=Lock)
 
     def views(self) -> Iterator[InventoryView]:
         for cached in filter(None, (self.team, self.public)):
             yield from (cached.view, *(view for _, view in cached.older))
 
+    def size(self) -> int:
+        """Estimate its memory, which grows as documents are fetched and figures are worked out.
 
-def _size_of_views(cached: _CachedInventory) -> int:
-    """Estimate the memory of an inventory's views, which grows as their documents are fetched."""
-    size = sum(
-        (len(state.categories) + len(state.revisions)) * _BYTES_OF_A_RECORD
-        + len(state.categories) * len(state.documents) * _BYTES_OF_A_CATEGORY_IN_A_DOCUMENT
-        for state in (view.state for view in cached.views())
-    )
-    return min(size + _BYTES_OF_A_RECORD, _VIEW_BYTES)
+        One that holds no more than a comparison reads is never too large: its next page is about to be read.
+        """
+        for name, document in self.documents.copy().items():
+            if name not in self.document_bytes:
+                packed = msgpack.encode(document, enc_hook=str)
+                self.document_bytes[name] = len(packed) * _BYTES_FOR_A_PACKED_BYTE
+        size = _BYTES_OF_A_RECORD + sum(self.document_bytes.values())
+        for view in self.views():
+            size += (len(view.state.categories) + len(view.state.revisions)) * _BYTES_OF_A_RECORD
+            size += view.cells_kept() * _BYTES_OF_A_CELL
+        return size if len(self.documents) > _DOCUMENTS_OF_A_COMPARISON else min(size, _VIEW_BYTES)
 
 
 def _size_of_answer(answer: Answer) -> int:
@@ -95,9 +107,11 @@ class ViewCache:
         self.store = store
         self.has_log = False
         self._guard = Condition()
+        self.whole_table_lock = Lock()
+        self._has_evicted = False
         self._live: set[InventoryView] = set()
         self._inventories: LRUCache[tuple[str, datetime | None], _CachedInventory]
-        self._inventories = LRUCache(_VIEW_BYTES, _size_of_views)
+        self._inventories = LRUCache(_VIEW_BYTES, _CachedInventory.size)
         self._answers: LRUCache[tuple[Hashable, Hashable], Answer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
 
     def head(self) -> int:
@@ -121,19 +135,23 @@ class ViewCache:
                 return self._seen_by(today, today, public=public)
         with self._using(inventory, known_at) as then:
             if then.rebuilds != today.rebuilds:
-                then.team, then.rebuilds = self._replay(today, known_at), today.rebuilds
+                then.team, then.rebuilds = self._replay(inventory, known_at), today.rebuilds
+                then.documents, then.document_bytes = then.team.view.state.documents if then.team else {}, {}
             if then.head < today.head:
                 # A later event may have made an input or a figure confidential.
                 then.public, then.public_of, then.head = None, None, today.head
             return self._seen_by(then, today, public=public)
 
-    @cachedmethod(
-        lambda self: self._answers,
-        key=lambda self, state, question, work_out: (state, question),
-        condition=lambda self: self._guard,
-    )
     def answer(self, state: Hashable, question: Hashable, work_out: Callable[[], Answer]) -> Answer:
-        """Return the answer to a question, worked out once for each state: a view, or the log's head."""
+        """Return the answer to a question, worked out once for each state: a view, or the store's `HEAD`."""
+        answer = self._answer((state, question), work_out)
+        if isinstance(state, InventoryView) and state not in self._live:
+            with self._guard:
+                self._answers.pop((state, question), None)
+        return answer
+
+    @cachedmethod(lambda self: self._answers, lambda self, key, _: key, condition=lambda self: self._guard)
+    def _answer(self, key: tuple[Hashable, Hashable], work_out: Callable[[], Answer]) -> Answer:
         return work_out()
 
     @contextmanager
@@ -142,9 +160,17 @@ class ViewCache:
         with self._guard:
             cached = self._inventories.setdefault((inventory, known_at), _CachedInventory())
         with cached.lock:
+            if cached.head < 0 and self._has_evicted:
+                # Views refer to themselves, so their memory comes back only when it is collected.
+                gc.collect()
             yield cached
         with self._guard:
-            self._inventories[inventory, known_at] = cached
+            count = len(self._inventories)
+            try:
+                self._inventories[inventory, known_at] = cached
+            except ValueError:  # It is too large, and the next request starts afresh.
+                self._inventories.pop((inventory, known_at), None)
+            self._has_evicted |= len(self._inventories) < count
             self._drop_answers_of_dropped_views()
 
     def _renew(self, cached: _CachedInventory, inventory: str, head: int) -> None:
@@ -152,9 +178,12 @@ class ViewCache:
             rebuilds = read_tables.rebuilds(connection, tables)
         if rebuilds != cached.rebuilds:
             cached.team, cached.public, cached.rebuilds = None, None, rebuilds
+            cached.documents, cached.document_bytes = {}, {}
         view, old = self.store.views(inventory)[0], cached.team
         if old is None or old.view.state.inventory != view.state.inventory:
-            view.state.documents.update(old.view.state.documents if old else {})
+            # A view of our own, since the store would keep all that is worked out on its view.
+            cached.documents.update(view.state.documents)
+            view = InventoryView(replace(view.state, documents=cached.documents))
             cached.team = old.followed_by(view) if old else CachedView(view)
         cached.head = head
 
@@ -174,17 +203,12 @@ class ViewCache:
             cached.public_of = cached.team
         return cached.public
 
-    def _replay(self, today: _CachedInventory, known_at: datetime) -> CachedView | None:
-        assert today.team
-        current = today.team.view.state
+    def _replay(self, inventory: str, known_at: datetime) -> CachedView | None:
         try:
-            (view,) = self.store.views(current.inventory.id, known_at=known_at)
+            with self.whole_table_lock:
+                return CachedView(self.store.views(inventory, known_at=known_at)[0])
         except NotFound:
             return None
-        # Documents never change, so the replayed ones give way to those of the store, fetched by need.
-        view.state.documents.clear()
-        view.state.fetch = current.fetch or current.document
-        return CachedView(view)
 
     def _drop_answers_of_dropped_views(self) -> None:
         """They could never be found again, and would hold their views in memory."""

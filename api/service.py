@@ -1,6 +1,7 @@
 """The ledger as each caller may use it. Routes and pages reach the store through `Service` alone."""
 
 import json
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from threading import Lock
@@ -45,7 +46,13 @@ class CallerQueries(Queries):
         if not options.reads_later_submissions:
             named = (view.state.submission(each).id for each in options.named_submissions)
             view = self.cached_views()[0].up_to(max(named, key=submission_order))
-        return self.cache.answer(view, question, lambda: self.run_on([view], options))
+        return self.cache.answer(view, question, lambda: self._run_in_turn(view, options))
+
+    def _run_in_turn(self, view: InventoryView, options: Options) -> Any:
+        """Whole tables take much memory, and gain nothing from being worked out side by side."""
+        is_whole = hasattr(options, "year") and not options.named_categories
+        with self.cache.whole_table_lock if is_whole else nullcontext():
+            return self.run_on([view], options)
 
     def views(self) -> list[InventoryView]:
         """With no inventory named, the list may be empty."""

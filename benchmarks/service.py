@@ -1,9 +1,12 @@
-"""Times the service under 20 clients on loopback while a coordinator writes, and reads its memory.
+"""Times the service on loopback, and reads its memory from /proc.
 
-    python benchmarks/service.py [FOLDER] [--db URL] [--workers N] [--pause SECONDS]
+    python benchmarks/service.py [FOLDER] [--db URL] [--workers N] [--pause SECONDS] [--only PART]
 
-FOLDER has one Party's filings, as JPN_2017.csv to JPN_2021.csv; without it five are made up. Each client
-asks again as soon as it has its answer, unless `--pause` says otherwise. Memory is read from /proc.
+uncached  One client asks a new process for answers that it has not given before.
+load      20 clients read while a coordinator writes. Each asks again at once, or after `--pause`.
+memory    Four clients ask one process for whole tables of 30 made-up filings, today and at earlier times.
+
+FOLDER has one Party's filings, as JPN_2017.csv to JPN_2021.csv; without it five are made up.
 """
 
 import argparse
@@ -18,6 +21,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from itertools import count, pairwise
 from pathlib import Path
 from statistics import median, quantiles
@@ -35,6 +39,8 @@ WRITE_SECONDS = 1.0
 MOST_REQUESTS = 50_000
 GOALS_MS = {"one category's results": 50, "a page of a recalculation": 300}
 GOAL_MB = 400
+MANY_FILINGS, MANY_FILINGS_GOAL_MB = range(2000, 2030), 500
+PARTS = ("uncached", "load", "memory")
 
 
 @dataclass
@@ -162,46 +168,131 @@ def usage(pid: int) -> tuple[float, float]:
     return sum(int(stat[11]) + int(stat[12]) for stat in stats) / 100, max(map(int, peaks)) / 1024
 
 
+def time_uncached(db: str, setup: Setup, log: Path) -> None:
+    submissions, now = setup.submissions, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
+    results = [f"submissions/{each}/results?category=" for each in submissions]
+    first_pages = [page for page in setup.pages if page.endswith("cursor=0")]
+    asked = {
+        "the first results of a submission": [each + quote(setup.codes[0]) for each in results],
+        "another category's results": [each + quote(code) for each in results for code in setup.codes[1:21]],
+        "the first page of a recalculation": first_pages,
+        "results at a new `known_at`": [
+            f"{each}{quote(setup.codes[0])}&known_at={now}.{n}" for n, each in enumerate(results)
+        ],
+    }
+
+    async def ask_in_turn(port: int) -> Tally:
+        await wait_for_health(port)
+        async with Client(port, setup.reviewer, Tally()) as client:
+            await client.ask("starting", f"{setup.api}/submissions")
+            for work, addresses in asked.items():
+                for address in addresses:
+                    await client.ask(work, f"{setup.api}/{address}")
+            return client.tally
+
+    with server(db, 1, log) as (_, port):
+        tally = asyncio.run(ask_in_turn(port))
+    print("| Uncached request | Count | Median ms | Slowest ms |\n" + "|---" * 4 + "|")
+    for work in asked:
+        ms = [1000 * each for each in tally.seconds[work]]
+        print(f"| {work} | {len(ms)} | {median(ms):.0f} | {max(ms):.0f} |")
+    print(f"\nFailed: {dict(tally.failures) or 0}\n")
+
+
+def time_under_load(db: str, setup: Setup, log: Path, options: argparse.Namespace) -> None:
+    picks: list[Callable[[random.Random], str]] = [
+        lambda draw: (
+            f"submissions/{draw.choice(setup.submissions)}/results?category={quote(draw.choice(setup.codes))}"
+        ),
+        lambda draw: draw.choice(setup.pages),
+    ]
+    with server(db, options.workers, log) as (pid, port):
+        asyncio.run(wait_for_health(port))
+        print(f"{options.workers} processes, {CLIENTS} clients\n")
+        print("| Request | Count | Median ms | p95 ms | Goal | CPU ms each | Writes | Failed |")
+        print("|---" * 8 + "|")
+        for (work, goal), pick in zip(GOALS_MS.items(), picks, strict=True):
+            before = usage(pid)[0]
+            tally = asyncio.run(load(port, setup, work, pick, options))
+            ms = [1000 * each for each in tally.seconds[work]]
+            print(
+                f"| {work} | {len(ms):,} | {median(ms):.0f} | {quantiles(ms, n=20)[-1]:.0f} | {goal} "
+                f"| {1000 * (usage(pid)[0] - before) / len(ms):.2f} | {len(tally.seconds['a write'])} "
+                f"| {dict(tally.failures) or 0} |"
+            )
+        print(f"\nThe largest process peaked at {usage(pid)[1]:.0f} MB; the goal is {GOAL_MB}.\n")
+
+
+def measure_memory(db: str, scratch: Path) -> None:
+    with asfiled.open(db, inventory="MANY") as ledger:
+        for year in MANY_FILINGS:
+            ledger.import_(write_filing(scratch / "many.csv", year), submission=year, gwp="AR4", seal=True)
+        times = [quote(each) for each in ledger.submissions().sealed_at]
+        tokens = [ledger.token_create(role, role=role) for role in ("reviewer", "coordinator")]
+    ask_for_everything(db, times, tokens, scratch / "log")
+
+
+def ask_for_everything(db: str, sealed_at: list[str], tokens: list[str], log: Path) -> None:
+    addresses = [f"submissions/{year}/results" for year in MANY_FILINGS]
+    addresses += [f"recalculations?previous={a}&latest={b}" for a, b in pairwise(MANY_FILINGS)]
+    addresses += [f"categories/{sector}/series" for sector in "12345"]
+    addresses += [f"report?previous=2028&latest=2029&format={each}" for each in ("docx", "xlsx")]
+    for year, moment in list(zip(MANY_FILINGS, sealed_at, strict=True))[-8:]:
+        addresses.append(f"recalculations?previous={year - 2}&latest={year - 1}&known_at={moment}")
+    tally = Tally()
+
+    async def read(port: int, number: int) -> None:
+        async with Client(port, tokens[number % 2], tally) as client:
+            for address in random.Random(number).sample(addresses, len(addresses) // 2):
+                await client.ask("anything", f"/api/v1/inventories/MANY/{address}")
+
+    async def read_together(port: int) -> None:
+        await wait_for_health(port)
+        await asyncio.gather(*(read(port, number) for number in range(4)))
+
+    with server(db, 1, log) as (pid, port):
+        asyncio.run(read_together(port))
+        seconds, peak = usage(pid)
+    print(
+        f"{len(MANY_FILINGS)} filings, {len(tally.seconds['anything'])} requests in {seconds:.0f} s of CPU, "
+        f"{dict(tally.failures) or 0} failed. "
+        f"The process peaked at {peak:.0f} MB; the goal is {MANY_FILINGS_GOAL_MB}."
+    )
+
+
+def five_filings(folder: Path | None, scratch: Path) -> dict[str, Path]:
+    if not folder:
+        return {str(year): write_filing(scratch / f"MADEUP_{year}.csv", year) for year in range(2017, 2022)}
+    party = "JPN" if any(folder.glob("JPN_*.csv")) else "*"
+    files = {file.stem[-4:]: file for file in sorted(folder.glob(f"{party}_????.csv"))[-5:]}
+    if len(files) < 5:
+        sys.exit("The folder needs five filings of one Party, named as JPN_2017.csv.")
+    return files
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", nargs="?", type=Path)
     parser.add_argument("--db", help="an empty PostgreSQL database; by default a file of its own")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--seconds", type=float, default=20, help="for each kind of request")
+    parser.add_argument("--seconds", type=float, default=20, help="for each kind of request under load")
     parser.add_argument("--pause", type=float, default=0, help="between a client's requests")
+    parser.add_argument("--only", choices=PARTS, action="append", help="may be given several times")
     options = parser.parse_args()
-    with TemporaryDirectory() as scratch:
-        if options.folder:
-            party = "JPN" if any(options.folder.glob("JPN_*.csv")) else "*"
-            files = {file.stem[-4:]: file for file in sorted(options.folder.glob(f"{party}_????.csv"))[-5:]}
-        else:
-            files = {str(y): write_filing(Path(scratch, f"MADEUP_{y}.csv"), y) for y in range(2017, 2022)}
-        if len(files) < 5:
-            sys.exit("The folder needs five filings of one Party, named as JPN_2017.csv.")
-        db = options.db or f"{scratch}/service.db"
-        setup = fill(db, files)
-        picks: list[Callable[[random.Random], str]] = [
-            lambda draw: (
-                f"submissions/{draw.choice(setup.submissions)}/results?category={quote(draw.choice(setup.codes))}"
-            ),
-            lambda draw: draw.choice(setup.pages),
-        ]
-        with server(db, options.workers, Path(scratch, "log")) as (pid, port):
-            asyncio.run(wait_for_health(port))
-            names = ", ".join(file.stem for file in files.values())
-            print(f"{options.workers} processes, {CLIENTS} clients, filings {names}\n")
-            print("| Request | Count | Median ms | p95 ms | Goal | CPU ms each | Writes | Failed |")
-            print("|---" * 8 + "|")
-            for (work, goal), pick in zip(GOALS_MS.items(), picks, strict=True):
-                before = usage(pid)[0]
-                tally = asyncio.run(load(port, setup, work, pick, options))
-                ms = [1000 * each for each in tally.seconds[work]]
-                print(
-                    f"| {work} | {len(ms):,} | {median(ms):.0f} | {quantiles(ms, n=20)[-1]:.0f} | {goal} "
-                    f"| {1000 * (usage(pid)[0] - before) / len(ms):.2f} | {len(tally.seconds['a write'])} "
-                    f"| {dict(tally.failures) or 0} |"
-                )
-            print(f"\nThe largest process peaked at {usage(pid)[1]:.0f} MB; the goal is {GOAL_MB}.")
+    parts = options.only or PARTS
+    with TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        db, log = options.db or f"{scratch}/service.db", scratch / "log"
+        if "uncached" in parts or "load" in parts:
+            files = five_filings(options.folder, scratch)
+            setup = fill(db, files)
+            print(f"Filings: {', '.join(file.stem for file in files.values())}\n")
+        if "uncached" in parts:
+            time_uncached(db, setup, log)
+        if "load" in parts:
+            time_under_load(db, setup, log, options)
+        if "memory" in parts:
+            measure_memory(db, scratch)
 
 
 if __name__ == "__main__":

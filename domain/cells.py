@@ -61,6 +61,11 @@ def scale(cell: Cell, factor: float) -> Cell:
     return cell * factor if isinstance(cell, float) else cell
 
 
+def is_confidential(cell: object) -> bool:
+    """Tell whether a cell has the notation key `C`."""
+    return isinstance(cell, str) and "C" in cell.split(",")
+
+
 def amount(cell: Cell | None) -> float:
     """Return what a known cell counts for in a difference: keys, and no cell at all, are zero."""
     return cell if isinstance(cell, float) else 0.0

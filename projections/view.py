@@ -60,7 +60,11 @@ class InventoryView:
     @cached_property
     def concealed_inputs(self) -> frozenset[tuple[str, str]]:
         """The inputs, formulas and methods, by category and name, that this reader sees as `C`."""
-        return concealed_inputs(self.methods, self.state.submissions) if self.state.conceals else frozenset()
+        return concealed_inputs(self.methods, self.state) if self.state.conceals else frozenset()
+
+    def cells_kept(self) -> int:
+        """Return about how many cells have been worked out and are kept, as a measure of its memory."""
+        return sum(each.cells_kept() for each in [*self._official.values(), *self._results.values()])
 
     def name(self, code: str, lang: str = "en") -> str:
         """Return a category's name, or an empty text if it has none."""

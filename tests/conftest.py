@@ -47,6 +47,29 @@ def books(tmp_path):
 
 
 @pytest.fixture
+def _serving_books(books, tmp_path):
+    from served import serving
+
+    with serving(tmp_path / "books.db", roles=("reviewer", "coordinator")) as served:
+        yield served
+
+
+@pytest.fixture
+def as_reviewer(_serving_books):
+    """Ask the service on `books` as a reviewer: `as_reviewer("submissions/2021/results", year=1990)`.
+
+    It gives the rows, or with `format` the text. The inventory is XYZ.
+    """
+    return _serving_books.reviewer.ask
+
+
+@pytest.fixture
+def as_team(_serving_books):
+    """The same as `as_reviewer`, for a coordinator."""
+    return _serving_books.coordinator.ask
+
+
+@pytest.fixture
 def write(tmp_path):
     """Write a file, dedented, and return its path."""
     numbers = itertools.count(1)

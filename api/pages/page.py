@@ -21,6 +21,7 @@ from asfiled.language import current_language, tr
 from asfiled.ledger.access import Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
+from asfiled.projections.confidentiality.concealed_inputs import concealed_categories
 from asfiled.projections.labels import Labels
 from asfiled.projections.standing import standing
 from asfiled.projections.view import InventoryView
@@ -170,20 +171,8 @@ class Page(PageRequest):
 
     @cached_property
     def concealed_categories(self) -> set[str]:
-        """The categories whose definitions this reader sees only through the queries, which conceal them.
-
-        They have, or once had, a confidential input, or are tied by formulas to a category that has.
-        """
-        view = self.view
-        marked = {
-            view.index.ids[category_id]
-            for revision in (view.state.revisions.values() if view.state.conceals else ())
-            for category_id, change in revision.changes.items()
-            if any(given.confidential for given in (*change.quantities.values(), *change.emissions.values()))
-        }
-        while (linked := view.methods.read_by(view.methods.readers_of(marked))) != marked:
-            marked = linked
-        return marked
+        """The categories whose definitions this reader sees only through the queries, which conceal them."""
+        return concealed_categories(self.view.methods, self.view.state) if self.view.state.conceals else set()
 
     def version_now(self) -> int:
         """Return the inventory's version at this moment; `view` stays as the request found it."""

@@ -83,6 +83,11 @@ def _add_input(entries: Entries, n: int, data: dict[str, Any], files: dict[str, 
             "file": str(n)
         }
     part = "emissions" if find_gas(name) else "formulas" if "formula" in definition else "inputs"
+    if part == "emissions" and "confidential" in definition:
+        raise Refusal(
+            tr("An emission cannot be marked confidential: reviewers see every filed figure."),
+            tr("To keep {gas} from them, file it as C.", gas=name),
+        )
     data.setdefault(part, {})[name] = definition
 
 

@@ -15,7 +15,7 @@ from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.payloads import to_json_values
 from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import declare
 from asfiled.ledger.commands.differences import first_difference
@@ -60,11 +60,25 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
         outcome.messages.append(
             f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
         )
+    outcome.messages += _marked_emissions(records)
     if outcome.skipped:
         outcome.messages.append(f"Skipped {counted(len(outcome.skipped), 'revision')} already on record.")
     if not records and work.events and not outcome.messages:
         outcome.messages.append("Recorded the declarations.")
     return outcome
+
+
+def _marked_emissions(revisions: Iterable[RevisionRecord]) -> Iterator[str]:
+    """Warn of each emission that is marked confidential, since a seal publishes it all the same."""
+    for change in (change for revision in revisions for change in revision.changes.values()):
+        for gas, given in change.emissions.items():
+            if given.confidential:
+                yield tr(
+                    "Warning: `confidential` does not hide {gas} of {category}, since reviewers see every "
+                    "filed figure. To keep it from them, import it as C.",
+                    gas=gas,
+                    category=change.category,
+                )
 
 
 def _overruled(work: UnitOfWork, revision: RevisionRecord) -> Iterator[str]:

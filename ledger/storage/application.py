@@ -27,7 +27,7 @@ from asfiled.ledger.storage import hash_chain, read_tables
 from asfiled.ledger.storage.schema import EVENTS, create_log, raise_format
 from asfiled.projections.state.fold import Replay
 
-_PAGE = 200
+_PAGE = 20
 
 EVENT_TYPES: dict[str, type[LedgerEvent]] = {vars(kind)["TOPIC"]: kind for kind in EVENT_FORMATS}
 """By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
@@ -136,15 +136,13 @@ class LedgerApplication(Application[UUID]):
         """Store events byte for byte as another store held them."""
         self.recorder.insert_events(list(map(_stored, records)))
 
-    def replay(self, known_at: datetime | None = None) -> Replay:
-        """Replay the log, or the part of it that was recorded by some time."""
+    def events_until(self, known_at: datetime | None = None) -> Iterator[LedgerEvent]:
+        """Yield the log's events, or those that were recorded by some time."""
         events = map(decoded, records(self.connection))
-        return Replay().run(
-            takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events
-        )
+        return takewhile(lambda event: event.timestamp <= known_at, events) if known_at else events
 
     def remake_read_tables(self) -> None:
-        read_tables.remake(self.connection, self.replay())
+        read_tables.remake(self.connection, Replay().run(self.events_until()))
 
 
 def records(connection: Connection) -> Iterator[hash_chain.StoredRecord]:

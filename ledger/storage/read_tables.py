@@ -85,6 +85,12 @@ def document(connection: Connection, inventory: str, name: str, kind: type[P]) -
     return _parsed(kind, *row)
 
 
+def document_names(connection: Connection) -> set[tuple[str, str]]:
+    """Return the inventory and the name of every document."""
+    query = select(ENTRIES.c.inventory, ENTRIES.c.key).where(ENTRIES.c.kind == DOCUMENTS)
+    return {(inventory, name) for inventory, name in connection.execute(query)}
+
+
 def has_command(connection: Connection, command: str) -> bool:
     return connection.scalar(select(COMMANDS.c.id).where(COMMANDS.c.id == command)) is not None
 

@@ -108,10 +108,22 @@ class Store:
 
     def _replayed(self, inventory: str | None, known_at: datetime | None) -> list[InventoryView]:
         from asfiled.ledger.storage.application import open_log
+        from asfiled.projections.state.fold import Replay
 
+        replay = Replay()
         with self.reading() as (connection, tables), open_log(connection) as log:
-            read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.
-            states = log.replay(known_at).states
+            is_current = read_tables.are_current(connection, tables)  # Refuses a log that has lost its end.
+            stored = read_tables.document_names(connection) if is_current else set()
+            for event in log.events_until(known_at):
+                # Documents are large and never change, so those in the read tables are fetched again by need.
+                state = replay.run([event]).states[event.inventory]
+                state.fetch = partial(self.document, event.inventory)
+                state.documents = {
+                    name: each
+                    for name, each in state.documents.items()
+                    if (event.inventory, name) not in stored
+                }
+        states = replay.states
         return [InventoryView(state) for name, state in sorted(states.items()) if inventory in (None, name)]
 
 

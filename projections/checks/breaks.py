@@ -39,11 +39,6 @@ _INPUT_BREAK = Wording(
     ),
     _CHECK_BOTH_YEARS,
 )
-_CONCEALED_BREAK = Wording(
-    "series-break",
-    Message("Input {name}, which is not shown to reviewers, jumps from the year before."),
-    _CHECK_BOTH_YEARS,
-)
 
 
 class Jump(NamedTuple):
@@ -150,7 +145,7 @@ def _in_inputs(
     for category_id, name in read:
         value = context.evaluator.quantity(category_id, name)
         definition = context.evaluator.method_of(category_id).quantities[name].definition
-        if not (value.years and definition.table):
+        if not (value.years and definition.table) or (category_id, name) in context.view.concealed_inputs:
             continue
         rows = [*value.rows(context.results.years)]
         found = [(", ".join(labels), jump) for labels, cells in rows for jump in jumps(cells)]
@@ -168,8 +163,6 @@ def _input_finding(
 ) -> Finding:
     category_id, name = address
     labels, jump = max(found, key=lambda each: abs(each[1].step))
-    if address in context.view.concealed_inputs:
-        return Finding(_CONCEALED_BREAK, category_id, None, jump.year, 0, {"name": name})
     at_stake = sum(
         abs(amount(context.results.series(*each).cells.get(jump.year))) * context.weight(each[1])
         for each in reading

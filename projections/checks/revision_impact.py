@@ -8,7 +8,7 @@ from asfiled.domain.cells import UNKNOWN, Cell, Unknown
 from asfiled.domain.errors import Refusal
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.checks.context import CheckContext
-from asfiled.projections.results.methods import Point, cells_of, dependencies, just_before
+from asfiled.projections.results.methods import Point, dependencies, just_before
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.state.records import RevisionRecord
 
@@ -104,9 +104,10 @@ class RevisionImpact:
             return {}, []
         evaluator = methods.evaluator(point)
         try:
-            return cells_of(category_id, evaluator.emission(category_id, gas), years), dependencies(
-                evaluator, (category_id, gas)
+            cells = self.context.results.method_cells(
+                category_id, gas, evaluator.emission(category_id, gas), years
             )
+            return cells, dependencies(evaluator, (category_id, gas))
         except Refusal:
             # A method may be incomplete between two revisions of one submission.
             return dict.fromkeys(years, UNKNOWN), list(self.names)

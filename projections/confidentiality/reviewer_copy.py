@@ -4,14 +4,18 @@ Every query then runs on the copy as on any state, so no answer, count or error 
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace as replace_state
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from asfiled.domain.identifiers import TOTALS, prefixes, submission_order
-from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
+from asfiled.domain.revisions import BASELINE, RevisionHeader
 from asfiled.domain.seals import METHOD
 from asfiled.language import Message
+from asfiled.projections.confidentiality.draft_inputs import revisions_in_use
+from asfiled.projections.confidentiality.marks import confidential_figures, with_marks
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.kinds import KINDS
@@ -27,7 +31,10 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
     `current` is the inventory as it stands today: what is confidential now is so at any earlier time too.
     """
     copy = InventoryState(
-        replace(state.inventory, version=0, last_command="", discards=0), fetch=state.document, conceals=True
+        replace(state.inventory, version=0, last_command="", discards=0),
+        fetch=state.document,
+        conceals=True,
+        confidential_figures=partial(confidential_figures, current),
     )
     for kind in KINDS:
         for name, record in kind.of(state).items():
@@ -36,7 +43,7 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
     if not copy.submissions:
         return None
     index = CategoryIndex(state)
-    revisions = _with_confidential_marks(_revisions(state, index, copy), CategoryIndex(current))
+    revisions = with_marks(_revisions(state, index, copy), current)
     copy.revisions = {revision.id: revision for revision in revisions}
     copy.categories = _categories(state, index, copy)
     return copy
@@ -63,11 +70,27 @@ def _revisions(state: InventoryState, index: CategoryIndex, copy: InventoryState
         if withdrawn and (revision.id, withdrawn.at) in by_drafts:
             withdrawn = replace(withdrawn, reason=_REPLACED) if revision.id in superseded else None
         revisions.append(replace(revision, heading=heading, withdrawn=withdrawn))
-    for place, revision in enumerate(built_on):
-        later = next(record for record in filed if submission_order(record.id) > revision.order[:2])
-        name = f"in use {place + 1}"  # No recorded id has a space.
-        revisions.append(_as_baseline(revision, name, later, replay_position=place - len(built_on)))
+    if not built_on:
+        return revisions
+    baselines = [_as_baseline(each, filed, place - len(built_on)) for place, each in enumerate(built_on)]
+    whole = replace_state(
+        copy, categories=state.categories, revisions={each.id: each for each in (*revisions, *baselines)}
+    )
+    public = [each for each in built_on if _was_past(state, each)]
+    in_use = {
+        each.id: each
+        for each in revisions_in_use(whole, {each.id for each in built_on if each not in public})
+    }
+    in_use |= {each.id: whole.revisions[each.id] for each in public}
+    for place, each in enumerate(sorted(in_use.values(), key=lambda each: each.order)):
+        heading = replace(each.heading, id=f"in use {place + 1}")  # No recorded id has a space.
+        revisions.append(replace(each, heading=heading, replay_position=place - len(in_use)))
     return revisions
+
+
+def _was_past(state: InventoryState, revision: RevisionRecord) -> bool:
+    """Tell whether a draft's revision was recorded while its submission was past, and so public."""
+    return revision.recorded.position < state.submissions[revision.submission].first_import_position
 
 
 class _Use(NamedTuple):
@@ -82,9 +105,9 @@ class _Use(NamedTuple):
 def _built_on(
     state: InventoryState, index: CategoryIndex, filed: list[SubmissionRecord]
 ) -> Iterator[RevisionRecord]:
-    """Yield those changes of earlier drafts that a filed submission's method or tree was built on.
+    """Yield the changes of earlier drafts to the categories that a filed submission computes or places.
 
-    Without them its inputs would not give its figures. They are taken as they stood at that moment.
+    They are taken as they stood when it was sealed or revised.
     """
     last = submission_order(filed[-1].id)
     early = [r for r in state.revisions.values() if not state.is_filed(r.submission) and r.order[:2] < last]
@@ -129,37 +152,13 @@ def _uses(state: InventoryState, index: CategoryIndex, filed: list[SubmissionRec
 
 
 def _as_baseline(
-    revision: RevisionRecord, name: str, later: SubmissionRecord, *, replay_position: int
+    revision: RevisionRecord, filed: list[SubmissionRecord], replay_position: int
 ) -> RevisionRecord:
-    """Present a draft's change as a baseline of the next filing, without its id, reason, author or time."""
-    heading = RevisionHeader(id=name, submission=later.id, kinds=(BASELINE,), reason=_IN_USE)
+    """Present a draft's change as a baseline of the next filing, without its reason, author or time."""
+    later = next(record for record in filed if submission_order(record.id) > revision.order[:2])
+    heading = RevisionHeader(id=revision.id, submission=later.id, kinds=(BASELINE,), reason=_IN_USE)
     recorded = Recorded("", later.seal.at if later.seal else "", revision.recorded.position)
     return RevisionRecord(heading, revision.changes, revision.reads, recorded, replay_position)
-
-
-def _with_confidential_marks(revisions: list[RevisionRecord], current: CategoryIndex) -> list[RevisionRecord]:
-    """Carry over every mark, those of drafts too: a secret kept matters more than a draft unnoticed."""
-    marked = {
-        (category_id, name)
-        for category_id, changes in current.changes.items()
-        for each in changes
-        for name, definition in each.change.quantities.items()
-        if definition.confidential
-    }
-
-    def with_marks(category_id: str, change: CategoryChange) -> CategoryChange:
-        quantities = {
-            name: replace(given, confidential=True) if (current.ids[category_id], name) in marked else given
-            for name, given in change.quantities.items()
-        }
-        return replace(change, quantities=quantities)
-
-    if not marked:
-        return revisions
-    return [
-        replace(revision, changes={name: with_marks(name, each) for name, each in revision.changes.items()})
-        for revision in revisions
-    ]
 
 
 def _categories(

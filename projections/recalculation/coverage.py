@@ -84,7 +84,8 @@ class Coverage:
                     yield from (t.revision.id for t in self.replay.of(lowest, gas).unvalued.get(year, ()))
                 continue
             is_its_gas = gas in gases and (gas != GHG or gases == (GHG,))
-            if is_its_gas and not any(pair(each, gas).has_both(year) for each in path):
+            with_figures = path[1:] if year in self.replay.withheld_years(lowest, gas) else path
+            if is_its_gas and not any(pair(each, gas).has_both(year) for each in with_figures):
                 yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
 
     @cached_property

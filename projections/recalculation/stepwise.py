@@ -62,7 +62,7 @@ class StepwiseReplay:
     ) -> None:
         self.reach, self.methods, self.index = reach, reach.methods, reach.index
         self.start, self.end = end_of(previous.record.id), end_of(latest.record.id)
-        self.previous = previous
+        self.previous, self.latest = previous, latest
         self.skipped_years = set(previous.years) - only if only else set()
         """The years of which nobody will ask."""
         self.years = [y for y in previous.years if y in latest.years and y not in self.skipped_years]
@@ -123,7 +123,9 @@ class StepwiseReplay:
         state, reads = self._state(category_id, gas, point) if steps or len(read) else (None, set())
         reading = {category_id, *(category for category, _ in reads)}
         first = values = (
-            self._cells(category_id, state) if state else self.value_without_method(category_id, gas)
+            self.method_cells(category_id, gas, state)
+            if state
+            else self.value_without_method(category_id, gas)
         )
         reaching: list[tuple[list[RevisionOnCategory], Mapping[int, Cell]]] = []
         for revision, changes in steps.items():
@@ -134,7 +136,9 @@ class StepwiseReplay:
             own = [change for change in changes if category_ids[change.category_id] == category_id]
             is_broken = isinstance(before, _Broken) or isinstance(state, _Broken)
             if is_broken or self._sets_any(changes, {(category_id, gas), *read_before, *reads}):
-                values = self._cells(category_id, state) if state else dict.fromkeys(self.years, 0.0)
+                values = (
+                    self.method_cells(category_id, gas, state) if state else dict.fromkeys(self.years, 0.0)
+                )
                 reaching.append((changes, values))
             elif own and not self._is_about_other_gases(category_id, gas, own, point):
                 # Its numbers stop short of the emission, so only a known value shows that it had no effect.
@@ -170,10 +174,17 @@ class StepwiseReplay:
             for name in (*each.change.quantities, *each.change.emissions, *each.change.remove)
         )
 
-    def _cells(self, category_id: str, state: "Quantity | _Broken") -> dict[int, Cell]:
+    def method_cells(self, category_id: str, gas: str, state: "Quantity | _Broken") -> dict[int, Cell]:
+        """Return a method's result, unknown in the `withheld_years`."""
         if isinstance(state, _Broken):
             return dict.fromkeys(self.years, UNKNOWN)
-        return cells_of(category_id, state, self.years)
+        cells = cells_of(category_id, state, self.years)
+        return cells | dict.fromkeys(self.withheld_years(category_id, gas), UNKNOWN)
+
+    def withheld_years(self, category_id: str, gas: str) -> set[int]:
+        """Return the years in which either submission keeps a method's result from this reader."""
+        sides = (each.withheld_years(category_id, gas) for each in (self.previous, self.latest))
+        return set[int]().union(*sides).intersection(self.years)
 
     def _is_about_other_gases(
         self, category_id: str, gas: str, own: list[RevisionOnCategory], before: Point

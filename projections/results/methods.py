@@ -36,6 +36,7 @@ class Methods:
         self.index = index
         self.units = frozenset(state.inventory.units)
         self.memo = Memo()
+        self._find_confidential = state.confidential_figures
         self._numeric: dict[str, list[RevisionOnCategory]] = {}
         self._folds: dict[str, dict[int, Method]] = {}
         self._evaluators: dict[Point, Evaluator] = {}
@@ -86,6 +87,14 @@ class Methods:
         from asfiled.domain.formulas.evaluator import Evaluator
 
         return Evaluator(cache(method_of), self.index.find, self.units, self.memo)
+
+    @cached_property
+    def confidential_figures(self) -> dict[tuple[str, str], set[int]]:
+        """For a reviewer, the years in which a method's result is filed as `C`, by category and gas."""
+        found: dict[tuple[str, str], set[int]] = {}
+        for (category_id, gas), years in self._find_confidential().items():
+            found.setdefault((self.index.ids.get(category_id, category_id), gas), set()).update(years)
+        return found
 
     def read_by(self, category_ids: Iterable[str]) -> set[str]:
         """Return these categories and all that their formulas have ever read, however indirectly."""

@@ -1,15 +1,21 @@
 """A submission's results: its official figures, and in their gaps whatever its methods can reconstruct."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from asfiled.domain.cells import Unknown
+from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG, potential
 from asfiled.domain.seals import REPORTED
 from asfiled.projections.results.methods import Methods, cells_of, end_of
 from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.sums import LATE_METHOD, LATE_SUM, RECONSTRUCTED, SUMS, Figures, Series
 from asfiled.projections.state.records import SubmissionRecord
+
+if TYPE_CHECKING:
+    from asfiled.domain.formulas.quantity import Quantity
+
+_WITHHELD = lacking("confidential")
 
 
 class Results(Figures):
@@ -60,12 +66,25 @@ class Results(Figures):
             return official
         if gas in self.methods.emitted(category_id, self.point):
             emission = self.methods.evaluator(self.point).emission(category_id, gas)
-            cells, origin = cells_of(category_id, emission, years), LATE_METHOD
+            cells, origin = self.method_cells(category_id, gas, emission, years), LATE_METHOD
         else:
             terms = [self.series(*term).origins for term in self.terms(category_id, gas)]
             years = [year for year in years if any(origins.get(year) in RECONSTRUCTED for origins in terms)]
             cells, origin = self.total(category_id, gas, years), LATE_SUM
         return Series(official.cells | cells, official.origins | dict.fromkeys(cells, origin))
+
+    def method_cells(
+        self, category_id: str, gas: str, emission: "Quantity", years: Sequence[int]
+    ) -> dict[int, Cell]:
+        """Return a method's result as this reader may know it in this submission."""
+        cells = cells_of(category_id, emission, years)
+        return cells | dict.fromkeys(self.withheld_years(category_id, gas) & cells.keys(), _WITHHELD)
+
+    def withheld_years(self, category_id: str, gas: str) -> set[int]:
+        """Return the years in which a reviewer gets no method's result: a seal has `C`, this no number."""
+        years = self.methods.confidential_figures.get((category_id, gas), set())
+        cells = self.official.series(category_id, gas).cells if years else {}
+        return {year for year in years if not isinstance(cells.get(year), float)}
 
     def rounding(self, category_id: str, gas: str) -> dict[int, float]:
         """Return how far each cell may be off because a file was saved with fewer digits."""

@@ -63,6 +63,9 @@ class Figures(ABC):
             )
         return series
 
+    def cells_kept(self) -> int:
+        return len(self._series) * len(self.years)
+
     def gases(self, category_id: str) -> tuple[str, ...]:
         """Return the gases that a category or its parts may have cells for, and then `GHG`."""
         if category_id not in self._gases:

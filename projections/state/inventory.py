@@ -1,7 +1,7 @@
 """One inventory's state: all that its events say, before anything is worked out from it."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeVar, cast
 
@@ -74,6 +74,8 @@ class InventoryState:
     fetch: FetchDocument | None = None
     conceals: bool = False
     """True in a reviewer's copy, in which confidential inputs show as `C`."""
+    confidential_figures: Callable[[], Mapping[tuple[str, str], Set[int]]] = dict
+    """In a reviewer's copy, gives the years in which each method's result is filed as `C`."""
 
     def document(self, name: str, kind: type[P], /) -> P:
         if name not in self.documents and self.fetch:

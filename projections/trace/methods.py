@@ -1,6 +1,5 @@
 """The part of a trace that lies within methods: formulas, inputs and their cells."""
 
-import re
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -15,7 +14,8 @@ from asfiled.domain.gases import unit_of
 from asfiled.domain.methods import CurrentDefinition
 from asfiled.domain.tables import Labels
 from asfiled.domain.text import in_language
-from asfiled.projections.results.methods import cells_of, dependencies, end_of, named_from
+from asfiled.projections.confidentiality.concealed_inputs import concealed_formula
+from asfiled.projections.results.methods import cells_of, end_of, named_from
 from asfiled.projections.rows import Row, cell_columns
 from asfiled.projections.trace.branches import Branch
 from asfiled.projections.trace.cells_read import cells_read
@@ -24,30 +24,23 @@ from asfiled.projections.view import InventoryView
 Places = NDArray[np.intp]
 """A row for each cell: its place on each axis, and last among the years read."""
 
-_NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_OPERAND = re.compile(
-    rf"""("[^"]*"|'[^']*')|(?<=[-+*/×÷−])(\s*){_NUMBER}|{_NUMBER}(?=\s*[-+*/×÷−])|^{_NUMBER}$"""
-)
-
 
 class MethodTracer:
     def __init__(self, view: InventoryView, submission: str, lang: str) -> None:
         self.view, self.lang = view, lang
         self.nodes = view.tree(submission).nodes
         self.evaluator = view.methods.evaluator(end_of(submission))
-        self.secrets = set(view.concealed_inputs)
+        self.secrets = view.concealed_inputs
         self._first: dict[tuple[Address, Blocks], Branch] = {}
 
     def emission(self, category_id: str, gas: str, year: int, *, filed: Cell | None = None) -> Branch:
         """Return what a category's method gives. `filed` is the reported figure that it stands beside."""
         cell = cells_of(category_id, self.evaluator.emission(category_id, gas), [year])[year]
         setting, address = self.evaluator.method_of(category_id).emissions[gas], (category_id, gas)
-        if self.view.state.conceals and isinstance(filed, str) and "C" in filed.split(","):
-            self.secrets.update(dependencies(self.evaluator, address))
         hidden = address in self.secrets
         row = {
             **self._defined(address, setting),
-            **self._set_by([_layer(setting, (), (), year)], hidden),
+            **self._set_by([*setting.layers()][::-1] if hidden else [_layer(setting, (), (), year)], hidden),
             **cell_columns("C" if hidden and filed is not None else cell, None),
             "kind": "method",
             "year": year,
@@ -71,7 +64,7 @@ class MethodTracer:
         branch = Branch(row, self._reads(address, setting, blocks))
         places = np.argwhere(marks)
         if address in self.secrets:
-            row |= cell_columns("C", None) | self._set_by(self._layers(address, years, places), True)
+            row |= cell_columns("C", None) | self._set_by([*setting.layers()][::-1], True)
             row["year"] = years[0] if len(years) == 1 else None
         elif len(places) == 1:
             row |= self._cell(address, years, places[0].tolist())
@@ -115,7 +108,7 @@ class MethodTracer:
     def _defined(self, address: Address, setting: CurrentDefinition) -> Row:
         formula = setting.definition.formula
         if formula and address in self.secrets:
-            formula = _OPERAND.sub(lambda found: found[1] or f"{found[2] or ''}C", formula.strip())
+            formula = concealed_formula(formula)
         return {
             "kind": "formula" if formula else "input",
             "category": self.nodes[address[0]].code,

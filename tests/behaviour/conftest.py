@@ -2,8 +2,6 @@ import pytest
 import yaml
 
 from asfiled.ledger.storage.store import Store
-from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
-from asfiled.projections.view import InventoryView
 
 
 @pytest.fixture
@@ -47,10 +45,5 @@ def file(books, write):
 
 @pytest.fixture
 def view(tmp_path):
-    """Give the books as a coordinator sees them, or as a reviewer does."""
-
-    def look(*, reviewer=False):
-        (whole,) = Store(str(tmp_path / "books.db")).views(None)
-        return InventoryView(reviewer_copy(whole.state, whole.state)) if reviewer else whole
-
-    return look
+    """Give the view of `books`, for the few calculations that no query shows by themselves."""
+    return lambda: Store(tmp_path / "books.db").views()[0]

@@ -2,9 +2,6 @@ import json
 
 import pytest
 
-from asfiled.projections.queries import check
-from asfiled.projections.queries.options import CheckOptions
-
 
 @pytest.fixture
 def found(books):
@@ -273,14 +270,13 @@ def test_a_note_can_be_added_to_a_filed_key_without_any_other_warning(books, fil
     assert books.check(2021).empty
 
 
-def test_no_message_gives_a_reviewer_a_confidential_value(record, file, view):
+def test_no_message_gives_a_reviewer_a_confidential_value(record, file, as_team, as_reviewer):
     fuel = "{unit: kt, confidential: true, by: plant, values: {Northworks: {2000-2005: 111, 2006-2011: 777}}}"
     record(2021, burning(fuel=fuel).replace("fuel * ef", "'sum(fuel, plant) * ef'"), years="2000-2011")
     file(2021, "1.A,CO2" + ",5" * 12)
-    whole, public = (
-        check.run(view(reviewer=flag), CheckOptions(submission=2021)).rows for flag in (False, True)
-    )
-    assert {row["rule"] for row in public} == {row["rule"] for row in whole} == {"method-gap", "series-break"}
+    whole, public = (ask("submissions/2021/check") for ask in (as_team, as_reviewer))
+    assert {row["rule"] for row in whole} == {"method-gap", "series-break"}
+    assert {row["rule"] for row in public} == {"method-gap"}
     telling = ["111", "777", "Northworks", "1,554", "+600%"]
     assert [word for word in telling if word in json.dumps(whole)] == telling
     assert [word for word in [*telling, "1549"] if word in json.dumps(public)] == []

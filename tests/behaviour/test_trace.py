@@ -4,8 +4,6 @@ import json
 import pytest
 
 import asfiled
-from asfiled.projections.queries import trace
-from asfiled.projections.queries.options import TraceOptions
 
 HERD = """
 category: 3.A
@@ -18,10 +16,10 @@ YEARLY = {year: float(year - 1990) for year in range(1995, 2003)}
 
 
 @pytest.fixture
-def rows(view):
-    def traced(category, submission, gas, year, *, reviewer=False, **more):
-        options = TraceOptions(category=category, submission=submission, gas=gas, year=year, **more)
-        return trace.run(view(reviewer=reviewer), options).rows
+def rows(as_team, as_reviewer):
+    def traced(category, submission, gas, year, *, reviewer=False, limit=None):
+        ask = as_reviewer if reviewer else as_team
+        return ask(f"categories/{category}/trace", submission=submission, gas=gas, year=year, nodes=limit)
 
     return traced
 

@@ -5,11 +5,6 @@ from math import hypot
 import pytest
 
 import asfiled
-from asfiled.ledger.storage.store import Store
-from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
-from asfiled.projections.queries import results
-from asfiled.projections.queries.options import ResultsOptions
-from asfiled.projections.view import InventoryView
 
 BOTH = pytest.mark.parametrize(
     "how", [{"uncertainty": True}, {"monte_carlo": 20_000}], ids=["approach 1", "draws"]
@@ -257,22 +252,18 @@ def test_an_input_drawn_beyond_rothcs_range_is_named(books, record):
     assert any("1.A:c" in note for note in drawn.attrs["notes"])
 
 
-def as_reviewer(tmp_path, draws, name=None):
-    (view,) = Store(str(tmp_path / "books.db")).views(None)
-    view = InventoryView(reviewer_copy(view.state, view.state))
-    options = ResultsOptions(submission=2020, quantity=name, uncertainty=True, monte_carlo=draws)
-    rows = results.run(view, options).rows
-    return {row["category"]: (row["uncertainty"], row["missing"]) for row in rows}
-
-
 @pytest.mark.parametrize("draws", [None, 20_000])
-def test_a_reviewer_cannot_solve_an_uncertainty_for_a_confidential_term(books, record, tmp_path, draws):
+def test_a_reviewer_cannot_solve_an_uncertainty_for_a_confidential_term(books, record, as_reviewer, draws):
+    def told(name=None):
+        rows = as_reviewer("submissions/2020/results", quantity=name, uncertainty=True, monte_carlo=draws)
+        return {row["category"]: (row["uncertainty"], row["missing"]) for row in rows}
+
     secret = ", confidential: true"
     record("1.A", "CO2: east + west", east=mass(30, 10) + secret, west=mass(10, 40) + secret)
     record("1.B", "CO2: clinker * f", clinker=mass(30, 3) + secret, f=factor(2, 4))
     books.seal(2020)
-    seen = as_reviewer(tmp_path, draws)
+    seen = told()
     assert seen["1.A"] == seen["1"] == seen["total-with-lulucf"] == (None, "1.A")
     assert seen["1.B"] == about(5)
-    assert as_reviewer(tmp_path, draws, "east") == {"1.A": (None, None)}
+    assert told("east") == {"1.A": (None, None)}
     assert found(books, "1.A") == exactly(12.5)

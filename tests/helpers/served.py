@@ -1,6 +1,7 @@
 """The service in this process, on a small made-up inventory."""
 
 from contextlib import contextmanager
+from functools import partial
 from types import SimpleNamespace
 
 from fastapi.testclient import TestClient
@@ -78,7 +79,7 @@ def serving(db, roles=ROLES):
     def client(role=None, name=None, **limits):
         token = role and app.state.service.access.create_token(name or ROLES[role], role, **limits)
         made = TestClient(app, headers={"Authorization": f"Bearer {token}"} if role else {})
-        made.token = token
+        made.token, made.ask = token, partial(_ask, made)
         return made
 
     try:
@@ -87,6 +88,13 @@ def serving(db, roles=ROLES):
     finally:
         store.close()
         _IDLE_APPS.append(app)
+
+
+def _ask(client, address, *, inventory="XYZ", **query):
+    given = {name: value for name, value in query.items() if value is not None}
+    response = client.get(f"/api/v1/inventories/{inventory}/{address}", params=given)
+    assert response.status_code == 200, response.text
+    return response.text if "format" in query else rows(response)
 
 
 def rows(response):

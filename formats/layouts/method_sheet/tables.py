@@ -1,6 +1,5 @@
 """A method's formulas and inputs as a sheet prints them, each with its unit and its source."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from math import ceil, isclose
 
@@ -15,12 +14,12 @@ from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
+from asfiled.projections.confidentiality.concealed_inputs import concealed_formula
 from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
 
 _YEARS_ACROSS, _LABELS_ACROSS = 10, 12
 _NO_UNIT = "1"
 _CELLS_ON_PAPER = 1500
-_NUMBER = re.compile(r'("[^"]*")|(?<![\w.])\.?\d[\d._]*(?:[eE][+-]?\d+)?')
 
 
 class MethodTables:
@@ -45,8 +44,7 @@ class MethodTables:
             if definition.formula is not None:
                 text = " ".join(definition.formula.split())
                 if self.is_hidden(term):
-                    # A factor written into the formula would give the confidential input away too.
-                    text = _NUMBER.sub(lambda found: found[1] or "C", text)
+                    text = concealed_formula(text)
                 yield Paragraph(f"{term.name} = {text}", "code")
                 yield from self._foot(term, inherit=False)
 

@@ -11,7 +11,6 @@ from asfiled.domain.gases import GASES
 from asfiled.domain.methods import CurrentDefinition, Method
 from asfiled.domain.revisions import CategoryChange, Definition
 from asfiled.projections.recalculation.stepwise import StepwiseReplay
-from asfiled.projections.results.methods import cells_of
 
 Steps = int
 """A set of revisions: bit n stands for the nth of `Subsets.revisions`."""
@@ -53,7 +52,7 @@ class Subsets:
         replay, address = self.replay, (self.category_id, gas)
         try:
             if self.definition(address, steps):
-                return cells_of(self.category_id, self.evaluator(steps).emission(*address), replay.years)
+                return replay.method_cells(*address, self.evaluator(steps).emission(*address))
         except Refusal:
             return dict.fromkeys(replay.years, UNKNOWN)
         if self.definition(address, 0) or any(write.step & steps for write in self.writes.get(address, ())):

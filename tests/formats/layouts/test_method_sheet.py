@@ -4,9 +4,7 @@ from pytest import approx
 
 from asfiled import Refusal
 from asfiled.formats.document import PAGE, SHEET, DocumentTable, Picture
-from asfiled.projections.confidentiality.reviewer_copy import reviewer_copy
 from asfiled.projections.queries.options import SheetOptions
-from asfiled.projections.view import InventoryView
 
 SECRET = """
     inventory: {id: XYZ}
@@ -115,15 +113,15 @@ def test_a_chosen_gas_brings_only_what_it_reads(demo_db):
 
 
 @pytest.mark.parametrize("submission", [2020, 2021])
-def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(books, write, tmp_path, submission):
+def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(
+    books, write, as_team, as_reviewer, submission
+):
     books.apply(write(SECRET))
     for name in (2020, 2021):
         books.seal(name)
-    view = view_of(tmp_path / "books.db")
     secrets = ["7,771", "7800", "0.512", "0.93"]
     own, reviewers = (
-        words(laid_out(v, SheetOptions(category="2.A", submission=submission)))
-        for v in (view, InventoryView(reviewer_copy(view.state, view.state)))
+        ask("categories/2.A/sheet", submission=submission, format="md") for ask in (as_team, as_reviewer)
     )
     assert [secret for secret in secrets if secret in own] == secrets
     assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []
