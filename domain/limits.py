@@ -31,6 +31,8 @@ IMPORT_FILES = 2_000
 WORKBOOK_BYTES = 128 << 20
 """Unpacked."""
 WORKBOOK_PARTS = 5_000
+BACKGROUND_ROWS = 2_000
+"""Labelled rows in one sheet of a background table. A longer one is named and passed over."""
 SHEET_CELLS = 5_000_000
 """Rows times columns, up to the last that hold anything, over all the sheets read."""
 SHEET_ROWS = 1_048_576

@@ -28,6 +28,9 @@ FUELS = (
 )
 """Matches the tables' fuels, as lower-case words. One template misspells `fuels`."""
 
+NOTHING_THERE = ("NO", "NA", "NA,NO")
+"""The keys of a row that is in the table only because the template has it."""
+
 EVERY_GAS = ""
 SEPARATOR = " / "
 PARTS_TOLERANCE = 1e-3
@@ -128,6 +131,7 @@ class Line(Struct, frozen=True, gc=False):
     mass: float | None = None
     """For a substance in a basket: its own mass in kt, to be weighed by other GWPs."""
     file: str = ""
+    sha256: str = ""
     late_at: str | None = None
     """When it was recorded, if that was after the seal."""
 
@@ -171,7 +175,12 @@ class Line(Struct, frozen=True, gc=False):
 
 
 def line_of(
-    row: LineRow, gas: str, potentials: Potentials, file: str = "", late_at: str | None = None
+    row: LineRow,
+    gas: str,
+    potentials: Potentials,
+    file: str = "",
+    sha256: str = "",
+    late_at: str | None = None,
 ) -> Line:
     """Return a row as a line of one gas. A substance that has no GWP has a blank emission."""
     own = {m.name: m for m in row.measures if not m.gas} | {m.name: m for m in row.measures if m.gas == gas}
@@ -185,7 +194,9 @@ def line_of(
     else:
         emission = _in_kt(given, potentials)
     value, unit = (activity.value, activity.unit) if activity else (None, "")
-    return Line(row, gas, value, unit, emission, _in_kt(own.get(RECOVERY), potentials), mass, file, late_at)
+    return Line(
+        row, gas, value, unit, emission, _in_kt(own.get(RECOVERY), potentials), mass, file, sha256, late_at
+    )
 
 
 def emission_in_kt(measure: Measure) -> Value:

@@ -11,6 +11,7 @@ from asfiled.api.pages.submission import breadcrumbs_to, submission_frame
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.common.numbers import figure
 from asfiled.formats.layouts.common.years import span
+from asfiled.formats.layouts.trace import filed_note, line_name
 from asfiled.projections.queries.options import TraceOptions
 from asfiled.projections.queries.trace import TraceAnswer, TraceNode, TraceRow
 
@@ -35,6 +36,8 @@ class TracedNode(NamedTuple):
     row: TraceRow
     beside: bool
     category: CategoryLink | None
+    caption: str
+    """What names a line, a measure or a filed note."""
     labels: str
     years: str
     value: ShownFigure | None
@@ -95,6 +98,7 @@ def _node(
         row,
         node.beside,
         category,
+        _caption(row),
         _labels(row),
         str(row["year"] or span(node.years or [])),
         _value(page, row),
@@ -105,6 +109,12 @@ def _node(
             for each in cells
         ],
     )
+
+
+def _caption(row: TraceRow) -> str:
+    if row["kind"] == "note":
+        return filed_note(row)
+    return line_name(row) if row["kind"] in ("line", "measure") else ""
 
 
 def _labels(row: TraceRow) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from asfiled.domain.cells import Cell, Unknown
+from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import SPECIES, find_gas, in_co2e_only, includes, split_gwp_set
+from asfiled.domain.limits import LARGEST_EMISSION
 from asfiled.domain.lines import (
     ACTIVITY,
     EMISSION,
@@ -80,6 +81,8 @@ class PlainLines:
         key = tuple(map(folded_label, path))
         for year, column, value in cells:
             assert not isinstance(value, Unknown)
+            if abs(amount(value)) >= LARGEST_EMISSION:
+                raise Refusal(tr("The number is too large to be real."), place=grid.place(row, column))
             here = address(row, column)
             if (first := self._cells.get(given := (code, key, folded_label(name), gas, year))) is not None:
                 what = ", ".join(filter(None, [code, SEPARATOR.join(path), name, gas, str(year)]))

@@ -10,6 +10,7 @@ from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
+from asfiled.formats.layouts.lines import measure_name
 from asfiled.language import join_list, join_sentences, tr, with_remark
 from asfiled.projections.queries.trace import TraceAnswer, TraceNode, TraceRow
 
@@ -50,6 +51,9 @@ class _Tree:
         if row["kind"] == "cut":
             yield TableRow([f"… {row['note']}"], "faint", indent)
             return
+        if row["kind"] == "note":
+            yield TableRow([filed_note(row)], "faint", indent)
+            return
         years = str(row["year"] or show_years(node.years or ()))
         entries: list[Entry] = [self._name(node), years, self._value(node), row["unit"], self._set_by(node)]
         yield TableRow(entries, "plain" if row["depth"] else "total", indent)
@@ -63,6 +67,8 @@ class _Tree:
         elsewhere = above is None or above["category"] != row["category"]
         if row["kind"] == "cell":
             return labels or str(row["name"])
+        if row["kind"] in ("line", "measure"):
+            return line_name(row)
         if node.beside:
             by_method = tr("For comparison, by its method")
             return by_method if row["kind"] == "method" else tr("For comparison, summed")
@@ -97,7 +103,7 @@ class _Tree:
             yield f"= {row['formula']}"
         if row["kind"] == "unreported":
             yield tr("not yet reported")
-        if row["kind"] in ("sum", "reported") and row["note"]:
+        if row["kind"] in ("sum", "reported", "line") and row["note"]:
             yield row["note"]
 
     def _set_by(self, node: TraceNode) -> str:
@@ -105,6 +111,8 @@ class _Tree:
         if row["kind"] == "reported":
             file = (row["file"], row["sha256"], join_sentences(f"({row['revision']})", row["reason"] or ""))
             return f"F{self._files.setdefault(file, len(self._files) + 1)} {row['cell'] or ''}".strip()
+        if row["kind"] in ("line", "measure"):
+            return self._line_cell(row)
         if row["kind"] == "sum":
             return tr("sum")
         cited, source = self.reasons.cite(node.revisions), (row["source"], row["note"])
@@ -112,6 +120,14 @@ class _Tree:
         if own_source and not (node.years is not None and len(node.revisions) > 1):
             return f"{cited} S{self._sources.setdefault(source, len(self._sources) + 1)}"
         return cited
+
+    def _line_cell(self, row: TraceRow) -> str:
+        """A line is nearly always in the file of its figure, which has a number already."""
+        if not row["file"]:
+            return ""
+        place = row["file"], row["sha256"]
+        file = next((known for known in self._files if known[:2] == place), (*place, ""))
+        return f"F{self._files.setdefault(file, len(self._files) + 1)} {row['cell']}"
 
     def files(self) -> Iterator[Block]:
         for (name, digest, imported), number in self._files.items():
@@ -121,6 +137,20 @@ class _Tree:
     def sources(self) -> Iterator[Block]:
         for (source, remark), number in self._sources.items():
             yield Paragraph(with_remark(source, remark or "") if source else remark or "", lead=f"S{number}")
+
+
+def line_name(row: TraceRow) -> str:
+    """Name a line, or one of its measures."""
+    if row["kind"] == "line":
+        return row["name"] or tr("The category as one line")
+    return with_remark(measure_name(str(row["name"])), row["title"] or "")
+
+
+def filed_note(row: TraceRow) -> str:
+    """Return a note of Table 9 or a documentation box, with where it stands."""
+    if row["name"] == "box":
+        return tr("Documentation box ({cell}): {text}", cell=row["cell"], text=row["note"])
+    return tr("Note on {key} ({cell}): {text}", key=row["name"], cell=row["cell"], text=row["note"])
 
 
 def _label(text: str) -> str:

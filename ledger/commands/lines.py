@@ -9,7 +9,7 @@ from asfiled.domain.cells import Cell
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import in_co2e_only
 from asfiled.domain.imports import PLAIN_TABLE, Filing, ImportedFile
-from asfiled.domain.lines import Background
+from asfiled.domain.lines import EMISSION, SEPARATOR, Background
 from asfiled.domain.subtotals import mark_lines
 from asfiled.language import ngettext, tr
 from asfiled.ledger.commands.imported_figures import Cells
@@ -59,6 +59,11 @@ def _with_lines_marked(
                 "Warning: the parts of {rows} do not add up to within 0.1 %, so each stays one line.",
                 rows=listed(not_adding_up),
             )
+        )
+    unused = (row for row in rows if row.path and all(each.name != EMISSION for each in row.measures))
+    if names := list(dict.fromkeys(f"{row.category} {SEPARATOR.join(row.path)}" for row in unused)):
+        messages.append(
+            tr("Warning: {rows} lack an emission in some year, and are no line then.", rows=listed(names))
         )
     return Background(rows)
 

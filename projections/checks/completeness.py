@@ -1,6 +1,6 @@
 """`unknown` and `key-without-note`: figures that are not there, and keys that do not say why."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
 from asfiled.domain.gases import GHG
@@ -98,6 +98,9 @@ def keys_without_notes(context: CheckContext) -> Iterator[Finding]:
         for lower in context.tree.descendants(category_id):
             below = context.results.series(lower, gas).cells
             used = {y: rest for y, keys in used.items() if (rest := keys - _keys(below.get(y)))}
+        if used:
+            noted = _keys_with_filed_notes(context, category_id, gas, used)
+            used = {year: keys - noted for year, keys in used.items() if keys - noted}
         if used and not _has_note(context, category_id, gas):
             named = [each for each in _NEED_NOTES if any(each in found for found in used.values())]
             values = {"keys": ", ".join(named), "years": show_years(used)}
@@ -108,6 +111,15 @@ def keys_without_notes(context: CheckContext) -> Iterator[Finding]:
 
 def _keys(cell: Cell | None) -> set[str]:
     return set(cell.split(",")).intersection(_NEED_NOTES) if isinstance(cell, str) else set()
+
+
+def _keys_with_filed_notes(
+    context: CheckContext, category_id: str, gas: str, years: Iterable[int]
+) -> set[str]:
+    """Return the keys that Table 9 explains in any of these years, for a category or one beneath it."""
+    lines = context.view.lines(context.record.id)
+    category_ids = (category_id, *context.tree.descendants(category_id))
+    return {note.kind for year in years for each in category_ids for note in lines.notes(each, gas, year)}
 
 
 def _has_note(context: CheckContext, category_id: str, gas: str) -> bool:

@@ -1,15 +1,20 @@
 """The `lines` query: the rows of a submission's background tables."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, TypedDict
 
 from asfiled.domain.gases import gas_order, unit_of
 from asfiled.domain.lines import ACTIVITY, EMISSION, RECOVERY, Line, Value
-from asfiled.projections.queries.answer import Answer
+from asfiled.projections.labels import Labels
+from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import LinesOptions
 from asfiled.projections.rows import Code, Column, Gas, Keys, Unit, Year, columns_of, example
 from asfiled.projections.standing import standing
+from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
+
+_ORDER = {ACTIVITY: 0, EMISSION: 1, RECOVERY: 2}
 
 
 class LineMeasureRow(TypedDict):
@@ -25,10 +30,12 @@ class LineMeasureRow(TypedDict):
     unit: Unit | None
 
 
-COLUMNS = columns_of(LineMeasureRow)
+@dataclass(eq=False, kw_only=True)
+class LinesAnswer(InventoryAnswer[LinesOptions, LineMeasureRow]):
+    submission: SubmissionRecord
 
 
-def run(view: InventoryView, options: LinesOptions) -> Answer[LineMeasureRow]:
+def run(view: InventoryView, options: LinesOptions) -> LinesAnswer:
     record, selection = view.state.submission(options.submission), options.selection
     lines, tree = view.lines(record.id), view.tree(record.id)
     by_category: dict[str, list[Line]] = {
@@ -39,13 +46,15 @@ def run(view: InventoryView, options: LinesOptions) -> Answer[LineMeasureRow]:
             if category_id in by_category and selection.among_gases([gas]):
                 by_category[category_id] += lines.of(category_id, gas, year)
     rows = [row for each, found in by_category.items() for row in _rows(tree.nodes[each].code, found)]
-    return Answer(
+    return LinesAnswer(
         "lines",
-        COLUMNS,
+        columns_of(LineMeasureRow),
         rows,
-        inventory=view.state.inventory,
         subject=(record.id,),
-        notes=standing(view, record),
+        notes=standing(view, record) + lines.late_notes({row["year"] for row in rows}),
+        options=options,
+        labels=Labels(view),
+        submission=record,
     )
 
 
@@ -56,7 +65,9 @@ def _rows(code: str, lines: list[Line]) -> Iterator[LineMeasureRow]:
         for measure, gas, value, unit in _measures(line):
             values.setdefault(line.name, {}).setdefault((measure, gas), {})[line.row.year, value, unit] = None
     for name, measures in values.items():
-        for (measure, gas), cells in measures.items():
+        for (measure, gas), cells in sorted(
+            measures.items(), key=lambda item: _ORDER.get(item[0][0], len(_ORDER))
+        ):
             for year, value, unit in cells:
                 yield {
                     "category": code,

@@ -136,7 +136,20 @@ def _figures(
         notes.append(
             Message("AR6 methane is taken as 27.9, with no split into fossil (29.8) and non-fossil (27.0).")
         )
-    return rows, notes
+    return rows, notes + (_filed_notes(view, record, rows) if selection.categories else [])
+
+
+def _filed_notes(view: InventoryView, record: SubmissionRecord, rows: list[ResultRow]) -> list[Text]:
+    """Return what Table 9 says of each series that is `NE` or `IE`, in the last year in which it is."""
+    if not record.lines:
+        return []
+    keyed = [row for row in rows if row["key"] and {"NE", "IE"} & set(row["key"].split(","))]
+    notes: list[Text] = []
+    for (code, gas), row in {(row["category"], str(row["gas"])): row for row in keyed}.items():
+        filed = view.lines(record.id).notes(view.index.ids[code], gas, row["year"])
+        for text, key in {each.text: each.kind for each in filed if each.kind in str(row["key"])}.items():
+            notes.append(Message("{code} {gas} is {key}: {text}", code=code, gas=gas, key=key, text=text))
+    return notes
 
 
 def _gases_left_out(view: InventoryView, record: SubmissionRecord) -> list[Text]:

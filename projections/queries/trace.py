@@ -7,6 +7,8 @@ A row's `kind` is one of:
 - `method`: what a category's method gives;
 - `unreported`: a figure that the submission has yet to give;
 - `formula` or `input`: with its value if one cell of it is read, and otherwise with `cell` rows beneath;
+- `line`: a row of a background table beneath the traced figure, with its `measure` rows beneath;
+- `note`: what Table 9 or a documentation box says of the traced figure;
 - `cut`: says in `note` what is left out here.
 """
 
@@ -26,6 +28,7 @@ from asfiled.projections.rows import Basis, Code, Column, Keys, LateAt, Reason, 
 from asfiled.projections.standing import standing
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.trace.branches import flatten
+from asfiled.projections.trace.lines import line_branches
 from asfiled.projections.trace.tracer import Tracer
 from asfiled.projections.view import InventoryView
 
@@ -90,9 +93,14 @@ def run(view: InventoryView, options: TraceOptions) -> TraceAnswer:
     gas = parse_gas(str(options.gas))
     year = _year_of(results, category_id, gas, options.year)
     root = Tracer(view, results, year, lang).figure(results, category_id, gas, top=True)
+    lines, beside = view.lines(record.id), root.open or list
+    if root.row["kind"] == "reported" and lines.records:
+        root.open = lambda: [*line_branches(lines, category_id, root.row), *beside()]
     nodes = [*map(_node, flatten(root, limit, lang))]
     rows = [node.row for node in nodes]
     notes = standing(view, record)
+    if any(row["kind"] in ("line", "note") for row in rows):
+        notes += lines.late_notes([year])
     if any(row["kind"] == "cut" for row in rows):
         notes.append(
             Message("The tree is cut where it says so. For more, trace a lower category or raise --limit.")

@@ -1,6 +1,6 @@
 """A submission's lines, tiers and filed notes. Each file's are fetched only when its year is asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +8,8 @@ from msgspec.structs import replace
 
 from asfiled.domain.lines import EVERY_GAS, Background, FiledNote, Line, LineRow, Tier, line_of
 from asfiled.domain.seals import METHOD
+from asfiled.domain.text import Text
+from asfiled.language import Message
 from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.sums import Figures
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
@@ -59,7 +61,9 @@ class SubmissionLines:
             return []
         record, potentials = given.record, self._submission.potentials
         late_at = self.late_at(record)
-        lines = [line_of(row, gas, potentials, record.file.name, late_at) for row in given.rows]
+        lines = [
+            line_of(row, gas, potentials, record.file.name, record.file.sha256, late_at) for row in given.rows
+        ]
         if len(lines) == 1 and not lines[0].row.path and lines[0].emission is None:
             figure = self._official.series(category_id, gas).cells.get(year)
             return [replace(lines[0], emission=figure)] if isinstance(figure, float | str) else lines
@@ -69,6 +73,18 @@ class SubmissionLines:
         """Return when a file's lines were recorded, if that was after the seal."""
         seal = self._submission.seal
         return record.recorded.at if seal and record.recorded.position > seal.position else None
+
+    def late_notes(self, years: Collection[int]) -> list[Text]:
+        """Return a note for each day on which lines of these years were added to the sealed submission."""
+        times = (self.late_at(each) for each in self.records if not set(each.years).isdisjoint(years))
+        return [
+            Message(
+                "Lines were added to submission {submission} late, on {date}.",
+                submission=self._submission.id,
+                date=day,
+            )
+            for day in dict.fromkeys(time[:10] for time in times if time)
+        ]
 
     def tier(self, category_id: str, gas: str, year: int) -> Tier | None:
         """Return what Summary 3 says of this very category. It goes no deeper than 1.A.1 or 4.A."""

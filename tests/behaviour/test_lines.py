@@ -1,8 +1,12 @@
 """Lines in plain tables: how they are read, replaced, withdrawn, copied and concealed. All are made up."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 from stores import ROOT
 
+import asfiled
 from asfiled.domain.errors import Refusal
 
 CASE = ROOT / "tests/cases/reasons"
@@ -41,8 +45,6 @@ def test_lines_are_listed_with_the_activity_that_serves_every_gas(cli):
 
 
 def test_lines_change_neither_the_figures_nor_the_digest(books, give, write, tmp_path):
-    import asfiled
-
     with asfiled.open(tmp_path / "other.db") as other:
         path = write("category,gas,unit,2000\n1.A.1,CO2,kt,150")
         without = other.import_(path, submission=2020, gwp="AR5", seal=True, inventory="XYZ")
@@ -59,6 +61,11 @@ def test_a_subtotal_is_not_listed_unless_its_parts_fall_short(books, give):
 def test_a_category_whose_lines_fall_short_is_itself_the_line(books, give):
     give(FIGURE, FUELS[0])
     assert emissions(books) == {"": 150}
+
+
+def test_activity_under_a_misspelt_name_is_pointed_out(give):
+    messages = give(FIGURE, *FUELS, "1.A.1,caol,activity,,TJ,1000").messages
+    assert any("1.A.1 caol" in message for message in messages)
 
 
 def test_an_import_replaces_the_lines_of_the_cells_that_it_gives_until_it_is_withdrawn(books, give):
@@ -131,3 +138,21 @@ def test_a_bad_line_is_refused_with_its_place(tmp_path, give, row, message):
     with pytest.raises(Refusal, match=message):
         give(FIGURE, *FUELS, row)
     assert not (tmp_path / "books.db").exists()
+
+
+def test_results_and_recalc_need_no_lines(books, give, tmp_path):
+    give(FIGURE, *FUELS, seal=True)
+    give("1.A.1,,,CO2,kt,95", FUELS[0], submission=2021)
+    with closing(sqlite3.connect(tmp_path / "books.db")) as store, store:
+        assert store.execute("DELETE FROM asfiled_read_entries WHERE key LIKE 'lines/%'").rowcount
+    with asfiled.open(tmp_path / "books.db") as ledger:
+        assert ledger.results(2021, category="1.A.1").value.tolist() == [95]
+        assert ledger.recalc(2020, 2021, category="1.A.1").difference.tolist() == [-55]
+
+
+def test_lines_survive_a_dump(books, give, tmp_path):
+    give(FIGURE, *FUELS, seal=True)
+    books.dump(tmp_path / "dump.jsonl")
+    with asfiled.open(tmp_path / "restored.db") as restored:
+        restored.restore(tmp_path / "dump.jsonl")
+        assert emissions(restored) == {"coal": 95, "gas": 55}

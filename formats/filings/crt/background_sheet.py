@@ -9,14 +9,17 @@ from typing import NamedTuple, cast
 from asfiled.domain.cells import add, amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import find_gas, includes
+from asfiled.domain.limits import BACKGROUND_ROWS, LARGEST_EMISSION
 from asfiled.domain.lines import ACTIVITY, EMISSION, RECOVERY, STOCK_CHANGE, Measure, Value, emission_in_kt
 from asfiled.formats.filings.crt.background_tables import BackgroundTable
 from asfiled.formats.filings.crt.sheets import END_OF_TABLE, bare, words_of
+from asfiled.formats.filings.year_columns import HEADING_ROWS
 from asfiled.formats.tables.cells import CellReader, tidy
 from asfiled.formats.tables.grid import Grid, Percent, Raw, column_letters
 from asfiled.language import tr
 
 _HEADING_DEPTH = 6
+_MOST_BLOCKS = 20
 _CORNER = re.compile(r"greenhouse gas source|(and )?(sink )?categories$|land use category$")
 _UNIT = re.compile(r"\((?P<a>[^0-9].*|10.*)\)|.*\((?P<b>kha)\)|(?P<c>%|(kg|t) N/y\w+)")
 _MIXES = {"hfcs": "HFCs", "pfcs": "PFCs", "hfcs and pfcs": "HFCs+PFCs"}
@@ -82,17 +85,17 @@ def find_substance(label: str) -> tuple[str, str] | None:
 
 def read_rows(grid: Grid, table: BackgroundTable, unreadable: list[str]) -> list[Row]:
     """Return a sheet's rows. A cell with no number or key is taken for a blank, and its place noted."""
-    corners = [
-        (number, column)
-        for number, row in enumerate(grid.rows)
-        for column, raw in enumerate(row[:4])
-        if isinstance(raw, str)
-        and raw[:12].casefold().lstrip().startswith("greenhouse")
-        and words_of(raw).startswith("greenhouse gas source")
-    ]
-    blocks = [_Block(grid, table, top, column, unreadable) for top, column in corners]
-    if blocks and not any(block.has_emissions for block in blocks):
-        raise Refusal(tr("No column is headed as emissions."), place=grid.place(corners[0][0]))
+    corners = (n for row in grid.rows[: 2 * HEADING_ROWS] for n, raw in enumerate(row) if _is_corner(raw))
+    labels = next(corners, None)
+    blocks = []
+    if labels is not None:
+        filled = [number for number, row in enumerate(grid.rows) if row[labels] != ""]
+        tops = [number for number in filled if _is_corner(grid.rows[number][labels])]
+        if len(filled) > BACKGROUND_ROWS or len(tops) > _MOST_BLOCKS:
+            raise Refusal(tr("It is far longer than any reporting table."))
+        blocks = [_Block(grid, table, top, labels, unreadable) for top in tops]
+    if not any(block.has_emissions for block in blocks):
+        raise Refusal(tr("No column is headed as emissions."))
     return [row for block in blocks if block.has_emissions for row in block.rows()]
 
 
@@ -244,11 +247,12 @@ class _Block:
         return measures
 
     def _value(self, raw: Raw, row: int, column: int) -> Value | None:
-        if isinstance(raw, float) and raw - raw == 0:
+        if isinstance(raw, float) and abs(raw) < LARGEST_EMISSION:
             return float(raw) + 0.0
         if raw not in self._texts:
             try:
-                cell = self._reader.read(raw)
+                if abs(amount(cell := self._reader.read(raw))) >= LARGEST_EMISSION:
+                    raise Refusal(tr("The number is too large to be real."))
             except Refusal:
                 self._unreadable.append(f"{self._grid.name} {_letters(column)}{row + 1}")
                 return None
@@ -257,6 +261,10 @@ class _Block:
 
 
 _letters = lru_cache(maxsize=256)(column_letters)
+
+
+def _is_corner(raw: Raw) -> bool:
+    return isinstance(raw, str) and raw[:40].lstrip().casefold().startswith("greenhouse gas source")
 
 
 def _is_label(raw: Raw) -> bool:

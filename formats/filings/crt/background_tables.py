@@ -49,6 +49,8 @@ class BackgroundTable:
     """Tells it from a table that has the same number in the other format."""
     shares_activity: bool = False
     """True if a row with no activity has that of the row above it in the outline."""
+    has_appendix: bool = False
+    """True if a second sheet holds only additional information."""
     substances: str = ""
     """Where a table of fluorinated gases names them: in `rows` or `columns`."""
 
@@ -85,8 +87,10 @@ TABLES = (
     BackgroundTable(r"2\(I\)\.? ?A", "2", {"": r"quantity \| kt"}),
     SUBSTANCES,
     SUBSTANCES_BY_USE,
-    BackgroundTable(r"3\.A", "3.A", _ANIMALS, parameters="gross energy|conversion rate"),
-    BackgroundTable(r"3\.B\(a\)", "3.B", _ANIMALS, parameters="animal mass|daily excretion|potential"),
+    BackgroundTable(r"3\.A", "3.A", _ANIMALS, parameters="gross energy|conversion rate", has_appendix=True),
+    BackgroundTable(
+        r"3\.B\(a\)", "3.B", _ANIMALS, parameters="animal mass|daily excretion|potential", has_appendix=True
+    ),
     BackgroundTable(
         r"3\.B\(b\)",
         "3.B",
@@ -167,6 +171,7 @@ TABLES = (
         parameters="gains|losses|half life",
         headings="^total hwp|^hwp produced",
         total="^total$",
+        has_appendix=True,
     ),
     BackgroundTable(r"5\.A", "5.A", {"": "annual waste(?!.*mcf)"}, parameters="mcf|docf"),
     BackgroundTable(r"5\.B", "5.B", {"": "annual waste"}),

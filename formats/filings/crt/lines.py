@@ -14,6 +14,7 @@ from asfiled.domain.imports import FiledSeries
 from asfiled.domain.lines import (
     EMISSION,
     FUELS,
+    NOTHING_THERE,
     PARTS_TOLERANCE,
     POOLS,
     LineRow,
@@ -64,7 +65,7 @@ class WorkbookLines:
         }
         by_table: dict[BackgroundTable, list[TitledSheet]] = {table: [] for table in TABLES}
         for sheet in sorted(sheets, key=lambda sheet: (sheet.title.split()[1:2], sheet.part)):
-            if table := table_of(sheet):
+            if (table := table_of(sheet)) and not (table.has_appendix and sheet.part > 1):
                 by_table[table].append(sheet)
         placed = {table: self._place(table, its_sheets) for table, its_sheets in by_table.items()}
         _choose_substances(placed[SUBSTANCES], placed[SUBSTANCES_BY_USE])
@@ -107,7 +108,7 @@ class WorkbookLines:
             measures = tuple(m for m in row.measures if not m.gas or m.gas in emitted)
             has_number = any(isinstance(row.emissions[name], float) for name in emitted)
             if substance:
-                if not has_number and (not lines or row.emissions[substance] in ("NO", "NA", "NA,NO")):
+                if not has_number and (not lines or row.emissions[substance] in NOTHING_THERE):
                     continue
                 measures = tuple(replace(m, gas=_gas(substance)) for m in measures if m.gas)
                 path, group = (*path, substance), substance

@@ -85,6 +85,8 @@ class WorkbookNotes:
                 cells = {heading: row[column] for heading, column in columns.items()}
                 if named := bare(cells["ghg"]):  # A blank is the gas of the row above.
                     gas = (find_substance(named) or ("", find_gas(named) or ""))[1]
+                    if not gas and "carbon stock" in _words(str(cells["source sink category"])[:199]):
+                        gas = "CO2"  # The CRF says `no gas` of a carbon pool.
                 subject = tidy(str(cells["source sink category"]).strip().partition("\n")[0])
                 if "." not in self._category(subject):  # Some name the sector alone, and the category next.
                     next_step = tidy(cells.get("allocation as per ipcc guidelines", ""))
@@ -120,16 +122,15 @@ class WorkbookNotes:
     def _box(self, sheet: TitledSheet) -> Iterator[FiledNote]:
         """A CRF has a row for each category's text. A CRT has one text, after the box's instructions."""
         table = re.match(r"(?i)table ?([1-5](?:\.[A-Z](?![-–])(?:\.[12])?)?)(?![0-9])", sheet.title)
-        rows = sheet.grid.rows
-        starts = (
-            n for n, row in enumerate(rows) for raw in row[:3] if isinstance(raw, str) and _BOX.match(raw)
-        )
+        left = next(n for n, raw in enumerate(sheet.grid.rows[sheet.title_row]) if tidy(raw))
+        rows = [row[: left + 3] for row in sheet.grid.rows]
+        starts = (n for n, row in enumerate(rows) for raw in row if isinstance(raw, str) and _BOX.match(raw))
         if not table or (start := next(starts, None)) is None:
             return
         in_instruction = False
         for number, row in enumerate(rows[start:], start):
             if not (
-                texts := [(column, text) for column, raw in enumerate(row[:3]) if raw and (text := tidy(raw))]
+                texts := [(column, text) for column, raw in enumerate(row) if raw and (text := tidy(raw))]
             ):
                 continue
             column, text = texts[0]

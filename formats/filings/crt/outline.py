@@ -7,6 +7,7 @@ levels and the arithmetic do: a row that equals the sum of those after it is the
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from asfiled.domain.cells import amount
@@ -29,6 +30,7 @@ _TWO_NUMBERS = re.compile(r"(?P<numbers>[0-9]\.[0-9])\.? (?P<name>\D.*)")
 _named_part = lru_cache(maxsize=1 << 13)(named_part)
 _EXACT = 1e-6
 _MOST_PARTS = 200
+_DEEPEST = 12
 
 
 class _Open(NamedTuple):
@@ -101,7 +103,7 @@ class _Outline:
         return True
 
     def _marked(self, row: Row) -> bool:
-        if row.is_subdivision or not (match := _MARKER.fullmatch(row.name)):
+        if row.is_subdivision or len(self._open) > _DEEPEST or not (match := _MARKER.fullmatch(row.name)):
             return False
         marker = match["marker"]
         style = "1" if marker.isdecimal() else "A" if marker.isupper() else "a"
@@ -215,16 +217,22 @@ def _levels(rows: Sequence[Row], table: BackgroundTable) -> dict[Row, int]:
 def _nested(rows: Sequence[Row], table: BackgroundTable, *, flat: bool) -> list[Row]:
     """Go upwards, giving each row the following ones that are its parts. `flat` rows add up as they are."""
     levels = _levels(rows, table)
+    heights: dict[Row, int] = {}
     after: list[Row] = []  # The nearest is last.
     for row in reversed(rows):
         following = after[: -_MOST_PARTS - 1 : -1]
-        count = 0 if flat else _parts_that_add_up(row, following)
+        following = list(takewhile(lambda each: heights[each] < _DEEPEST, following))
+        is_one_fuel = (
+            FUELS in table.levels and levels[row] == 0 and not row.name.casefold().startswith("other")
+        )
+        count = 0 if flat or is_one_fuel else _parts_that_add_up(row, following)
         takes_numbers = not flat and not count and (_has_number(row) or "C" in row.emissions.values())
         for other in following[count:]:
             if levels[other] <= levels[row] or (_has_number(other) and not takes_numbers):
                 break
             count += 1
         row.children = following[:count]
+        heights[row] = 1 + max((heights[child] for child in row.children), default=0)
         after[len(after) - count :] = [row]
     return after[::-1]
 
