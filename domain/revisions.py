@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
-from asfiled.domain.payloads import Payload
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG, includes
+from asfiled.domain.payloads import Payload, Since
 from asfiled.domain.tables import Table
 from asfiled.domain.text import Text
+from asfiled.language import tr
 
 BASELINE = "baseline"
 KINDS = (
@@ -19,6 +23,10 @@ KINDS = (
     BASELINE,
 )
 ROLES = ("emission-factor", "activity-data")
+DRIVERS = ("activity", "factor", "recovery", "added", "removed", "undivided")
+"""The drivers that a reason can explain."""
+ALL_GASES = "all"
+"""The key of `drivers` that are not given by gas."""
 
 
 class Definition(Payload, frozen=True, kw_only=True):
@@ -41,6 +49,15 @@ class Definition(Payload, frozen=True, kw_only=True):
     note: Text = {}
 
 
+class DeclaredEffects(Payload, frozen=True, kw_only=True):
+    """How much an expert says that a reason moved one gas."""
+
+    values: Mapping[int, float]
+    """By year, in kt."""
+    co2e: bool = False
+    """True for CO2e by the GWPs of the revision's submission, and false for the gas's own mass."""
+
+
 class CategoryChange(Payload, frozen=True, kw_only=True):
     """What a revision does to one category."""
 
@@ -55,6 +72,14 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
     code: str | None = None
     """With `parent`, moves the category from the revision's submission on."""
     parent: str | None = None
+    drivers: Annotated[Mapping[str, tuple[str, ...]], Since(2)] = {}
+    """The drivers that it explains, by gas or under `ALL_GASES`."""
+    lines: Annotated[tuple[str, ...], Since(2)] = ()
+    """Narrows `drivers` to these lines, each named by its path. Empty means all."""
+    effects: Annotated[Mapping[str, DeclaredEffects] | None, Since(2)] = None
+    """By gas. Empty for `effects: none`."""
+    beneath: Annotated[bool, Since(2)] = True
+    """False if it covers only what the category changed beyond its parts."""
 
     @property
     def has_numbers(self) -> bool:
@@ -69,6 +94,47 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
     def moves(self) -> bool:
         return self.code is not None or self.parent is not None
 
+    @property
+    def has_amounts(self) -> bool:
+        """True if it says how much it explains, by `drivers` or `effects`. That may be nothing."""
+        return bool(self.drivers) or self.effects is not None
+
+    def drivers_of(self, gas: str) -> tuple[str, ...]:
+        """Return the drivers that it names for a gas. Beside `effects`, drivers for all gases are theirs."""
+        groups = [group for group in self.drivers if group != GHG and includes(group, gas)]
+        groups += [GHG] if gas == GHG else []
+        if self.effects is None or gas in self.effects:
+            groups.append(ALL_GASES)
+        return tuple(dict.fromkeys(driver for group in groups for driver in self.drivers.get(group, ())))
+
+    def check_amounts(self, *, baseline: bool) -> None:
+        """Refuse `drivers`, `lines`, `effects` and `beneath` where they contradict the rest of the change."""
+        if (self.has_amounts or not self.beneath) and (self.has_numbers or baseline):
+            raise Refusal(
+                tr("A baseline is never a cause, so it has no amounts.")
+                if baseline
+                else tr("The effect of inputs, formulas and emissions is computed, and cannot be given too."),
+                tr("Leave out `drivers`, `effects` and `beneath`, or give them in a revision of their own."),
+            )
+        if self.lines and not self.drivers:
+            raise Refusal(tr("`lines` goes only with `drivers`."), tr("Name the drivers that it explains."))
+        if self.effects == {} and self.drivers:
+            raise Refusal(
+                tr("With `effects: none` a revision explains no drivers."), tr("Leave out one of the two.")
+            )
+        for gas, declared in (self.effects or {}).items():
+            if len(self.drivers_of(gas)) > 1 or (self.drivers_of(gas) and len(self.lines) > 1):
+                raise Refusal(
+                    tr("The effects on {gas} can be taken out of only one driver and one line.", gas=gas),
+                    tr("Record a revision for each, or leave out `drivers` and `lines`."),
+                )
+            named = not self.gases or any(includes(group, gas) for group in self.gases)
+            if not named or (self.years and not declared.values.keys() <= set(self.years)):
+                raise Refusal(
+                    tr("The effects on {gas} lie outside the revision's `gases` or `years`.", gas=gas),
+                    tr("Leave those two out: `effects` names its own gases and years."),
+                )
+
 
 class RevisionHeader(Payload, frozen=True, kw_only=True):
     """What a revision says of itself, the same on every category that it touches."""
@@ -81,6 +147,8 @@ class RevisionHeader(Payload, frozen=True, kw_only=True):
     author: str | None = None
     prompted_by: Text = {}
     replaces: str | None = None
+    as_of: Annotated[int | None, Since(2)] = None
+    """How many events the inventory had when its author saw the figures, if that was before its recording."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, 
 from asfiled.domain.declarations import CategoryDetails
 from asfiled.domain.errors import Conflict, NotFound, Refusal
 from asfiled.domain.identifiers import TOTALS, parse_code
-from asfiled.domain.revisions import CategoryChange, RevisionHeader
+from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
 from asfiled.domain.text import Text
 from asfiled.language import tr
 
@@ -90,6 +90,7 @@ class Category(Aggregate):
 
     def revise(self, heading: RevisionHeader, change: CategoryChange, reads: list[str], by: Metadata) -> None:
         require_reason(heading.reason)
+        change.check_amounts(baseline=BASELINE in heading.kinds)
         if self.in_force.get(heading.id):
             raise Conflict(
                 f"Revision {heading.id} touches {self.category_id} twice.", "Join the two changes."
