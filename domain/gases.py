@@ -84,10 +84,14 @@ def in_co2e_only(gas: str) -> bool:
     return gas == GHG or gas in BASKETS
 
 
+def basket_of(gas: str) -> str:
+    """Return `HFCs` for an HFC and `PFCs` for a PFC, and any other gas as it is."""
+    return "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in _PFCS else gas
+
+
 def includes(group: str, gas: str) -> bool:
     """Tell whether a gas is the one named or part of it, as HFC-23 is of `HFCs` and every gas of `GHG`."""
-    family = "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in _PFCS else gas
-    return group in (gas, family, GHG)
+    return group in (gas, basket_of(gas), GHG)
 
 
 def unit_of(gas: str) -> str:

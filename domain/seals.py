@@ -14,6 +14,8 @@ RULES = 2
 
 # Where a sealed cell comes from: an import, its method, its parts, or a series that was not carried on.
 REPORTED, METHOD, SUM, VANISHED = "r", "m", "s", "v"
+SUM_WITH_REMAINDER = "k"
+"""In a resubmission: a filed parent that is summed again, and keeps what it held beyond its parts."""
 
 
 class SealedNode(NamedTuple):

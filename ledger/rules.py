@@ -8,7 +8,7 @@ from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import submission_order
-from asfiled.domain.seals import METHOD, SUM
+from asfiled.domain.seals import METHOD, REPORTED
 from asfiled.domain.tolerances import UNIT_CONVERSION
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.results.methods import cells_of, end_of
@@ -67,16 +67,16 @@ def check_held_figures(view: InventoryView, category_ids: Iterable[str], since: 
         for category_id in sorted(category_ids):
             for gas in held.gases(category_id):
                 cells, origins = held.series(category_id, gas)
-                years = [
-                    y for y, o in origins.items() if o in (METHOD, SUM) and not isinstance(cells[y], Unknown)
-                ]
+                years = [y for y, o in origins.items() if o != REPORTED and not isinstance(cells[y], Unknown)]
                 now: dict[int, Cell] = {}
                 if years and gas in view.methods.emitted(category_id, point):
                     now = cells_of(
                         category_id, view.methods.evaluator(point).emission(category_id, gas), years
                     )
                 for year in years:
-                    binding = origins[year] == METHOD or not isinstance(now.get(year, Unknown()), Unknown)
+                    given = now.get(year, Unknown())
+                    yields = isinstance(given, str) and isinstance(cells[year], float)
+                    binding = origins[year] == METHOD or not (yields or isinstance(given, Unknown))
                     if binding and not same(cells[year], now.get(year)):
                         place = f"{held.tree.nodes[category_id].code} {gas} {year}"
                         raise seal_conflict(

@@ -45,6 +45,7 @@ class InventoryView:
         self._reported: dict[Any, Reported] = {}
         self._lines: dict[Any, SubmissionLines] = {}
         self._official: dict[Any, Figures] = {}
+        self._reworked: dict[Any, Figures] = {}
         self._results: dict[Any, Results] = {}
         self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
         self._attributions: LRUCache[Any, Attribution] = LRUCache(_COMPARISONS_KEPT)
@@ -108,7 +109,24 @@ class InventoryView:
             self.reported(submission),
             self.methods,
             self.official,
+            self.reworked,
             complete=complete,
+        )
+
+    @cachedmethod(lambda self: self._reworked)
+    def reworked(self, submission: str) -> Figures:
+        """Work a submission out afresh from all that is on record for it, whatever its seal holds."""
+        record = self.state.submissions[submission]
+        return DraftFigures(
+            self.state,
+            record,
+            build_tree(self.state, self.index, record, {}),
+            self.reported(submission),
+            self.methods,
+            self.official,
+            self.reworked,
+            complete=True,
+            late_methods=True,
         )
 
     @cachedmethod(lambda self: self._results)

@@ -5,12 +5,10 @@ from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.language import tr
 
-WITH_INDIRECT = {
-    WITH_LULUCF: "total-with-lulucf-and-indirect-co2",
-    WITHOUT_LULUCF: "total-without-lulucf-with-indirect-co2",
-}
+WITH_INDIRECT = {total: code for code, total in TOTALS_WITH_INDIRECT_CO2.items()}
 
 _TOTAL = re.compile(
     r"\b((sub|grand|national)?total(s|e|es|en)?|totx\w*|sum|summe"

@@ -10,10 +10,9 @@ from dataclasses import replace
 from functools import lru_cache
 from unicodedata import normalize
 
-from asfiled.domain.declarations import Memo
-from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, prefixes
 from asfiled.domain.imports import FiledCategory
+from asfiled.domain.memo_items import memo_by_code
 from asfiled.domain.schemes import BUNKERS, lulucf_codes
 from asfiled.formats.filings.totals import WITH_INDIRECT, national_total
 from asfiled.language import Message
@@ -148,13 +147,6 @@ def code_from_name(name: str, parent: str = "") -> str:
     return f"{parent}.{slug}" if parent else slug
 
 
-def _memo(standard: str) -> Memo | None:
-    if standard in ("1.AB", "1.AC", "1.AD", "1.D"):
-        return True
-    # The all-gas figure filed for biogenic waste includes its CO2, which the waste sector leaves out.
-    return ("CO2", GHG) if standard in ("5.C.1.a", "5.C.2.a") else None
-
-
 def filed_category(
     code: str,
     name: str,
@@ -173,7 +165,7 @@ def filed_category(
         parent = ""
     if _RENUMBERED.fullmatch(standard):  # Lets a file of 2017 meet files that carry no ids.
         source_ids = (*source_ids, f"unfccc-code:{standard}")
-    memo = True if apart else _memo(standard)
+    memo = True if apart else memo_by_code(standard, standard.rpartition(".")[0]) or None
     # The files give these totals in CO2 and in all gases only, so their gases must never be summed.
     partial = True if code in WITH_INDIRECT.values() else None
     return FiledCategory(

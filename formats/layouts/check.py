@@ -14,6 +14,8 @@ from asfiled.projections.queries.check import CheckAnswer, WordedFinding
 _TITLES = {
     "unexplained-recalculation": Message("Changes with no cause"),
     "unknown": Message("Figures that cannot be had"),
+    "not-in-total": Message("Numbers left out of the total"),
+    "counted-twice": Message("Numbers counted twice"),
     "method-gap": Message("Reported figures that their method does not give"),
     "parent-mismatch": Message("Reported figures that are not the sum of their parts"),
     "series-break": Message("Jumps in a series"),
@@ -22,6 +24,7 @@ _TITLES = {
     "reallocation-imbalance": Message("Reallocations that do not net to zero"),
     "key-without-note": Message("NE or IE with no note"),
     "negative-emission": Message("Negative emissions"),
+    "old-seal": Message("Sealed under earlier rules"),
 }
 _ON_SCREEN = {"error": 20, "warning": 10}
 _GROUPS_ON_SCREEN = 15

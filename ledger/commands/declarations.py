@@ -1,6 +1,7 @@
 """Records what revision files declare: the inventory, its submissions and its categories."""
 
 from asfiled.domain.aggregates import Category, Inventory, Submission
+from asfiled.domain.codes import match_key, standard_spelling
 from asfiled.domain.declarations import (
     CategoryDeclaration,
     CategoryDetails,
@@ -12,6 +13,7 @@ from asfiled.domain.declarations import (
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GWP_SETS, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
+from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2
 from asfiled.ledger.rules import check_placement, check_trees, resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.state.records import SubmissionRecord
@@ -30,10 +32,14 @@ def declare(work: UnitOfWork, batch: RevisionBatch) -> list[str]:
                 inventory.describe(InventoryDetails(name=named.name, partial=named.partial), work.by)
     in_order = sorted(batch.submissions, key=lambda each: submission_order(each.id))
     messages = [message for each in in_order if (message := _declare_submission(work, each))]
-    category_ids = work.view.index.ids
-    placed = [
-        (each, fields) for each in batch.categories if (fields := _declare_category(work, each, category_ids))
-    ]
+    index, new, placed = work.view.index, dict[str, str](), []
+    for each in batch.categories:
+        category_id = index.get(each.code) or new.setdefault(
+            match_key(each.code), standard_spelling(each.code)
+        )
+        if fields := _declare_category(work, category_id, each):
+            placed.append((each, fields))
+    add_totals_with_indirect_co2(work)
     for each, _ in placed:
         try:
             if each.parent:
@@ -49,9 +55,7 @@ def declare(work: UnitOfWork, batch: RevisionBatch) -> list[str]:
     return messages
 
 
-def _declare_category(
-    work: UnitOfWork, declared: CategoryDeclaration, category_ids: dict[str, str]
-) -> list[str]:
+def _declare_category(work: UnitOfWork, category_id: str, declared: CategoryDeclaration) -> list[str]:
     """Return the fields by which the declaration newly places the category."""
     details = CategoryDetails(
         parent=declared.parent,
@@ -60,7 +64,6 @@ def _declare_category(
         partial=declared.partial,
         name=declared.name,
     )
-    category_id = category_ids.get(declared.code, declared.code)
     new = work.describe_category(category_id, details)
     if not work.state.categories[category_id].declared_in:
         # It now stays, whatever becomes of the import that brought it.

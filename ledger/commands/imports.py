@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from asfiled.domain.aggregates import Inventory, Submission
+from asfiled.domain.codes import match_key
 from asfiled.domain.declarations import CategoryDetails, SubmissionDeclaration
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.gases import GHG, SPECIES, split_gwp_set
@@ -16,6 +17,7 @@ from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
 from asfiled.ledger.commands.lines import are_on_record, lines_of, report_lines
+from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2, memo_item_messages
 from asfiled.ledger.commands.submissions import seal
 from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome, counted
@@ -148,7 +150,8 @@ def _report(
                 submission=record.id,
             )
         )
-    outcome.messages += _warnings(work, record)
+    unflagged = (each for each, _ in cells if each not in placements or placements[each].memo is None)
+    outcome.messages += [*memo_item_messages(work, record.id, unflagged), *_warnings(work, record)]
 
 
 def _warnings(work: UnitOfWork, record: SubmissionRecord) -> list[str]:
@@ -199,7 +202,8 @@ def _place_categories(
     work: UnitOfWork, filings: Sequence[Filing]
 ) -> tuple[dict[str, str], dict[str, Placement]]:
     """Match the files' categories with ours, or create them. Return ids by code and placements by id."""
-    known = work.view.index.ids
+    index = work.view.index
+    known, new = index.ids, dict[str, str]()
     by_source = {
         source: known[category_id]
         for category_id, record in work.state.categories.items()
@@ -212,8 +216,9 @@ def _place_categories(
         taken: dict[str, str] = {}
         for code, category in (named | {each.code: each for each in filing.categories}).items():
             matches = (by_source[source] for source in category.source_ids if source in by_source)
-            category_id = category_ids.setdefault(code, known.get(code) or next(matches, code))
-            if taken.setdefault(category_id, code) != code:
+            category_id = known.get(code) or next(matches, None) or index.get(code)
+            category_id = category_ids.setdefault(code, category_id or new.setdefault(match_key(code), code))
+            if match_key(taken.setdefault(category_id, code)) != match_key(code):
                 cause = f"{taken[category_id]} and {code} are one category here, but the file has both."
                 raise Refusal(cause, "Keep one of them, or withdraw the move.", place=filing.file)
             if category_id not in TOTALS and (category_id not in filed or category != named.get(code)):
@@ -227,13 +232,14 @@ def _place_categories(
         work.describe_category(category_id, CategoryDetails(name=name, codes=codes, source_ids=sources))
         placement = Placement(
             code=category.code,
-            parent=category.parent and (category_ids.get(category.parent) or known.get(category.parent)),
+            parent=category.parent and (category_ids.get(category.parent) or index.get(category.parent)),
             memo=tuple(sorted(category.memo)) if isinstance(category.memo, tuple) else category.memo,
             lulucf=category.lulucf,
             partial=category.partial,
         )
         if placement != Placement(code=category.code) or work.state.categories[category_id].codes:
             placements[category_id] = placement
+    add_totals_with_indirect_co2(work)
     return category_ids, placements
 
 

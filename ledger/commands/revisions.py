@@ -7,6 +7,7 @@ from itertools import count
 from msgspec.structs import replace
 
 from asfiled.domain.aggregates import Category
+from asfiled.domain.codes import standard_spelling
 from asfiled.domain.declarations import CategoryDetails, RevisionBatch
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.formulas.parser import Ref, parse_formula, references
@@ -20,6 +21,7 @@ from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import declare
 from asfiled.ledger.commands.differences import first_difference
 from asfiled.ledger.commands.imports import annotate_import, withdraw_import
+from asfiled.ledger.commands.memo_items import memo_item_messages
 from asfiled.ledger.outcomes import Outcome, counted
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.results.methods import end_of
@@ -61,6 +63,10 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
             f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
         )
     outcome.messages += _marked_emissions(records)
+    if emitting := [record for record in records if any(each.emissions for each in record.changes.values())]:
+        ids = work.view.index.ids
+        given = (ids[name] for record in emitting for name, each in record.changes.items() if each.emissions)
+        outcome.messages += memo_item_messages(work, emitting[-1].submission, given)
     if outcome.skipped:
         outcome.messages.append(f"Skipped {counted(len(outcome.skipped), 'revision')} already on record.")
     if not records and work.events and not outcome.messages:
@@ -158,7 +164,9 @@ def _by_category(index: CategoryIndex, revision: Revision) -> dict[str, Category
     for change in revision.changes:
         if (category_id := index.find(change.category)) in changes:
             raise Refusal(f"The revision names {change.category} twice.", "Join the two changes.")
-        changes[category_id] = replace(change, category=category_id)
+        changes[category_id] = replace(
+            change, category=category_id, code=change.code and standard_spelling(change.code)
+        )
     return changes
 
 
@@ -212,7 +220,7 @@ def _record(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryCha
             work.describe_category(category_id, CategoryDetails())
         with work.change(Category, category_id) as category:
             category.revise(revision.heading, change, _reads(revision, given), work.by)
-            if change.code and (other := work.view.index.ids.get(change.code, category_id)) != category_id:
+            if change.code and (other := work.view.index.get(change.code) or category_id) != category_id:
                 rules.check_merger(work.view, category_id, other, "")
 
 

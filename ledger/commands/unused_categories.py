@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from asfiled.domain.aggregates import Category
 from asfiled.domain.identifiers import prefixes
+from asfiled.domain.memo_items import INDIRECT_CO2, TOTALS_WITH_INDIRECT_CO2
 from asfiled.language import ngettext
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.state.inventory import InventoryState
@@ -23,7 +24,8 @@ def drop_unused_categories(work: UnitOfWork) -> list[str]:
     if not unused:
         return []
     for code, position in _codes_in_use(state):
-        unused.pop(ids.get(code, code), None)
+        for needed in (code, *(TOTALS_WITH_INDIRECT_CO2 if code == INDIRECT_CO2 else ())):
+            unused.pop(ids.get(needed, needed), None)
         # Whatever came after a category above it was placed beneath that one.
         for above in (ids.get(prefix, prefix) for prefix in prefixes(code)):
             if unused.get(above, position) < position:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 
-from asfiled.domain.cells import Cell, Unknown, amount
+from asfiled.domain.cells import Cell, Unknown, amount, is_confidential
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.seals import REPORTED
 from asfiled.domain.tolerances import AGREEMENT, ROUNDED_FIGURE
 from asfiled.language import Message
-from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent, total_within
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent
 from asfiled.projections.results.methods import cells_of
 
 Gaps = dict[int, tuple[Cell, Cell]]
@@ -57,7 +57,7 @@ def method_gaps(context: CheckContext) -> Iterator[Finding]:
                 year: (cell, given[year])
                 for year, cell in filed.items()
                 if not isinstance(given[year], Unknown)
-                and not _confidential(cell)
+                and not is_confidential(cell)
                 and abs(amount(cell) - amount(given[year])) > _tolerance(cell) + cut.get(year, 0)
             }
             if gaps and (category_id, gas) in context.view.concealed_inputs:
@@ -69,7 +69,7 @@ def method_gaps(context: CheckContext) -> Iterator[Finding]:
 def parent_mismatches(context: CheckContext) -> Iterator[Finding]:
     mismatches = cache(lambda category_id, gas: dict(_unequal_sums(context, category_id, gas)))
     for category_id, gas in context.series():
-        if total_within(context.tree, category_id) or not (gaps := mismatches(category_id, gas)):
+        if not (gaps := mismatches(category_id, gas)):
             continue
         by_gas = any(part == category_id for part, _ in context.results.official.terms(category_id, gas))
         # A `GHG` repeats its parts' gaps against their gases, and one total those of the other.
@@ -86,7 +86,7 @@ def _unequal_sums(
     context: CheckContext, category_id: str, gas: str
 ) -> Iterator[tuple[int, tuple[Cell, Cell]]]:
     results, official = context.results, context.results.official
-    if not (gas == GHG or context.tree.parts(category_id)) or not (
+    if not (gas == GHG or context.tree.summed(category_id, gas)) or not (
         filed := _reported(context, category_id, gas)
     ):
         return
@@ -98,8 +98,16 @@ def _unequal_sums(
         gap = abs(amount(filed[year]) - amount(total))
         if isinstance(total, Unknown) or gap <= AGREEMENT * abs(amount(total)):
             continue
+        # A filed `GHG` may also be that of its gases alone, which then hold the parts that have only `GHG`.
+        only_ghg = (
+            official.parts_with_only_ghg(category_id)
+            if gas == GHG and official.adds_gases(category_id)
+            else {}
+        )
+        apart = amount(official.add_terms(category_id, gas, {**only_ghg}, [year]).get(year))
+        gap = min(gap, abs(amount(filed[year]) - amount(total) + apart))
         # Where a part is confidential, the gap is its value.
-        if any(map(_confidential, (filed[year], *(cells.get(year) for cells, _, _ in terms)))):
+        if any(map(is_confidential, (filed[year], *(cells.get(year) for cells, _, _ in terms)))):
             continue
         tolerance = sum(
             (_tolerance(cells.get(year)) + cut.get(year, 0)) * weight for cells, cut, weight in terms
@@ -112,10 +120,6 @@ def _reported(context: CheckContext, category_id: str, gas: str) -> dict[int, Ce
     cells, origins = context.results.series(category_id, gas)
     years = (year for year in context.years if origins.get(year) == REPORTED)
     return {year: cells[year] for year in years if not isinstance(cells[year], Unknown)}
-
-
-def _confidential(cell: Cell | None) -> bool:
-    return isinstance(cell, str) and "C" in cell.split(",")
 
 
 def _tolerance(cell: Cell | None) -> float:

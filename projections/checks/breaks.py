@@ -121,7 +121,8 @@ def series_breaks(context: CheckContext) -> Iterator[Finding]:
 
 def _from_parts(context: CheckContext, category_id: str, gas: str, jump: Jump) -> bool:
     """Tell whether most of a step is made by the category's parts."""
-    parts = [context.results.series(*term).cells for term in context.results.terms(category_id, gas)]
+    terms = context.results.terms(category_id, gas)
+    parts = [context.results.series(*term).cells for term, years in terms.items() if jump.year in years]
     step = sum(amount(cells.get(jump.year)) - amount(cells.get(jump.year - 1)) for cells in parts)
     return step / jump.step > 0.5
 

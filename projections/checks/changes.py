@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from asfiled.domain.cells import amount
-from asfiled.domain.gases import GHG, unit_of
+from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.tolerances import AGREEMENT, NOISE
 from asfiled.language import Message
-from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent, total_within
+from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Attribution
 from asfiled.projections.recalculation.comparison import Comparison
 
@@ -50,16 +51,13 @@ def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
 def _arising(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
     """Return the unexplained part of each change, less what another series' row already answers for."""
     comparison = attribution.comparison
-    if plain := total_within(comparison.tree, category_id):
-        own = _unexplained(attribution, category_id, gas)
-        repeated = [comparison.pair(plain, gas).differences]
-        repeated += [_arising(attribution, category_id, "CO2")] if gas == GHG else []
-        for twin in comparison.tree.nodes if plain == WITH_LULUCF else ():
-            if total_within(comparison.tree, twin) == WITHOUT_LULUCF:
-                repeated += [_arising(attribution, twin, each) for each in {gas, "CO2"}]
-    else:
-        own = _own(attribution, category_id, gas)
-        repeated = [_own(attribution, WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []
+    own = _own(attribution, category_id, gas)
+    repeated = [_own(attribution, WITHOUT_LULUCF, gas)] if category_id == WITH_LULUCF else []
+    if own and category_id in TOTALS_WITH_INDIRECT_CO2:
+        # The change in indirect CO2 shows in both of these totals, and in both `CO2` and `GHG`.
+        totals = [each for each in reversed(TOTALS_WITH_INDIRECT_CO2) if each in comparison.tree.nodes]
+        series = [(total, each) for total in totals for each in dict.fromkeys(("CO2", gas))]
+        repeated = [_arising(attribution, *each) for each in series[: series.index((category_id, gas))]]
     if not any(repeated):
         return own
     latest = comparison.pair(category_id, gas).latest
@@ -83,11 +81,13 @@ def _beneath(
 ) -> Iterator[tuple[int, float]]:
     """Yield what is unexplained in the nearest series beneath that have figures to compare."""
     comparison = attribution.comparison
-    for part, part_gas in attribution.terms(category_id, gas) if years else ():
+    if not years:
+        return
+    for (part, part_gas), counted in attribution.terms(category_id, gas).items():
         pair, found = comparison.pair(part, part_gas), _unexplained(attribution, part, part_gas)
         factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
         lower = _beneath(attribution, part, part_gas, [y for y in years if not pair.is_compared(y)])
-        yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years)
+        yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years and y in counted)
 
 
 def _own(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
@@ -131,5 +131,5 @@ def _finding(
     }
     whole = abs(rest - difference) <= AGREEMENT * abs(difference)
     wording = _UNEXPLAINED if whole else _PARTLY_UNEXPLAINED
-    wording = _BEYOND_TOTAL if total_within(comparison.tree, category_id) else wording
+    wording = _BEYOND_TOTAL if category_id in TOTALS_WITH_INDIRECT_CO2 else wording
     return Finding(wording, category_id, gas, year, abs(rest) * context.weight(gas), values)

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.gases import GHG, potential
-from asfiled.domain.identifiers import TOTALS
 from asfiled.language import Message
 from asfiled.projections.results.methods import end_of
-from asfiled.projections.results.tree import Tree
 from asfiled.projections.selection import Selection
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
     from asfiled.domain.formulas.evaluator import Evaluator
 
 
-ERRORS = ("unexplained-recalculation", "unknown")
+ERRORS = ("unexplained-recalculation", "unknown", "not-in-total", "counted-twice")
 RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
@@ -90,11 +88,6 @@ class CheckContext:
 
     def weight(self, gas: str) -> float:
         return potential(self.results.potentials, gas) or 1.0
-
-
-def total_within(tree: Tree, category_id: str) -> str | None:
-    """Return the national total that a memo item repeats, as a filing's totals with indirect CO2 do."""
-    return next((t for t in TOTALS if category_id.startswith(f"{t}-") and tree.nodes[category_id].memo), None)
 
 
 def figure(cell: Cell, *, signed: bool = False, apart: float = 0) -> str:

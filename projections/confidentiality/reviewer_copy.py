@@ -173,7 +173,7 @@ def _categories(
     other_codes: dict[str, set[str]] = {}
     while waiting:
         code = waiting.pop()
-        category_id = owners.get(code) or index.ids.get(code, "")
+        category_id = owners.get(code) or index.get(code) or ""
         if category_id not in state.categories:
             continue
         if category_id not in other_codes:

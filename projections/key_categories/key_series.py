@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG
+from asfiled.domain.gases import GHG, basket_of
 from asfiled.projections.key_categories.assessment import Assessment, Terms
 from asfiled.projections.key_categories.ranking import (
     Item,
-    basket_of,
 )
 from asfiled.projections.view import InventoryView
 

@@ -4,11 +4,10 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from asfiled.domain.cells import Cell, Unknown, add, amount, lacking, scale
-from asfiled.domain.gases import GHG, SPECIES, potential
+from asfiled.domain.gases import GHG, basket_of, potential
 from asfiled.domain.identifiers import WITH_LULUCF
-from asfiled.domain.seals import REPORTED
 from asfiled.domain.tolerances import UNRANKED_REMAINDER
-from asfiled.projections.results.sums import SUMS, Figures
+from asfiled.projections.results.sums import EVERY_YEAR, SUMS, Figures
 from asfiled.projections.results.tree import Tree
 
 KEY_PERCENT = 95
@@ -26,11 +25,6 @@ class Rank(NamedTuple):
     percent: float
     cumulative: float
     is_key: bool
-
-
-def basket_of(gas: str) -> str:
-    """HFCs are assessed together, and so are PFCs."""
-    return "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in SPECIES[5:] else gas
 
 
 def items(figures: Figures, years: list[int], depth: int, *, by_gas: bool) -> dict[Item, dict[int, Cell]]:
@@ -68,6 +62,12 @@ def _cut(
     if not node.counts(gas) or not any(gas in figures.gases(each) for each in within):
         return
     cells, origins = figures.series(category_id, gas)
+    if (outside := figures.outside_basket(category_id, gas)) != {(category_id, gas): EVERY_YEAR}:
+        # What a basket holds is ranked with the basket.
+        in_basket = figures.series(category_id, basket_of(gas)).own_numbers()
+        if not (years := [year for year in years if year not in in_basket]):
+            return
+        cells = figures.add_terms(category_id, gas, outside, years)
     own = {year: cells[year] for year in years if year in cells}
     own = dict.fromkeys(years, lacking(node.code)) | own if node.partial else own
     mixed = any(tree.nodes[each].lulucf != node.lulucf for each in tree.descendants(category_id))
@@ -92,14 +92,18 @@ def _cut(
 def _unsplit(
     figures: Figures, category_id: str, years: list[int], depth: int
 ) -> Iterator[tuple[Item, dict[int, Cell]]]:
-    """Yield what was filed as all gases together, unless a figure by gas above it takes it in."""
+    """Yield what was filed as all gases together, unless a category above it is filed both ways."""
     gases = figures.gases(category_id)
     if gases == (GHG,):
         yield from _cut(figures, category_id, GHG, years, depth)
     elif figures.tree.nodes[category_id].counts(GHG):
-        origins = (figures.series(category_id, gas).origins.get(year) for gas in gases[:-1] for year in years)
-        for part in () if REPORTED in origins else figures.tree.parts(category_id):
-            yield from _unsplit(figures, part, years, depth - 1)
+        ghg, alone = figures.series(category_id, GHG).cells, figures.years_with_only_ghg(category_id)
+        if cells := {year: ghg[year] for year in years if year in alone}:
+            yield Item(category_id, GHG), cells
+        whole = alone | figures.years_given_both_ways(category_id)
+        if years := [year for year in years if year not in whole]:
+            for part in figures.tree.parts(category_id):
+                yield from _unsplit(figures, part, years, depth - 1)
 
 
 def overlaps(tree: Tree, item: Item, others: Collection[Item]) -> bool:

@@ -1,7 +1,7 @@
 """Which of a submission's revisions changed the method behind a ranked series."""
 
-from asfiled.domain.gases import GHG
-from asfiled.projections.key_categories.ranking import Item, basket_of
+from asfiled.domain.gases import GHG, basket_of
+from asfiled.projections.key_categories.ranking import Item
 from asfiled.projections.results.methods import dependencies, end_of
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.view import InventoryView

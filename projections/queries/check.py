@@ -10,7 +10,9 @@ from asfiled.projections.checks.breaks import series_breaks
 from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
 from asfiled.projections.checks.context import ERRORS, RULES, CheckContext, Finding
+from asfiled.projections.checks.counted_twice import numbers_counted_twice
 from asfiled.projections.checks.negatives import negative_emissions
+from asfiled.projections.checks.not_in_total import numbers_left_out
 from asfiled.projections.checks.old_seals import outdated_sums
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.labels import Labels
@@ -22,7 +24,7 @@ from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
-    outdated_sums,
+    *(outdated_sums, numbers_left_out, numbers_counted_twice),
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),
 )

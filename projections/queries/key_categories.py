@@ -6,13 +6,12 @@ from typing import Annotated, TypedDict, cast
 
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.gases import GHG, basket_of, gas_order
 from asfiled.domain.identifiers import parse_years
 from asfiled.language import Message
 from asfiled.projections.key_categories.assessment import DEPTH, SCOPES, TESTS, Assessment, Terms
 from asfiled.projections.key_categories.ranking import (
     Item,
-    basket_of,
     overlaps,
 )
 from asfiled.projections.labels import Labels

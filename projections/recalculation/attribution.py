@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
+from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.seals import SUM
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.coverage import Coverage
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
-from asfiled.projections.results.sums import RECONSTRUCTED
+from asfiled.projections.results.sums import EVERY_YEAR, RECONSTRUCTED, Terms
 
 GWP = "gwp"
 
@@ -115,34 +117,53 @@ class Attribution:
     def _of_parts(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         latest = self.comparison.latest
         origins = latest.series(category_id, gas).origins
-        for part, part_gas in self.terms(category_id, gas):
+        terms = self.terms(category_id, gas)
+        for (part, part_gas), counted in terms.items():
             by_year = self.of(part, gas) if part_gas == gas else self.in_co2e(part, part_gas)
             part_origins = latest.series(part, part_gas).origins if by_year else {}
             for year, shares in by_year.items():
-                if not (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
+                if year in counted and not (
+                    origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED
+                ):
                     for source, effect in shares.items():
                         yield year, source, effect
-        if gas != GHG or any(part_gas == GHG for _, part_gas in self.terms(category_id, gas)):
+        if gas != GHG or not self._adds_gases(category_id):
             yield from self._of_moves(category_id, gas)
+        else:
+            yield from self._of_moved_ghg(category_id)
 
-    def terms(self, category_id: str, gas: str) -> list[tuple[str, str]]:
-        """Return the series whose effects this one takes."""
-        comparison = self.comparison
+    def terms(self, category_id: str, gas: str) -> Terms:
+        """Return the series whose effects this one takes, each with the years in which it does."""
+        comparison, years = self.comparison, EVERY_YEAR
         nodes = comparison.tree.nodes
-        if gas == GHG:
-            terms = (*comparison.previous.terms(category_id, gas), *comparison.latest.terms(category_id, gas))
-            if any(part == category_id for part, _ in terms):
-                node = nodes[category_id]
-                return [
-                    (category_id, g) for g in comparison.gases(category_id) if g != GHG and node.weighs(g)
-                ]
-        elif self._has_method(category_id, gas):
-            return []
+        if category_id in TOTALS_WITH_INDIRECT_CO2:
+            previous, latest, _ = comparison.pair(category_id, gas)
+            numbers = {y for y, cell in latest.items() if type(cell) is type(previous.get(y)) is float}
+            return dict.fromkeys(comparison.latest.part_terms(category_id, gas), numbers)
+        if gas == GHG and self._adds_gases(category_id):
+            gases = (each for each in comparison.gases(category_id) if each != GHG)
+            terms: Terms = {(category_id, each): years for each in gases if nodes[category_id].weighs(each)}
+            before = comparison.previous.gas_terms(category_id).items()
+            terms |= {(part, g): counted for (part, g), counted in before if part == category_id or g == GHG}
+            return terms | comparison.latest.gas_terms(category_id)
         parts = comparison.tree.parts(category_id)
         if self._ended_elsewhere:
             parts = [part for part in parts if part not in self._ended_elsewhere]
             parts += [part for part, home in self._ended_elsewhere.items() if category_id in home]
-        return [(part, gas) for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)]
+        terms = {
+            (part, gas): years for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)
+        }
+        if terms and gas != GHG and self._has_method(category_id, gas):
+            # Only a key from the method yields to the parts.
+            emission = self.replay.methods.evaluator(self.replay.end).emission(category_id, gas)
+            cells = self.replay.method_cells(category_id, gas, emission)
+            keyed = {year for year, cell in cells.items() if isinstance(cell, str)}
+            return dict.fromkeys(terms, keyed) if keyed else {}
+        return terms
+
+    def _adds_gases(self, category_id: str) -> bool:
+        sides = self.comparison.previous, self.comparison.latest
+        return any(part == category_id for side in sides for part, _ in side.terms(category_id, GHG))
 
     def _has_method(self, category_id: str, gas: str) -> bool:
         replay = self.replay
@@ -169,13 +190,30 @@ class Attribution:
         """A category that a revision moves takes its previous figure from one sum to another."""
         comparison = self.comparison
         for moved in () if self._has_method(category_id, gas) else self._moved:
-            cause = tuple(change.revision.id for change in self.replay.changes.get(moved, ()) if change.moves)
+            cause = self._moves_of(moved)
             if cause and moved not in self._ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
                 sign = (moved in comparison.tree.parts(category_id)) - (
                     moved in comparison.previous.tree.parts(category_id)
                 )
                 for year, cell in comparison.pair(moved, gas).previous.items() if sign else ():
                     yield year, Cause(cause, "computed"), sign * amount(cell)
+
+    def _of_moved_ghg(self, category_id: str) -> Iterator[tuple[int, Cause, float]]:
+        """A `GHG` that adds gases has their moves already, but not those of parts with only `GHG`."""
+        before, after = self.comparison.previous, self.comparison.latest
+        for moved in filter(self._moves_of, self._moved):
+            left, joined = (category_id in side.tree.sums_above(moved, GHG) for side in (before, after))
+            if left != joined and moved not in self._ended_elsewhere:
+                within = {moved, *before.tree.descendants(moved)}
+                beside = before.parts_with_only_ghg(before.tree.nodes[moved].parent or WITH_LULUCF)
+                terms: Terms = {term: years for term, years in beside.items() if term[0] in within}
+                for year, cell in before.add_terms(moved, GHG, terms, self.replay.years).items():
+                    yield year, Cause(self._moves_of(moved), "computed"), (joined - left) * amount(cell)
+
+    def _moves_of(self, category_id: str) -> RevisionIds:
+        """Return the revisions that move a category. A baseline is never a cause."""
+        changes = self.replay.changes.get(category_id, ())
+        return tuple(each.revision.id for each in changes if each.moves and not each.revision.is_baseline)
 
     def tolerance_of(self, category_id: str, gas: str) -> dict[int, float]:
         """Return how far a difference may miss its parts' because files were saved with fewer digits."""

@@ -7,6 +7,7 @@ from asfiled.domain.cells import Cell, Unknown, amount, lacking
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import BASKETS, GHG, gas_order, in_co2e_only, potential
 from asfiled.domain.identifiers import submission_order
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.tolerances import HALF_DIGIT_MARGIN, NOISE
 from asfiled.projections.recalculation.missing_cells import MissingCells
 from asfiled.projections.results.results import Results
@@ -127,6 +128,7 @@ class Comparison:
         """Tell whether a change of GWPs can be worked out for a series, or there is none to work out."""
         if not self.gwp_changed or not in_co2e_only(gas):
             return True
+        category_id = TOTALS_WITH_INDIRECT_CO2.get(category_id, category_id)
         species = (each for each in self.previous.gases(category_id) if not in_co2e_only(each))
         has_gases = any(self.previous.series(category_id, each).cells for each in species)
         return gas == GHG and has_gases and not self.previous.tree.nodes[category_id].partial
@@ -134,6 +136,7 @@ class Comparison:
     def not_restated(self, category_id: str, gas: str) -> list[str]:
         """Return what keeps the previous GWPs in a series: itself, or the baskets that a `GHG` holds."""
         if gas == GHG and self.gwp_changed:
+            category_id = TOTALS_WITH_INDIRECT_CO2.get(category_id, category_id)
             held = (each for each in self.previous.gases(category_id) if each in BASKETS)
             if baskets := [
                 b for b in held if float in map(type, self.previous.series(category_id, b).cells.values())
@@ -146,12 +149,15 @@ class Comparison:
         if self.as_filed or not self.gwp_changed or not self.is_restatable(category_id, GHG):
             return cells
         restated, origins = dict(cells), self.previous.series(category_id, GHG).origins
-        node = self.previous.tree.nodes[category_id]
-        for gas in self.previous.gases(category_id):
+        for (part, gas), counted in self.previous.gas_terms(
+            TOTALS_WITH_INDIRECT_CO2.get(category_id, category_id)
+        ).items():
             old, new = potential(self.previous.potentials, gas), potential(self.latest.potentials, gas)
-            masses, mass_origins = self.previous.series(category_id, gas)
-            for year, mass in masses.items() if old != new and node.weighs(gas) else ():
-                total = restated.get(year)
+            if old == new:
+                continue
+            masses, mass_origins = self.previous.series(part, gas)
+            for year, mass in masses.items():
+                total = restated.get(year) if year in counted else None
                 left_out = mass_origins[year] in RECONSTRUCTED and origins.get(year) not in RECONSTRUCTED
                 if isinstance(total, float) and not isinstance(mass, str) and not left_out:
                     if isinstance(mass, float) and new is not None:
@@ -170,12 +176,14 @@ class Comparison:
             y for y, origin in origins.items() if origin == LATE_SUM and not isinstance(cells[y], Unknown)
         ]
         gaps: dict[int, list[str]] = {}
-        for part, part_gas in dict.fromkeys(other.terms(category_id, gas)) if years else ():
+        if not years:
+            return cells
+        for (part, part_gas), counted in other.terms(category_id, gas).items():
             if side == 0 and part in self.new_sources:
                 continue
             here = self.pair(part, part_gas).latest if side else self.pair(part, part_gas).previous
             there = other.official.series(part, part_gas).cells
-            for year in years:
+            for year in filter(counted.__contains__, years):
                 if isinstance(gap := here.get(year), Unknown) and isinstance(there.get(year), float):
                     gaps.setdefault(year, []).extend(gap.missing)
         return cells | {year: lacking(*names) for year, names in gaps.items()} if gaps else cells

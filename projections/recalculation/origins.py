@@ -1,7 +1,7 @@
 """Gathers the cells of a recalculation table into series, and finds those in which the changes arise."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from asfiled.domain.cells import amount
@@ -88,21 +88,12 @@ def changed_series(
         if shares:
             changes[place].amounts.setdefault(cell.row["year"], {}).update(shares)
     for (category_id, gas), change in changes.items():
-        for above in _sums_above(comparison, category_id, gas):
+        for above in tree.sums_above(category_id, gas):
             if (above, gas) in changes:
                 changes[above, gas].parts.append(change)
-                break
+                if category_id not in tree.indirect_co2:  # That is a part of two totals.
+                    break
     return sorted(
         changes.values(),
         key=lambda c: (tree.order[c.category_id], comparison.gases(c.category_id).index(c.gas)),
     )
-
-
-def _sums_above(comparison: Comparison, category_id: str, gas: str) -> Iterator[str]:
-    """Yield the sums that a series enters, nearest first."""
-    tree = comparison.tree
-    for above in tree.ancestors(category_id):
-        if not tree.nodes[category_id].counts(gas):
-            return
-        yield above
-        category_id = above

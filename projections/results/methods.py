@@ -114,7 +114,7 @@ class Methods:
         for revision in self.index.revisions:
             for category_id, codes in revision.reads.items():
                 reads.setdefault(self.index.ids[category_id], set()).update(
-                    self.index.ids.get(c, c) for c in codes
+                    self.index.get(code) or code for code in codes
                 )
         return reads
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.gases import GHG, potential
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.seals import REPORTED
 from asfiled.projections.results.methods import Methods, cells_of, end_of
 from asfiled.projections.results.reported import Reported
@@ -43,9 +44,9 @@ class Results(Figures):
             for category_id in self.methods.index.changes
             if self.methods.emitted(category_id, self.point)
         ]
-        return {
-            each for category_id in category_ids for each in (category_id, *self.tree.ancestors(category_id))
-        }
+        above = {each for category_id in category_ids for each in self.tree.ancestors(category_id)}
+        with_indirect = TOTALS_WITH_INDIRECT_CO2.keys() & self.tree.nodes if above else ()
+        return {*category_ids, *above, *with_indirect}
 
     def own_gases(self, category_id: str) -> Iterable[str]:
         return (*self.official.gases(category_id), *self.methods.emitted(category_id, self.point))
@@ -67,9 +68,20 @@ class Results(Figures):
         if gas in self.methods.emitted(category_id, self.point):
             emission = self.methods.evaluator(self.point).emission(category_id, gas)
             cells, origin = self.method_cells(category_id, gas, emission, years), LATE_METHOD
+            keyed = [year for year, cell in cells.items() if isinstance(cell, str)]
+            sums = {y: c for y, c in self.total(category_id, gas, keyed).items() if not isinstance(c, str)}
+            official = Series(official.cells | sums, official.origins | dict.fromkeys(sums, LATE_SUM))
+            cells = {year: cell for year, cell in cells.items() if year not in sums}
         else:
-            terms = [self.series(*term).origins for term in self.terms(category_id, gas)]
-            years = [year for year in years if any(origins.get(year) in RECONSTRUCTED for origins in terms)]
+            terms = [
+                (self.series(*term).origins, counted)
+                for term, counted in self.terms(category_id, gas).items()
+            ]
+            years = [
+                year
+                for year in years
+                if any(year in counted and origins.get(year) in RECONSTRUCTED for origins, counted in terms)
+            ]
             cells, origin = self.total(category_id, gas, years), LATE_SUM
         return Series(official.cells | cells, official.origins | dict.fromkeys(cells, origin))
 
@@ -94,10 +106,10 @@ class Results(Figures):
             origins = self.series(category_id, gas).origins
             own = self.reported.rounding(category_id, gas)
             steps = {year: step for year, step in own.items() if origins.get(year) == REPORTED}
-            summed = [year for year, origin in origins.items() if origin in SUMS]
-            for part, part_gas in self.terms(category_id, gas) if summed else ():
-                factor = (potential(self.potentials, part_gas) or 0) if gas == GHG else 1
-                for year in summed:
-                    steps[year] = steps.get(year, 0) + factor * self.rounding(part, part_gas).get(year, 0)
+            if summed := [year for year, origin in origins.items() if origin in SUMS]:
+                for (part, part_gas), counted in self.terms(category_id, gas).items():
+                    factor = (potential(self.potentials, part_gas) or 0) if gas == GHG else 1
+                    for year in filter(counted.__contains__, summed):
+                        steps[year] = steps.get(year, 0) + factor * self.rounding(part, part_gas).get(year, 0)
             self._rounding[category_id, gas] = steps
         return self._rounding[category_id, gas]

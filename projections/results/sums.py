@@ -1,13 +1,16 @@
 """Series of cells, where each cell comes from, and how a category's are added up from its parts."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from functools import cached_property
 from typing import NamedTuple
 
-from asfiled.domain.cells import Cell, Unknown, add, lacking, scale
-from asfiled.domain.gases import GHG, Potentials, gas_order, potential
+from asfiled.domain.cells import Cell, Unknown, add, is_confidential, lacking, scale
+from asfiled.domain.gases import GHG, Potentials, basket_of, gas_order, potential
 from asfiled.domain.identifiers import WITHOUT_LULUCF
-from asfiled.domain.seals import METHOD, REPORTED, SUM
+from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
+from asfiled.domain.seals import METHOD, REPORTED, SUM, SUM_WITH_REMAINDER
 from asfiled.projections.results.tree import Tree
 from asfiled.projections.rows import Basis
 
@@ -16,7 +19,17 @@ LATE_METHOD, LATE_SUM = "M", "S"
 
 SUMS = (SUM, LATE_SUM)
 RECONSTRUCTED = (LATE_METHOD, LATE_SUM)
-_BASES: dict[str, Basis] = {REPORTED: "reported", METHOD: "computed", SUM: "computed"}
+_BASES: dict[str, Basis] = {
+    REPORTED: "reported",
+    METHOD: "computed",
+    SUM: "computed",
+    SUM_WITH_REMAINDER: "computed",
+}
+
+Terms = dict[tuple[str, str], Container[int]]
+"""The series that a sum adds, by category and gas, each with the years in which it counts."""
+
+EVERY_YEAR = range(FIRST_YEAR, LAST_YEAR + 1)
 
 
 class Series(NamedTuple):
@@ -35,6 +48,11 @@ class Series(NamedTuple):
         """Return this series with further cells for the years that it lacks."""
         return Series(cells | self.cells, dict.fromkeys(cells, origin) | self.origins) if cells else self
 
+    def own_numbers(self) -> set[int]:
+        """Return the years that have a number which is not a mere sum."""
+        origins = self.origins
+        return {y for y, cell in self.cells.items() if isinstance(cell, float) and origins[y] not in SUMS}
+
 
 EMPTY = Series({}, {})
 
@@ -48,6 +66,8 @@ class Figures(ABC):
         self.potentials = potentials
         self._series: dict[tuple[str, str], Series] = {}
         self._gases: dict[str, tuple[str, ...]] = {}
+        self._ghg_terms: dict[str, Terms] = {}
+        self._only_ghg: dict[str, dict[tuple[str, str], set[int]]] = {}
 
     @abstractmethod
     def own_gases(self, category_id: str) -> Iterable[str]:
@@ -72,33 +92,119 @@ class Figures(ABC):
             found, nodes = set(self.own_gases(category_id)), self.tree.nodes
             for part in self.tree.parts(category_id):
                 found.update(filter(nodes[part].counts, self.gases(part)))
+            if category_id in TOTALS_WITH_INDIRECT_CO2 and self.has_indirect_co2:
+                found.add("CO2")
             self._gases[category_id] = tuple(sorted(found | {GHG}, key=gas_order)) if found else ()
         return self._gases[category_id]
 
-    def terms(self, category_id: str, gas: str) -> list[tuple[str, str]]:
-        """Return the (category, gas) series that a sum adds.
+    @cached_property
+    def has_indirect_co2(self) -> bool:
+        """True if indirect CO2 has more than keys, so that the totals with it are summed."""
+        series = (self.series(each, GHG) for each in self.tree.indirect_co2)
+        return any(not isinstance(cell, str) for cells, _ in series for cell in cells.values())
 
-        `GHG` adds the category's gases. Where those are all sums it adds the parts' `GHG` instead, which
-        comes to the same unless a part was filed as `GHG` alone.
-        """
-        node = self.tree.nodes[category_id]
-        if gas == GHG:
-            own = [each for each in self.gases(category_id) if each != GHG]
-            origins = {origin for each in own for origin in self.series(category_id, each).origins.values()}
-            memos = (self.tree.nodes[part].memo for part in self.tree.parts(category_id))
-            part_left_out = any(isinstance(memo, tuple) and GHG in memo for memo in memos)
-            if isinstance(node.memo, tuple) or part_left_out or not origins.issubset(SUMS):
-                return [(category_id, each) for each in own if node.weighs(each)]
-        return [(part, gas) for part in self.tree.parts(category_id) if self.tree.nodes[part].counts(gas)]
+    def terms(self, category_id: str, gas: str) -> Terms:
+        """Return the series that a sum adds."""
+        if gas != GHG:
+            return self.part_terms(category_id, gas)
+        if category_id not in self._ghg_terms:
+            by_gas = self.adds_gases(category_id)
+            self._ghg_terms[category_id] = (
+                self.gas_terms(category_id) if by_gas else self.part_terms(category_id, GHG)
+            )
+        return self._ghg_terms[category_id]
+
+    def adds_gases(self, category_id: str) -> bool:
+        """Tell whether a category's `GHG` adds its gases. If those are all sums it adds its parts'."""
+        if category_id in TOTALS_WITH_INDIRECT_CO2:
+            return False
+        own = (self.series(category_id, gas).origins for gas in self.gases(category_id) if gas != GHG)
+        return self.has_memo_gases(category_id) or not all(set(each.values()) <= {*SUMS} for each in own)
+
+    def has_memo_gases(self, category_id: str) -> bool:
+        """Tell whether memo items keep the parts' `GHG` from adding up to the category's."""
+        memos = (self.tree.nodes[part].memo for part in self.tree.parts(category_id))
+        part_left_out = any(isinstance(memo, tuple) and GHG in memo for memo in memos)
+        return part_left_out or isinstance(self.tree.nodes[category_id].memo, tuple)
+
+    def part_terms(self, category_id: str, gas: str) -> Terms:
+        """Return the parts' series of one gas."""
+        return {(part, gas): EVERY_YEAR for part in self.tree.summed(category_id, gas)}
+
+    def gas_terms(self, category_id: str) -> Terms:
+        """Return the terms of `GHG` by gas: gases outside their baskets, and parts with only `GHG`."""
+        terms: Terms = {}
+        for gas in self.gases(category_id):
+            if gas != GHG and self.tree.nodes[category_id].weighs(gas):
+                terms |= self.outside_basket(category_id, gas)
+        return {**terms, **self.parts_with_only_ghg(category_id)}
+
+    def outside_basket(self, category_id: str, gas: str, years: Container[int] = EVERY_YEAR) -> Terms:
+        """Return the series that make up a gas, less what a basket at the category or beneath it holds."""
+        basket = basket_of(gas)
+        if basket == gas or basket not in self.gases(category_id):
+            return {(category_id, gas): years}
+        outside = {y for y in self.years if y in years} - self.series(category_id, basket).own_numbers()
+        origins, terms = self.series(category_id, gas).origins, Terms()
+        parts = [part for part in self.tree.summed(category_id, gas) if gas in self.gases(part)]
+        if summed := {year for year in outside if origins.get(year) in SUMS}:
+            for part in parts:
+                terms |= self.outside_basket(part, gas, summed)
+        if all(year in terms[part, gas] for part in parts for year in summed):
+            return {(category_id, gas): outside}
+        return {(category_id, gas): outside - summed, **terms}
+
+    def parts_with_only_ghg(self, category_id: str) -> dict[tuple[str, str], set[int]]:
+        """Return the `GHG` series beneath a category that no figure by gas holds, each with its years."""
+        if category_id not in self._only_ghg:
+            found: dict[tuple[str, str], set[int]] = {}
+            for part in self.tree.summed(category_id, GHG):
+                alone = found[part, GHG] = self.years_with_only_ghg(part)
+                if beneath := self.parts_with_only_ghg(part):
+                    whole = alone | self.years_given_both_ways(part)
+                    found |= {term: years - whole for term, years in beneath.items()}
+            self._only_ghg[category_id] = {term: years for term, years in found.items() if years}
+        return self._only_ghg[category_id]
+
+    def years_with_only_ghg(self, category_id: str) -> set[int]:
+        """Return the years in which a category has a `GHG` of its own, and nothing by gas."""
+        cells, origins = self.series(category_id, GHG)
+        years = set(cells)
+        for gas in self.gases(category_id):
+            if years and gas != GHG:
+                by_gas = self.series(category_id, gas).cells
+                years -= {
+                    y for y, cell in by_gas.items() if not isinstance(cell, str) or is_confidential(cell)
+                }
+        return {year for year in years if origins[year] not in SUMS and not isinstance(cells[year], str)}
+
+    def years_given_both_ways(self, category_id: str) -> set[int]:
+        """Return the years with own numbers both by gas and as `GHG`, which hold all that lies beneath."""
+        by_gas = (
+            self.series(category_id, gas).own_numbers() for gas in self.gases(category_id) if gas != GHG
+        )
+        return self.series(category_id, GHG).own_numbers() & set[int]().union(*by_gas)
 
     def total(self, category_id: str, gas: str, years: Iterable[int]) -> dict[int, Cell]:
         """Add a category's terms for these years. A partial category is never summed."""
+        if category_id in TOTALS_WITH_INDIRECT_CO2:
+            is_summed = self.has_indirect_co2
+        else:
+            is_summed = not self.tree.nodes[category_id].partial
+        return self.add_terms(category_id, gas, self.terms(category_id, gas), years) if is_summed else {}
+
+    def add_terms(self, category_id: str, gas: str, terms: Terms, years: Iterable[int]) -> dict[int, Cell]:
+        """Add series as this category's sum of this gas takes them."""
         nodes = self.tree.nodes
-        if nodes[category_id].partial:
-            return {}
-        terms = self.terms(category_id, gas)
-        columns = [column for term in terms if (column := self._as_term(category_id, gas, *term))]
-        gaps = [(part, self.series(part, gas).cells) for part, _ in terms if nodes[part].partial]
+        columns = [
+            column if counted is EVERY_YEAR else {y: cell for y, cell in column.items() if y in counted}
+            for term, counted in terms.items()
+            if (column := self._as_term(gas, *term))
+        ]
+        partial = [
+            part for part, part_gas in terms if nodes[part].partial and terms[part, part_gas] is EVERY_YEAR
+        ]
+        gaps = [(part, self.series(part, gas).cells) for part in partial if part != category_id]
         hidden = any(gas in self.gases(part) for part, _ in gaps)
         undivided = self._undivided(gas) if category_id == WITHOUT_LULUCF else {}
         total: dict[int, Cell] = {}
@@ -112,7 +218,7 @@ class Figures(ABC):
                 total[year] = add(cells)
         return total
 
-    def _as_term(self, category_id: str, gas: str, part: str, part_gas: str) -> dict[int, Cell]:
+    def _as_term(self, gas: str, part: str, part_gas: str) -> dict[int, Cell]:
         """Return a term's cells as the sum takes them: in CO2e for `GHG`, and a gap named by its category."""
         cells, origins = self.series(part, part_gas)
         if part_gas != gas:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import asdict, replace
 
+from asfiled.domain.codes import match_key, standard_spelling
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import (
@@ -17,6 +18,8 @@ from asfiled.domain.identifiers import (
     submission_order,
 )
 from asfiled.domain.imports import Placement
+from asfiled.domain.memo_items import INDIRECT_CO2, TOTALS_WITH_INDIRECT_CO2, memo_by_code
+from asfiled.domain.schemes import lulucf_codes
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.records import CategoryRecord, SubmissionRecord
 
@@ -60,6 +63,28 @@ class Tree:
             return self._outside_lulucf
         return self._children.get(None if category_id == WITH_LULUCF else category_id, [])
 
+    def summed(self, category_id: str, gas: str) -> list[str]:
+        """Return the categories whose figures for a gas a sum adds."""
+        if total := TOTALS_WITH_INDIRECT_CO2.get(category_id):
+            return [total, *self.indirect_co2] if gas in ("CO2", GHG) else []
+        return [part for part in self.parts(category_id) if self.nodes[part].counts(gas)]
+
+    def sums_above(self, category_id: str, gas: str) -> list[str]:
+        """Return every sum that a series enters, nearest first, and last the totals with indirect CO2."""
+        path = [category_id]
+        for ancestor in self.ancestors(category_id):
+            if not self.nodes[path[-1]].counts(gas):
+                break
+            path.append(ancestor)
+        with_indirect = (total for total in TOTALS_WITH_INDIRECT_CO2 if total in self.nodes)
+        return [*path[1:], *(t for t in with_indirect if not set(self.summed(t, gas)).isdisjoint(path))]
+
+    @cached_property
+    def indirect_co2(self) -> list[str]:
+        """The memo item of indirect CO2, if the inventory has it."""
+        tops = ((top, self.nodes[top]) for top in self.parts(WITH_LULUCF))
+        return [top for top, node in tops if node.memo and match_key(node.code) == INDIRECT_CO2]
+
     def ancestors(self, category_id: str) -> Iterator[str]:
         """Yield the categories above, nearest first, and last the totals that it is part of."""
         node = self.nodes[category_id]
@@ -87,6 +112,11 @@ class Tree:
                 yield from walk(category_id)
 
         return {category_id: place for place, category_id in enumerate([*walk(None), *TOTALS])}
+
+    @cached_property
+    def by_match_key(self) -> dict[str, str]:
+        """The first category with each code in this submission, whatever its dots and letter case."""
+        return {match_key(node.code): category_id for category_id, node in reversed([*self.nodes.items()])}
 
     @cached_property
     def mixed(self) -> set[str]:
@@ -128,7 +158,7 @@ def build_tree(
 ) -> Tree:
     """Return the tree in a submission. Nodes that its seal holds stand as they are."""
     partial = state.inventory.partial or (submission.state == "past" and submission.partial)
-    nodes = dict(held)
+    nodes, scheme = dict(held), state.inventory.scheme
     placements = _placements(state, index, submission.id)
 
     def settle(category_id: str, below: tuple[str, ...]) -> TreeNode:
@@ -142,13 +172,15 @@ def build_tree(
         code = placed.code or category_id
         parent = None if category_id in TOTALS else _parent(index, record, placed)
         above = settle(parent, (*below, category_id)) if parent else TreeNode("", None, False, False, partial)
-        memo = (placed.memo or False) if record.memo is None else record.memo
+        memo = placed.memo if record.memo is None else record.memo
+        if memo is None:
+            memo = memo_by_code(code, above.code, scheme)
         lulucf = placed.lulucf if record.lulucf is None else record.lulucf
         if lulucf is None:
-            lulucf = above.lulucf if parent else code.partition(".")[0] == "4"
-        own_partial = next(
-            flag for flag in (record.partial, placed.partial, above.partial) if flag is not None
-        )
+            lulucf = above.lulucf if parent else _is_land(code, scheme)
+        # The totals with indirect CO2 exist in CO2 and `GHG` only, and are not zero where they are missing.
+        by_default = above.partial or category_id in TOTALS_WITH_INDIRECT_CO2
+        own_partial = next(flag for flag in (record.partial, placed.partial, by_default) if flag is not None)
         nodes[category_id] = TreeNode(code, parent, memo, lulucf, own_partial)
         return nodes[category_id]
 
@@ -157,12 +189,18 @@ def build_tree(
     return Tree(nodes)
 
 
+def _is_land(code: str, scheme: str | None) -> bool:
+    """Tell whether a top category is LULUCF by its code. In a scheme that is not known, sector 4 is."""
+    code = standard_spelling(code)
+    return not {code, *prefixes(code)}.isdisjoint(lulucf_codes(scheme) or lulucf_codes(None))
+
+
 def _parent(index: CategoryIndex, record: CategoryRecord, placed: _Placed) -> str | None:
     """A move decides, then a declaration, then an imported file, then the longest existing prefix."""
     given = placed.parent if placed.moved or record.parent is None else record.parent
     if given is not None:
         return None if not given or given in TOTALS else index.find(given)
-    above = (index.ids.get(prefix) for prefix in prefixes(placed.code or record.category_id))
+    above = map(index.get, prefixes(standard_spelling(placed.code or record.category_id)))
     return next(
         (category_id for category_id in above if category_id and category_id != record.category_id), None
     )

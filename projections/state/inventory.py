@@ -3,10 +3,12 @@
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar, cast
 
 from msgspec.structs import replace
 
+from asfiled.domain.codes import match_key
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.gases import includes
 from asfiled.domain.identifiers import TOTALS, parse_submission, submission_order
@@ -210,9 +212,17 @@ class CategoryIndex:
         for change in changes:
             self.changes.setdefault(self.ids[change.category_id], []).append(change)
 
+    @cached_property
+    def _by_match_key(self) -> dict[str, str]:
+        return {match_key(code): category_id for code, category_id in reversed(self.ids.items())}
+
+    def get(self, code: str) -> str | None:
+        """Return the id of the category that has, or had, this code, whatever its dots and letter case."""
+        return self.ids.get(code) or self._by_match_key.get(match_key(code))
+
     def find(self, code: str) -> str:
-        """Return the id of the category that has, or had, this code."""
-        if category_id := self.ids.get(code) or self.ids.get(code.strip().removesuffix(".")):
+        """Return what `get` finds, or refuse the code."""
+        if category_id := self.get(code):
             return category_id
         hint = suggest(code, self.ids, otherwise="")
         raise NotFound(

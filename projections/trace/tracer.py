@@ -3,12 +3,12 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from asfiled.domain.cells import Cell
+from asfiled.domain.cells import Cell, amount
 from asfiled.domain.errors import listed
 from asfiled.domain.gases import potential, unit_of
-from asfiled.domain.seals import REPORTED, SUM, VANISHED
+from asfiled.domain.seals import REPORTED, SUM, SUM_WITH_REMAINDER, VANISHED
 from asfiled.domain.text import in_language
-from asfiled.language import tr
+from asfiled.language import join_sentences, tr
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import SUMS, Figures
 from asfiled.projections.rows import Basis, Row, cell_columns
@@ -43,6 +43,8 @@ class Tracer:
         if origin in SUMS:
             # A sum that a seal holds takes in nothing that was reconstructed later.
             return self._sum(self.results.official if origin == SUM else figures, category_id, gas, row)
+        if origin == SUM_WITH_REMAINDER:
+            return self._with_remainder(category_id, gas, cell, row)
         if origin == VANISHED or not self._has_method(category_id, gas):
             return Branch(row | {"kind": "unreported"})
         branch = self.methods.emission(category_id, gas, self.year)
@@ -63,10 +65,9 @@ class Tracer:
         return gas in self.view.methods.emitted(category_id, self.results.point)
 
     def _sum(self, figures: Figures, category_id: str, gas: str, row: Row) -> Branch:
-        terms = [term for term in figures.terms(category_id, gas) if self.year in figures.series(*term).cells]
-        words = [
-            self._weighed(each) if part == category_id else self.nodes[part].code for part, each in terms
-        ]
+        counted = (term for term, years in figures.terms(category_id, gas).items() if self.year in years)
+        terms = [term for term in counted if self.year in figures.series(*term).cells]
+        words = [self._term(category_id, gas, *term) for term in terms]
         parts = figures.tree.parts(category_id) if all(part != category_id for part, _ in terms) else ()
         left_out = [
             self.nodes[part].code
@@ -83,6 +84,24 @@ class Tracer:
         )
         row = row | {"kind": "sum", "formula": " + ".join(words) or None, "note": said}
         return Branch(row, lambda: [self.figure(figures, *term) for term in terms])
+
+    def _with_remainder(self, category_id: str, gas: str, cell: Cell, row: Row) -> Branch:
+        """Return a filed parent that a resubmission has summed again."""
+        official = self.results.official
+        branch = self._sum(official, category_id, gas, row)
+        parts = official.add_terms(category_id, gas, official.terms(category_id, gas), [self.year])
+        remainder = f"{amount(cell) - amount(parts.get(self.year)):.10g}"
+        said = tr("It keeps the {remainder} that was filed for it beyond its parts.", remainder=remainder)
+        branch.row["formula"] = " + ".join(filter(None, (branch.row["formula"], remainder)))
+        branch.row["note"] = join_sentences(said, branch.row["note"] or "")
+        return branch
+
+    def _term(self, category_id: str, gas: str, part: str, part_gas: str) -> str:
+        """Write one term of a sum's formula."""
+        if part == category_id:
+            return self._weighed(part_gas)
+        code = self.nodes[part].code
+        return code if part_gas == gas else f"{self._weighed(part_gas)} ({code})"
 
     def _weighed(self, gas: str) -> str:
         factor = potential(self.results.potentials, gas)

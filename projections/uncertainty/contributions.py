@@ -11,7 +11,7 @@ from asfiled.domain.seals import REPORTED, SUM
 from asfiled.domain.tolerances import AGREEMENT
 from asfiled.projections.results.methods import cells_of
 from asfiled.projections.results.results import Results
-from asfiled.projections.results.sums import RECONSTRUCTED
+from asfiled.projections.results.sums import RECONSTRUCTED, Terms
 
 
 class Contribution(NamedTuple):
@@ -72,11 +72,11 @@ class Contributions:
         return found
 
     def _parts(
-        self, terms: list[Address], gas: str, year: int, *, held: bool
+        self, terms: Terms, gas: str, year: int, *, held: bool
     ) -> list[tuple[float, float, Contribution]]:
         """Return each term's value, factor and contribution. No reconstructed figure enters a held sum."""
         parts = []
-        for part, part_gas in terms:
+        for part, part_gas in (term for term, years in terms.items() if year in years):
             cells, origins = self.results.series(part, part_gas)
             if isinstance(cell := cells.get(year), float) and not (held and origins[year] in RECONSTRUCTED):
                 factor = 1.0 if part_gas == gas else potential(self.results.potentials, part_gas) or 0.0

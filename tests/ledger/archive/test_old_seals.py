@@ -70,6 +70,30 @@ def test_an_old_seal_keeps_its_total_and_blocks_no_command(old, write, inventory
 
 
 @pytest.mark.parametrize(
+    ("inventory", "submission", "right"),
+    [
+        ("memo", "2021", 30),
+        ("memo-method", "2021", 30),
+        ("no-dots", "2021", 30 - 5),
+        ("basket", "2021", 1430),
+        ("key-above", "2022", 150),
+        ("remainder", "2021v2", 101),
+    ],
+)
+def test_check_tells_of_a_wrong_old_total_and_a_resubmission_mends_it(old, inventory, submission, right):
+    with asfiled.open(old, inventory=inventory) as ledger:
+        assert "old-seal" in set(ledger.check(submission).rule)
+        ledger.open(f"{submission[:4]}v3")
+        assert total(ledger, f"{submission[:4]}v3") == right
+
+
+def test_a_total_that_an_old_store_holds_as_a_category_is_an_error(old):
+    with asfiled.open(old, inventory="total-row") as ledger:
+        findings = ledger.check(2021)
+    assert list(findings[findings.rule == "counted-twice"].category) == ["Total"]
+
+
+@pytest.mark.parametrize(
     ("code", "gas", "words"),
     [
         ("1.D.1", "CO2", "give 5.0 for 1.D.1 CO2 1990, where it holds 6.0"),
