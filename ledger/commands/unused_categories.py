@@ -30,6 +30,8 @@ def drop_unused_categories(work: UnitOfWork) -> list[str]:
         for above in (ids.get(prefix, prefix) for prefix in prefixes(code)):
             if unused.get(above, position) < position:
                 del unused[above]
+    if (indirect := work.view.index.get(INDIRECT_CO2)) and indirect not in unused:
+        unused = {name: at for name, at in unused.items() if name not in TOTALS_WITH_INDIRECT_CO2}
     for category_id in unused:
         with work.change(Category, category_id) as category:
             category.drop(work.by)

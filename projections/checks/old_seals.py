@@ -53,5 +53,5 @@ def _differ(held: Cell | None, today: Cell | None) -> bool:
 
 def _shown(cell: Cell | None, gas: str, apart: float) -> object:
     if cell is None or isinstance(cell, Unknown):
-        return dict(Message("no figure") if cell is None else Message("an unknown figure"))
+        return Message("no figure") if cell is None else Message("an unknown figure")
     return f"{figure(cell, apart=apart)} {unit_of(gas)}" if isinstance(cell, float) else cell

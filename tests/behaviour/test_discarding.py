@@ -102,3 +102,11 @@ def test_a_dropped_category_comes_back_without_its_old_name(books, write):
     assert codes(books) == []
     import_named("Ours")
     assert books.categories().name[0] == "Ours"
+
+
+def test_the_totals_with_indirect_co2_stay_as_long_as_it_does(books, file):
+    file(2021, "1.A,CO2,1", "indirect-co2,CO2,1", seal=False)
+    file(2021, "1.A,CO2,2", "indirect-co2,CO2,2", seal=False)
+    before = list(books.categories().category)
+    books.withdraw("import-2021-1", reason="An earlier version.")
+    assert list(books.categories().category) == before

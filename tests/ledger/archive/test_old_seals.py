@@ -94,6 +94,40 @@ def test_a_total_that_an_old_store_holds_as_a_category_is_an_error(old):
 
 
 @pytest.mark.parametrize(
+    ("inventory", "submission", "today"),
+    [
+        ("memo", "2021", "30 kt CO2e"),
+        ("memo-method", "2021", "30 kt CO2e"),
+        ("no-dots", "2021", "30 kt CO2e"),
+        ("basket", "2021", "1,430 kt CO2e"),
+        ("blank", "2022", "an unknown figure"),
+        ("key-above", "2022", "150 kt CO2e"),
+        ("remainder", "2021v2", "101 kt CO2e"),
+    ],
+)
+def test_check_gives_the_total_by_todays_rules(original, inventory, submission, today):
+    with asfiled.open(original, inventory=inventory) as ledger:
+        (found,) = (
+            ledger.check(submission, category="total-without-lulucf").query("rule == 'old-seal'").message
+        )
+    assert f"where today's give {today};" in found and "Open a resubmission" in found
+
+
+def test_a_late_method_is_no_difference_of_rules(old):
+    with asfiled.open(old, inventory="blank") as ledger:
+        ledger.record("1.A", submission=2021, kind="new-source", reason="Late.", set={"CH4": 1}, unit="kt")
+        assert "old-seal" not in set(ledger.check(2021).rule)
+
+
+def test_what_todays_rules_assume_may_be_declared_after_an_old_seal(old, write):
+    with asfiled.open(old, inventory="memo") as ledger:
+        assert ledger.apply(write("categories: [{code: 1.D.1, memo: true}]")).stored
+        assert total(ledger, 2021) == 42
+        with pytest.raises(asfiled.Refusal, match="is sealed"):
+            ledger.apply(write("categories: [{code: 1.A, memo: true}]"))
+
+
+@pytest.mark.parametrize(
     ("code", "gas", "words"),
     [
         ("1.D.1", "CO2", "give 5.0 for 1.D.1 CO2 1990, where it holds 6.0"),
