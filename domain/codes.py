@@ -49,3 +49,9 @@ def reporting_code(text: str) -> str | None:
 def match_key(code: str) -> str:
     """Return what codes have in common that differ only in dots and letter case. 1.11 is not 11.1."""
     return re.sub(r"(?<![0-9])\.|\.(?![0-9])", "", standard_spelling(code).casefold())
+
+
+def names_a_total(code: str) -> bool:
+    """Tell whether a code ends in a mere word for a total, as `Total` and `1.subtotal` do."""
+    word = code.rpartition(".")[2].casefold()
+    return bool(re.fullmatch(r"(national|grand|net|sub)?-?totals?|sum|[合総小]計", word))

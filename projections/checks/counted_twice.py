@@ -1,10 +1,9 @@
 """`counted-twice`: numbers that are added to a figure which holds them already."""
 
-import re
 from collections.abc import Iterator
 
 from asfiled.domain.cells import amount, is_confidential
-from asfiled.domain.codes import match_key, standard_spelling
+from asfiled.domain.codes import match_key, names_a_total, standard_spelling
 from asfiled.domain.gases import GHG, basket_of
 from asfiled.domain.identifiers import WITH_LULUCF, prefixes
 from asfiled.domain.seals import SUM, SUM_WITH_REMAINDER
@@ -43,7 +42,7 @@ _WITHIN_ANOTHER = Wording(
 _A_TOTAL = Wording(
     "counted-twice",
     Message("{value} {unit} looks like a total, but is added to the categories beside it; in {years}."),
-    Message("Use the code total-with-lulucf or total-without-lulucf, or declare it `memo: true`."),
+    Message("End it with `remove` in a revision, in a resubmission if this one is sealed."),
 )
 _NEW_PARTS = Wording(
     "counted-twice",
@@ -52,7 +51,6 @@ _NEW_PARTS = Wording(
     ),
     Message("Import the category's own figure into this resubmission."),
 )
-_TOTAL_WORD = re.compile(r"(national|grand|net|sub)?-?totals?|sum|[合総小]計")
 
 
 def numbers_counted_twice(context: CheckContext) -> list[Finding]:
@@ -109,7 +107,7 @@ def _within_another(series: CountedSeries) -> Iterator[Finding]:
 
 
 def _a_total(series: CountedSeries) -> Iterator[Finding]:
-    if _TOTAL_WORD.fullmatch(series.code.rpartition(".")[2].casefold()):
+    if names_a_total(series.code):
         parent = series.other(series.tree.nodes[series.category_id].parent or WITH_LULUCF)
         sums = parent.numbers(SUM)
         own = series.numbers(*OWN)

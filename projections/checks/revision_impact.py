@@ -60,8 +60,10 @@ class RevisionImpact:
     @cached_property
     def steps(self) -> list[MethodStep]:
         """The series whose methods read something that the revision set or removed."""
+        if not self.names:
+            return []
         methods, before, after, steps = self.context.view.methods, self.before, self.revision.order, []
-        for category_id in self.readers if self.names else ():
+        for category_id in self.readers:
             for gas in dict.fromkeys(
                 (*methods.emitted(category_id, before), *methods.emitted(category_id, after))
             ):

@@ -29,6 +29,7 @@ def key_series(view: InventoryView, submission: object) -> set[tuple[str, str]] 
             *(() if item.remainder else assessment.figures.tree.descendants(item.category_id)),
         ):
             gases = [gas for gas in view.results(record.id).gases(category_id) if basket_of(gas) == item.gas]
-            yield from ((category_id, gas) for gas in ([*gases, GHG] if gases else ()))
+            if gases:
+                yield from ((category_id, gas) for gas in (*gases, GHG))
 
     return {series for item in assessment.cells if assessment.is_key(item) for series in within(item)}

@@ -136,9 +136,11 @@ def by_trend(base: Mapping[Item, float], latest: Mapping[Item, float]) -> dict[I
 
 
 def _ranked(sizes: Mapping[Item, float]) -> dict[Item, Rank]:
-    """The key ones are the largest, up to and with the one that reaches 95 %."""
+    """Rank series by size. The key ones are the largest, up to and with the one that reaches 95 %."""
     total, reached, ranks = sum(sizes.values()), 0.0, {}
-    for item in sorted(sizes, key=lambda item: -sizes[item]) if total else ():
+    if not total:
+        return {}
+    for item in sorted(sizes, key=lambda item: -sizes[item]):
         percent = 100 * sizes[item] / total
         ranks[item] = Rank(percent, min(reached + percent, 100.0), reached < KEY_PERCENT - 1e-9)
         reached += percent

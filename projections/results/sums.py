@@ -240,7 +240,8 @@ class Figures(ABC):
         gaps: dict[int, Cell] = {}
         for category_id in self.tree.mixed:
             node, parts = self.tree.nodes[category_id], self.tree.parts(category_id)
-            for year in self.series(category_id, gas).cells if node.counts(gas) else ():
-                if not any(year in self.series(part, gas).cells for part in parts):
-                    gaps[year] = lacking(node.code)
+            if node.counts(gas):
+                for year in self.series(category_id, gas).cells:
+                    if not any(year in self.series(part, gas).cells for part in parts):
+                        gaps[year] = lacking(node.code)
         return gaps

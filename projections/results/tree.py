@@ -137,8 +137,8 @@ class Tree:
                     yield from walk(category_id)
                 elif not node.lulucf:
                     yield category_id
-                else:
-                    yield from walk(category_id) if not node.memo else ()
+                elif not node.memo:
+                    yield from walk(category_id)
 
         return list(walk(None))
 

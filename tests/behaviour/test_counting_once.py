@@ -251,6 +251,15 @@ def test_a_total_that_is_missing_from_the_other_total_is_an_error(file, found):
     assert found("not-in-total") == [(WITHOUT, "CO2")]
 
 
+def test_a_category_that_a_file_has_put_beside_the_code_above_it_is_an_error(books, write, file, found):
+    filing = "Party,Parent Category,Category,Gas,Unit,2000\n"
+    filing += "Exampleland,Total GHG emissions with LULUCF,1. Energy,CO2,kt,10\n"
+    filing += "Exampleland,1. Energy,1.A.1  Energy Industries,CO2,kt,10\n"
+    books.import_(write(filing, "first.csv"), submission=2019, gwp="AR4", inventory="XYZ", seal=True)
+    file(2020, "1.A,CO2,10", "1.A.1,CO2,10")
+    assert found("counted-twice") == [("1.A.1", "CO2")]
+
+
 def test_a_resubmission_keeps_what_a_parent_held_beyond_its_parts(books, file, figure):
     file(2020, "2,CO2,110", "2,GHG,115", "2.B,CO2,100", "2.B.1,CO2,60", "2.B.2,CO2,30")
     for name, value, total in (("2020v2", 61, 116), ("2020v3", 65, 120)):

@@ -87,10 +87,16 @@ def test_check_tells_of_a_wrong_old_total_and_a_resubmission_mends_it(old, inven
         assert total(ledger, f"{submission[:4]}v3") == right
 
 
-def test_a_total_that_an_old_store_holds_as_a_category_is_an_error(old):
+def test_a_total_that_an_old_store_holds_as_a_category_is_an_error_until_it_is_removed(old, write):
     with asfiled.open(old, inventory="total-row") as ledger:
         findings = ledger.check(2021)
-    assert list(findings[findings.rule == "counted-twice"].category) == ["Total"]
+        assert list(findings[findings.rule == "counted-twice"].category) == ["Total"]
+        ledger.open("2021v2")
+        removal = (
+            "id: a, submission: 2021v2, kind: correction, reason: Twice., category: Total, remove: [CO2]"
+        )
+        ledger.apply(write(f"revisions: [{{{removal}}}]"))
+        assert total(ledger, "2021v2") == 30 - 10
 
 
 @pytest.mark.parametrize(
