@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from asfiled.domain.cells import Cell, amount
+from asfiled.domain.cells import Cell, amount, is_confidential
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import Potentials
 from asfiled.domain.lines import EVERY_GAS, LineRow, Value, adds_up, folded_label, is_lagged, line_of
@@ -69,7 +69,7 @@ def _lowest(emissions: dict[Path, Value | None]) -> tuple[list[Path], list[Path]
     paths = dict.fromkeys(path[:length] for path in given for length in range(len(path) + 1)) or {(): None}
     for path in sorted(paths, key=len, reverse=True):
         whole = emissions.get(path)
-        is_open = whole is None or (isinstance(whole, str) and "C" in whole.split(","))
+        is_open = whole is None or is_confidential(whole)
         if path not in parts or not (is_open or adds_up(amount(whole), parts[path])):
             undivided += [path] if path in parts else []
             lines[path] = [path]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from asfiled.domain.cells import is_confidential
 from asfiled.domain.lines import EVERY_GAS, Background, FiledNote, Line, LineRow, Tier, line_of
 from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
@@ -170,5 +171,5 @@ class SubmissionLines:
                 return None
         figures = self._official.series(category_id, gas)
         figure = figures.cells.get(year)
-        is_concealed = self._state.conceals and isinstance(figure, str) and "C" in figure.split(",")
+        is_concealed = self._state.conceals and is_confidential(figure)
         return None if is_concealed or figures.origins.get(year) == METHOD else given
