@@ -211,6 +211,23 @@ def discard(
 
 
 @app.command()
+def accept(
+    rule: Annotated[str, Argument(metavar="RULE", help="The warning's rule, as series-break.")],
+    category: Annotated[str, Argument(metavar="CATEGORY", help="Its category; 4.B.* adds those beneath.")],
+    submission: o.Submission,
+    note: Annotated[str, Option(metavar="TEXT", help="Why it is right as it stands.")],
+    note_ja: Annotated[str | None, Option(metavar="TEXT", help="The note in Japanese.")] = None,
+    gas: Annotated[list[str] | None, Option(metavar="GAS", help="Only this gas. Repeatable.")] = None,
+    db: o.Db = o.DEFAULT_DB,
+    inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
+) -> None:
+    """Answer a warning of `check`. It stays accepted while the finding stays the same."""
+    commands = ledger(db, inventory, lang)
+    tell(commands.accept(rule, category, submission=submission, note=_reasons(note, note_ja), gas=gas))
+
+
+@app.command()
 def approve(
     submission: o.SubmissionArgument,
     by: Annotated[

@@ -1,11 +1,11 @@
 """Inventories, submissions and categories: as revision files declare them, and as events describe them."""
 
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Annotated, Self
 
 from msgspec.structs import asdict, replace
 
-from asfiled.domain.payloads import Payload
+from asfiled.domain.payloads import Payload, Since
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
 
@@ -44,6 +44,7 @@ class CategoryDeclaration:
     memo: Memo | None = None
     lulucf: bool | None = None
     partial: bool | None = None
+    owner: str | None = None
     place: str = ""
 
 
@@ -114,6 +115,8 @@ class CategoryDetails(Description, frozen=True, kw_only=True):
     codes: tuple[str, ...] = ()
     """Other codes that imported files have used for it."""
     source_ids: tuple[str, ...] = ()
+    owner: Annotated[str | None, Since(2)] = None
+    """Who answers for it, and for what lies beneath it and has no owner of its own."""
 
 
 class SubmissionDetails(Payload, frozen=True, kw_only=True):

@@ -72,6 +72,11 @@ class InventoryView:
         category_id = self.index.find(code)
         return in_language(_TOTAL_NAMES.get(category_id) or self.state.categories[category_id].name, lang)
 
+    def owner(self, tree: Tree, category_id: str) -> str | None:
+        """Return who answers for a category: its own owner, or else that of the nearest above it."""
+        records = map(self.state.categories.get, (category_id, *tree.ancestors(category_id)))
+        return next((record.owner for record in records if record and record.owner), None)
+
     @cachedmethod(lambda self: self._trees)
     def tree(self, submission: str) -> Tree:
         """Return a submission's tree of categories."""

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from asfiled.api.pages import (
+    accept,
     amend,
     apply,
     categories,
@@ -28,6 +29,7 @@ from asfiled.api.pages import (
 from asfiled.api.pages.templating import STYLESHEET
 
 _WITHIN_AN_INVENTORY = (
+    accept,
     amend,
     apply,
     categories,

@@ -86,6 +86,13 @@ class OneRevision(p.Strict):
     id: str | None = Field(None, description="By default one is generated.")
 
 
+class Accepting(p.Strict):
+    rule: str = Field(examples=["series-break"])
+    category: str = Field(description="`4.B.*` adds those beneath.", examples=["4.B.1"])
+    note: Words = Field(description="Text, or text by language.", examples=["A plant closed."])
+    gas: str | list[str] = Field([], description="Only these gases.")
+
+
 class Opening(p.Strict):
     gwp: str | None = Field(None, description="SAR, AR4, AR5 or AR6; by default the preceding one's.")
     years: str | None = Field(
@@ -265,6 +272,15 @@ def discard(
 ) -> Response:
     """Give up a draft that has nothing in force. It stays in the log, and its id can be used again."""
     return command_result(write.commands(given.reason).discard(submission, given.words()))
+
+
+@router.post("/submissions/{submission}/accept", response_model=CommandResult)
+def accept(
+    write: TheRequest, submission: p.Submission, given: Accepting, asked: Annotated[p.Strict, Query()]
+) -> Response:
+    """Answer a warning of `check`. It stays accepted while the finding stays the same."""
+    commands, note = write.commands(given.model_dump()), file_nodes([given.note], "note")[0].words()
+    return command_result(commands.accept(submission, given.rule, given.category, note, gas=given.gas))
 
 
 @router.post("/submissions/{submission}/approve", response_model=CommandResult)

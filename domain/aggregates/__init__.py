@@ -24,6 +24,7 @@ EVENT_FORMATS: dict[type[LedgerEvent], int] = {
     Submission.Discarded: 2,
     Submission.Reopened: 2,
     Submission.LinesReported: 2,
+    Submission.WarningsAccepted: 2,
     Category.Created: 1,
     Category.Described: 1,
     Category.Revised: 1,

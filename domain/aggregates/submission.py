@@ -6,6 +6,7 @@ from typing import Annotated
 from eventsourcing.domain import Aggregate
 from msgspec.structs import replace
 
+from asfiled.domain.acceptances import AcceptedWarning
 from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, require_reason
 from asfiled.domain.declarations import SubmissionAmendment, SubmissionDeclaration, SubmissionDetails
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed
@@ -77,6 +78,11 @@ class Submission(Aggregate):
         import_id: str
         reason: Text
 
+    class WarningsAccepted(Event):
+        TOPIC = "submission.warnings-accepted"
+        warnings: list[AcceptedWarning]
+        note: Text
+
     class Approved(Event):
         TOPIC = "submission.approved"
         digest: str
@@ -122,7 +128,7 @@ class Submission(Aggregate):
     @classmethod
     def may_follow_seal(cls, event: type[Event]) -> bool:
         """Tell whether a sealed submission takes this type of event."""
-        return event in (cls.FiguresAnnotated, cls.LinesReported)
+        return event in (cls.FiguresAnnotated, cls.LinesReported, cls.WarningsAccepted)
 
     @property
     def sealed(self) -> bool:
@@ -221,6 +227,12 @@ class Submission(Aggregate):
         require_reason(reason)
         self._require_import(import_id)
         self._record(self.FiguresAnnotated, by, import_id=import_id, reason=reason)
+
+    def accept(self, warnings: list[AcceptedWarning], note: Text, by: Metadata) -> None:
+        """Record that these warnings of `check` were looked into, and why nothing needs to change."""
+        if not any(words.strip() for words in note.values()):
+            raise Refusal(tr("The note is blank."), tr("Say in a sentence why it is right as it stands."))
+        self._record(self.WarningsAccepted, by, warnings=warnings, note=note)
 
     def approve(self, digest: str, by: Metadata) -> None:
         """Record that the actor signs the draft that would seal to this digest."""

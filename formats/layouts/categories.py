@@ -51,4 +51,5 @@ def _remarks(row: CategoryRow, *, partial: bool) -> str:
     memo = term_for("memo") if row["memo"] is True else row["memo"] and f"{term_for('memo')} {row['memo']}"
     codes = row["other_codes"] and join_list(row["other_codes"].split(","))
     remarks = [memo or "", "LULUCF" if row["lulucf"] else "", term_for("partial") if partial else ""]
-    return join_list(filter(None, [*remarks, codes and tr("also {codes}", codes=codes)]))
+    owner = row["owner"] and tr("owner: {owner}", owner=row["owner"])
+    return join_list(filter(None, [*remarks, codes and tr("also {codes}", codes=codes), owner]))

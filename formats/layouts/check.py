@@ -26,25 +26,30 @@ _TITLES = {
     "negative-emission": Message("Negative emissions"),
     "old-seal": Message("Sealed under earlier rules"),
 }
-_ON_SCREEN = {"error": 20, "warning": 10}
+_SEVERITIES = {"error": Message("error"), "warning": Message("warning"), "accepted": Message("accepted")}
+_ON_SCREEN = {"error": 20, "warning": 10, "accepted": 3}
 _GROUPS_ON_SCREEN = 15
 
 
 def lay_out(answer: CheckAnswer, size: PageSize) -> Document:
     by_rule = {
-        rule: findings
+        (rule, severity): findings
+        for severity in _SEVERITIES
         for rule in _TITLES
-        if (findings := [each for each in answer.findings if each.row["rule"] == rule])
+        if (
+            findings := [f for f in answer.findings if (f.row["rule"], f.row["severity"]) == (rule, severity)]
+        )
     }
     blocks: list[Block] = [Paragraph(_verdict(answer))]
     if len(by_rule) > 1:
         lines = [
-            TableRow([str(_TITLES[rule]), rule, _severity(findings), whole(len(findings))])
-            for rule, findings in by_rule.items()
+            TableRow([str(_TITLES[rule]), rule, str(_SEVERITIES[severity]), whole(len(findings))])
+            for (rule, severity), findings in by_rule.items()
         ]
         blocks.append(DocumentTable(["", heading_for("rule"), heading_for("severity"), tr("Count")], lines))
-    for rule, findings in by_rule.items():
-        blocks.append(Heading(with_remark(str(_TITLES[rule]), join_list([rule, _severity(findings)]))))
+    for (rule, severity), findings in by_rule.items():
+        remark = join_list([rule, str(_SEVERITIES[severity])])
+        blocks.append(Heading(with_remark(str(_TITLES[rule]), remark)))
         blocks += _findings(answer, findings, size)
     name, previous = (
         submission_name(answer.submission.id),
@@ -57,18 +62,19 @@ def lay_out(answer: CheckAnswer, size: PageSize) -> Document:
     return document(answer, tr("Check of {name}", name=name), [*blocks, *notes(answer)], *about)
 
 
-def _severity(findings: list[WordedFinding]) -> str:
-    return tr("error") if findings[0].row["severity"] == "error" else tr("warning")
-
-
 def _verdict(answer: CheckAnswer) -> str:
-    if not answer.rows:
-        return tr("No errors and no warnings.")
-    count = sum(row["severity"] == "error" for row in answer.rows)
-    warnings = len(answer.rows) - count
+    count, warnings, accepted = (sum(row["severity"] == each for row in answer.rows) for each in _SEVERITIES)
+    more = ngettext("{count:,} warning is accepted.", "{count:,} warnings are accepted.", accepted)
+    if not count and not warnings:
+        return (
+            join_sentences(tr("No errors and no open warnings."), more)
+            if accepted
+            else tr("No errors and no warnings.")
+        )
     return join_sentences(
         ngettext("{count:,} error and", "{count:,} errors and", count),
         ngettext("{count:,} warning.", "{count:,} warnings.", warnings),
+        more if accepted else "",
         tr("Each is given where it arises and at its worst year, the largest first."),
     )
 
@@ -76,7 +82,9 @@ def _verdict(answer: CheckAnswer) -> str:
 def _findings(answer: CheckAnswer, findings: list[WordedFinding], size: PageSize) -> Iterator[Block]:
     labels, tree = answer.labels, answer.labels.tree(answer.submission.id)
     shown = findings[: _ON_SCREEN[findings[0].row["severity"]]] if size.bounded else findings
-    yield from (Paragraph(remedy, "item") for remedy in dict.fromkeys(each.remedy for each in findings))
+    is_accepted = findings[0].row["severity"] == "accepted"
+    if not is_accepted:
+        yield from (Paragraph(remedy, "item") for remedy in dict.fromkeys(each.remedy for each in findings))
     if findings[0].row["severity"] == "error" and len(findings) > _ON_SCREEN["error"]:
         yield from _by_group(answer, findings, size)
     lines = [
@@ -85,7 +93,7 @@ def _findings(answer: CheckAnswer, findings: list[WordedFinding], size: PageSize
                 category_name(labels, tree, labels.find(str(row["category"])), alone=True),
                 row["gas"] and gas_name(row["gas"]),
                 str(row["year"]) if row["year"] else None,
-                found,
+                row["message"] if is_accepted else found,
             ]
         )
         for row, found, _, _ in shown

@@ -198,7 +198,7 @@ def _submission_id(text: str) -> str:
 
 def _category(node: FileNode) -> CategoryDeclaration:
     fields = node.fields(
-        tr("the category"), ("code", "name", "parent", "memo", "lulucf", "partial"), ["code"]
+        tr("the category"), ("code", "name", "parent", "memo", "lulucf", "partial", "owner"), ["code"]
     )
     return CategoryDeclaration(
         code=_code(fields["code"]),
@@ -206,6 +206,7 @@ def _category(node: FileNode) -> CategoryDeclaration:
         parent=optional(fields, "parent", _code),
         memo=optional(fields, "memo", _memo),
         lulucf=optional(fields, "lulucf", FileNode.flag),
+        owner=optional(fields, "owner", lambda owner: " ".join(owner.text().split())),
         partial=optional(fields, "partial", FileNode.flag),
         place=node.place,
     )

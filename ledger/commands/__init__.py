@@ -16,13 +16,14 @@ from asfiled.domain.identifiers import parse_id, parse_submission, parse_years
 from asfiled.domain.imports import Filing
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
-from asfiled.ledger.commands import imports, revisions, submissions
+from asfiled.ledger.commands import imports, revisions, submissions, warnings
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.application import LedgerApplication, open_log
 from asfiled.ledger.storage.schema import EVENTS, tables_in
 from asfiled.ledger.storage.store import Store, several_inventories
 from asfiled.ledger.unit_of_work import UnitOfWork
+from asfiled.projections.selection import Selection
 from asfiled.projections.state.records import InventoryRecord
 from asfiled.projections.view import InventoryView
 
@@ -113,13 +114,22 @@ class Commands:
     def discard(self, submission: object, reason: Text) -> Outcome:
         return self._run(partial(submissions.discard, name=parse_submission(submission), reason=reason))
 
+    def accept(
+        self, submission: object, rule: str, category: str, note: Text, *, gas: object = None
+    ) -> Outcome:
+        name, selection = parse_submission(submission), Selection.of(category, gas)
+        return self._run(lambda work: warnings.accept(work, name, rule.strip().lower(), selection, note))
+
     def approve(self, submission: object) -> Outcome:
-        return self._run(partial(submissions.approve, name=parse_submission(submission)))
+        name = parse_submission(submission)
+        return self._run(
+            lambda work: warnings.with_open_findings(work, name, submissions.approve(work, name))
+        )
 
     def seal(self, submission: object, *, allow_unknown: bool = False) -> Outcome:
-        return self._run(
-            partial(submissions.seal, name=parse_submission(submission), allow_unknown=allow_unknown)
-        )
+        name = parse_submission(submission)
+        sealing = partial(submissions.seal, name=name, allow_unknown=allow_unknown)
+        return self._run(lambda work: warnings.with_open_findings(work, name, sealing(work)))
 
     def _run(self, action: Action, named_in_file: str | None = None, *, creates: bool = False) -> Outcome:
         database, name = self.store.database, self.inventory or named_in_file

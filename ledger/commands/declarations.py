@@ -63,6 +63,7 @@ def _declare_category(work: UnitOfWork, category_id: str, declared: CategoryDecl
         lulucf=declared.lulucf,
         partial=declared.partial,
         name=declared.name,
+        owner=declared.owner,
     )
     new = work.describe_category(category_id, details)
     if not work.state.categories[category_id].declared_in:

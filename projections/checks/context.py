@@ -44,6 +44,10 @@ class Finding(NamedTuple):
     values: Mapping[str, object]
     """What the wording is filled in with, in the language that was current when the rule ran."""
 
+    @property
+    def is_error(self) -> bool:
+        return self.wording.rule in ERRORS
+
 
 class CheckContext:
     def __init__(self, view: InventoryView, record: SubmissionRecord, selection: Selection) -> None:

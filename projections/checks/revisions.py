@@ -16,7 +16,7 @@ from asfiled.projections.recalculation.comparison import Comparison
 _PARTIAL = Wording(
     "partial-recalculation",
     Message("The change of method or factor ({revisions}) reaches {years}, but not {others}."),
-    Message("Apply it to the whole series, or say in the reason why the other years stand."),
+    Message("Apply it to the whole series, or say with `asfiled accept` why the other years stand."),
 )
 _IDLE = Wording(
     "no-figure-moved",

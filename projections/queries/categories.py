@@ -21,6 +21,7 @@ class CategoryRow(TypedDict):
     lulucf: bool
     partial: bool
     other_codes: str | None
+    owner: Annotated[str | None, Column("Its own, or that of the nearest category above.")]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -63,5 +64,6 @@ def _rows_and_depths(view: InventoryView, options: CategoriesOptions) -> Iterato
             "lulucf": node.lulucf,
             "partial": node.partial,
             "other_codes": ",".join(code for code in codes[category_id] if code != node.code) or None,
+            "owner": view.owner(tree, category_id),
         }
         yield row, sum(each not in TOTALS for each in tree.ancestors(category_id))

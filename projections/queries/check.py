@@ -4,12 +4,22 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, TypedDict
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.language import Message, join_sentences
+from asfiled.domain.text import in_language
+from asfiled.language import (
+    ENGLISH,
+    Message,
+    current_language,
+    join_sentences,
+    tr,
+    using_language,
+    with_remark,
+)
+from asfiled.projections.checks.acceptances import Acceptances, subject_of
 from asfiled.projections.checks.agreement import method_gaps, parent_mismatches
 from asfiled.projections.checks.breaks import series_breaks
 from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
-from asfiled.projections.checks.context import ERRORS, RULES, CheckContext, Finding
+from asfiled.projections.checks.context import RULES, CheckContext, Finding
 from asfiled.projections.checks.counted_twice import numbers_counted_twice
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.not_in_total import numbers_left_out
@@ -19,8 +29,9 @@ from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import CheckOptions
 from asfiled.projections.rows import Code, Gas, Year, columns_of, example
+from asfiled.projections.selection import Selection
 from asfiled.projections.standing import standing
-from asfiled.projections.state.records import SubmissionRecord
+from asfiled.projections.state.records import AcceptanceRecord, SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
@@ -32,7 +43,7 @@ _FAMILIES = (
 
 class CheckRow(TypedDict):
     rule: Annotated[str, example("unexplained-recalculation")]
-    severity: Literal["error", "warning"]
+    severity: Literal["error", "warning", "accepted"]
     category: Code | None
     gas: Gas | None
     year: Year | None
@@ -45,6 +56,7 @@ class WordedFinding(NamedTuple):
     row: CheckRow
     found: str
     remedy: str
+    """What to do, or once it is accepted who did so and why."""
     size: float
     """In kt CO2e."""
 
@@ -58,16 +70,19 @@ class CheckAnswer(InventoryAnswer[CheckOptions, CheckRow]):
 
 
 def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
-    """Return a row for each series and rule, errors first and then the largest."""
+    """Return a row for each series and rule, errors first, accepted warnings last, and the largest first."""
     record = view.state.submission(options.submission)
     context = CheckContext(view, record, options.selection)
 
-    def place(finding: Finding) -> tuple[bool, float, int, int, int]:
-        rule, order = finding.wording.rule, context.tree.order[finding.category_id]
-        return rule not in ERRORS, -finding.size, RULES.index(rule), order, gas_order(finding.gas or GHG)
+    findings = _findings(context)
+    accepted = _accepted(context, findings)
 
-    findings = sorted((finding for family in _FAMILIES for finding in family(context)), key=place)
-    worded = [_worded(context, finding) for finding in findings]
+    def place(finding: Finding) -> tuple[bool, bool, float, int, int, int]:
+        severity = not finding.is_error, subject_of(finding) in accepted
+        rule, order = RULES.index(finding.wording.rule), context.tree.order[finding.category_id]
+        return *severity, -finding.size, rule, order, gas_order(finding.gas or GHG)
+
+    worded = [_worded(context, each, accepted.get(subject_of(each))) for each in sorted(findings, key=place)]
     previous = context.preceding
     notes = standing(view, previous, record) if previous else standing(view, record)
     if not previous:
@@ -91,12 +106,38 @@ def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
     )
 
 
-def _worded(context: CheckContext, finding: Finding) -> WordedFinding:
+def in_english(view: InventoryView, record: SubmissionRecord, selection: Selection) -> list[Finding]:
+    """Return the findings in the language in which they are accepted."""
+    with using_language(ENGLISH):
+        return _findings(CheckContext(view, record, selection))
+
+
+def _findings(context: CheckContext) -> list[Finding]:
+    return [finding for family in _FAMILIES for finding in family(context)]
+
+
+def _accepted(context: CheckContext, findings: list[Finding]) -> dict[object, AcceptanceRecord]:
+    """Return the acceptances of findings, by their subjects."""
+    acceptances = Acceptances(context.view, context.record.id)
+    chosen = tuple(set(acceptances.category_ids).intersection(each.category_id for each in findings))
+    if chosen and (context.selection.years or current_language() != ENGLISH):
+        findings = in_english(context.view, context.record, Selection(chosen))
+    return {subject_of(each): found for each in findings if (found := acceptances.of(each))}
+
+
+def _acceptance(accepted: AcceptanceRecord) -> str:
+    day = with_remark(accepted.at[:10], tr("after the seal") if accepted.after_seal else "")
+    note = in_language(accepted.note, current_language())
+    return tr("Accepted by {actor} on {day}: {note}", actor=accepted.actor, day=day, note=note)
+
+
+def _worded(context: CheckContext, finding: Finding, accepted: AcceptanceRecord | None) -> WordedFinding:
     wording = finding.wording
-    found, remedy = wording.finding.format(**finding.values), str(wording.remedy)
+    found = wording.finding.format(**finding.values)
+    remedy = _acceptance(accepted) if accepted else str(wording.remedy)
     row: CheckRow = {
         "rule": wording.rule,
-        "severity": "error" if wording.rule in ERRORS else "warning",
+        "severity": "error" if finding.is_error else "accepted" if accepted else "warning",
         "category": context.tree.nodes[finding.category_id].code,
         "gas": finding.gas,
         "year": finding.year,

@@ -13,6 +13,7 @@ from asfiled.domain.text import Text
 from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, notes_document, seal_document
 from asfiled.projections.state.kinds import CATEGORIES, REVISIONS, SUBMISSIONS
 from asfiled.projections.state.records import (
+    AcceptanceRecord,
     ApprovalRecord,
     CategoryRecord,
     ImportRecord,
@@ -131,6 +132,16 @@ def _import_noted(
         imports[place] = replace(imports[place], withdrawn=_note(recorded, event.reason))
     else:
         imports[place].notes.append(_note(recorded, event.reason))
+    return [(SUBMISSIONS.name, event.submission)]
+
+
+@handles(Submission.WarningsAccepted)
+def _accepted(state: InventoryState, event: Submission.WarningsAccepted, recorded: Recorded) -> Changed:
+    record = state.submissions[event.submission]
+    record.acceptances += [
+        AcceptanceRecord(**asdict(recorded), warning=each, note=event.note, after_seal=bool(record.seal))
+        for each in event.warnings
+    ]
     return [(SUBMISSIONS.name, event.submission)]
 
 

@@ -68,7 +68,9 @@ SUBMISSIONS = RecordKind("submissions", SubmissionRecord, _filed_submission, fir
 CATEGORIES = RecordKind(
     "categories",
     CategoryRecord,
-    for_reviewer=lambda record, _: replace(record, codes=(), source_ids=(), declared_in=(), brought_by=""),
+    for_reviewer=lambda record, _: replace(
+        record, codes=(), source_ids=(), declared_in=(), brought_by="", owner=None
+    ),
     first_affected=lambda _: ALL,
     category_codes=lambda record: [record.parent],
 )

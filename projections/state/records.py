@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from asfiled.domain.acceptances import AcceptedWarning
 from asfiled.domain.declarations import CategoryDetails, InventoryDetails
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.imports import ImportDetails, ImportedFile
@@ -27,6 +28,12 @@ class NoteRecord(Recorded, frozen=True):
 
 class ApprovalRecord(Recorded, frozen=True):
     digest: str
+
+
+class AcceptanceRecord(Recorded, frozen=True):
+    warning: AcceptedWarning
+    note: Text
+    after_seal: bool
 
 
 class SealRecord(Recorded, frozen=True):
@@ -86,6 +93,7 @@ class SubmissionRecord(Struct, omit_defaults=True):
     approvals: list[ApprovalRecord] = []
     seal: SealRecord | None = None
     lines: list[LinesRecord] = []
+    acceptances: list[AcceptanceRecord] = []
 
     @property
     def live_imports(self) -> list[ImportRecord]:

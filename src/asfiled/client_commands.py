@@ -186,6 +186,20 @@ class LedgerCommands:
         return self._commands(inventory).discard(submission, _text(reason))
 
     @_in_chosen_language
+    def accept(
+        self,
+        rule: str,
+        category: str,
+        *,
+        submission: int | str,
+        note: str | Text,
+        gas: str | Sequence[str] | None = None,
+        inventory: str | None = None,
+    ) -> Outcome:
+        """Accept a warning of `check`, also for later submissions while the finding stays the same."""
+        return self._commands(inventory).accept(submission, rule, category, _text(note), gas=gas)
+
+    @_in_chosen_language
     def approve(
         self, submission: int | str, *, by: str | None = None, inventory: str | None = None
     ) -> Outcome:

@@ -99,7 +99,7 @@ def report(ledger, commands):
 
 
 def undo_slips(ledger, scratch):
-    """An inventory with a discarded draft, a dropped category and a filing declared complete."""
+    """An inventory with a discarded draft, a dropped category, a complete filing and an accepted warning."""
     table = scratch / "figures.csv"
     table.write_text("category,gas,unit,1990\n9.Z,CO2,kt,1")
     ledger.import_(table, submission=2021, gwp="AR5")
@@ -107,6 +107,11 @@ def undo_slips(ledger, scratch):
     ledger.discard(2021, reason="Opened by that file.")
     table.write_text("category,gas,unit,1990\n1.A,CO2,kt,30")
     ledger.import_(table, submission=2021, gwp="AR4", complete=True)
+    table.write_text("category,gas,unit,1990\n1.B,CH4,kt,-1")
+    ledger.import_(table, submission=2021)
+    ledger.accept("negative-emission", "1.B", submission=2021, note="More was recovered than arose.")
+    (scratch / "owner.yaml").write_text("categories: [{code: 1.B, owner: Fuels}]")
+    ledger.apply(scratch / "owner.yaml")
 
 
 def answers(ledger):
