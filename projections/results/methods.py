@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, Unknown
@@ -90,10 +91,17 @@ class Methods:
 
     @cached_property
     def confidential_figures(self) -> dict[tuple[str, str], set[int]]:
-        """For a reviewer, the years in which a method's result is filed as `C`, by category and gas."""
-        found: dict[tuple[str, str], set[int]] = {}
+        """For a reviewer, the years in which a method's result is filed as `C`, or reads one that is."""
+        filed: dict[tuple[str, str], set[int]] = {}
         for (category_id, gas), years in self._find_confidential().items():
-            found.setdefault((self.index.ids.get(category_id, category_id), gas), set()).update(years)
+            filed.setdefault((self.index.ids.get(category_id, category_id), gas), set()).update(years)
+        found = {address: set(years) for address, years in filed.items()}
+        points = {end_of(revision.submission) for revision in self.index.revisions}
+        for reader, point in product(self.readers_of(category_id for category_id, _ in filed), points):
+            for gas in self.emitted(reader, point):
+                self.evaluator(point).emission(reader, gas)
+                for address in filed.keys() & dependencies(self.evaluator(point), (reader, gas)):
+                    found.setdefault((reader, gas), set()).update(filed[address])
         return found
 
     def read_by(self, category_ids: Iterable[str]) -> set[str]:

@@ -69,8 +69,10 @@ revisions:
      inputs: {made: {values: {1990-2001: $n10}}}}
 """
 LATE = """
-categories: [{code: 2.D.1}]
+categories: [{code: 2.D.1}, {code: 2.E}]
 revisions:
+  - {id: indirect, submission: 2019, category: 2.E, kind: baseline, reason: As much again.,
+     emissions: {N2O: 'ref("2.B", "N2O")'}}
   - {id: wax, submission: 2020, category: 2.D.1, kind: baseline, reason: One maker.,
      emissions: {CO2: {unit: kt, value: $n11}}}
   - {id: more-wax, submission: 2021, category: 2.D.1, kind: correction, reason: It was more.,
@@ -118,6 +120,7 @@ SUBJECTS = [
     subject("2.B", "made", "N2O", split="shapley", cause="abated"),
     subject("2.B", "abated", "N2O", submission="2019", previous="2019"),
     subject("2.D.1", "wax"),
+    subject("2.E", "indirect", "N2O"),
     subject("2", "tariff", "GHG"),
     subject("2.C", "tariff"),
     subject("2.C", "price"),
