@@ -24,8 +24,8 @@ from asfiled.projections.state.affected import first_affected_submission, same_r
 from asfiled.projections.state.kinds import ALL, NONE
 from asfiled.projections.view import InventoryView
 
-_ANSWER_BYTES = 70 << 20
-_VIEW_BYTES = 150 << 20
+_ANSWER_BYTES = 55 << 20
+_VIEW_BYTES = 95 << 20
 """What all answers, and all views, may take together. The sizes below are measured on CPython 3.11."""
 _BYTES_OF_A_ROW = 1_200
 _BYTES_OF_A_RECORD = 3_000
@@ -74,6 +74,8 @@ class _CachedInventory:
     documents: dict[str, Payload] = field(default_factory=dict)
     """The imports and seals that have been fetched, which all its views share."""
     document_bytes: dict[str, int] = field(default_factory=dict)
+    unfetchable: set[str] = field(default_factory=set)
+    """The documents that came from a replay, and are not in the read tables."""
     lock: Lock = field(default_factory=Lock)
 
     def views(self) -> Iterator[InventoryView]:
@@ -81,10 +83,7 @@ class _CachedInventory:
             yield from (cached.view, *(view for _, view in cached.older))
 
     def size(self) -> int:
-        """Estimate its memory, which grows as documents are fetched and figures are worked out.
-
-        One that holds no more than a comparison reads is never too large: its next page is about to be read.
-        """
+        """Estimate its memory, which grows as documents are fetched and figures are worked out."""
         for name, document in self.documents.copy().items():
             if name not in self.document_bytes:
                 packed = msgpack.encode(document, enc_hook=str)
@@ -93,7 +92,22 @@ class _CachedInventory:
         for view in self.views():
             size += (len(view.state.categories) + len(view.state.revisions)) * _BYTES_OF_A_RECORD
             size += view.cells_kept() * _BYTES_OF_A_CELL
-        return size if len(self.documents) > _DOCUMENTS_OF_A_COMPARISON else min(size, _VIEW_BYTES)
+        return size
+
+    def is_overgrown(self) -> bool:
+        """What one comparison reads is never too much, since its next page is about to be asked for."""
+        return (
+            len(self.documents.keys() - self.unfetchable) > _DOCUMENTS_OF_A_COMPARISON
+            and self.size() > _VIEW_BYTES
+        )
+
+    def shed(self) -> None:
+        """Let go of the figures and documents. Requests under way keep only those that they are reading."""
+        for view in self.views():
+            view.forget_figures()
+            for name in view.state.documents.copy().keys() - self.unfetchable:
+                view.state.documents.pop(name, None)
+        self.document_bytes = {}
 
 
 def _size_of_answer(answer: Answer) -> int:
@@ -108,10 +122,10 @@ class ViewCache:
         self.has_log = False
         self._guard = Condition()
         self.whole_table_lock = Lock()
-        self._has_evicted = False
+        """Held while a whole table, a series through all submissions or a replay of the log is worked out."""
         self._live: set[InventoryView] = set()
         self._inventories: LRUCache[tuple[str, datetime | None], _CachedInventory]
-        self._inventories = LRUCache(_VIEW_BYTES, _CachedInventory.size)
+        self._inventories = LRUCache(_VIEW_BYTES, lambda cached: min(cached.size(), _VIEW_BYTES))
         self._answers: LRUCache[tuple[Hashable, Hashable], Answer] = LRUCache(_ANSWER_BYTES, _size_of_answer)
 
     def head(self) -> int:
@@ -136,7 +150,8 @@ class ViewCache:
         with self._using(inventory, known_at) as then:
             if then.rebuilds != today.rebuilds:
                 then.team, then.rebuilds = self._replay(inventory, known_at), today.rebuilds
-                then.documents, then.document_bytes = then.team.view.state.documents if then.team else {}, {}
+                then.documents = then.team.view.state.documents if then.team else {}
+                then.document_bytes, then.unfetchable = {}, set(then.documents)
             if then.head < today.head:
                 # A later event may have made an input or a figure confidential.
                 then.public, then.public_of, then.head = None, None, today.head
@@ -156,22 +171,22 @@ class ViewCache:
 
     @contextmanager
     def _using(self, inventory: str, known_at: datetime | None) -> Iterator[_CachedInventory]:
-        """Lock an inventory's entry, and weigh it again afterwards."""
+        """Lock an inventory's entry, and afterwards bring the caches back within their bounds."""
         with self._guard:
             cached = self._inventories.setdefault((inventory, known_at), _CachedInventory())
         with cached.lock:
-            if cached.head < 0 and self._has_evicted:
-                # Views refer to themselves, so their memory comes back only when it is collected.
-                gc.collect()
             yield cached
         with self._guard:
-            count = len(self._inventories)
-            try:
-                self._inventories[inventory, known_at] = cached
-            except ValueError:  # It is too large, and the next request starts afresh.
-                self._inventories.pop((inventory, known_at), None)
-            self._has_evicted |= len(self._inventories) < count
-            self._drop_answers_of_dropped_views()
+            count, is_overgrown = len(self._inventories), cached.is_overgrown()
+            if is_overgrown:
+                cached.shed()
+                self._drop_answers(set(cached.views()))
+            self._inventories[inventory, known_at] = cached
+            live = {view for each in self._all_cached() for view in each.views()}
+            self._drop_answers(self._live - live)
+            self._live, has_evicted = live, len(self._inventories) < count
+        if is_overgrown or has_evicted:
+            gc.collect()  # Views and figures refer to themselves.
 
     def _renew(self, cached: _CachedInventory, inventory: str, head: int) -> None:
         with self.store.reading() as (connection, tables):
@@ -183,6 +198,7 @@ class ViewCache:
         if old is None or old.view.state.inventory != view.state.inventory:
             # A view of our own, since the store would keep all that is worked out on its view.
             cached.documents.update(view.state.documents)
+            cached.unfetchable.update(view.state.documents)
             view = InventoryView(replace(view.state, documents=cached.documents))
             cached.team = old.followed_by(view) if old else CachedView(view)
         cached.head = head
@@ -210,14 +226,11 @@ class ViewCache:
         except NotFound:
             return None
 
-    def _drop_answers_of_dropped_views(self) -> None:
-        """They could never be found again, and would hold their views in memory."""
-        live = {view for cached in self._all_cached() for view in cached.views()}
-        if not self._live <= live:
-            for key in [key for key in self._answers if isinstance(key[0], InventoryView)]:
-                if key[0] not in live:
-                    del self._answers[key]
-        self._live = live
+    def _drop_answers(self, views: set[InventoryView]) -> None:
+        """An answer holds in memory the figures that it came from."""
+        if views:
+            for key in [key for key in self._answers if key[0] in views]:
+                del self._answers[key]
 
     def _all_cached(self) -> Iterator[_CachedInventory]:
         """Yield every entry without marking it as used."""

@@ -20,7 +20,7 @@ from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment, Store, parse_moment
-from asfiled.projections.queries.options import FileOptions, InventoriesOptions, Options
+from asfiled.projections.queries.options import FileOptions, InventoriesOptions, Options, SeriesOptions
 from asfiled.projections.view import InventoryView
 
 
@@ -51,6 +51,7 @@ class CallerQueries(Queries):
     def _run_in_turn(self, view: InventoryView, options: Options) -> Any:
         """Whole tables take much memory, and gain nothing from being worked out side by side."""
         is_whole = hasattr(options, "year") and not options.named_categories
+        is_whole = is_whole or isinstance(options, SeriesOptions)
         with self.cache.whole_table_lock if is_whole else nullcontext():
             return self.run_on([view], options)
 

@@ -67,6 +67,12 @@ class InventoryView:
         """Return about how many cells have been worked out and are kept, as a measure of its memory."""
         return sum(each.cells_kept() for each in [*self._official.values(), *self._results.values()])
 
+    def forget_figures(self) -> None:
+        """Drop what has been worked out for submissions and their comparisons, to free its memory."""
+        with self._lock:
+            for cache in [each for each in vars(self).values() if isinstance(each, dict | LRUCache)]:
+                cache.clear()
+
     def name(self, code: str, lang: str = "en") -> str:
         """Return a category's name, or an empty text if it has none."""
         category_id = self.index.find(code)

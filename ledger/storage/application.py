@@ -27,7 +27,7 @@ from asfiled.ledger.storage import hash_chain, read_tables
 from asfiled.ledger.storage.schema import EVENTS, create_log, raise_format
 from asfiled.projections.state.fold import Replay
 
-_PAGE = 20
+_PAGE = 10
 
 EVENT_TYPES: dict[str, type[LedgerEvent]] = {vars(kind)["TOPIC"]: kind for kind in EVENT_FORMATS}
 """By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""

@@ -6,8 +6,10 @@ Every query then runs on the copy as on any state, so no answer, count or error 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace as replace_state
 from functools import partial
+from threading import Lock
 from typing import NamedTuple
 
+from cachetools import LRUCache, cached
 from msgspec.structs import replace
 
 from asfiled.domain.identifiers import TOTALS, prefixes, submission_order
@@ -169,7 +171,7 @@ def _categories(
     moved_to = {change.code for r in revisions if not r.withdrawn for change in r.changes.values()}
     owners = {code: category_id for category_id, record in state.categories.items() for code in record.codes}
     owners |= {category_id: category_id for category_id in state.categories}
-    waiting = list({*_revised_codes(revisions), *_filed_codes(copy)})
+    waiting = list({*_revised_codes(revisions), *_filed_codes(state, copy)})
     other_codes: dict[str, set[str]] = {}
     while waiting:
         code = waiting.pop()
@@ -195,10 +197,17 @@ def _revised_codes(revisions: Iterable[RevisionRecord]) -> Iterator[str]:
                 yield from (code, *prefixes(code))
 
 
-def _filed_codes(copy: InventoryState) -> Iterator[str]:
+def _filed_codes(state: InventoryState, copy: InventoryState) -> Iterator[str]:
     for record in copy.submissions.values():
         if record.seal:
-            yield from (node.code for node in copy.seal_content(record.id).tree if node.code not in TOTALS)
+            yield from _sealed_codes(record.seal.digest, state, record.id)
         for each in record.imports:
             for category_id, placed in each.placements.items():
                 yield from filter(None, (category_id, placed.code, placed.parent))
+
+
+@cached(LRUCache(256), key=lambda digest, state, submission: digest, lock=Lock())
+def _sealed_codes(digest: str, state: InventoryState, submission: str) -> list[str]:
+    """Return the codes in a seal. Every copy needs those of every seal, so its figures are not kept."""
+    content = replace_state(state, documents=state.documents.copy()).seal_content(submission)
+    return [node.code for node in content.tree if node.code not in TOTALS]

@@ -80,9 +80,11 @@ class InventoryState:
     """In a reviewer's copy, gives the years in which each method's result is filed as `C`."""
 
     def document(self, name: str, kind: type[P], /) -> P:
-        if name not in self.documents and self.fetch:
-            self.documents[name] = self.fetch(name, kind)
-        return cast(P, self.documents[name])
+        if (document := self.documents.get(name)) is None:
+            if not self.fetch:
+                raise KeyError(name)
+            document = self.documents[name] = self.fetch(name, kind)
+        return cast(P, document)
 
     def imported_figures(self, import_id: str) -> ImportedFigures:
         return self.document(import_id, ImportedFigures)
