@@ -1,19 +1,18 @@
 """Shares each difference out among its causes. The shares always add up to it."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF
-from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.seals import SUM
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.coverage import Coverage
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
-from asfiled.projections.results.sums import EVERY_YEAR, RECONSTRUCTED, Terms
+from asfiled.projections.recalculation.terms import SumTerms
+from asfiled.projections.results.sums import RECONSTRUCTED, Terms
 
 GWP = "gwp"
 
@@ -40,10 +39,11 @@ class Attribution:
         self.replay = replay
         self.shapley = shapley
         self.coverage = Coverage(comparison, self.replay)
+        self.sums = SumTerms(comparison)
+        self.terms, self.tolerance_of = self.sums.of, self.sums.tolerance
         self.kept_plain: dict[tuple[str, str], set[int]] = {}
         """Cells that kept the plain split although Shapley shares were asked for."""
         self._shares: dict[tuple[str, str], ByYear] = {}
-        self._tolerances: dict[tuple[str, str], dict[int, float]] = {}
 
     def of(self, category_id: str, gas: str) -> ByYear:
         """Return the effects on a series, in the unit in which its gas is kept.
@@ -127,71 +127,17 @@ class Attribution:
                 ):
                     for source, effect in shares.items():
                         yield year, source, effect
-        if gas != GHG or not self._adds_gases(category_id):
+        if gas != GHG or not self.sums.adds_gases(category_id):
             yield from self._of_moves(category_id, gas)
         else:
             yield from self._of_moved_ghg(category_id)
 
-    def terms(self, category_id: str, gas: str) -> Terms:
-        """Return the series whose effects this one takes, each with the years in which it does."""
-        comparison, years = self.comparison, EVERY_YEAR
-        nodes = comparison.tree.nodes
-        if category_id in TOTALS_WITH_INDIRECT_CO2:
-            previous, latest, _ = comparison.pair(category_id, gas)
-            numbers = {y for y, cell in latest.items() if type(cell) is type(previous.get(y)) is float}
-            return dict.fromkeys(comparison.latest.part_terms(category_id, gas), numbers)
-        if gas == GHG and self._adds_gases(category_id):
-            gases = (each for each in comparison.gases(category_id) if each != GHG)
-            terms: Terms = {(category_id, each): years for each in gases if nodes[category_id].weighs(each)}
-            before = comparison.previous.gas_terms(category_id).items()
-            terms |= {(part, g): counted for (part, g), counted in before if part == category_id or g == GHG}
-            return terms | comparison.latest.gas_terms(category_id)
-        parts = comparison.tree.parts(category_id)
-        if self._ended_elsewhere:
-            parts = [part for part in parts if part not in self._ended_elsewhere]
-            parts += [part for part, home in self._ended_elsewhere.items() if category_id in home]
-        terms = {
-            (part, gas): years for part in parts if gas in comparison.gases(part) and nodes[part].counts(gas)
-        }
-        if terms and gas != GHG and self._has_method(category_id, gas):
-            # Only a key from the method yields to the parts.
-            emission = self.replay.methods.evaluator(self.replay.end).emission(category_id, gas)
-            cells = self.replay.method_cells(category_id, gas, emission)
-            keyed = {year for year, cell in cells.items() if isinstance(cell, str)}
-            return dict.fromkeys(terms, keyed) if keyed else {}
-        return terms
-
-    def _adds_gases(self, category_id: str) -> bool:
-        sides = self.comparison.previous, self.comparison.latest
-        return any(part == category_id for side in sides for part, _ in side.terms(category_id, GHG))
-
-    def _has_method(self, category_id: str, gas: str) -> bool:
-        replay = self.replay
-        return category_id in replay.index.changes and gas in replay.methods.emitted(category_id, replay.end)
-
-    @cached_property
-    def _moved(self) -> list[str]:
-        before, after = self.comparison.previous.tree.nodes, self.comparison.tree.nodes
-        return [
-            category_id for category_id, node in after.items() if node.parent != before[category_id].parent
-        ]
-
-    @cached_property
-    def _ended_elsewhere(self) -> dict[str, set[str]]:
-        """Moved categories that only the previous submission has, with the sums that they were in."""
-        tree, latest = self.comparison.previous.tree, self.comparison.latest
-        ended = [category_id for category_id in self._moved if not latest.gases(category_id)]
-        return {
-            category_id: {a for a in tree.ancestors(category_id) if category_id in tree.parts(a)}
-            for category_id in ended
-        }
-
     def _of_moves(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         """A category that a revision moves takes its previous figure from one sum to another."""
         comparison = self.comparison
-        for moved in () if self._has_method(category_id, gas) else self._moved:
+        for moved in () if self.sums.has_method(category_id, gas) else self.sums.moved:
             cause = self._moves_of(moved)
-            if cause and moved not in self._ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
+            if cause and moved not in self.sums.ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
                 sign = (moved in comparison.tree.parts(category_id)) - (
                     moved in comparison.previous.tree.parts(category_id)
                 )
@@ -201,9 +147,9 @@ class Attribution:
     def _of_moved_ghg(self, category_id: str) -> Iterator[tuple[int, Cause, float]]:
         """A `GHG` that adds gases has their moves already, but not those of parts with only `GHG`."""
         before, after = self.comparison.previous, self.comparison.latest
-        for moved in filter(self._moves_of, self._moved):
+        for moved in filter(self._moves_of, self.sums.moved):
             left, joined = (category_id in side.tree.sums_above(moved, GHG) for side in (before, after))
-            if left != joined and moved not in self._ended_elsewhere:
+            if left != joined and moved not in self.sums.ended_elsewhere:
                 within = {moved, *before.tree.descendants(moved)}
                 beside = before.parts_with_only_ghg(before.tree.nodes[moved].parent or WITH_LULUCF)
                 terms: Terms = {term: years for term, years in beside.items() if term[0] in within}
@@ -214,17 +160,3 @@ class Attribution:
         """Return the revisions that move a category. A baseline is never a cause."""
         changes = self.replay.changes.get(category_id, ())
         return tuple(each.revision.id for each in changes if each.moves and not each.revision.is_baseline)
-
-    def tolerance_of(self, category_id: str, gas: str) -> dict[int, float]:
-        """Return how far a difference may miss its parts' because files were saved with fewer digits."""
-        comparison = self.comparison
-        if not (comparison.previous.rounded or comparison.latest.rounded):
-            return {}
-        if (category_id, gas) not in self._tolerances:
-            tolerance = {year: 2 * step for year, step in comparison.rounding(category_id, gas).items()}
-            for part, part_gas in self.terms(category_id, gas):
-                factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
-                for year, step in self.tolerance_of(part, part_gas).items():
-                    tolerance[year] = tolerance.get(year, 0) + step * factor
-            self._tolerances[category_id, gas] = tolerance
-        return self._tolerances[category_id, gas]
