@@ -67,6 +67,15 @@ def explain(options: q.ExplainOptions, scope: Scope, output: Output) -> None:
 
 
 @query_command(app)
+def diagnose(options: q.DiagnoseOptions, scope: Scope, output: Output) -> None:
+    """Split each change into activity, factor and recovery, with hints at its cause.
+
+    Example: asfiled diagnose 2022 2023 --category 4.B.1
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
 def series(options: q.SeriesOptions, scope: Scope, output: Output) -> None:
     """Follow a figure through all submissions.
 

@@ -14,6 +14,8 @@ from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
 from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
+from asfiled.projections.recalculation.drivers import Drivers
+from asfiled.projections.recalculation.hints import Hints
 from asfiled.projections.recalculation.stepwise import StepwiseReplay, new_sources
 from asfiled.projections.results.drafts import DraftFigures
 from asfiled.projections.results.lines import SubmissionLines
@@ -49,6 +51,7 @@ class InventoryView:
         self._results: dict[Any, Results] = {}
         self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
         self._attributions: LRUCache[Any, Attribution] = LRUCache(_COMPARISONS_KEPT)
+        self._hints: LRUCache[Any, Hints] = LRUCache(_COMPARISONS_KEPT)
         self._lock = Lock()
         self._attributed_years: frozenset[int] = frozenset()
 
@@ -155,6 +158,19 @@ class InventoryView:
     ) -> Attribution:
         """Return the differences between two submissions, by cause."""
         return self._attribute(self.comparison(previous, latest, as_filed=as_filed), shapley)
+
+    def drivers(self, previous: object, latest: object) -> Drivers:
+        """Return the differences between two submissions by line and driver, in the latest one's GWPs."""
+        return self.hints(previous, latest).drivers
+
+    def hints(self, previous: object, latest: object) -> Hints:
+        """Return the patterns in the differences between two submissions."""
+        return self._diagnose(self.comparison(previous, latest))
+
+    @cachedmethod(lambda self: self._hints, lock=lambda self: self._lock)
+    def _diagnose(self, comparison: Comparison) -> Hints:
+        previous, latest = self.lines(comparison.previous.record.id), self.lines(comparison.latest.record.id)
+        return Hints(Drivers(comparison, previous, latest, conceals=self.state.conceals))
 
     @cachedmethod(lambda self: self._comparisons, lock=lambda self: self._lock)
     def _compare(self, previous: str, latest: str, as_filed: bool) -> Comparison:

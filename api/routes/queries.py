@@ -21,6 +21,7 @@ from asfiled.ledger.queries import Queries
 from asfiled.projections.queries import options as q
 from asfiled.projections.queries.categories import CategoryRow
 from asfiled.projections.queries.check import CheckRow
+from asfiled.projections.queries.diagnose import DiagnosisRow
 from asfiled.projections.queries.explain import ExplanationRow
 from asfiled.projections.queries.history import HistoryRow
 from asfiled.projections.queries.inventories import InventoryRow
@@ -162,6 +163,13 @@ route(
     q.ExplainOptions,
     rows(ExplanationRow),
     "Give how much of each change each cause accounts for.",
+)
+route(
+    figures,
+    "/diagnoses",
+    q.DiagnoseOptions,
+    rows(DiagnosisRow),
+    "Split each change into activity, factor and recovery, with hints at its cause.",
 )
 route(figures, "/categories", q.CategoriesOptions, rows(CategoryRow), "List the tree of categories.")
 route(

@@ -243,6 +243,12 @@ class ExplainOptions(ComparisonOptions, frozen=True, kw_only=True):
     split: Split = "plain"
 
 
+class DiagnoseOptions(ComparisonOptions, frozen=True, kw_only=True):
+    query = "diagnose"
+
+    gwp: Literal["latest"] = "latest"
+
+
 class SeriesOptions(Options, frozen=True, kw_only=True):
     query = "series"
 

@@ -38,9 +38,9 @@ class SumTerms:
         }
         if terms and gas != GHG and self.has_method(category_id, gas):
             # Only a key from the method yields to the parts.
-            latest = comparison.latest
-            emission = latest.methods.evaluator(latest.point).emission(category_id, gas)
-            cells = latest.method_cells(category_id, gas, emission, latest.years)
+            results = comparison.latest
+            emission = results.methods.evaluator(results.point).emission(category_id, gas)
+            cells = results.method_cells(category_id, gas, emission, results.years)
             keyed = {year for year, cell in cells.items() if isinstance(cell, str)}
             keyed -= comparison.previous.withheld_years(category_id, gas)
             return dict.fromkeys(terms, keyed) if keyed else {}

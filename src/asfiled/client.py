@@ -155,6 +155,31 @@ class Ledger(LedgerCommands):
         )
         return frame(answer)
 
+    def diagnose(
+        self,
+        previous: Id,
+        latest: Id,
+        *,
+        mass: bool = False,
+        unexplained: bool = False,
+        significant: bool = False,
+        sort: str | None = None,
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return a row for each driver of each changed line, with hints at its cause."""
+        answer = self._run(
+            q.DiagnoseOptions,
+            filters,
+            Filters,
+            previous=previous,
+            latest=latest,
+            mass=mass,
+            unexplained=unexplained,
+            significant=significant,
+            sort=sort,
+        )
+        return frame(answer)
+
     def series(self, category: str, *, co2e: bool = False, **filters: Unpack[Cells]) -> "DataFrame":
         """Return a category's figures through all submissions."""
         return frame(self._run(q.SeriesOptions, filters, Cells, category=category, co2e=co2e))
