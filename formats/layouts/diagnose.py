@@ -46,7 +46,9 @@ def lay_out(answer: DiagnoseAnswer, size: PageSize) -> Document:
         where = tr(" for {among}", among=among) if among else ""
         nothing = Paragraph(tr("There is no change to diagnose{where}.", where=where))
         return document(answer, title, [nothing, *notes(answer)], unit)
-    ranked = sorted(series, key=lambda each: (not each.whole, -each.size))
+    ranked = sorted(
+        series, key=lambda each: (not each.whole, is_memo(each.tree, each.category_id, each.gas), -each.size)
+    )
     most = max(_SERIES_ON_SCREEN, sum(each.whole for each in series)) if size.bounded else len(series)
     shown = ranked[:most]
     if answer.options.sort == "category":
@@ -139,10 +141,12 @@ def _largest(lines: dict[str, dict[int, float]], most: int | None) -> list[tuple
 def _smaller(series: Sequence[Diagnosis]) -> str:
     if not series:
         return ""
-    count = ngettext("{count:,} smaller series", "{count:,} smaller series", len(series))
+    count = ngettext("{count:,} other series", "{count:,} other series", len(series))
     return tr(
         "{series}. {every} shows every series, and --category {example} one category.",
-        series=tr("{count} (up to {most} kt CO2e)", count=count, most=figure(series[0].size).text),
+        series=tr(
+            "{count} (up to {most} kt CO2e)", count=count, most=figure(max(each.size for each in series)).text
+        ),
         every="--format md",
         example=series[0].tree.nodes[series[0].category_id].code,
     )

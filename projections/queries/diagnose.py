@@ -53,7 +53,7 @@ class DiagnoseAnswer(InventoryAnswer[DiagnoseOptions, DiagnosisRow]):
     table: RecalculationTable
 
     def gross_by_driver(self) -> dict[Driver, float]:
-        """Return each driver's effects in kt CO2e, added without sign, of the series in the national total."""
+        """Return each driver's effects in kt CO2e, added without sign, memo items aside."""
         gross: dict[Driver, float] = {}
         for each in self.series:
             if each.to_co2e and WITH_LULUCF in each.tree.sums_above(each.category_id, each.gas):

@@ -116,7 +116,7 @@ class Hints:
                 return
 
     def _offset(self, category_id: str, gas: str) -> Iterator[Hint]:
-        """A series also has the offsets of a sum above it, if it is more than a sliver of that sum's change."""
+        """A series also has the offsets of a sum above it, unless it is a sliver of that sum's change."""
         if gas not in self._offsets:
             offsets: dict[str, list[str]] = {}
             for each, others in (*self._among_siblings(gas), *self._in_pairs(gas)):
@@ -127,7 +127,7 @@ class Hints:
         size = _gross(self.drivers.changes(category_id, gas))
         for above in self.tree.sums_above(category_id, gas):
             if above in offsets and size > _SIBLINGS_CANCEL * _gross(self._differences(above, gas)) > 0:
-                related += (each for each in offsets[above] if above not in self.tree.ancestors(each))
+                related += (each for each in offsets[above] if each != above)
         if related := [each for each in related if each != category_id]:
             yield Hint("offset", self._in_order(related))
 

@@ -218,7 +218,7 @@ def _summed_activity(lines: Sequence[Line], unit: str) -> float | None:
 
 def _split(name: str, before: Line | None, after: Line | None) -> Iterator[DriverEffect]:
     """Yield the drivers of one line. Their amounts add up to the change of its emission."""
-    old, new = before and before.emission, after and after.emission
+    old, new = before.emission if before else None, after.emission if after else None
     either = after or before
     if either is None or not (isinstance(old, float) or isinstance(new, float)):
         return
