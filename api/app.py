@@ -17,7 +17,7 @@ from asfiled.api.errors import problem_of, problem_response
 from asfiled.api.middleware import RequestMiddleware
 from asfiled.api.pages import router as pages
 from asfiled.api.pages.error import error_page
-from asfiled.api.routes import admin, commands, queries
+from asfiled.api.routes import admin, commands, queries, review_items
 from asfiled.api.service import Service
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.ledger.storage.store import Store
@@ -26,6 +26,8 @@ _ROUTERS = (
     *queries.ROUTERS,
     commands.router,
     commands.admin_router,
+    review_items.router,
+    review_items.team_router,
     admin.router,
     admin.health_router,
     auth.router,

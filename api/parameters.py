@@ -16,6 +16,7 @@ _LEADING = ("previous", "latest", "submission", "category", "gas", "year")
 Inventory = Annotated[str, Path(description="The inventory's id.", examples=["JPN"])]
 Submission = Annotated[str, Path(description="A submission, as 2019 or 2019v2.", examples=["2019"])]
 Code = Annotated[str, Path(description="A category's code.", examples=["4.B.1"])]
+ItemId = Annotated[str, Path(description="A review item's id.", examples=["Q-482913"])]
 
 if TYPE_CHECKING:
     Language = str

@@ -132,7 +132,7 @@ class Service:
 
         A second command by the same caller with the same `key` and `content` records nothing: a form
         carries a random key in a hidden field. With `expected_version` the command raises `Conflict` once
-        the inventory has moved on.
+        the inventory has moved on; a reviewer's does not, as that would tell of work on drafts.
         """
         require(caller, role, inventory)
         command_id = _short_hash([caller.token, caller.name, inventory, key]) + _short_hash(content)
@@ -143,7 +143,7 @@ class Service:
             dry_run=dry_run,
             lang=lang,
             command_id=command_id if key and not dry_run else None,
-            expected_version=expected_version,
+            expected_version=expected_version if caller.may("coordinator") else None,
             confined=caller.inventory is not None,
         )
 

@@ -9,7 +9,7 @@ from typer import Typer
 from asfiled.cli.output import say
 from asfiled.domain.errors import Refusal
 
-_GROUPS = ("demo", "commands", "queries", "service", "admin")
+_GROUPS = ("demo", "commands", "queries", "review", "service", "admin")
 
 
 def application(command: str = "") -> Typer:

@@ -67,7 +67,7 @@ def query_command(app: typer.Typer, *, without: str = "") -> Callable[[Command],
         every.sort(key=lambda each: (each.default is not each.empty, each.name == "lang"))
         command.__signature__ = Signature(every)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in every}
-        app.command(own["options"].annotation.query, help=function.__doc__)(command)
+        app.command(function.__name__.strip("_").replace("_", "-"), help=function.__doc__)(command)
 
     return register
 

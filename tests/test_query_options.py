@@ -44,7 +44,7 @@ def test_the_python_api_takes_each_option_with_its_default(struct):
 def test_every_query_has_a_command_and_a_route(demo_db):
     paths = create_app(Store(demo_db)).openapi()["paths"].values()
     routes = {path["get"]["operationId"].replace("_", "-") for path in paths if "get" in path}
-    assert {struct.query for struct in STRUCTS} <= routes & dict(commands()).keys()
+    assert {struct.query for struct in STRUCTS} <= routes & {name.replace(" ", "-") for name, _ in commands()}
 
 
 def test_a_value_that_is_no_choice_is_refused_in_python(demo_db):

@@ -126,7 +126,7 @@ class Form:
         page = self.page
         issued = {
             "key": secrets.token_hex(16),
-            "version": outcome.version if outcome else page.view.state.inventory.version,
+            "version": outcome.version if outcome else page.view.state.inventory.working_version,
             "seen": self.entries.fingerprint if outcome else "",
             "then": self.then(outcome) if outcome else "",
         }

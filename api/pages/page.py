@@ -176,7 +176,8 @@ class Page(PageRequest):
 
     def version_now(self) -> int:
         """Return the inventory's version at this moment; `view` stays as the request found it."""
-        return service_of(self.request).queries(self.caller, self.inventory).view().state.inventory.version
+        view = service_of(self.request).queries(self.caller, self.inventory).view()
+        return view.state.inventory.working_version
 
     def require(self, role: str) -> None:
         """Refuse a form to a caller without the role, before anything of the inventory is looked up."""

@@ -6,6 +6,7 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.revision_parts import changed_categories, listed_revision
 from asfiled.domain.errors import NotFound
 from asfiled.language import tr
+from asfiled.projections.reports.review_items import prompting_items
 from asfiled.projections.state.records import RevisionRecord
 
 router = APIRouter()
@@ -19,6 +20,7 @@ def revision(page: Viewing, name: str) -> Response:
         "revision.html",
         revision=listed_revision(page.labels, found),
         heading=found.heading,
+        prompting_items=prompting_items(page.view, found),
         recorded=found.recorded,
         withdrawn=found.withdrawn,
         additions=found.notes,

@@ -28,6 +28,7 @@ _FIELDS = {
     "--gwp": "GWPs",
     "--submission": "Submission",
     "--year": "Year",
+    "--reason": "Reason",
     "--years": "Years",
     "--threshold": "Threshold",
     "--allow-unknown": "Seal with unknown figures",

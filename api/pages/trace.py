@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 
 from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_link
+from asfiled.api.pages.review_items import listed_items
 from asfiled.api.pages.revision_parts import listed_revision
 from asfiled.api.pages.submission import breadcrumbs_to, submission_frame
 from asfiled.formats.document import text_of
@@ -76,6 +77,7 @@ def trace(page: Viewing, submission: str, code: str) -> Response:
         in_co2e=in_co2e,
         can_show_more=limit is None and any(node.row["kind"] == "cut" for node in nodes),
         cited=[listed_revision(page.labels, view.state.revisions[name]) for name in cited],
+        items=listed_items(page, submission=record.id, category=category_id, gas=gas, year=year),
         notes=answer.notes,
     )
 

@@ -28,6 +28,8 @@ from asfiled.projections.queries.inventories import InventoryRow
 from asfiled.projections.queries.key_categories import KeyCategoryRow
 from asfiled.projections.queries.lines import LineMeasureRow
 from asfiled.projections.queries.results import ResultRow
+from asfiled.projections.queries.review_list import ReviewItemRow
+from asfiled.projections.queries.review_show import ThreadRow
 from asfiled.projections.queries.series import SeriesRow
 from asfiled.projections.queries.submissions import SubmissionRow
 from asfiled.projections.queries.trace import TraceRow
@@ -37,8 +39,8 @@ figures, whole_store = router_for("reviewer", "Figures"), router_for("reviewer",
 review, documents = router_for("reviewer", "Review"), router_for("reviewer", "Documents")
 ROUTERS = (figures, whole_store, review, documents)
 
-_PATH_PARAMETERS = {"inventory": p.Inventory, "submission": p.Submission, "code": p.Code}
-_OPTION_IN_PATH = {"submission": "submission", "code": "category"}
+_PATH_PARAMETERS = {"inventory": p.Inventory, "submission": p.Submission, "code": p.Code, "id": p.ItemId}
+_OPTION_IN_PATH = {"submission": "submission", "code": "category", "id": "id"}
 
 Responder = Callable[[Request, Queries, Any, Any], Response]
 """Is given the request, the caller's queries, the options and the common parameters."""
@@ -203,6 +205,14 @@ route(
     q.KeyCategoriesOptions,
     rows(KeyCategoryRow),
     "Find the key categories by level and trend (IPCC Approach 1).",
+)
+route(review, "/review-items", q.ReviewListOptions, rows(ReviewItemRow), "List the review items.")
+route(
+    review,
+    "/review-items/{id}",
+    q.ReviewShowOptions,
+    rows(ThreadRow),
+    "Give a review item with its replies, and the effects of the revisions that it prompted.",
 )
 route(documents, "/report", q.ReportOptions, DOCUMENT, "Give the recalculation chapter.")
 route(documents, "/categories/{code}/sheet", q.SheetOptions, DOCUMENT, "Give a category's method document.")

@@ -124,7 +124,7 @@ def _tagged(
     """
     tag = sha256(essence).hexdigest()[:32]
     if queries and queries.inventory and caller_of(request).may("coordinator"):
-        tag = f"{queries.view().state.inventory.version}-{tag}"
+        tag = f"{queries.view().state.inventory.working_version}-{tag}"
     headers |= {"ETag": f'"{tag}"', "Cache-Control": "private, no-cache", "Vary": "Authorization, Cookie"}
     if f'"{tag}"' in (known := request.headers.get("if-none-match", "")) or known == "*":
         return Response(status_code=304, headers=headers)

@@ -6,10 +6,20 @@ Commands check and events only record, so a stricter rule tomorrow cannot break 
 from asfiled.domain.aggregates.base import LedgerEvent, Metadata
 from asfiled.domain.aggregates.category import Category
 from asfiled.domain.aggregates.inventory import Inventory
+from asfiled.domain.aggregates.review_item import ReviewItem
 from asfiled.domain.aggregates.submission import Submission
 from asfiled.domain.payloads import FORMAT, format_needed, newer_fields
 
-__all__ = ["EVENT_FORMATS", "Category", "Inventory", "LedgerEvent", "Metadata", "Submission", "format_of"]
+__all__ = [
+    "EVENT_FORMATS",
+    "Category",
+    "Inventory",
+    "LedgerEvent",
+    "Metadata",
+    "ReviewItem",
+    "Submission",
+    "format_of",
+]
 
 EVENT_FORMATS: dict[type[LedgerEvent], int] = {
     Inventory.Created: 1,
@@ -31,6 +41,10 @@ EVENT_FORMATS: dict[type[LedgerEvent], int] = {
     Category.RevisionAnnotated: 1,
     Category.RevisionWithdrawn: 1,
     Category.Dropped: 2,
+    ReviewItem.Added: 2,
+    ReviewItem.Replied: 2,
+    ReviewItem.StatusSet: 2,
+    ReviewItem.Assigned: 2,
 }
 """Every type of event, with the stored format that introduced it. No other is written or read."""
 

@@ -14,9 +14,10 @@ from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
 from asfiled.domain.gases import parse_gwp_set
 from asfiled.domain.identifiers import parse_id, parse_submission, parse_years
 from asfiled.domain.imports import Filing
+from asfiled.domain.review_items import ReviewItemDetails, parse_status, parse_text
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
-from asfiled.ledger.commands import imports, revisions, submissions, warnings
+from asfiled.ledger.commands import imports, review_items, revisions, submissions, warnings
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.application import LedgerApplication, open_log
@@ -131,6 +132,19 @@ class Commands:
         sealing = partial(submissions.seal, name=name, allow_unknown=allow_unknown)
         return self._run(lambda work: warnings.with_open_findings(work, name, sealing(work)))
 
+    def review_add(self, details: ReviewItemDetails, *, seen: InventoryView | None = None) -> Outcome:
+        return self._run(partial(review_items.add, details=details, seen=seen))
+
+    def review_reply(self, name: str, text: str | Text, *, internal: bool = False) -> Outcome:
+        return self._run(partial(review_items.reply, name=name, text=parse_text(text), internal=internal))
+
+    def review_status(self, name: str, status: str, reason: str | Text | None = None) -> Outcome:
+        chosen, why = parse_status(status), parse_text(reason, "reason")
+        return self._run(partial(review_items.set_status, name=name, status=chosen, reason=why))
+
+    def review_assign(self, name: str, owner: str | None, due: object) -> Outcome:
+        return self._run(partial(review_items.assign, name=name, owner=owner, due=due))
+
     def _run(self, action: Action, named_in_file: str | None = None, *, creates: bool = False) -> Outcome:
         database, name = self.store.database, self.inventory or named_in_file
         name = name and parse_id(name, "an inventory")
@@ -151,7 +165,9 @@ class Commands:
                 log.remake_read_tables()
             if self.command_id and read_tables.has_command(connection, self.command_id):
                 record = self._choose(log, name, creates)
-                return Outcome(record.id, ["This command was recorded already."], version=record.version)
+                return Outcome(
+                    record.id, ["This command was recorded already."], version=record.working_version
+                )
             work, outcome = attempt or self._attempt(action, self._choose(log, name, creates), log)
             if work.events and not self.dry_run:
                 work.commit(log)
@@ -179,7 +195,7 @@ class Commands:
         self, action: Action, record: InventoryRecord, log: LedgerApplication | None
     ) -> tuple[UnitOfWork, Outcome]:
         """Run an action in memory, and store nothing."""
-        if self.expected_version not in (None, record.version):
+        if self.expected_version not in (None, record.working_version):
             raise Conflict(
                 f"Inventory {record.id} has changed since you read it.", "Look again, and then retry."
             )
@@ -191,7 +207,7 @@ class Commands:
         work = UnitOfWork(record, metadata, log)
         outcome = action(work)
         outcome.inventory = record.id
-        outcome.version = record.version if self.dry_run else work.state.inventory.version
+        outcome.version = (record if self.dry_run else work.state.inventory).working_version
         if not outcome.messages:
             outcome.messages.append("There was nothing new to record.")
         if self.dry_run:

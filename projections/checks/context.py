@@ -21,6 +21,7 @@ RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
     *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission", "old-seal"),
+    *("no-longer-estimated", "review-item-due"),
 )
 MOST_NAMED = 6
 """How many names a finding lists before it counts the rest."""

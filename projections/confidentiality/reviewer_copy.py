@@ -33,7 +33,7 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
     `current` is the inventory as it stands today: what is confidential now is so at any earlier time too.
     """
     copy = InventoryState(
-        replace(state.inventory, version=0, last_command="", discards=0),
+        replace(state.inventory, version=0, working_version=0, last_command="", discards=0),
         fetch=state.document,
         conceals=True,
         confidential_figures=partial(confidential_figures, current),
@@ -48,6 +48,8 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
     revisions = with_marks(_revisions(state, index, copy), current)
     copy.revisions = {revision.id: revision for revision in revisions}
     copy.categories = _categories(state, index, copy)
+    known = {None, *TOTALS, *copy.categories}
+    copy.review_items = {name: item for name, item in copy.review_items.items() if item.category in known}
     return copy
 
 

@@ -24,6 +24,7 @@ from asfiled.projections.checks.counted_twice import numbers_counted_twice
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.not_in_total import numbers_left_out
 from asfiled.projections.checks.old_seals import outdated_sums
+from asfiled.projections.checks.review_items import items_due
 from asfiled.projections.checks.revisions import doubtful_revisions
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
@@ -35,6 +36,7 @@ from asfiled.projections.state.records import AcceptanceRecord, SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
+    items_due,
     *(outdated_sums, numbers_left_out, numbers_counted_twice),
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args
 from msgspec import NODEFAULT, Struct, structs
 
 from asfiled.domain.errors import Refusal, suggest
+from asfiled.domain.review_items import ItemStatus, ItemType
 from asfiled.projections.selection import Selection
 
 Repeated = tuple[str, ...]
@@ -316,6 +317,24 @@ class KeyCategoriesOptions(Options, frozen=True, kw_only=True):
     ] = None
     category: Categories = ()
     gas: Gases = ()
+
+
+class ReviewListOptions(Options, frozen=True, kw_only=True):
+    query = "review-list"
+
+    type: Annotated[ItemType | None, Help("Only items of this type.")] = None
+    status: Annotated[ItemStatus | None, Help("Only items with this status.")] = None
+    submission: Annotated[str | None, Help("Only items on this submission.", "S")] = None
+    owner: Annotated[str | None, Help("Only this owner's items.", "NAME")] = None
+    category: Categories = ()
+    gas: Gases = ()
+    year: Years = ()
+
+
+class ReviewShowOptions(Options, frozen=True, kw_only=True):
+    query = "review-show"
+
+    id: Annotated[str, Help("The item's id, as Q-482913.", "ID", argument=True)]
 
 
 class ReportOptions(FileOptions, frozen=True, kw_only=True):

@@ -20,10 +20,8 @@ def same_records(old: InventoryState, new: InventoryState) -> bool:
 
 def _affected(old: InventoryState, new: InventoryState) -> Iterator[tuple[int, int]]:
     """Yield the first submission affected by each record that differs."""
-    if (
-        replace(old.inventory, version=new.inventory.version, last_command=new.inventory.last_command)
-        != new.inventory
-    ):
+    was, now = (replace(each.inventory, version=0, working_version=0, last_command="") for each in (old, new))
+    if was != now:
         yield ALL
     for kind in KINDS:
         before, after = kind.of(old), kind.of(new)

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from msgspec.structs import asdict, replace
 
-from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, Submission
+from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, ReviewItem, Submission
 from asfiled.domain.lines import Background
 from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
 from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, notes_document, seal_document
-from asfiled.projections.state.kinds import CATEGORIES, REVISIONS, SUBMISSIONS
+from asfiled.projections.state.kinds import CATEGORIES, REVIEW_ITEMS, REVISIONS, SUBMISSIONS
 from asfiled.projections.state.records import (
     AcceptanceRecord,
     ApprovalRecord,
@@ -20,7 +20,9 @@ from asfiled.projections.state.records import (
     InventoryRecord,
     LinesRecord,
     NoteRecord,
+    PostRecord,
     Recorded,
+    ReviewItemRecord,
     RevisionRecord,
     SealRecord,
     SubmissionRecord,
@@ -49,6 +51,8 @@ def fold(state: InventoryState, event: LedgerEvent) -> Changed:
     """Bring a state up to date with the inventory's next event."""
     position = state.inventory.version + 1
     state.inventory = replace(state.inventory, version=position, last_command=event.command)
+    if not isinstance(event, ReviewItem.Event):
+        state.inventory = replace(state.inventory, working_version=position)
     return HANDLERS[type(event)](state, event, Recorded(event.actor, event.timestamp.isoformat(), position))
 
 
@@ -219,6 +223,33 @@ def _revision_noted(
         else:
             revision.notes.append(_note(recorded, event.reason))
     return [(REVISIONS.name, revision.id)]
+
+
+@handles(ReviewItem.Added)
+def _item_added(state: InventoryState, event: ReviewItem.Added, recorded: Recorded) -> Changed:
+    state.review_items[event.item] = ReviewItemRecord(
+        id=event.item, recorded=recorded, command=event.command, **asdict(event.details)
+    )
+    return [(REVIEW_ITEMS.name, event.item)]
+
+
+@handles(ReviewItem.Replied, ReviewItem.StatusSet)
+def _item_discussed(
+    state: InventoryState, event: ReviewItem.Replied | ReviewItem.StatusSet, recorded: Recorded
+) -> Changed:
+    if isinstance(event, ReviewItem.Replied):
+        post = PostRecord(**asdict(recorded), text=event.text, internal=event.internal)
+    else:
+        post = PostRecord(**asdict(recorded), text=event.reason, status=event.status)
+    record = state.review_items[event.item]
+    state.review_items[event.item] = replace(record, thread=(*record.thread, post))
+    return [(REVIEW_ITEMS.name, event.item)]
+
+
+@handles(ReviewItem.Assigned)
+def _item_assigned(state: InventoryState, event: ReviewItem.Assigned, recorded: Recorded) -> Changed:
+    state.review_items[event.item] = replace(state.review_items[event.item], owner=event.owner, due=event.due)
+    return [(REVIEW_ITEMS.name, event.item)]
 
 
 def _note(recorded: Recorded, reason: Text) -> NoteRecord:

@@ -17,12 +17,14 @@ from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Payload
 from asfiled.domain.revisions import CategoryChange
 from asfiled.domain.seals import SealContent
+from asfiled.language import tr
 from asfiled.projections.state.records import (
     CategoryRecord,
     ImportRecord,
     InventoryRecord,
     LinesRecord,
     Recorded,
+    ReviewItemRecord,
     RevisionRecord,
     SubmissionRecord,
     was_in_force,
@@ -71,6 +73,7 @@ class InventoryState:
     submissions: dict[str, SubmissionRecord] = field(default_factory=dict)
     categories: dict[str, CategoryRecord] = field(default_factory=dict)
     revisions: dict[str, RevisionRecord] = field(default_factory=dict)
+    review_items: dict[str, ReviewItemRecord] = field(default_factory=dict)
     documents: dict[str, Payload] = field(default_factory=dict)
     """Each import's figures and lines, and each seal's content: large, unchanging and fetched by need."""
     fetch: FetchDocument | None = None
@@ -129,6 +132,16 @@ class InventoryState:
             known = ", ".join(record.id for record in self.in_order()) or "none yet"
             raise NotFound(f"Inventory {self.inventory.id} has no submission {name}.", f"It has: {known}.")
         return self.submissions[name]
+
+    def review_item(self, name: str) -> ReviewItemRecord:
+        if not (found := self.review_items.get(name.strip().upper())):
+            raise NotFound(
+                tr(
+                    "Inventory {inventory} has no review item {item}.", inventory=self.inventory.id, item=name
+                ),
+                tr("`asfiled review list` lists them."),
+            )
+        return found
 
     def in_order(self) -> list[SubmissionRecord]:
         return sorted(self.submissions.values(), key=lambda record: submission_order(record.id))

@@ -12,7 +12,12 @@ from msgspec.structs import replace
 
 from asfiled.domain.identifiers import submission_order
 from asfiled.projections.state.inventory import InventoryState
-from asfiled.projections.state.records import CategoryRecord, RevisionRecord, SubmissionRecord
+from asfiled.projections.state.records import (
+    CategoryRecord,
+    ReviewItemRecord,
+    RevisionRecord,
+    SubmissionRecord,
+)
 
 R = TypeVar("R", bound=Struct)
 
@@ -64,6 +69,13 @@ def _codes_in_revision(revision: RevisionRecord) -> Iterator[str | None]:
         yield from (category_id, change.code, change.parent, *revision.reads.get(category_id, ()))
 
 
+def _public_item(record: ReviewItemRecord, state: InventoryState) -> ReviewItemRecord | None:
+    """Return a review item that is on no draft, without its internal replies."""
+    if record.submission and not state.is_filed(record.submission):
+        return None
+    return replace(record, thread=tuple(post for post in record.thread if not post.internal))
+
+
 SUBMISSIONS = RecordKind("submissions", SubmissionRecord, _filed_submission, first_affected=lambda _: ALL)
 CATEGORIES = RecordKind(
     "categories",
@@ -81,5 +93,12 @@ REVISIONS = RecordKind(
     first_affected=_first_affected_by_revision,
     category_codes=_codes_in_revision,
 )
+REVIEW_ITEMS = RecordKind(
+    "review_items",
+    ReviewItemRecord,
+    for_reviewer=_public_item,
+    first_affected=lambda _: NONE,
+    category_codes=lambda record: [record.category],
+)
 
-KINDS: tuple[RecordKind[Any], ...] = (SUBMISSIONS, CATEGORIES, REVISIONS)
+KINDS: tuple[RecordKind[Any], ...] = (SUBMISSIONS, CATEGORIES, REVISIONS, REVIEW_ITEMS)

@@ -1,4 +1,4 @@
-"""What the state holds of each inventory, submission, category and revision."""
+"""What the state holds of each inventory, submission, category, revision and review item."""
 
 from msgspec import Struct
 
@@ -6,6 +6,7 @@ from asfiled.domain.acceptances import AcceptedWarning
 from asfiled.domain.declarations import CategoryDetails, InventoryDetails
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.imports import ImportDetails, ImportedFile
+from asfiled.domain.review_items import ItemStatus, ReviewItemDetails
 from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
 from asfiled.domain.text import Text, in_language, run_together
 
@@ -74,6 +75,8 @@ class InventoryRecord(InventoryDetails, frozen=True, kw_only=True):
     partial: bool = False
     version: int = 0
     """How many events it has. Every change to the inventory raises it."""
+    working_version: int = 0
+    """The version that forms and `If-Match` hold to: that of its last event outside the review items."""
     last_command: str = ""
     """The id of the command that last changed it, which tells this state from every other."""
     discards: int = 0
@@ -173,6 +176,42 @@ class RevisionRecord(Struct, eq=False, omit_defaults=True):
         """Return the reason, with what has been added to it since."""
         texts = [self.heading.reason, *(note.reason for note in self.notes)]
         return run_together(in_language(text, lang) for text in texts)
+
+
+class PostRecord(Recorded, frozen=True):
+    """A reply in a review item's thread, or a change of its status with any reason."""
+
+    text: Text
+    status: ItemStatus | None = None
+    internal: bool = False
+
+
+class ReviewItemRecord(ReviewItemDetails, frozen=True, kw_only=True):
+    id: str
+    recorded: Recorded
+    command: str
+    """The id of the command that added it, by which a retry finds it."""
+    thread: tuple[PostRecord, ...] = ()
+
+    @property
+    def status(self) -> ItemStatus:
+        return next((post.status for post in reversed(self.thread) if post.status), "open")
+
+    @property
+    def is_open(self) -> bool:
+        """True until it is resolved or rejected."""
+        return self.status in ("open", "addressing")
+
+    @property
+    def status_reason(self) -> Text:
+        """The reason that was given for its present status, if any."""
+        return next((post.text for post in reversed(self.thread) if post.status), {})
+
+    @property
+    def response(self) -> Text:
+        """The last public word on it: a reply, or the reason for a status other than `rejected`."""
+        public = (post for post in reversed(self.thread) if not post.internal and post.status != "rejected")
+        return next((post.text for post in public if post.text), {})
 
 
 def was_in_force(record: ImportRecord | RevisionRecord, position: int) -> bool:

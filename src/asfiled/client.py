@@ -236,6 +236,23 @@ class Ledger(LedgerCommands):
         )
         return frame(answer)
 
+    def review_list(
+        self,
+        *,
+        type: str | None = None,
+        status: str | None = None,
+        submission: Id | None = None,
+        owner: str | None = None,
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return the review items."""
+        given = {"type": type, "status": status, "submission": submission, "owner": owner}
+        return frame(self._run(q.ReviewListOptions, filters, Filters, **given))
+
+    def review_show(self, id: str, **scope: Unpack[Scope]) -> "DataFrame":
+        """Return a review item, its replies, and the revisions that it prompted with their effects."""
+        return frame(self._run(q.ReviewShowOptions, scope, Scope, id=id))
+
     def report(
         self,
         previous: Id,

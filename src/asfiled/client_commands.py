@@ -7,6 +7,7 @@ from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
+from asfiled.domain.review_items import parse_item
 from asfiled.domain.text import Text
 from asfiled.language import using_language
 from asfiled.ledger.outcomes import Outcome
@@ -212,6 +213,56 @@ class LedgerCommands:
     ) -> Outcome:
         """Freeze a draft. The outcome has its digest."""
         return self._commands(inventory).seal(submission, allow_unknown=allow_unknown)
+
+    @_in_chosen_language
+    def review_add(
+        self,
+        type: str,
+        text: str | Text,
+        *,
+        submission: int | str | None = None,
+        category: str | None = None,
+        gas: str | None = None,
+        year: int | str | Sequence[int | str] | None = None,
+        reference: str | None = None,
+        owner: str | None = None,
+        due: int | str | None = None,
+        inventory: str | None = None,
+    ) -> str:
+        """Add a `question`, a `recommendation` or an `improvement`, and return its id."""
+        item = parse_item(
+            type,
+            text,
+            submission=submission,
+            category=category,
+            gas=gas,
+            years=_texts(year) if year else (),
+            reference=reference,
+            owner=owner,
+            due=due,
+        )
+        return self._commands(inventory).review_add(item).recorded[0]
+
+    @_in_chosen_language
+    def review_reply(
+        self, id: str, text: str | Text, *, internal: bool = False, inventory: str | None = None
+    ) -> Outcome:
+        """Add a reply to a review item. No reviewer sees an `internal` one."""
+        return self._commands(inventory).review_reply(id, text, internal=internal)
+
+    @_in_chosen_language
+    def review_status(
+        self, id: str, status: str, *, reason: str | Text | None = None, inventory: str | None = None
+    ) -> Outcome:
+        """Make a review item `open`, `addressing`, `resolved` or, with a reason, `rejected`."""
+        return self._commands(inventory).review_status(id, status, reason)
+
+    @_in_chosen_language
+    def review_assign(
+        self, id: str, *, owner: str | None = None, due: int | str | None = None, inventory: str | None = None
+    ) -> Outcome:
+        """Change a review item's owner, or the submission in which it is due. An empty text removes one."""
+        return self._commands(inventory).review_assign(id, owner, due)
 
     @_in_chosen_language
     def rebuild(self, *, progress: Callable[[str], None] | None = None) -> Outcome:

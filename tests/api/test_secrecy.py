@@ -19,6 +19,8 @@ from walking import get_routes, walk
 
 import asfiled
 
+QUESTION = "Q-912601"
+"""The id of the question that `build` adds."""
 START = datetime(2026, 1, 1, tzinfo=UTC)
 
 # 1.A is public. 1.B has a confidential input. 2.B is filed as C, and so is 2.D, above its part's method.
@@ -124,6 +126,7 @@ SUBJECTS = [
     subject("2", "tariff", "GHG"),
     subject("2.C", "tariff"),
     subject("2.C", "price"),
+    subject("1.A", QUESTION),
     subject(
         "1.C", "secret-fuel", "CH4", submission="2022", latest="2022", find="secret", cause="secret-fuel"
     ),
@@ -160,6 +163,11 @@ def work_on_drafts(ledger, write):
     ledger.import_(write("category,gas,unit,1990\n2.Q,N2O,kt,424242\n", "secret.csv"), submission=2022)
     ledger.annotate("secret-fuel", reason="Secret note.")
     ledger.approve(2022, by="Secret signer")
+    ledger.review_reply(QUESTION, "Secret reply.", internal=True)
+    ledger.review_add("question", "Secret question.", submission=2022, category="1.A")
+    ledger.review_add("improvement", "Secret plan.", category="1.C", due=2021)
+    answer = {"kind": "correction", "reason": "Secret answer.", "set": {"ef": 75}, "prompted_by": QUESTION}
+    ledger.record("1.A", submission=2022, **answer)
     ledger.open(2022, gwp="AR5", inventory="NEW")
 
 
@@ -185,6 +193,7 @@ def build(folder, seed, *, drafts):
             lambda: ledger.apply(write(LATE)),
             lambda: ledger.withdraw("tariff", reason="Not the marked one after all."),
             lambda: ledger.apply(write(REPLACING)),
+            lambda: ledger.review_add("question", "Why?", submission=2021, category="1.A", due=2021),
             lambda: drafts and work_on_drafts(ledger, write),
         ]
         for minute, command in enumerate(commands):
@@ -275,6 +284,7 @@ def test_a_running_service_keeps_drafts_from_a_reviewer_on_each_database(ledger,
     load_filed(ledger, write)
     with serving(db) as served:
         before = [served.reviewer.get(each).headers["etag"] for each in asked]
+        ledger.review_add("question", "Why?", submission=2021, category="1.A")
         ledger.open("2020v2")
         ledger.apply(write("categories: [{code: 2.C}]"))
         work_on_drafts(ledger, write)
