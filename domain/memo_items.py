@@ -12,6 +12,8 @@ TOTALS_WITH_INDIRECT_CO2 = {
     "total-without-lulucf-with-indirect-co2": WITHOUT_LULUCF,
 }
 """Each with the total to which it adds indirect CO2."""
+NATIONAL_TOTALS = (WITHOUT_LULUCF, WITH_LULUCF, *reversed(TOTALS_WITH_INDIRECT_CO2))
+"""In the order of the reporting tables."""
 
 _IN_ANY_SCHEME = (
     INDIRECT_CO2,

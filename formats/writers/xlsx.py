@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from math import ceil
 
 from rich.cells import cell_len
@@ -20,7 +20,7 @@ from asfiled.formats.document import (
 from asfiled.formats.writers.office_text import numeric_columns
 from asfiled.formats.writers.page_fitting import spans
 from asfiled.formats.writers.plot_canvas import DPI, INCHES
-from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook
+from asfiled.formats.writers.xlsx_book import OutputSheet, OutputWorkbook, Value
 from asfiled.language import tr, using_language
 from asfiled.projections.queries.answer import Answer
 
@@ -77,10 +77,19 @@ def _wanted(grid: DocumentTable) -> list[float]:
         max(_NARROWEST, *(min(cell_len(word) + 3, 20) for word in heading.split(" ")))
         for heading in grid.headings
     ]
-    for line in grid.lines:
-        for place, record in enumerate(() if spans(line) else line.entries[: len(widths)]):
-            wanted = 1.05 * cell_len(text_of(record)) + 2 + (0 if place else 1.5 * line.indent)
-            widths[place] = max(widths[place], min(wanted, _WIDEST))
+    lines = [line for line in grid.lines if not spans(line)]
+    for place, column in zip(
+        range(len(widths)), zip_longest(*(line.entries for line in lines)), strict=False
+    ):
+        if place:
+            longest: float = 1.05 * max(map(cell_len, set(map(text_of, column))))
+        else:
+            longest = max(
+                1.05 * cell_len(text_of(line.entries[0])) + 1.5 * line.indent
+                for line in lines
+                if line.entries
+            )
+        widths[place] = max(widths[place], min(longest + 2, _WIDEST))
     return widths
 
 
@@ -143,16 +152,22 @@ def _write_line(
     cells = [*zip(places, [*entries, *[None] * len(places)], strict=False)]
     texts = [(record, columns) for columns, record in cells if isinstance(record, str)]
     sheet.fit_height([("." * (0 if at.start else indent) + text, at) for text, at in texts], look)
+    style, values, styles = sheet.book.style, list[Value](), []
     for place, (columns, record) in enumerate(cells):
-        first, last = columns[0], columns[-1]
         if isinstance(record, Figure):
-            sheet.span(first, last, record.value, look, num_format=record.number_format)
-        elif place in numeric:
-            sheet.span(first, last, record, look, align="right", text_wrap=True)
+            values.append(record.value)
+            styles.append(style(look, num_format=record.number_format))
         else:
-            steps = int(place - 1 in numeric) if place else min(indent, 15)
-            sheet.span(first, last, record, look, align="left", indent=steps, text_wrap=True)
-    sheet.row += 1
+            steps = 0 if place in numeric else int(place - 1 in numeric) if place else min(indent, 15)
+            values.append(record)
+            styles.append(
+                style(look, align="right" if place in numeric else "left", indent=steps, text_wrap=True)
+            )
+        if len(columns) > 1:
+            sheet.worksheet.merge_range(sheet.row, columns[0], sheet.row, columns[-1], "")
+            values += [None] * (len(columns) - 1)
+            styles += styles[-1:] * (len(columns) - 1)
+    sheet.put_row(values, styles)
 
 
 def _write_rows(book: OutputWorkbook, answer: Answer, name: str) -> None:
@@ -165,10 +180,7 @@ def _write_rows(book: OutputWorkbook, answer: Answer, name: str) -> None:
     sheet.worksheet.freeze_panes(1, 0)
     sheet.worksheet.repeat_rows(0)
     sheet.worksheet.autofilter(0, 0, len(answer.rows), len(answer.columns) - 1)
-    for place, column in enumerate(answer.columns):
-        sheet.put(place, column, "heading")
+    sheet.put_row(answer.columns, [book.style("heading")] * len(answer.columns))
+    plain = [book.style()] * len(answer.columns)
     for row in answer.rows:
-        sheet.row += 1
-        for place, column in enumerate(answer.columns):
-            if row[column] is not None:
-                sheet.put(place, row[column])
+        sheet.put_row([row[column] for column in answer.columns], plain)

@@ -2,11 +2,14 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from html import escape
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_col_to_name
 
 from asfiled.domain.errors import Refusal
 from asfiled.formats.writers.office_text import printable
@@ -17,6 +20,8 @@ _USUAL_WIDTH = 8.43
 _DENSITY = {"code": 0.8, "group": 0.93, "total": 0.93, "heading": 0.93}
 """How many characters fit in a unit of width, in the looks whose type is wider."""
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_CHARACTER_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+"""Excel would read `_x0041_` as the letter A."""
 _RULED = {"bottom": 1, "bottom_color": "#D9DEE4", "valign": "top"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#1F4E79"},
@@ -38,6 +43,16 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 Value = str | float | int | bool | None
 
+_COLUMNS = cache(lambda count: [xl_col_to_name(place) for place in range(count)])
+
+
+class CellStyle(NamedTuple):
+    """A cell's format, as its places in the workbook's list of formats."""
+
+    usual: int
+    quoted: int
+    """For text that starts as a formula does."""
+
 
 class OutputWorkbook:
     def __init__(self, title: str) -> None:
@@ -46,6 +61,8 @@ class OutputWorkbook:
         self.workbook = Workbook(self._file, {"constant_memory": True, "default_format_properties": default})
         self.workbook.set_properties({"title": printable(title)[:255]})
         self._formats: dict[tuple[object, ...], Any] = {}
+        self.style = cache(self._style)
+        self.text_xml = cache(_text_xml)
 
     def sheet(self, name: str, widths: list[float], *, gridlines: bool = False) -> "OutputSheet":
         """Add a sheet that prints on A4, one page wide. Widths are in characters."""
@@ -69,6 +86,10 @@ class OutputWorkbook:
             self._formats[key] = self.workbook.add_format(_LOOKS.get(look, {}) | settings)
         return self._formats[key]
 
+    def _style(self, look: str = "", **settings: object) -> CellStyle:
+        formats = self.format(look, **settings), self.format(look, **settings, quote_prefix=True)
+        return CellStyle(*(each._get_xf_index() for each in formats))
+
     def finish(self) -> bytes:
         self.workbook.close()
         return self._file.getvalue()
@@ -82,22 +103,49 @@ class OutputSheet:
         self.row = 0
 
     def put(self, column: int, value: Value, look: str = "", **settings: object) -> None:
-        if self.row >= _MOST_ROWS or column >= _MOST_COLUMNS:
-            raise Refusal("There is more than a sheet of Excel holds.", "Add filters, or use `--format csv`.")
-        if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-            # Without the prefix, Excel would make a formula of it once somebody edits the cell.
+        self._require_room(column)
+        if isinstance(value, str) and _looks_like_formula(value):
             settings["quote_prefix"] = True
         sheet, format = self.worksheet, self.book.format(look, **settings) if look or settings else None
         if value is None or value == "":
             sheet.write_blank(self.row, column, None, format)
         elif isinstance(value, str):
-            text = printable(value)
-            whole = text if len(text) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 1] + "…"
-            sheet.write_string(self.row, column, whole, format)
+            sheet.write_string(self.row, column, _cell_text(value), format)
         elif isinstance(value, bool):
             sheet.write_boolean(self.row, column, value, format)
         else:
             sheet.write_number(self.row, column, value, format)
+
+    def put_row(self, values: Sequence[Value], styles: Sequence[CellStyle]) -> None:
+        """Write a whole row and go on to the next.
+
+        Its XML goes straight into XlsxWriter's stream, which is six times as fast as a call for each cell.
+        """
+        self._require_room(len(values) - 1)
+        sheet, row, cells = self.worksheet, str(self.row + 1), []
+        for column, value, (style, quoted) in zip(_COLUMNS(len(values)), values, styles, strict=True):
+            if type(value) is float:
+                cells.append(f'<c r="{column}{row}" s="{style}"><v>{value:.16G}</v></c>')
+            elif value is None or value == "":
+                cells.append(f'<c r="{column}{row}" s="{style}"/>')
+            elif isinstance(value, str):
+                text, is_quoted = self.book.text_xml(value)
+                cells.append(f'<c r="{column}{row}" s="{quoted if is_quoted else style}"{text}</c>')
+            else:
+                kind = ' t="b"' if isinstance(value, bool) else ""
+                cells.append(f'<c r="{column}{row}" s="{style}"{kind}><v>{float(value):.16G}</v></c>')
+        if self.row > sheet.previous_row:
+            sheet._write_single_row(self.row)
+        sheet._write_row(self.row, None, sheet.row_info.get(self.row))
+        sheet.fh.write("".join(cells) + "</row>")
+        sheet.table.clear()  # Of the blanks with which a merged range was filled.
+        sheet._check_dimensions(self.row, 0)
+        sheet._check_dimensions(self.row, len(values) - 1)
+        self.row = sheet.previous_row = self.row + 1
+
+    def _require_room(self, column: int) -> None:
+        if self.row >= _MOST_ROWS or column >= _MOST_COLUMNS:
+            raise Refusal("There is more than a sheet of Excel holds.", "Add filters, or use `--format csv`.")
 
     def span(self, first: int, last: int, value: Value, look: str, **settings: object) -> None:
         if last > first:
@@ -112,7 +160,7 @@ class OutputSheet:
         for text, columns in texts:
             width = sum(self.widths[n] if n < len(self.widths) else _USUAL_WIDTH for n in columns)
             room = max(round(width * 10 / size * _DENSITY.get(look, 1)), 2)
-            lines = max(lines, sum(len(wrap(line, room)) for line in text[:_MOST_CHARACTERS].split("\n")))
+            lines = max(lines, _lines(text[:_MOST_CHARACTERS], room))
         if lines > 1 or size > 10:
             self.worksheet.set_row(self.row, min(size * (1.35 * lines + 0.3), _HIGHEST_ROW))
 
@@ -121,3 +169,24 @@ class OutputSheet:
         self.fit_height([(text, range(columns))], look)
         self.span(0, columns - 1, text, look, text_wrap=True)
         self.row += 1
+
+
+@lru_cache(maxsize=4096)
+def _lines(text: str, room: int) -> int:
+    return sum(len(wrap(line, room)) for line in text.split("\n"))
+
+
+def _looks_like_formula(text: str) -> bool:
+    """Without a quote prefix, Excel would make a formula of such text once somebody edits the cell."""
+    return text.lstrip().startswith(_FORMULA_STARTS)
+
+
+def _cell_text(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 1] + "…"
+
+
+def _text_xml(text: str) -> tuple[str, bool]:
+    """Return the end of a text cell's XML, and whether the cell needs a quote prefix."""
+    literal = _CHARACTER_CODE.sub("_x005F_", escape(_cell_text(text), quote=False))
+    return f' t="inlineStr"><is><t xml:space="preserve">{literal}</t></is>', _looks_like_formula(text)

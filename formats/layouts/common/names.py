@@ -2,6 +2,7 @@
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
+from asfiled.domain.memo_items import NATIONAL_TOTALS, TOTALS_WITH_INDIRECT_CO2
 from asfiled.language import Message, tr
 from asfiled.projections.labels import Labels
 from asfiled.projections.results.tree import Tree
@@ -12,6 +13,8 @@ _OTHER = Message("Other")
 def category_name(labels: Labels, tree: Tree, category_id: str, *, alone: bool = False) -> str:
     """Return code and name. One that stands `alone`, as `Cars` or `Other`, gets its parent's name too."""
     node, name = tree.nodes[category_id], labels.name(category_id)
+    if total := TOTALS_WITH_INDIRECT_CO2.get(category_id):
+        return tr("{total}, with indirect CO2", total=labels.name(total))
     if category_id in TOTALS:
         return name
     vague = (_OTHER["en"], str(_OTHER))
@@ -35,4 +38,6 @@ def measure(gas: str, unit: str) -> str:
 
 def is_memo(tree: Tree, category_id: str, gas: str) -> bool:
     """Tell whether a series stays out of the national totals."""
+    if category_id in NATIONAL_TOTALS:
+        return False
     return not all(tree.nodes[each].counts(gas) for each in (category_id, *tree.ancestors(category_id)))
