@@ -69,6 +69,16 @@ class Bench:
         compare("`recalc` of two filings with reasons, beside pandas merging them", recalc, merged, 1)
         compare("`import --seal` of a filing, beside the first script", imported, filtered, 3)
 
+    def workbook(self) -> None:
+        rows, book = self.scratch / "rows.csv", self.scratch / "rows.xlsx"
+        run(self.recalc(self.db, "-o", rows))
+        commands = (
+            asfiled("recalc", 2020, 2021, "-o", book, "--db", self.db),
+            [sys.executable, HERE / "pandas_workbook.py", rows, book],
+        )
+        ours, bare = side_by_side(*commands, rounds=self.rounds)
+        compare("`recalc -o FILE.xlsx` with Table 8, beside pandas writing the bare rows", ours, bare, 1.5)
+
     def clear(self) -> None:
         self.fresh.unlink(missing_ok=True)
 
@@ -192,12 +202,17 @@ def main() -> None:
     parser.add_argument("--filings", type=Path, help="the folder of JPN_2017.csv to JPN_2021.csv")
     parser.add_argument("--postgres", metavar="URL", help="a server on which databases may be created")
     parser.add_argument("--rounds", type=int, default=15)
-    parser.add_argument("--only", choices=["pandas", "size", "history", "forty", "commands"])
+    parser.add_argument("--only", choices=["pandas", "workbook", "size", "history", "forty", "commands"])
     given = parser.parse_args()
     compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), given.filings, given.rounds)
-        parts = {"pandas": bench.beside_pandas, "size": bench.ten_times, "history": bench.long_history}
+        parts = {
+            "pandas": bench.beside_pandas,
+            "workbook": bench.workbook,
+            "size": bench.ten_times,
+            "history": bench.long_history,
+        }
         if given.postgres:
             parts["forty"] = lambda: bench.among_forty(given.postgres)
         print("| Work | asfiled | Beside it | Ratio | Goal |\n|---|--:|--:|--:|---|")

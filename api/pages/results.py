@@ -17,6 +17,7 @@ from asfiled.api.pages.parts import (
 from asfiled.api.pages.submission import breadcrumbs_to, results_link, submission_frame
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.text import in_language
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.years import choose_years
@@ -154,7 +155,7 @@ def _places(results: Results, category_id: str | None, gas: str | None) -> tuple
     tree = results.tree
     parts = sorted(tree.parts(category_id or WITH_LULUCF), key=tree.order.__getitem__)
     beneath = {part: [*_down_to_figures(results, part, gas, 1 if category_id else 0)] for part in parts}
-    for part in sorted(parts, key=lambda part: tree.nodes[part].memo is True):
+    for part in sorted(parts, key=lambda part: (part not in NATIONAL_TOTALS, tree.nodes[part].memo is True)):
         places += beneath[part]
     return places, [part for part in parts if not beneath[part]]
 
@@ -199,17 +200,18 @@ def _tree_rows(
     for place, cells in places.items():
         category_id, node = place.category_id, tree.nodes[place.category_id]
         is_part = category_id != opened and place.depth == (1 if opened else 0)
-        starts_memo_items = node.memo is True and is_part and not among_memo_items
+        is_total = category_id in NATIONAL_TOTALS
+        starts_memo_items = node.memo is True and is_part and not (among_memo_items or is_total)
         among_memo_items |= starts_memo_items
         yield TreeRow(
             node.code,
             None if category_id == above else results_link(page, submission, category_id, _arguments(page)),
             place.depth,
-            category_id == opened or category_id in TOTALS,
+            category_id == opened or is_total,
             bool(tree.parts(category_id)),
             node.partial,
             starts_memo_items,
-            not among_memo_items and not node.counts(place.gas or GHG),
+            not (among_memo_items or is_total or node.counts(place.gas or GHG)),
             _series(page, place, cells, years) if cells else None,
         )
         above = category_id

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Literal
 
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.formats.document import Block, Document, DocumentTable, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.parts import document, notes, section
 from asfiled.formats.layouts.common.terms import heading_for, term_for
@@ -49,6 +50,7 @@ def _tree(rows: list[tuple[CategoryRow, int]]) -> DocumentTable:
 
 def _remarks(row: CategoryRow, *, partial: bool) -> str:
     memo = term_for("memo") if row["memo"] is True else row["memo"] and f"{term_for('memo')} {row['memo']}"
+    memo = "" if row["category"] in NATIONAL_TOTALS else memo
     codes = row["other_codes"] and join_list(row["other_codes"].split(","))
     remarks = [memo or "", "LULUCF" if row["lulucf"] else "", term_for("partial") if partial else ""]
     owner = row["owner"] and tr("owner: {owner}", owner=row["owner"])

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from asfiled.domain.gases import GHG
-from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.formats.document import Block, Document, PageSize, Paragraph
 from asfiled.formats.layouts import change_notes as told
 from asfiled.formats.layouts.change_tables import ChangeTables, Place
@@ -69,7 +70,9 @@ class _Plan:
         """Return the national totals that can be compared: of all gases, or failing that of each."""
         cells, chosen = self.tables.cells, self.tables.selection.gases
         for gases in (chosen,) if chosen else ((GHG,), self.tables.comparison.gases(WITH_LULUCF)):
-            places = [(total, gas) for gas in gases for total in (WITHOUT_LULUCF, WITH_LULUCF)]
+            places = [
+                (total, gas) for gas in gases for total in NATIONAL_TOTALS if total in self.tables.tree.nodes
+            ]
             if known := [
                 p for p in places if any(c.row["difference"] is not None for c in cells(*p).values())
             ]:
@@ -81,7 +84,7 @@ class _Plan:
             self.arising.append(change)
         elif not change.has_news:
             self.unchanged.append(change)
-        elif change.category_id in TOTALS or not change.arises_here(
+        elif change.category_id in NATIONAL_TOTALS or not change.arises_here(
             significant=self.tables.options.significant
         ):
             if change.category_id in self.roots and change.amounts:

@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.identifiers import TOTALS, show_years
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, is_memo, measure
@@ -167,9 +168,9 @@ class _ResultsTable:
         def group(series: _Series) -> str:
             return self._category(series) if by_category else measure(series.gas or "", series.unit)
 
-        def order(series: _Series) -> tuple[int, bool, bool, bool]:
+        def order(series: _Series) -> tuple[int, ...]:
             gas = series.gas or GHG
-            totals = series.category_id != WITHOUT_LULUCF, series.category_id != WITH_LULUCF
+            totals = (series.category_id != total for total in NATIONAL_TOTALS)
             return -1 if gas == GHG else gas_order(gas), *totals, self._top_is_memo(series)
 
         for title, members in groupby(self.series if by_category else sorted(self.series, key=order), group):
@@ -181,7 +182,9 @@ class _ResultsTable:
                 indent = 1 if by_category else 1 + min(self.depth[series.category_id], _DEEPEST_INDENT)
                 label = self._what(series) if by_category else self._among_categories(series)
                 entries = [label, *self._figures(series, decimals), *self._basis(series)]
-                lines.append(TableRow(entries, "total" if series.category_id in TOTALS else "plain", indent))
+                lines.append(
+                    TableRow(entries, "total" if series.category_id in NATIONAL_TOTALS else "plain", indent)
+                )
                 if uncertainties := self._uncertainties(series):
                     lines.append(TableRow([term_for("uncertainty"), *uncertainties], "faint", indent + 1))
         headings = ["", *map(str, self.years), *([heading_for("basis")] if len(self.bases) > 1 else [])]
@@ -198,7 +201,9 @@ class _ResultsTable:
     def _among_categories(self, series: _Series) -> str:
         is_left_out = not self.tree.nodes[series.category_id].counts(series.gas or GHG)
         name = category_name(self.labels, self.tree, series.category_id)
-        return with_remark(name, term_for("memo") * is_left_out)
+        return with_remark(
+            name, term_for("memo") * (is_left_out and series.category_id not in NATIONAL_TOTALS)
+        )
 
     def legend(self) -> Iterator[str]:
         if self.bases == {"reported"}:

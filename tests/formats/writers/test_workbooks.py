@@ -89,3 +89,33 @@ def test_table_8_of_the_uk_s_workbooks_is_the_one_that_it_filed(cli, tmp_path, b
     transport = next(line for line in theirs.iter_rows(values_only=True) if "Transport" in str(line[0]))
     found = [value for gas in ("CO2", "CH4", "N2O") for value in ours["1.A.3", gas, 2020]]
     assert found == approx(transport[1:19], abs=1e-4)
+
+
+def test_table_8_gives_each_reason_on_the_lowest_row_that_it_explains(cli, tmp_path, two_db):
+    sheet = workbook(cli, tmp_path, "recalc 2020 2021", two_db)["Table 8"]
+    reasons = {(line[0], line[1]): line[-1] for line in sheet.iter_rows(min_row=6, values_only=True)}
+    rice, enteric = (next(name for name, _ in reasons if name.startswith(code)) for code in ("3.C", "3.A"))
+    assert "CH4: The 1990 census found more paddy." in reasons[rice, 1990]
+    assert "census" not in reasons[rice, 1991]
+    assert reasons[enteric, 1991] == "CH4: No reason has been recorded."
+    assert not reasons["Total with LULUCF", 1990]
+
+
+def test_table_8_shows_a_small_number_in_plain_decimals(cli, tmp_path, books, write):
+    for year, value in ((2020, 1000), (2021, 1000.00003)):
+        figures = write(f"category,gas,unit,1990\n1.A,CO2,kt,{value}\n")
+        books.import_(figures, inventory="XYZ", submission=year, gwp="AR5", seal=True)
+    book = workbook(cli, tmp_path, "recalc 2020 2021 --category 1.A --gas CO2", tmp_path / "books.db")
+    formats = [cell.number_format for cell in book["Table 8"][6][2:6]]
+    assert formats == ["#,##0.00", "#,##0.00", "0.00000", "0.000000"]
+
+
+@pytest.mark.parametrize("command", ["recalc 2020 2021", "results --submission 2021 --gas GHG", "categories"])
+def test_the_totals_with_indirect_co2_are_no_memo_items(cli, tmp_path, books, write, command):
+    for year in (2020, 2021):
+        figures = write(f"category,gas,unit,1990\n1.A,CO2,kt,{year}\nindirect-co2,CO2,kt,5\n")
+        books.import_(figures, inventory="XYZ", submission=year, gwp="AR5", seal=True)
+    lines = cli(f"{command} --format md --db", tmp_path / "books.db").out.splitlines()
+    totals = [line for line in lines if "LULUCF" in line.upper() and "INDIRECT" in line.upper()]
+    assert len(totals) >= 2
+    assert not any("memo" in line for line in totals)
