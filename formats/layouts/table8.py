@@ -127,7 +127,7 @@ def _write_head(sheet: OutputSheet, answer: RecalcAnswer, gases: list[str]) -> N
     page.freeze_panes(sheet.row, _STUBS)
     page.repeat_rows(top, sheet.row - 1)
     page.repeat_columns(0, _STUBS - 1)
-    page.set_print_scale(60)
+    page.set_print_scale(50)
     page.set_v_pagebreaks(list(starts[2::2]))
 
 

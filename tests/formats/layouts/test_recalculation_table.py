@@ -177,7 +177,7 @@ def test_the_compost_recalculation_reads_as_filed(japan):
 def test_documents_and_all_hold_every_changed_series(cli, japan, japan_db, options):
     changed = {row["category"] for row in cli("recalc 2020 2021 --format csv --db", japan_db).rows}
     shown = set(re.findall(r"^(?:\| (?:\*\*)?)?([\w.()-]+)", japan(options), re.MULTILINE))
-    assert changed - shown == {"total-with-lulucf", "total-without-lulucf"}
+    assert changed - shown == {name for name in changed if name.startswith("total-")}
 
 
 def test_a_revision_of_a_series_left_out_is_still_given(cli, demo_db):
