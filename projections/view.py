@@ -8,7 +8,9 @@ from typing import Any
 
 from cachetools import LRUCache, cachedmethod
 
+from asfiled.domain.cells import Unknown
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.seals import VANISHED
 from asfiled.domain.text import in_language
 from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
@@ -27,6 +29,7 @@ from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import Figures
 from asfiled.projections.results.tree import Tree, build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
+from asfiled.projections.state.records import SubmissionRecord
 
 _TOTAL_NAMES = {
     WITH_LULUCF: Message("Total with LULUCF"),
@@ -49,6 +52,7 @@ class InventoryView:
         self._official: dict[Any, Figures] = {}
         self._reworked: dict[Any, Figures] = {}
         self._results: dict[Any, Results] = {}
+        self._has_figures: dict[Any, bool] = {}
         self._comparisons: LRUCache[Any, Comparison] = LRUCache(_COMPARISONS_KEPT)
         self._attributions: LRUCache[Any, Attribution] = LRUCache(_COMPARISONS_KEPT)
         self._hints: LRUCache[Any, Hints] = LRUCache(_COMPARISONS_KEPT)
@@ -148,6 +152,24 @@ class InventoryView:
         """Return a submission's official figures, with reconstructed ones in their gaps."""
         record = self.state.submissions[submission]
         return Results(record, self.official(submission), self.reported(submission), self.methods)
+
+    @cachedmethod(lambda self: self._has_figures)
+    def has_figures(self, submission: str) -> bool:
+        """Tell whether a submission has figures of its own. A draft that awaits its imports has none."""
+        record = self.state.submissions[submission]
+        if record.live_imports:
+            return True
+        figures = self.official(submission)
+        own = [figures.series(each, gas) for each in figures.tree.nodes for gas in figures.own_gases(each)]
+        is_known = any(not isinstance(cell, Unknown) for cells, _ in own for cell in cells.values())
+        return is_known and not any(VANISHED in origins.values() for _, origins in own)
+
+    def compared_with(self, submission: str) -> SubmissionRecord | None:
+        """Return the last earlier submission that has figures or, if none has, the preceding one."""
+        preceding = earlier = self.state.preceding(submission)
+        while earlier and not self.has_figures(earlier.id):
+            earlier = self.state.preceding(earlier.id)
+        return earlier or preceding
 
     def comparison(self, previous: object, latest: object, *, as_filed: bool = False) -> Comparison:
         """Return two submissions' figures side by side, in the latest one's GWPs unless `as_filed`."""

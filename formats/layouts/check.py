@@ -16,6 +16,7 @@ _TITLES = {
     "unknown": Message("Figures that cannot be had"),
     "not-in-total": Message("Numbers left out of the total"),
     "counted-twice": Message("Numbers counted twice"),
+    "year-dropped": Message("Years that are no longer reported"),
     "method-gap": Message("Reported figures that their method does not give"),
     "parent-mismatch": Message("Reported figures that are not the sum of their parts"),
     "series-break": Message("Jumps in a series"),

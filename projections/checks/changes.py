@@ -65,46 +65,13 @@ def _arising(attribution: Attribution, category_id: str, gas: str) -> dict[int, 
     return {year: rest for year, rest in rests.items() if abs(rest) > NOISE * abs(amount(latest.get(year)))}
 
 
-def _unexplained(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
-    """Return what `recalc` shows as unexplained in a series."""
-    comparison = attribution.comparison
-    pair = comparison.pair(category_id, gas)
+def _own(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
+    """Return what arises unexplained in a series, in the years in which `recalc` shows something so."""
+    shown = attribution.of(category_id, gas)
     return {
         year: shares[UNEXPLAINED]
-        for year, shares in attribution.of(category_id, gas).items()
-        if UNEXPLAINED in shares and pair.is_compared(year)
-    }
-
-
-def _beneath(
-    attribution: Attribution, category_id: str, gas: str, years: list[int]
-) -> Iterator[tuple[int, float]]:
-    """Yield what is unexplained in the nearest series beneath that have figures to compare."""
-    comparison = attribution.comparison
-    if not years:
-        return
-    for (part, part_gas), counted in attribution.terms(category_id, gas).items():
-        pair, found = comparison.pair(part, part_gas), _unexplained(attribution, part, part_gas)
-        factor = 1 if part_gas == gas else comparison.factors(part_gas)[1] or 0
-        lower = _beneath(attribution, part, part_gas, [y for y in years if not pair.is_compared(y)])
-        yield from ((y, rest * factor) for y, rest in (*found.items(), *lower) if y in years and y in counted)
-
-
-def _own(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:
-    comparison = attribution.comparison
-    if not (own := _unexplained(attribution, category_id, gas)):
-        return own
-    pair, rounding = comparison.pair(category_id, gas), attribution.tolerance_of(category_id, gas)
-    sizes = {y: max(abs(amount(pair.previous.get(y))), abs(amount(pair.latest.get(y)))) for y in own}
-    inherited = set()
-    for year, rest in _beneath(attribution, category_id, gas, list(own)):
-        own[year] -= rest
-        sizes[year] = max(sizes[year], abs(rest))
-        inherited.add(year)
-    return {
-        year: rest
-        for year, rest in own.items()
-        if year not in inherited or abs(rest) > NOISE * sizes[year] + rounding.get(year, 0)
+        for year, shares in attribution.arising(category_id, gas).items()
+        if UNEXPLAINED in shares and UNEXPLAINED in shown.get(year, ())
     }
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from asfiled.domain.formulas.evaluator import Evaluator
 
 
-ERRORS = ("unexplained-recalculation", "unknown", "not-in-total", "counted-twice")
+ERRORS = ("unexplained-recalculation", "unknown", "not-in-total", "counted-twice", "year-dropped")
 RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
@@ -57,7 +57,7 @@ class CheckContext:
         self.tree, self.point = self.results.tree, end_of(record.id)
         self.category_ids = selection.category_ids(view, self.tree)
         self.years = selection.among_years(self.results.years)
-        self.preceding = view.state.preceding(record.id)
+        self.preceding = view.compared_with(record.id)
         self.attribution = view.attribution(self.preceding.id, record.id) if self.preceding else None
         self.comparison = self.attribution.comparison if self.attribution else None
 

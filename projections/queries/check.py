@@ -1,4 +1,4 @@
-"""The `check` query: every rule, on one submission against the preceding one."""
+"""The `check` query: every rule, on one submission against the last one that has figures."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, TypedDict
@@ -21,6 +21,7 @@ from asfiled.projections.checks.changes import unexplained_recalculations
 from asfiled.projections.checks.completeness import keys_without_notes, unknown_figures
 from asfiled.projections.checks.context import RULES, CheckContext, Finding
 from asfiled.projections.checks.counted_twice import numbers_counted_twice
+from asfiled.projections.checks.dropped_years import dropped_years
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.not_in_total import numbers_left_out
 from asfiled.projections.checks.old_seals import outdated_sums
@@ -37,7 +38,7 @@ from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
     items_due,
-    *(outdated_sums, numbers_left_out, numbers_counted_twice),
+    *(outdated_sums, numbers_left_out, numbers_counted_twice, dropped_years),
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),
 )

@@ -44,6 +44,7 @@ class Attribution:
         self.kept_plain: dict[tuple[str, str], set[int]] = {}
         """Cells that kept the plain split although Shapley shares were asked for."""
         self._shares: dict[tuple[str, str], ByYear] = {}
+        self._arising: dict[tuple[str, str], ByYear] = {}
 
     def of(self, category_id: str, gas: str) -> ByYear:
         """Return the effects on a series, in the unit in which its gas is kept.
@@ -70,38 +71,55 @@ class Attribution:
                 weighed.setdefault(year, {})[CHANGE_OF_GWP] = mass * (after - before)
         return weighed
 
+    def arising(self, category_id: str, gas: str) -> ByYear:
+        """Return the effects that arise in a series itself, and not in its parts or by their moves."""
+        self.of(category_id, gas)
+        return self._arising.get((category_id, gas), {})
+
     def _share_out(self, category_id: str, gas: str) -> ByYear:
         pair = self.comparison.pair(category_id, gas)
-        shares: ByYear = {}
-        for year, source, effect in (*self._computed(category_id, gas), *self._of_parts(category_id, gas)):
-            cell = shares.setdefault(year, {})
-            cell[source] = cell.get(source, 0.0) + effect
-        if not shares and not pair.differences:
-            return shares
-        tolerance = self.tolerance_of(category_id, gas) if shares else {}
+        own = _gathered(self._computed(category_id, gas))
+        inherited = _gathered(self._of_parts(category_id, gas, own))
+        if not own and not inherited and not pair.differences:
+            return {}
+        tolerance, terms = self.tolerance_of(category_id, gas), self.terms(category_id, gas)
         settled: ByYear = {}
-        for year in sorted((shares.keys() | pair.differences.keys()) - self.replay.skipped_years):
-            if not (cell := shares.get(year, {})):
-                settled[year] = {self._answers_for(category_id, gas, year): pair.differences[year]}
-                continue
-            sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *cell.values())
+        arising = self._arising.setdefault((category_id, gas), {})
+        for year in sorted({*own, *inherited, *pair.differences} - self.replay.skipped_years):
+            here, cell = own.get(year, {}), inherited.get(year, {})
+            effects = (*here.values(), *cell.values())
+            sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *effects)
             noise = NOISE * max(map(abs, sizes))
-            if pair.is_compared(year):
-                rest = pair.differences.get(year, 0.0) - sum(cell.values())
-                if abs(rest) > noise + tolerance.get(year, 0):
-                    source = self._answers_for(category_id, gas, year)
-                    cell[source] = cell.get(source, 0.0) + rest
-            if kept := {source: effect for source, effect in cell.items() if abs(effect) > noise}:
-                settled[year] = kept
+            rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
+            least = noise + (tolerance.get(year, 0) if effects else 0)
+            if abs(rest) > least and abs(rest - self._ignored_in_parts(terms, gas, year)) > least:
+                _add(here, self._answers_for(category_id, gas, year), rest)
+            for cause, effect in here.items():
+                _add(cell, cause, effect)
+            for found, shares in ((settled, cell), (arising, here)):
+                if kept := {cause: effect for cause, effect in shares.items() if abs(effect) > noise}:
+                    found[year] = kept
         return settled
 
+    def _ignored_in_parts(self, terms: Terms, gas: str, year: int) -> float:
+        """Return how much of the parts' changes was too small to count there. It is none in their sum."""
+        ignored = 0.0
+        for (part, part_gas), counted in terms.items():
+            pair = self.comparison.pair(part, part_gas)
+            if year in counted and pair.is_compared(year):
+                change = amount(pair.latest.get(year)) - amount(pair.previous.get(year))
+                factor = 1 if part_gas == gas else self.comparison.factors(part_gas)[1] or 0
+                ignored += factor * (change - sum(self.of(part, part_gas).get(year, {}).values()))
+        return ignored
+
     def _answers_for(self, category_id: str, gas: str, year: int) -> Cause:
-        cause = self.coverage.unvalued(category_id, gas, year)
-        if not self.comparison.is_restatable(category_id, gas) and self.comparison.pair(
-            category_id, gas
-        ).has_both(year):
+        """Return the cause of a cell's remainder. `gwp` joins a basket's reasons, but is none by itself."""
+        if not (cause := self.coverage.unvalued(category_id, gas, year)):
+            return UNEXPLAINED
+        comparison = self.comparison
+        if not comparison.is_restatable(category_id, gas) and comparison.pair(category_id, gas).has_both(year):
             cause = (*cause, GWP)
-        return Cause(cause, "stated") if cause else UNEXPLAINED
+        return Cause(cause, "stated")
 
     def _computed(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         computed = self.replay.of(category_id, gas).computed
@@ -114,23 +132,46 @@ class Attribution:
             if pair.is_known(year):
                 yield from ((year, Cause(cause, "computed"), effect) for cause, effect in causes.items())
 
-    def _of_parts(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
-        latest = self.comparison.latest
+    def _of_parts(self, category_id: str, gas: str, own: ByYear) -> Iterator[tuple[int, Cause, float]]:
+        """Yield the parts' effects. Where a method has yielded to its parts, add what they held to `own`."""
+        latest, ended = self.comparison.latest, self.replay.of(category_id, gas).ended
         origins = latest.series(category_id, gas).origins
         terms = self.terms(category_id, gas)
         for (part, part_gas), counted in terms.items():
             by_year = self.of(part, gas) if part_gas == gas else self.in_co2e(part, part_gas)
-            part_origins = latest.series(part, part_gas).origins if by_year else {}
-            for year, shares in by_year.items():
-                if year in counted and not (
-                    origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED
-                ):
-                    for source, effect in shares.items():
-                        yield year, source, effect
-        if gas != GHG or not self.sums.adds_gases(category_id):
-            yield from self._of_moves(category_id, gas)
-        else:
-            yield from self._of_moved_ghg(category_id)
+            part_origins = latest.series(part, part_gas).origins if by_year or ended else {}
+            for year in (*by_year, *ended.keys() - by_year.keys()) if ended else by_year:
+                if year not in counted or (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
+                    continue
+                shares = by_year.get(year, {})
+                if year in ended and year in own:
+                    previous, figures, _ = self.comparison.pair(part, part_gas)
+                    shares = self._since(ended[year], shares, isinstance(previous.get(year), float))
+                    held = amount(figures.get(year)) - sum(shares.values())
+                    _add(own[year], Cause(ended[year], "computed"), held)
+                for cause, effect in shares.items():
+                    yield year, cause, effect
+        by_gas = gas == GHG and self.sums.adds_gases(category_id)
+        for year, cause, effect in (
+            self._of_moved_ghg(category_id) if by_gas else self._of_moves(category_id, gas)
+        ):
+            if year in ended and year in own:
+                if not self._since(ended[year], {cause: effect}, False):
+                    continue
+                _add(own[year], Cause(ended[year], "computed"), -effect)
+            yield year, cause, effect
+
+    def _since(self, removal: RevisionIds, shares: Shares, had_figure: bool) -> Shares:
+        """Return those of a part's effects that reach a parent whose method a revision removed.
+
+        What was computed up to then is in the sum that took the method's place, and so is a first figure.
+        """
+        places = self.replay.places
+        return {
+            cause: effect
+            for cause, effect in shares.items()
+            if (places[cause.cause[-1]] > places[removal[-1]] if cause.how == "computed" else had_figure)
+        }
 
     def _of_moves(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         """A category that a revision moves takes its previous figure from one sum to another."""
@@ -160,3 +201,15 @@ class Attribution:
         """Return the revisions that move a category. A baseline is never a cause."""
         changes = self.replay.changes.get(category_id, ())
         return tuple(each.revision.id for each in changes if each.moves and not each.revision.is_baseline)
+
+
+def _gathered(effects: Iterator[tuple[int, Cause, float]]) -> ByYear:
+    by_year: ByYear = {}
+    for year, cause, effect in effects:
+        cell = by_year.setdefault(year, {})
+        cell[cause] = cell.get(cause, 0.0) + effect
+    return by_year
+
+
+def _add(shares: Shares, cause: Cause, effect: float) -> None:
+    shares[cause] = shares.get(cause, 0.0) + effect

@@ -1,6 +1,6 @@
 """Which revisions answer for what remains of a difference once the computed effects are taken out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 from asfiled.domain.gases import GHG
@@ -16,14 +16,13 @@ class Coverage:
         self.comparison = comparison
         self.replay = replay
         self.tree = comparison.tree
-        self._places = {revision.id: place for place, revision in enumerate(replay.revisions)}
         self._revised_above: dict[str, list[str]] = {}
 
     def unvalued(self, category_id: str, gas: str, year: int) -> RevisionIds:
         """Return the revisions that cover a cell and could not be valued."""
         if category_id not in self._reached:
             return ()
-        return self._cause(
+        return self.replay.in_order(
             [
                 *self._own(category_id, gas, year),
                 *self._from_above(category_id, gas, year),
@@ -35,12 +34,9 @@ class Coverage:
         """Return the revisions to name for a cell that has no difference to share out."""
         if category_id not in self._reached:
             return ()
-        return self._cause(
+        return self.replay.in_order(
             [*self._own(category_id, gas, year, every=True), *self._from_above(category_id, gas, year)]
         )
-
-    def _cause(self, ids: Iterable[str]) -> RevisionIds:
-        return tuple(sorted(set(ids), key=self._places.__getitem__))
 
     def _own(self, category_id: str, gas: str, year: int, *, every: bool = False) -> Iterator[str]:
         """Yield those on the category or on what it reads; with `every`, valued ones that moved it too."""
@@ -65,7 +61,8 @@ class Coverage:
                 name for cause in self.replay.of(category_id, gas).computed.get(year, ()) for name in cause
             }
             for change in self.replay.of(ancestor, gas).unvalued.get(year, ()):
-                if category_ids[change.category_id] == ancestor and change.revision.id not in valued_here:
+                is_on_it = category_ids[change.category_id] == ancestor
+                if is_on_it and change.change.beneath and change.revision.id not in valued_here:
                     yield change.revision.id
 
     def _from_below(self, category_id: str, gas: str, year: int) -> Iterator[str]:

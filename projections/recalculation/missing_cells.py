@@ -48,14 +48,17 @@ class MissingCells:
             record.state == "past" or bool(record.live_imports) or not self.gases
         )
 
+    def lacks_year(self, gas: str, year: int) -> bool:
+        """Tell whether the submission has nothing for a year, or no file of this gas for it."""
+        return year not in self.years or year in self._years_unfiled(gas)
+
     def for_lack_of(self, category_id: str, gas: str, year: int) -> Unknown | None:
         """Return what a cell that the submission lacks counts as: unknown, or None for zero."""
         node = self.tree.nodes[category_id]
         removed = self.results.methods.gases(category_id, self.results.point).get(gas)
         if (
             node.partial
-            or year not in self.years
-            or year in self._years_unfiled(gas)
+            or self.lacks_year(gas, year)
             or (self.is_silent_on(gas) and not self._ended(removed, gas))
         ):
             return lacking(node.code)

@@ -1,11 +1,12 @@
 """Values the revisions between two submissions, by replaying them one by one on a category's method."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from asfiled.domain.cells import UNKNOWN, Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
+from asfiled.domain.seals import SUM
 from asfiled.projections.results.methods import Point, cells_of, dependencies, end_of
 from asfiled.projections.results.reach import Reach
 from asfiled.projections.results.results import Results
@@ -29,9 +30,13 @@ class ReplayedSeries(NamedTuple):
     """Revisions on the category, or on one that it reads, that claim the cell and have no value."""
     rekeyed: dict[int, list[RevisionIds]]
     """Causes that changed a notation key."""
+    ended: dict[int, RevisionIds]
+    """The cause that took the method's number away, by removing the method or by giving a key."""
 
 
-NOT_REVISED = ReplayedSeries({}, {}, {})
+NOT_REVISED = ReplayedSeries({}, {}, {}, {})
+NO_METHOD = ""
+"""The value of a method that is not there. Like a key it counts as zero, and yields to the parts."""
 
 
 class _Broken:
@@ -67,6 +72,7 @@ class StepwiseReplay:
         """The years of which nobody will ask."""
         self.years = [y for y in previous.years if y in latest.years and y not in self.skipped_years]
         self.revisions = revisions_between(self.index, previous.record.id, latest.record.id)
+        self.places = {revision.id: place for place, revision in enumerate(self.revisions)}
         self.changes: dict[str, list[RevisionOnCategory]] = {}
         """The revisions in between, by category."""
         for revision in self.revisions:
@@ -85,6 +91,10 @@ class StepwiseReplay:
             self._valued[category_id, gas] = self._replay(category_id, gas)
         return self._valued[category_id, gas]
 
+    def in_order(self, ids: Iterable[str]) -> RevisionIds:
+        """Return these revisions' ids once each, in replay order."""
+        return tuple(sorted(set(ids), key=self.places.__getitem__))
+
     def steps(self, category_id: str) -> dict[RevisionRecord, list[RevisionOnCategory]]:
         """Return the revisions whose numbers may reach a category, in replay order."""
         read = self.methods.read_by([category_id])
@@ -99,8 +109,11 @@ class StepwiseReplay:
 
     @cached_property
     def _reasons(self) -> dict[str, list[RevisionOnCategory]]:
-        """The revisions without numbers, by category."""
-        return {each: [c for c in changes if not c.has_numbers] for each, changes in self.changes.items()}
+        """The revisions with neither numbers nor amounts, by category."""
+        return {
+            category_id: [each for each in changes if not each.has_numbers and not each.change.has_amounts]
+            for category_id, changes in self.changes.items()
+        }
 
     @cached_property
     def _reaching(self) -> dict[str, list[RevisionRecord]]:
@@ -113,47 +126,62 @@ class StepwiseReplay:
     def value_without_method(self, category_id: str, gas: str) -> dict[int, Cell]:
         """Before its first method a category is zero, unless the previous submission has a number for it."""
         filed = self.previous.series(category_id, gas).cells
-        return {year: UNKNOWN if isinstance(filed.get(year), float) else 0.0 for year in self.years}
+        return {year: UNKNOWN if isinstance(filed.get(year), float) else NO_METHOD for year in self.years}
 
     def _replay(self, category_id: str, gas: str) -> ReplayedSeries:
-        valued, category_ids, steps = ReplayedSeries({}, {}, {}), self.index.ids, self.steps(category_id)
+        valued, category_ids, steps = ReplayedSeries({}, {}, {}, {}), self.index.ids, self.steps(category_id)
         read = self.methods.read_by([category_id]) - {category_id}
-        reasons = [change for each in (category_id, *read) for change in self._reasons.get(each, ())]
-        point, last = self.start, next(reversed(steps), None)
-        state, reads = self._state(category_id, gas, point) if steps or len(read) else (None, set())
-        reading = {category_id, *(category for category, _ in reads)}
-        first = values = (
-            self.method_cells(category_id, gas, state)
-            if state
-            else self.value_without_method(category_id, gas)
-        )
+        last = next(reversed(steps), None)
+        state, reads = self._state(category_id, gas, self.start) if steps or len(read) else (None, set())
+        reading = {category for category, _ in reads} - {category_id}
+        first = values = self._first_values(category_id, gas, state)
+        reached = cache(lambda revision: self._years_reached(revision, steps[revision], category_id, gas))
         reaching: list[tuple[list[RevisionOnCategory], Mapping[int, Cell]]] = []
         for revision, changes in steps.items():
             # After its last step a method is as it ends, which the results have worked out already.
             before, read_before = state, reads
             state, reads = self._state(category_id, gas, self.end if revision is last else revision.order)
-            reading.update(category for category, _ in reads)
+            reading.update(category for category, _ in reads if category != category_id)
             own = [change for change in changes if category_ids[change.category_id] == category_id]
             is_broken = isinstance(before, _Broken) or isinstance(state, _Broken)
             if is_broken or self._sets_any(changes, {(category_id, gas), *read_before, *reads}):
-                values = (
-                    self.method_cells(category_id, gas, state) if state else dict.fromkeys(self.years, 0.0)
-                )
+                removed: dict[int, Cell] = dict.fromkeys(self.years, NO_METHOD)
+                values = self.method_cells(category_id, gas, state) if state else removed
                 reaching.append((changes, values))
-            elif own and not self._is_about_other_gases(category_id, gas, own, point):
-                # Its numbers stop short of the emission, so only a known value shows that it had no effect.
-                no_method = gas not in self.methods.emitted(category_id, self.end)
+            elif own and gas in self.methods.emitted(category_id, self.end):
+                # A later formula may read its numbers. Where the value is known, that formula has the effect.
                 for year, cell in values.items():
-                    if no_method or isinstance(cell, Unknown):
+                    if isinstance(cell, Unknown) and year in reached(revision):
                         _claim(valued, own, gas, year)
-            point = revision.order
-        reasons = [change for change in reasons if category_ids[change.category_id] in reading]
+        reasons = [
+            *self._reasons.get(category_id, ()),
+            *(each for name in read & reading for each in self._reasons.get(name, ()) if each.change.beneath),
+        ]
         for year in self.years:
             _claim(valued, reasons, gas, year)
-            _step_through(
-                valued, first[year], [(changes, cells[year]) for changes, cells in reaching], gas, year
-            )
+            cells = [(changes, by_year[year]) for changes, by_year in reaching]
+            _step_through(valued, first[year], cells, reached, gas, year)
         return valued
+
+    def _first_values(self, category_id: str, gas: str, state: "Quantity | _Broken | None") -> dict[int, Cell]:
+        """Return the method's result before any step. A key that yielded to the parts is no starting value."""
+        if not state:
+            return self.value_without_method(category_id, gas)
+        filed, origins = self.previous.series(category_id, gas)
+        return {
+            year: UNKNOWN
+            if isinstance(cell, str) and origins.get(year) == SUM and isinstance(filed[year], float)
+            else cell
+            for year, cell in self.method_cells(category_id, gas, state).items()
+        }
+
+    def _years_reached(
+        self, revision: RevisionRecord, changes: list[RevisionOnCategory], category_id: str, gas: str
+    ) -> set[int]:
+        """Return the years that a revision's numbers reach. `remove` also ends a series that was imported."""
+        if any(self.index.ids[c.category_id] == category_id and gas in c.change.remove for c in changes):
+            return set(self.years)
+        return self.reach.years(revision, category_id, gas, self.years, until=self.end)
 
     def _state(
         self, category_id: str, gas: str, point: Point
@@ -186,18 +214,6 @@ class StepwiseReplay:
         sides = (each.withheld_years(category_id, gas) for each in (self.previous, self.latest))
         return set[int]().union(*sides).intersection(self.years)
 
-    def _is_about_other_gases(
-        self, category_id: str, gas: str, own: list[RevisionOnCategory], before: Point
-    ) -> bool:
-        if any(gas in change.change.gases for change in own):
-            return False
-        states = (
-            self._state(category_id, other, point)
-            for point in (before, own[0].revision.order)
-            for other in self.methods.emitted(category_id, point)
-        )
-        return any(isinstance(state, _Broken) or self._sets_any(own, reads) for state, reads in states)
-
 
 def _claim(valued: ReplayedSeries, changes: Sequence[RevisionOnCategory], gas: str, year: int) -> None:
     for change in changes:
@@ -209,21 +225,27 @@ def _step_through(
     valued: ReplayedSeries,
     last: Cell,
     steps: list[tuple[list[RevisionOnCategory], Cell]],
+    reached: Callable[[RevisionRecord], set[int]],
     gas: str,
     year: int,
 ) -> None:
-    """Give each change from one known value to the next to the revisions between the two."""
+    """Give each change from one known value to the next to the revisions between the two that reach it."""
     waiting: list[RevisionOnCategory] = []
     for changes, cell in steps:
-        waiting += changes
+        is_valued = not waiting and not isinstance(last, Unknown) and not isinstance(cell, Unknown)
+        if is_valued or (changes and year in reached(changes[0].revision)):
+            waiting += changes
         if isinstance(cell, Unknown):
             continue
         if isinstance(last, Unknown) or any(change.revision.is_baseline for change in waiting):
             _claim(valued, waiting, gas, year)
-        else:
-            cause = tuple(dict.fromkeys(change.revision.id for change in waiting))
+        elif cause := tuple(dict.fromkeys(change.revision.id for change in waiting)):
             valued.computed.setdefault(year, {})[cause] = amount(cell) - amount(last)
             if cell != last and amount(cell) == amount(last):
                 valued.rekeyed.setdefault(year, []).append(cause)
+            if isinstance(cell, str) and isinstance(last, float):
+                valued.ended[year] = cause
         last, waiting = cell, []
     _claim(valued, waiting, gas, year)
+    if not isinstance(last, str):
+        valued.ended.pop(year, None)

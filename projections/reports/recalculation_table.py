@@ -57,7 +57,7 @@ class RecalculationTable:
         self.attribution = view.attribution(previous, latest, as_filed=as_filed, shapley=shapley)
         self.comparison = self.attribution.comparison
         self.sides = self.comparison.previous.record.id, self.comparison.latest.record.id
-        self.places = {r.id: place for place, r in enumerate(self.attribution.replay.revisions)}
+        self.places = self.attribution.replay.places
         """The revisions between the two submissions, each with its place in the replay."""
         before, after = self.comparison.missing_cells
         self._without_lulucf = after.all_gases(WITHOUT_LULUCF, before)
