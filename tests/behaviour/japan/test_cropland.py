@@ -142,7 +142,7 @@ def test_the_climate_fix_is_a_reason_of_2025(japan):
     [
         ("2019", "2020", "4.B.1-2020-upland-rate-2017", 2017),
         ("2020", "2021", "4.B.1-2021-orchard-gap-filling", 2017),
-        ("2024", "2025", "4.B.1-2025-orchard-areas", 2021),
+        ("2024", "2025", "4.B.1-2025-orchard-areas", 2022),
     ],
 )
 def test_a_reason_claims_no_year_before_its_first(japan, previous, latest, cause, first_year):
