@@ -117,7 +117,9 @@ class Attribution:
         if not (cause := self.coverage.unvalued(category_id, gas, year)):
             return UNEXPLAINED
         comparison = self.comparison
-        if not comparison.is_restatable(category_id, gas) and comparison.pair(category_id, gas).has_both(year):
+        if not comparison.is_restatable(category_id, gas) and comparison.pair(category_id, gas).has_both(
+            year
+        ):
             cause = (*cause, GWP)
         return Cause(cause, "stated")
 
@@ -141,7 +143,9 @@ class Attribution:
             by_year = self.of(part, gas) if part_gas == gas else self.in_co2e(part, part_gas)
             part_origins = latest.series(part, part_gas).origins if by_year or ended else {}
             for year in (*by_year, *ended.keys() - by_year.keys()) if ended else by_year:
-                if year not in counted or (origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED):
+                if year not in counted or (
+                    origins.get(year) == SUM and part_origins.get(year) in RECONSTRUCTED
+                ):
                     continue
                 shares = by_year.get(year, {})
                 if year in ended and year in own:

@@ -163,8 +163,10 @@ class StepwiseReplay:
             _step_through(valued, first[year], cells, reached, gas, year)
         return valued
 
-    def _first_values(self, category_id: str, gas: str, state: "Quantity | _Broken | None") -> dict[int, Cell]:
-        """Return the method's result before any step. A key that yielded to the parts is no starting value."""
+    def _first_values(
+        self, category_id: str, gas: str, state: "Quantity | _Broken | None"
+    ) -> dict[int, Cell]:
+        """Return the method's result before any step. A key that yielded to the parts gives none."""
         if not state:
             return self.value_without_method(category_id, gas)
         filed, origins = self.previous.series(category_id, gas)

@@ -50,7 +50,9 @@ def test_numbers_that_cannot_be_valued_cover_only_their_years(books, file, recor
 def test_a_joint_cause_leaves_out_a_revision_of_another_year(books, record):
     record(2021, "{category: 1.A, emissions: {CO2: {unit: kt, values: {2000-2002: 5}}}}")
     values = {"a": "2000: unknown", "b": "2001: 6", "c": "2000: 9"}
-    changes = (f"{{id: {n}, category: 1.A, emissions: {{CO2: {{values: {{{v}}}}}}}}}" for n, v in values.items())
+    changes = (
+        f"{{id: {n}, category: 1.A, emissions: {{CO2: {{values: {{{v}}}}}}}}}" for n, v in values.items()
+    )
     record(2022, *changes)
     assert effects(books, "1.A") == {("a+c", "computed"): 4}
 
