@@ -181,21 +181,25 @@ def time_uncached(db: str, setup: Setup, log: Path) -> None:
         ],
     }
 
-    async def ask_in_turn(port: int) -> Tally:
+    cpu_ms: dict[str, float] = {}
+
+    async def ask_in_turn(pid: int, port: int) -> Tally:
         await wait_for_health(port)
         async with Client(port, setup.reviewer, Tally()) as client:
             await client.ask("starting", f"{setup.api}/submissions")
             for work, addresses in asked.items():
+                before = usage(pid)[0]
                 for address in addresses:
                     await client.ask(work, f"{setup.api}/{address}")
+                cpu_ms[work] = 1000 * (usage(pid)[0] - before) / len(addresses)
             return client.tally
 
-    with server(db, 1, log) as (_, port):
-        tally = asyncio.run(ask_in_turn(port))
-    print("| Uncached request | Count | Median ms | Slowest ms |\n" + "|---" * 4 + "|")
+    with server(db, 1, log) as (pid, port):
+        tally = asyncio.run(ask_in_turn(pid, port))
+    print("| Uncached request | Count | Median ms | Slowest ms | CPU ms each |\n" + "|---" * 5 + "|")
     for work in asked:
         ms = [1000 * each for each in tally.seconds[work]]
-        print(f"| {work} | {len(ms)} | {median(ms):.0f} | {max(ms):.0f} |")
+        print(f"| {work} | {len(ms)} | {median(ms):.0f} | {max(ms):.0f} | {cpu_ms[work]:.0f} |")
     print(f"\nFailed: {dict(tally.failures) or 0}\n")
 
 

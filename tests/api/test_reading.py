@@ -164,3 +164,17 @@ def test_a_rebuild_by_another_process_ends_the_figures_of_a_damaged_read_table(l
         assert figures() == {71}
         ledger.rebuild()
         assert figures() == {70}
+
+
+def test_answers_stay_the_same_when_the_caches_are_too_small_to_keep_anything(office, monkeypatch):
+    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%f}"
+    asked = ["submissions/2020/results", "categories/1.A/series", f"submissions/2021/results?known_at={now}"]
+
+    def answers(served):
+        return [rows(each.get(f"{API}/{a}")) for each in (served.reviewer, served.admin) for a in asked]
+
+    expected = answers(office)
+    for bound in ("_VIEW_BYTES", "_ANSWER_BYTES", "_DOCUMENTS_OF_A_COMPARISON"):
+        monkeypatch.setattr(f"asfiled.api.cache.{bound}", 1)
+    with serving(office.service.store.database.name) as small:
+        assert answers(small) == answers(small) == expected
