@@ -25,7 +25,7 @@ from asfiled.projections.state.kinds import ALL, NONE
 from asfiled.projections.view import InventoryView
 
 _ANSWER_BYTES = 55 << 20
-_VIEW_BYTES = 95 << 20
+_VIEW_BYTES = 60 << 20
 """What all answers, and all views, may take together. The sizes below are measured on CPython 3.11."""
 _BYTES_OF_A_ROW = 1_200
 _BYTES_OF_A_RECORD = 3_000
