@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated
 
+from asfiled.domain.descriptions import Description
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, includes
 from asfiled.domain.payloads import Payload, Since
@@ -80,6 +81,8 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
     """By gas. Empty for `effects: none`."""
     beneath: Annotated[bool, Since(2)] = True
     """False if it covers only what the category changed beyond its parts."""
+    description: Annotated[Description | None, Since(2)] = None
+    """Prose, symbols and names for its method sheet."""
 
     @property
     def has_numbers(self) -> bool:
@@ -106,6 +109,14 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
         if self.effects is None or gas in self.effects:
             groups.append(ALL_GASES)
         return tuple(dict.fromkeys(driver for group in groups for driver in self.drivers.get(group, ())))
+
+    def check_description(self, *, baseline: bool) -> None:
+        """Refuse a change that only describes, unless it is a baseline, which is never a cause."""
+        if self.description and not (baseline or self.has_numbers or self.moves or self.has_amounts):
+            raise Refusal(
+                tr("A revision that only describes {code} must not explain its changes.", code=self.category),
+                tr("Write `kind: baseline`. Record any reason for a change as a revision of its own."),
+            )
 
     def check_amounts(self, *, baseline: bool) -> None:
         """Refuse `drivers`, `lines`, `effects` and `beneath` where they contradict the rest of the change."""

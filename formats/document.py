@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from asfiled.formats.equations import Math
+
 
 class Figure(NamedTuple):
     """A number in a table. Spreadsheets keep its value; the other formats show its text."""
@@ -61,6 +63,17 @@ class Paragraph:
     style: Literal["plain", "note", "item", "code"] = "plain"
     lead: str = ""
     """Words set in bold before the text, such as a reason's number."""
+
+
+@dataclass(kw_only=True)
+class Equation(Paragraph):
+    """A paragraph of code that Word and HTML typeset. Its text is its plain spelling."""
+
+    math: Math
+
+
+class LegendEntry(Paragraph):
+    """An item that says what a symbol, its `lead`, stands for."""
 
 
 @dataclass

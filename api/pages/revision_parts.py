@@ -75,6 +75,8 @@ class ChangedCategory(NamedTuple):
     """Where it applies, and how it moves the category. Its inputs are shown from `definitions` alone."""
     is_reason_only: bool
     definitions: list[GivenDefinition]
+    prose: list[str]
+    """The texts that it gives the method sheet, unless they are kept from this reader."""
 
 
 def listed_revision(labels: Labels, revision: RevisionRecord) -> ListedRevision:
@@ -108,9 +110,13 @@ def changed_categories(page: Page, labels: Labels, revision: RevisionRecord) -> 
     for code, change in revision.changes.items():
         category_id = labels.find(code)
         name = category_name(labels, labels.tree(revision.submission), category_id, alone=True)
-        is_reason_only = not (change.has_numbers or change.code or change.parent)
+        is_reason_only = not (change.has_numbers or change.moves or change.description)
         definitions = [*_definitions(page, labels, revision, category_id, change)]
-        shown.append(ChangedCategory(name, change, is_reason_only, definitions))
+        beneath = [category_id, *labels.tree(revision.submission).descendants(category_id)]
+        is_shown = page.concealed_categories.isdisjoint(beneath)
+        texts = change.description.prose.values() if change.description and is_shown else ()
+        prose = [in_language(text, page.lang) for text in texts if text]
+        shown.append(ChangedCategory(name, change, is_reason_only, definitions, prose))
     return shown
 
 

@@ -91,6 +91,7 @@ class Category(Aggregate):
     def revise(self, heading: RevisionHeader, change: CategoryChange, reads: list[str], by: Metadata) -> None:
         require_reason(heading.reason)
         change.check_amounts(baseline=BASELINE in heading.kinds)
+        change.check_description(baseline=BASELINE in heading.kinds)
         if self.in_force.get(heading.id):
             raise Conflict(
                 f"Revision {heading.id} touches {self.category_id} twice.", "Join the two changes."

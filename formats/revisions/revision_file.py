@@ -32,6 +32,7 @@ from asfiled.formats.revisions.revision_definitions import (
     read_name,
     read_years,
 )
+from asfiled.formats.revisions.revision_descriptions import read_description
 from asfiled.formats.tables.cells import CellReader
 from asfiled.language import join_sentences, tr
 
@@ -39,7 +40,7 @@ SUFFIXES = (".yaml", ".yml", ".json")
 
 _FILE_KEYS = ("inventory", "submissions", "categories", "units", "revisions")
 _HEADING_KEYS = ("id", "submission", "kind", "reason", "reference", "author", "prompted_by", "replaces")
-_CHANGE_KEYS = ("category", "inputs", "formulas", "emissions", "remove", "code", "parent")
+_CHANGE_KEYS = ("category", "inputs", "formulas", "emissions", "remove", "code", "parent", "description")
 _SCOPE_KEYS = ("gases", "years")
 
 Places = dict[tuple[str, str], str]
@@ -367,6 +368,7 @@ def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Pl
         remove=tuple(dict.fromkeys(word.read(lambda x: find_gas(x) or read_name(x)) for word in removed)),
         gases=optional(fields, "gases", _gases) or (),
         years=optional(fields, "years", _years) or (),
+        description=optional(fields, "description", read_description),
         code=optional(fields, "code", _code),
         parent=optional(fields, "parent", _code),
     )

@@ -14,13 +14,17 @@ from asfiled.formats.document import (
     Block,
     Document,
     DocumentTable,
+    Equation,
     Heading,
+    LegendEntry,
     Paragraph,
     Picture,
     TableRow,
     text_of,
 )
+from asfiled.formats.equations import Math, RichText, in_lines, plain
 from asfiled.formats.writers.docx_styles import LANDSCAPE, PORTRAIT, set_up
+from asfiled.formats.writers.math_markup import to_omml
 from asfiled.formats.writers.office_text import numeric_columns, printable
 from asfiled.formats.writers.page_fitting import DEEPEST_INDENT, INDENT, Needs, Piece, fit, needs_of, spans
 
@@ -40,6 +44,8 @@ _FILLS = {"heading": "DFE8F2", "group": "F1F4F8", "unexplained": "FDF3EA"}
 _KEPT_WHOLE = 14
 """A table of up to so many rows, and little text, is not split over two pages."""
 _KEEP = "<w:keepNext/>"
+_EQUATION_WIDTH = 66
+_SYMBOL_FONT = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/>'
 
 
 def to_docx(document: Document) -> bytes:
@@ -103,6 +109,11 @@ def _body(document: Document, pictures: Iterator[str], needs: dict[int, Needs], 
     for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=False):
         if isinstance(block, Heading):
             yield _paragraph(f"Heading{min(block.level, 3)}", _run(block.text))
+        elif isinstance(block, Equation):
+            for place, line in enumerate(in_lines(block.math, _EQUATION_WIDTH)):
+                yield _paragraph("EquationContinued" if place else "Equation", to_omml(line))
+        elif isinstance(block, LegendEntry):
+            yield _paragraph("Legend", _run(block.lead) + "<w:r><w:tab/></w:r>" + _run(block.text))
         elif isinstance(block, Paragraph):
             lead = _run(f"{block.lead} ", "<w:b/>") if block.lead else ""
             yield _paragraph(
@@ -199,8 +210,20 @@ def _paragraph(style: str, runs: str, settings: str = "") -> str:
     return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{settings}</w:pPr>{runs}</w:p>'
 
 
+def _symbol(math: Math, position: str = "") -> str:
+    """Return a symbol within running text, as ordinary runs, which take that text's size."""
+    if math.kind in ("sub", "sup"):
+        script = f'<w:vertAlign w:val="{"subscript" if math.kind == "sub" else "superscript"}"/>'
+        return _symbol(math.parts[0], position) + _symbol(math.parts[1], script)
+    if math.kind == "row":
+        return "".join(_symbol(part, position) for part in math.parts)
+    return _run(plain(math), _SYMBOL_FONT + ("<w:i/>" if math.kind == "symbol" else "") + position)
+
+
 def _run(text: str, look: str = "") -> str:
     """The one way in which text enters the body."""
+    if isinstance(text, RichText):
+        return "".join(_symbol(each) if isinstance(each, Math) else _run(each, look) for each in text.pieces)
     if not text:
         return ""
     lines = escape(printable(text), quote=False).splitlines()

@@ -35,6 +35,9 @@ _PARAGRAPHS = {
     "List Bullet": (9.5, False, _INK, 0, 3),
     "Item": (9.5, False, _INK, 0, 3),
     "Formula": (8.5, False, _INK, 4, 1),
+    "Equation": (11, False, _INK, 10, 4),
+    "Equation Continued": (11, False, _INK, 0, 4),
+    "Legend": (9.5, False, _INK, 0, 1.5),
     "Table Text": (SIZE, False, _INK, 1.5, 1.5),
     "Table Number": (SIZE, False, _INK, 1.5, 1.5),
     "Table End": (4, False, _INK, 0, 2),
@@ -62,6 +65,11 @@ def set_up(word: "WordDocument", lang: str, *, landscape: bool) -> None:
     styles["Item"].paragraph_format.first_line_indent = Pt(-20)
     styles["Formula"].paragraph_format.left_indent = Pt(20)
     styles["Formula"].paragraph_format.first_line_indent = Pt(-20)
+    for name, indent in {"Equation": 20, "Equation Continued": 50}.items():
+        styles[name].paragraph_format.left_indent = Pt(indent)
+        styles[name].paragraph_format.keep_with_next = True
+    styles["Legend"].paragraph_format.left_indent = Pt(125)
+    styles["Legend"].paragraph_format.first_line_indent = Pt(-85)
     styles["Reason"].paragraph_format.keep_with_next = True
     styles["Formula"].font.name = "Courier New"
     styles.element.append(parse_xml(_TABLE_STYLE))

@@ -9,15 +9,20 @@ from asfiled.formats.document import (
     Block,
     Document,
     DocumentTable,
+    Equation,
     Heading,
+    LegendEntry,
     Paragraph,
     Picture,
     TableRow,
     text_of,
 )
+from asfiled.formats.equations import Math, in_lines, pieces_of
+from asfiled.formats.writers.math_markup import to_mathml
 from asfiled.formats.writers.office_text import numeric_columns, printable
 
 _DEEPEST_INDENT = 6
+_EQUATION_WIDTH = 76
 
 STYLE = """\
 .document h1 { font-size: 1.6rem; margin: 0 0 .2rem; }
@@ -30,6 +35,13 @@ STYLE = """\
 .document .items li { margin: .3rem 0; }
 .document p, .document li { max-width: 52rem; overflow-wrap: anywhere; white-space: pre-line; }
 .document pre { background: #f3f5f8; padding: .5rem .8rem; white-space: pre-wrap; overflow-wrap: anywhere; }
+.document math {
+  font-family: "Cambria Math", "STIX Two Math", "Latin Modern Math", "DejaVu Math TeX Gyre", math; }
+.document .equation { margin: 1.3rem 0 .4rem; padding: .2rem 0 .2rem 1rem; font-size: 1.1rem;
+  overflow: auto hidden; }
+.document .equation div + div { margin: .4rem 0 0 2rem; }
+.document .items .legend { display: grid; grid-template-columns: minmax(8rem, max-content) 1fr; gap: .6rem;
+  align-items: baseline; margin: .1rem 0 .1rem 1rem; font-size: .92rem; }
 .document .scroll { overflow-x: auto; margin: .8rem 0; }
 .document table { border-collapse: collapse; min-width: min(100%, 50rem); font-size: .88rem;
   font-variant-numeric: tabular-nums; }
@@ -93,8 +105,15 @@ def _block(block: Block, source: Callable[[Picture], str]) -> Iterator[str]:
     if isinstance(block, Heading):
         level = min(block.level + 1, 6)
         yield f"<h{level}>{_text(block.text)}</h{level}>"
+    elif isinstance(block, Equation):
+        lines = (
+            f"<div>{to_mathml(line, display=True)}</div>" for line in in_lines(block.math, _EQUATION_WIDTH)
+        )
+        yield f'<div class="equation" tabindex="0">{"".join(lines)}</div>'
+    elif isinstance(block, LegendEntry):
+        yield f'<li class="legend"><span>{_rich(block.lead)}</span> <span>{_rich(block.text)}</span></li>'
     elif isinstance(block, Paragraph):
-        words = (f"<strong>{_text(block.lead)}</strong> " if block.lead else "") + _text(block.text)
+        words = (f"<strong>{_rich(block.lead)}</strong> " if block.lead else "") + _rich(block.text)
         forms = {"plain": "<p>{}</p>", "note": '<p class="note">{}</p>', "item": "<li>{}</li>"}
         yield forms.get(block.style, "<pre>{}</pre>").format(words)
     elif isinstance(block, Picture):
@@ -110,7 +129,7 @@ def _table(grid: DocumentTable) -> Iterator[str]:
     classes = [' class="number"' if place in numeric else "" for place in range(len(grid.headings))]
     yield '<div class="scroll" tabindex="0"><table>'
     if grid.caption:
-        yield f"<caption>{_text(grid.caption)}</caption>"
+        yield f"<caption>{_rich(grid.caption)}</caption>"
     heads = (
         f'<th scope="col"{kind}>{_text(text)}</th>' if text else "<td></td>"
         for kind, text in zip(classes, grid.headings, strict=True)
@@ -126,13 +145,17 @@ def _table(grid: DocumentTable) -> Iterator[str]:
 
 
 def _cells(line: TableRow, classes: list[str]) -> str:
-    texts = [_text(text_of(entry)) for entry in line.entries]
+    texts = [_rich(text_of(entry)) for entry in line.entries]
     indent = f' class="indent-{min(line.indent, _DEEPEST_INDENT)}"' if line.indent else ""
     if line.style == "group" and len(texts) == 1:
         return f'<td colspan="{len(classes)}"{indent}>{texts[0]}</td>'
     texts += [""] * (len(classes) - len(texts))
     kinds = [indent or classes[0], *classes[1:]]
     return "".join(f"<td{kind}>{text}</td>" for kind, text in zip(kinds, texts, strict=False))
+
+
+def _rich(text: str) -> str:
+    return "".join(to_mathml(piece) if isinstance(piece, Math) else _text(piece) for piece in pieces_of(text))
 
 
 def _text(text: str) -> str:

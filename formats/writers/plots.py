@@ -1,8 +1,10 @@
 """Plots as PNG bytes. Labels are plain text in any language, and any thread may call these."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from math import floor, log10, nan
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rich.cells import cell_len
 
@@ -49,9 +51,32 @@ def time_series(curves: Sequence[Curve], *, unit: str, successive: bool = False)
         if not successive:
             axes.axhline(0, color=FAINT, linewidth=0.6)
         _finish(axes, unit)
-        _legend(figure, axes, curves)
+        _legend(figure, axes.get_lines(), curves)
 
     return drawn(draw, 2.5 + 0.05 * len(curves))
+
+
+def stacked(parts: Sequence[Curve], lines: Sequence[Curve] = (), *, unit: str) -> bytes:
+    """Plot the parts of a whole as bars, stacked up from zero and down from it, with any lines over them."""
+
+    def draw(figure: "Figure") -> None:
+        axes, handles = figure.subplots(), list[Any]()
+        ends: defaultdict[tuple[int, bool], float] = defaultdict(float)
+        for part, colour in zip(parts, cycle(_DISTINCT)):
+            bars = {year: cell for year, cell in part.cells.items() if isinstance(cell, float)}
+            bottoms = [ends[year, value < 0] for year, value in bars.items()]
+            handles.append(axes.bar(list(bars), list(bars.values()), 0.75, bottoms, color=colour))
+            for year, value in bars.items():
+                ends[year, value < 0] += value
+        for line in lines:
+            _line(axes, line, INK, 1.4)
+        handles += axes.get_lines()
+        axes.use_sticky_edges = False
+        axes.axhline(0, color=FAINT, linewidth=0.6)
+        _finish(axes, unit)
+        _legend(figure, handles, [*parts, *lines])
+
+    return drawn(draw, 2.7 + 0.05 * len(parts))
 
 
 def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit: str) -> bytes:
@@ -67,7 +92,7 @@ def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit
         _finish(above, unit)
         _finish(below, differences.label)
         figure.align_ylabels()
-        _legend(figure, above, (previous, latest))
+        _legend(figure, above.get_lines(), (previous, latest))
 
     return drawn(draw, 3.5)
 
@@ -141,12 +166,12 @@ def _finish(axes: "Axes", label: str) -> None:
     axes.grid(axis="y")
 
 
-def _legend(figure: "Figure", axes: "Axes", curves: Sequence[Curve]) -> None:
+def _legend(figure: "Figure", handles: Sequence[Any], curves: Sequence[Curve]) -> None:
     labels = [lettering(curve.label, 90) for curve in curves]
     if labels:
         widest = max(map(cell_len, labels))
         columns = max(1, min(len(labels), 104 // (widest + 8)))
-        figure.legend(axes.get_lines()[: len(labels)], labels, loc="outside upper center", ncols=columns)
+        figure.legend(handles[: len(labels)], labels, loc="outside upper center", ncols=columns)
 
 
 def _two_lines(label: str) -> str:

@@ -19,6 +19,7 @@ from asfiled.domain.text import Text
 from asfiled.language import Message, tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import declare
+from asfiled.ledger.commands.descriptions import check_description
 from asfiled.ledger.commands.differences import first_difference
 from asfiled.ledger.commands.imports import annotate_import, withdraw_import
 from asfiled.ledger.commands.memo_items import memo_item_messages
@@ -63,6 +64,7 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
             f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
         )
     outcome.messages += _marked_emissions(records)
+    outcome.messages += [warning for revision in fresh for warning in check_description(work.view, revision)]
     if emitting := [record for record in records if any(each.emissions for each in record.changes.values())]:
         ids = work.view.index.ids
         given = (ids[name] for record in emitting for name, each in record.changes.items() if each.emissions)

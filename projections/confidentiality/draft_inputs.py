@@ -108,8 +108,8 @@ class _Usage:
         defined: defaultdict[str, set[str]] = defaultdict(set)
         for revision in index.revisions:
             changes = {}
-            for name, change in revision.changes.items():
-                category_id = index.ids[name]
+            for name, given in revision.changes.items():
+                category_id, change = index.ids[name], replace(given, description=None)
                 if revision.id in self.from_drafts and shown[category_id] < _Shown.ALL:
                     change = self._cut_change(revision.id, category_id, change, shown[category_id])
                     change = replace(

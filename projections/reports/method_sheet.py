@@ -1,17 +1,22 @@
 """What a method sheet tells: the method in one submission, and how each submission before it changed that."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from asfiled.domain.cells import Cell
 from asfiled.domain.errors import NotFound
-from asfiled.domain.gases import GHG, gas_order
+from asfiled.domain.formulas.parser import Name, Operation, parse_formula
+from asfiled.domain.gases import GASES, GHG, gas_order
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.methods import NO_METHOD, CurrentDefinition, Method
 from asfiled.domain.revisions import ROLES
 from asfiled.domain.tables import Table
+from asfiled.domain.text import Text
 from asfiled.projections.labels import Labels
+from asfiled.projections.reports.breakdown import Breakdown, break_down
+from asfiled.projections.reports.descriptions import Descriptions
 from asfiled.projections.results.methods import cells_of, dependencies, end_of
 from asfiled.projections.results.sums import Series
 from asfiled.projections.selection import Selection
@@ -39,6 +44,21 @@ class MethodTerm(NamedTuple):
     """The cells to print: all, or in an earlier method only those that its submission gave."""
 
 
+class Variable(NamedTuple):
+    """What an equation shows of an input, a formula or an emission."""
+
+    category_id: str
+    name: str
+    symbol: str | None
+    title: Text
+    unit: str
+    dims: tuple[str, ...]
+    by_year: bool
+    fits_any: bool
+    """True if it may have further dimensions, being unknown or concealed."""
+    is_concealed: bool
+
+
 class Stage(NamedTuple):
     """What one submission did to the method."""
 
@@ -47,7 +67,7 @@ class Stage(NamedTuple):
     superseded: list[MethodTerm]
     kept: list[MethodTerm]
     """What it set that still stands."""
-    removed: list[str]
+    removed: list[MethodTerm]
 
 
 class MethodSheet:
@@ -60,7 +80,7 @@ class MethodSheet:
         self.record = view.state.submission(submission)
         self.category_id = view.index.find(str(category).removesuffix(".*"))
         self.results, self.point = view.results(self.record.id), end_of(self.record.id)
-        self.tree = self.results.tree
+        self.tree, self.descriptions = self.results.tree, Descriptions(view, self.record.id)
         self.category_ids = sorted(
             [self.category_id, *self.tree.descendants(self.category_id)], key=self.tree.order.__getitem__
         )
@@ -89,8 +109,8 @@ class MethodSheet:
                     evaluator.emission(each, gas)
                     read.update(dependencies(evaluator, (each, gas)))
             names = [name for name in names if (category_id, name) in read]
-        elif submission is None:
-            names = self._as_read(category_id, gases, names)
+        wanted = set(names)
+        names = [name for name in self._as_read(category_id, submission, [*gases, *names]) if name in wanted]
         settings = [(gas, method.emissions[gas], True) for gas in gases]
         settings += [(name, method.quantities[name], False) for name in names]
         return [
@@ -98,15 +118,61 @@ class MethodSheet:
             for name, each, emits in settings
         ]
 
-    def _as_read(self, category_id: str, gases: list[str], names: list[str]) -> list[str]:
-        """Order names from the emissions down, and last those that no emission reads."""
-        evaluator, read = self.view.methods.evaluator(self.point), []
-        for gas in gases:
-            evaluator.emission(category_id, gas)
-            read += [
-                name for each, name in dependencies(evaluator, (category_id, gas)) if each == category_id
-            ]
-        return [name for name in dict.fromkeys([*read, *names]) if name in names]
+    def _as_read(self, category_id: str, submission: str | None, names: Iterable[str]) -> list[str]:
+        """Return these names, each followed by those of its category that it reads, however indirectly."""
+        evaluator = self.view.methods.evaluator(end_of(submission or self.record.id))
+        found: dict[tuple[str, str], None] = {}
+        waiting = [(category_id, name) for name in names][::-1]
+        while waiting:
+            if (address := waiting.pop()) not in found:
+                found[address] = None
+                if evaluator.definition(address).definition.formula:
+                    evaluator.quantity(*address)
+                    waiting += reversed(evaluator.reads.get(address, {}))
+        return [name for each, name in found if each == category_id]
+
+    def emissions_read(self, category_id: str) -> set[str]:
+        """Return a category's gases, and the names that their formulas read."""
+        return set(self._as_read(category_id, None, self.view.methods.emitted(category_id, self.point)))
+
+    def side_formulas(self, category_id: str, submission: str | None = None) -> set[str]:
+        """Return the formulas that a described method leaves aside: no emission or symbol rests on them."""
+        method = self.view.methods.method(category_id, end_of(submission or self.record.id))
+        if not (symbols := self.descriptions.of(category_id).symbols):
+            return set()
+        tops = [*method.emissions, *(name for name in symbols if name in method.quantities)]
+        formulas = {name for name, each in method.quantities.items() if each.definition.formula}
+        return formulas.difference(self._as_read(category_id, submission, tops))
+
+    def added_in(self, term: MethodTerm) -> list[str]:
+        """Return the names that a formula adds up, such as carbon pools, if that is all that it does."""
+        node = parse_formula(term.setting.definition.formula or "0")
+        if not isinstance(node, Operation) or node.rest[0][0] not in "+-":
+            return []
+        names = [each.name for each in node.operands if isinstance(each, Name)]
+        return names if len(names) == len(node.operands) else []
+
+    def variable(self, category_id: str, name: str, submission: str) -> Variable:
+        """Return a name as it stood in a submission, with the symbol that it has in the sheet's own."""
+        evaluator = self.view.methods.evaluator(end_of(submission))
+        definition = evaluator.definition((category_id, name)).definition
+        value = evaluator.quantity(category_id, name)
+        unit = str(value.unit) if name in GASES or not definition.unit else definition.unit
+        if (category_id, name) in self.view.concealed_inputs:
+            return Variable(category_id, name, None, definition.title, unit, (), False, True, True)
+        symbol = self.descriptions.of(category_id).symbols.get(name)
+        dims, by_year = tuple(value.axes), bool(value.years)
+        return Variable(
+            category_id, name, symbol, definition.title, unit, dims, by_year, value.fits_any, False
+        )
+
+    def breakdown(self, category_id: str, name: str) -> Breakdown | None:
+        """Return the parts of a gas or a quantity, unless the method lacks it or it is concealed."""
+        method = self.view.methods.method(category_id, self.point)
+        if name not in _settings(method) or (category_id, name) in self.view.concealed_inputs:
+            return None
+        years = self.selection.among_years(self.results.years)
+        return break_down(self.view.methods.evaluator(self.point), (category_id, name), years)
 
     def is_concealed(self, term: MethodTerm) -> bool:
         """Tell whether this reader sees a term as `C`."""
@@ -157,7 +223,16 @@ class MethodSheet:
 
     @cached_property
     def changes(self) -> list[RevisionOnCategory]:
-        """The revisions in force on these categories, in replay order."""
+        """The revisions in force on these categories, in replay order, but for those that only describe."""
+        return [each for each in self._in_force if not _only_describes(each)]
+
+    @cached_property
+    def describing(self) -> list[RevisionRecord]:
+        """The revisions that only describe these categories."""
+        return [*dict.fromkeys(each.revision for each in self._in_force if _only_describes(each))]
+
+    @cached_property
+    def _in_force(self) -> list[RevisionOnCategory]:
         every = (
             change
             for category_id in self.category_ids
@@ -192,7 +267,11 @@ class MethodSheet:
     def _compare(self, stage: Stage, category_id: str, before: Method) -> None:
         old, now = _settings(before), _settings(self.view.methods.method(category_id, self.point))
         after = _settings(self.view.methods.method(category_id, end_of(stage.submission)))
-        stage.removed.extend(name for name in old if name not in after)
+        stage.removed.extend(
+            MethodTerm(category_id, name, each, name in GASES, None)
+            for name, each in old.items()
+            if name not in after
+        )
         for term in self.terms(category_id, stage.submission):
             earlier = old.get(term.name)
             if term.setting is earlier:
@@ -201,6 +280,12 @@ class MethodSheet:
                 term = term._replace(table=_beyond(term.table, earlier.definition.table))
             if not term.table or term.table.rows:
                 (stage.kept if _stands(term, now.get(term.name)) else stage.superseded).append(term)
+
+
+def _only_describes(change: RevisionOnCategory) -> bool:
+    return (
+        bool(change.change.description) and change.revision.is_baseline and not change.change.carries_forward
+    )
 
 
 def _settings(method: Method) -> dict[str, CurrentDefinition]:

@@ -55,7 +55,7 @@ class Function:
     def call(self, args: Sequence[Argument], options: Mapping[str, Argument]) -> Quantity:
         """Return the result, or refuse the arguments, their units, dimensions or labels."""
         try:
-            named, rest = self._bind(args, options)
+            named, rest = self.bind(args, options)
             named |= {name: as_amount(named[name], name) for name in named if name in self._amounts}
             unknown = {name: a for name, a in named.items() if name in _STAND_INS and _is_unknown(a)}
             named |= {name: _STAND_INS[name] for name in unknown}
@@ -70,7 +70,7 @@ class Function:
         self, call: Call, blocks: Iterable[Block], operand: Callable[[Node], Operand]
     ) -> list[ArgumentRead]:
         """Return what these blocks of a call's result read of each argument, in the order written."""
-        nodes, rest = self._bind(call.args, dict(call.options))
+        nodes, rest = self.bind(call.args, dict(call.options))
         named = {name: operand(node) for name, node in nodes.items()}
         named |= {name: KnownOperand(value) for name, value in self._defaults.items() if name not in named}
         more, blocks = [operand(node) for node in rest], [block for block in blocks if block.years]
@@ -103,7 +103,7 @@ class Function:
     def _defaults(self) -> dict[str, Argument]:
         return {name: p.default for name, p in self._parameters.items() if p.default is not p.empty}
 
-    def _bind(
+    def bind(
         self, args: Sequence[_Given], options: Mapping[str, _Given]
     ) -> tuple[dict[str, _Given], Sequence[_Given]]:
         """Match arguments to parameters. Returns those with names, and those past the last name."""

@@ -8,14 +8,14 @@ from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.language import current_language, tr
-from asfiled.projections.reports.method_sheet import ASPECTS, FORMULA, OTHER, Stage
+from asfiled.projections.reports.method_sheet import ASPECTS, FORMULA, OTHER, MethodTerm, Stage
 from asfiled.projections.state.records import RevisionRecord
 
 _SUBMISSIONS_ACROSS = 3
 
 
 def history(tables: MethodTables, reasons: Reasons) -> Iterator[Block]:
-    stages = tables.record.stages
+    stages = tables.sheet.stages
     if not stages:
         yield Paragraph(tr("No revision is recorded."))
         return
@@ -47,7 +47,7 @@ def _matrix(tables: MethodTables, reasons: Reasons, stages: list[Stage], caption
         given: set[str] = set()
         for aspect in ASPECTS:
             for revision in stage.revisions:
-                if not revision.is_baseline and aspect in tables.record.aspects(revision):
+                if not revision.is_baseline and aspect in tables.sheet.aspects(revision):
                     number = reasons.cite([revision.id])
                     words = tr("See above.") if number in given else revision.reason(current_language())
                     cells[aspect].setdefault(number, f"{number} {words}")
@@ -74,19 +74,27 @@ def _reasons(tables: MethodTables, reasons: Reasons, stage: Stage, told: set[int
         told.add(number)
 
 
-def _stage(tables: MethodTables, stage: Stage) -> Iterator[Block]:
-    record = tables.record
-    if stage.kept:
-        names = ", ".join(dict.fromkeys(term.name for term in stage.kept))
-        yield Paragraph(names, "item", tr("Set here, and still in use:"))
+def _stage(current: MethodTables, stage: Stage) -> Iterator[Block]:
+    sheet, name = current.sheet, submission_name(stage.submission)
+    tables = MethodTables(sheet, current.room, current.marks, stage.submission)
+    aside = {each: sheet.side_formulas(each, stage.submission) for each in sheet.category_ids}
+
+    def titles(terms: list[MethodTerm]) -> str:
+        return tr("; ").join(dict.fromkeys(map(tables.title, terms)))
+
+    kept, superseded = (
+        [term for term in terms if term.name not in aside[term.category_id]]
+        for terms in (stage.kept, stage.superseded)
+    )
+    if kept:
+        yield Paragraph(titles(kept), "item", tr("Set here, and still in use:"))
     if stage.removed:
-        yield Paragraph(", ".join(dict.fromkeys(stage.removed)), "item", tr("Dropped:"))
-    if stage.superseded:
+        yield Paragraph(titles(stage.removed), "item", tr("Dropped:"))
+    if superseded:
         yield Paragraph("", "item", tr("Set here, and since changed or dropped:"))
-    for category_id in record.category_ids:
-        if terms := [term for term in stage.superseded if term.category_id == category_id]:
-            if category_id != record.category_id:
+    for category_id in sheet.category_ids:
+        if terms := [term for term in superseded if term.category_id == category_id]:
+            if category_id != sheet.category_id:
                 yield Heading(tables.category(category_id), 3)
-            name = submission_name(stage.submission)
-            yield from tables.formulas(terms)
+            yield from tables.equations(terms)
             yield from tables.values([t for t in terms if t.table], tr("Values in {name}", name=name))

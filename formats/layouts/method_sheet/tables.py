@@ -1,20 +1,35 @@
 """A method's formulas and inputs as a sheet prints them, each with its unit and its source."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from math import ceil, isclose
+from operator import getitem
 
 from rich.cells import cell_len
 
 from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.tables import Table
 from asfiled.domain.text import in_language
-from asfiled.formats.document import Block, DocumentTable, Entry, PageSize, Paragraph, TableRow, text_of
+from asfiled.formats.document import (
+    Block,
+    DocumentTable,
+    Entry,
+    Equation,
+    LegendEntry,
+    PageSize,
+    Paragraph,
+    TableRow,
+    text_of,
+)
+from asfiled.formats.equations import Math, RichText, plain
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.formats.layouts.common.numbers import decimals_for
-from asfiled.formats.layouts.common.terms import heading_for, term_for
+from asfiled.formats.layouts.common.terms import heading_for
+from asfiled.formats.layouts.method_sheet.symbols import Symbols
+from asfiled.formats.layouts.method_sheet.typesetting import typeset
 from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
-from asfiled.projections.confidentiality.concealed_inputs import concealed_formula
 from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
 
 _YEARS_ACROSS, _LABELS_ACROSS = 10, 12
@@ -23,51 +38,66 @@ _CELLS_ON_PAPER = 1500
 
 
 class MethodTables:
-    def __init__(self, record: MethodSheet, size: PageSize) -> None:
-        self.record, self.room, self.marks = record, size, Marks()
+    """Prints the method of one submission: the sheet's own, or an earlier one."""
+
+    def __init__(self, sheet: MethodSheet, size: PageSize, marks: Marks, submission: str) -> None:
+        self.sheet, self.room, self.marks, self.submission = sheet, size, marks, submission
+        self.symbols = cache(lambda category_id: Symbols(sheet, category_id, submission))
+        self._explained: set[tuple[str, Math]] = set()
 
     def category(self, category_id: str) -> str:
-        return category_name(self.record.labels, self.record.tree, category_id)
+        return category_name(self.sheet.labels, self.sheet.tree, category_id)
 
     def title(self, term: MethodTerm) -> str:
-        return in_language(term.setting.definition.title, current_language())
+        return in_language(term.setting.definition.title, current_language()) or term.name
 
     def named(self, term: MethodTerm) -> str:
-        return with_remark(self.title(term), term.name) if self.title(term) else term.name
+        """Return a term's title, with the symbol or name that it has in the equations."""
+        symbols = self.symbols(term.category_id)
+        variable, title = symbols.variable(term.name), self.title(term)
+        if not variable.symbol:
+            return title if title == term.name else with_remark(title, term.name)
+        before, _, after = with_remark(title, "\0").rpartition("\0")
+        return RichText(before, symbols.symbol(variable), after)
 
-    def is_hidden(self, term: MethodTerm) -> bool:
-        return self.record.is_concealed(term)
-
-    def formulas(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
+    def equations(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
+        """Typeset formulas, each with a legend of what it defines and of the symbols that are new."""
         for term in terms:
-            definition = term.setting.definition
-            if definition.formula is not None:
-                text = " ".join(definition.formula.split())
-                if self.is_hidden(term):
-                    text = concealed_formula(text)
-                yield Paragraph(f"{term.name} = {text}", "code")
-                yield from self._foot(term, inherit=False)
+            if (formula := term.setting.definition.formula) is None:
+                continue
+            symbols = self.symbols(term.category_id)
+            math, legend = typeset(symbols, symbols.variable(term.name), formula)
+            yield Equation(plain(math), "code", math=math)
+            for place, (symbol, meaning) in enumerate(legend.items()):
+                if not place or (term.category_id, symbol) not in self._explained:
+                    self._explained.add((term.category_id, symbol))
+                    yield LegendEntry(meaning, "item", RichText(symbol, tr(":")))
+            yield from self._foot(term, inherit=False)
 
-    def symbols(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
-        """Say what each name in the formulas stands for."""
+    def names(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
+        """Say under which name each symbol is recorded."""
         lines = []
-        for term in (term for term in terms if not term.is_emission):
-            definition = term.setting.definition
-            unit = definition.unit or self.record.evaluated(term)[1]
-            origin = tr("formula") if definition.formula else term_for(self.record.role(term) or "")
-            lines.append(TableRow([term.name, self.title(term), unit, origin or tr("input")]))
-        if lines and any(term.setting.definition.formula for term in terms):
-            headings = [heading_for("name"), tr("Meaning"), heading_for("unit"), heading_for("kind")]
-            yield DocumentTable(headings, lines, caption)
+        for term in terms:
+            symbols = self.symbols(term.category_id)
+            if (variable := symbols.variable(term.name)).symbol:
+                unit = None if variable.unit == _NO_UNIT else variable.unit
+                lines.append(
+                    TableRow([RichText(symbols.symbol(variable)), symbols.meaning(variable), unit, term.name])
+                )
+        if lines:
+            headings = [tr("Symbol"), tr("Meaning"), heading_for("unit"), heading_for("name")]
+            yield DocumentTable(
+                headings, lines, tr("The symbols, and the names that they are recorded under")
+            )
 
     def values(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
         """Print the single values in one table, and then each table of values with its source."""
         singles, tables = [], list[Block]()
         for term in terms:
             table, unit = (
-                (term.table, term.setting.definition.unit) if term.table else self.record.evaluated(term)
+                (term.table, term.setting.definition.unit) if term.table else self.sheet.evaluated(term)
             )
-            table = Table.of("C") if self.is_hidden(term) else table
+            table = Table.of("C") if self.sheet.is_concealed(term) else table
             if not table.dims and set(table.rows[()]) == {None}:
                 cell = table.rows[()][None]
                 value = self.cell(cell, _decimals([cell]))
@@ -77,11 +107,23 @@ class MethodTables:
                 )
                 singles.append(TableRow([self.named(term), value, shown, about.lstrip(" " + tr("."))]))
             else:
-                tables += self._table(term, table, unit or "")
+                tables += self._table(term, self._with_names(term, table), unit or "")
         if singles:
             headings = [*map(heading_for, ("name", "value", "unit")), tr("Source and notes")]
             yield DocumentTable(headings, singles, caption, numeric=(1,))
         yield from tables
+
+    def _with_names(self, term: MethodTerm, table: Table) -> Table:
+        """Return a table under the names of its dimensions and labels. Labels of one name stay apart."""
+        symbols, names = self.symbols(term.category_id), []
+        for place, dim in enumerate(table.dims):
+            given = {labels[place]: symbols.label(dim, labels[place]) for labels in table.rows}
+            uses = Counter(given.values())
+            names.append(
+                {label: with_remark(name, label if uses[name] > 1 else "") for label, name in given.items()}
+            )
+        rows = {tuple(map(getitem, names, labels)): row for labels, row in table.rows.items()}
+        return Table(tuple(map(symbols.dimension, table.dims)), rows)
 
     def cell(self, cell: Cell | None, decimals: int, basis: str | None = None) -> Entry:
         if isinstance(cell, Unknown):
@@ -89,9 +131,9 @@ class MethodTables:
         return self.marks.cell(cell, basis, decimals)
 
     def _table(self, term: MethodTerm, table: Table, unit: str) -> Iterator[Block]:
-        caption = self.named(term) + ("" if unit == _NO_UNIT else f" [{unit}]")
+        caption = RichText(self.named(term), "" if unit == _NO_UNIT else f" [{unit}]")
         given = {year for row in table.rows.values() for year in row if year}
-        years = self.record.selection.among_years(given)
+        years = self.sheet.selection.among_years(given)
         if self.room.width and len(table.rows) * max(len(years), 1) > _CELLS_ON_PAPER:
             size = tr(
                 "{count:,} rows are too many for this page. The sheet as a workbook has them all.",
@@ -137,7 +179,7 @@ class MethodTables:
 
     def _sources(self, term: MethodTerm, *, inherit: bool = True) -> list[str]:
         """A value with no reference of its own has that of the revision which gave it."""
-        revisions = self.record.labels.revisions
+        revisions = self.sheet.labels.revisions
         layers = [*term.setting.layers()]
         layers = layers if term.table is term.setting.definition.table else layers[:1]
         texts = (
@@ -148,7 +190,7 @@ class MethodTables:
 
     def _remarks(self, term: MethodTerm) -> Iterator[str]:
         definition = term.setting.definition
-        if self.is_hidden(term):
+        if self.sheet.is_concealed(term):
             return
         if definition.confidential:
             yield tr("Confidential.")

@@ -28,10 +28,12 @@ def sheet(db, category, submission, inventory=None, *, size=PAGE, pictures=False
 def test_a_sheet_has_the_trend_the_method_and_its_history(demo_db):
     document = sheet(demo_db, "3.F.3", 2024, "JPN", pictures=True)
     assert [block.caption for block in document.blocks if isinstance(block, Picture)] == [
-        "Figure 1. The trend of CH4",
-        "Figure 2. The trend of N2O",
+        "Figure 1. The trend of CH4 (reconstructed)",
+        "Figure 2. The trend of N2O (reconstructed)",
     ]
-    assert headings(document, 2)[:4] == [
+    assert headings(document, 2)[:6] == [
+        "1.1 What the category covers",
+        "1.2 The trend, and what drives it",
         "2.1 Formulas",
         "2.2 Emission factors",
         "2.3 Activity data",
@@ -41,10 +43,10 @@ def test_a_sheet_has_the_trend_the_method_and_its_history(demo_db):
 
 def test_factors_and_activity_data_come_with_units_and_sources(demo_db):
     document = sheet(demo_db, "3.F.3", 2024, "JPN")
-    value, unit, source = row(table(document, "Emission factors"), "ch4_factor")
+    value, unit, source = row(table(document, "Emission factors"), "CH4 emission factor (G_CH4)")
     assert (value, unit) == (2.7, "g CH4/kg dm")
     assert "Table 1" in source
-    assert row(table(document, "(planted_area) [ha]"), "potato")[0] == 115_800
+    assert row(table(document, "Planted area (A_i) [ha]"), "Potato")[0] == 115_800
 
 
 def test_the_matrix_has_submissions_across_and_the_parts_of_the_method_down(demo_db):
@@ -81,8 +83,8 @@ def test_a_withdrawn_revision_is_no_part_of_the_method(books, write, tmp_path):
 
 def test_a_parent_s_sheet_has_the_methods_beneath_it(two_db):
     text = words(sheet(two_db, "4.B", 2021))
-    assert "CO2 = to_CO2(area * rate)" in text
-    assert "CO2 = to_CO2(converted * loss)" in text
+    assert "E_CO2 = area × rate × 44/12" in text
+    assert "E_CO2 = converted × loss × 44/12" in text
 
 
 def test_filed_figures_stand_beside_what_the_method_gives(books, write, tmp_path):
@@ -95,13 +97,13 @@ def test_filed_figures_stand_beside_what_the_method_gives(books, write, tmp_path
 def test_each_band_of_years_has_its_own_headings(demo_db):
     blocks = sheet(demo_db, "3.F.3", 2024, "JPN").blocks
     start = next(
-        n for n, b in enumerate(blocks) if isinstance(b, DocumentTable) and "(planted_area)" in b.caption
+        n for n, b in enumerate(blocks) if isinstance(b, DocumentTable) and "Planted area" in b.caption
     )
     banded = {
-        y: v for b in blocks[start : start + 4] for y, v in zip(b.headings[1:], row(b, "yam"), strict=False)
+        y: v for b in blocks[start : start + 4] for y, v in zip(b.headings[1:], row(b, "Yam"), strict=False)
     }
-    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", size=SHEET), "(planted_area)")
-    assert banded == dict(zip(whole.headings[1:], row(whole, "yam"), strict=True))
+    whole = table(sheet(demo_db, "3.F.3", 2024, "JPN", size=SHEET), "Planted area")
+    assert banded == dict(zip(whole.headings[1:], row(whole, "Yam"), strict=True))
 
 
 def test_a_chosen_gas_brings_only_what_it_reads(demo_db):
