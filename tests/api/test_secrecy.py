@@ -162,12 +162,12 @@ def work_on_drafts(ledger, write):
     ledger.apply(write(DRAFT))
     ledger.import_(write("category,gas,unit,1990\n2.Q,N2O,kt,424242\n", "secret.csv"), submission=2022)
     ledger.annotate("secret-fuel", reason="Secret note.")
-    ledger.approve(2022, by="Secret signer")
     ledger.review_reply(QUESTION, "Secret reply.", internal=True)
     ledger.review_add("question", "Secret question.", submission=2022, category="1.A")
     ledger.review_add("improvement", "Secret plan.", category="1.C", due=2021)
     answer = {"kind": "correction", "reason": "Secret answer.", "set": {"ef": 75}, "prompted_by": QUESTION}
     ledger.record("1.A", submission=2022, **answer)
+    ledger.approve(2022, by="Secret signer")
     ledger.open(2022, gwp="AR5", inventory="NEW")
 
 
