@@ -76,6 +76,11 @@ class LineRow(Struct, frozen=True, array_like=True, gc=False):
     lagged: bool = False
     """True if the emission comes of earlier years' activity, as a landfill's does."""
 
+    @property
+    def is_fuel_total(self) -> bool:
+        """True for a fuel's row directly beneath its category, whether a line or a subtotal."""
+        return len(self.path) == 1 and self.category.startswith("1.A") and bool(fuel_named(self.path[0]))
+
 
 class Tier(Struct, frozen=True, array_like=True, gc=False):
     """What Summary 3 says of a category and gas, each as a sorted list such as `T1,T2`."""

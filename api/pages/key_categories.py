@@ -10,7 +10,9 @@ from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_link, pr
 from asfiled.api.pages.submission import submission_frame
 from asfiled.domain.errors import Refusal
 from asfiled.formats.document import text_of
+from asfiled.formats.layouts.key_categories import line_name
 from asfiled.language import tr
+from asfiled.projections.key_categories.ranking import KEY_PERCENT
 from asfiled.projections.queries.key_categories import KeyCategoriesAnswer
 from asfiled.projections.queries.options import KeyCategoriesOptions
 
@@ -22,6 +24,7 @@ _SCOPES = ("with_lulucf", "without_lulucf")
 class AssessedSeries(NamedTuple):
     row: Mapping[str, Any]
     category: CategoryLink
+    line: str
     figures: list[ShownFigure]
     shares: list[tuple[float | None, bool]]
     """Each in per cent, and whether it makes the series key."""
@@ -33,11 +36,14 @@ class AssessedSeries(NamedTuple):
 def key_categories(page: Viewing, submission: str) -> Response:
     record = page.view.state.submission(submission)
     frame = submission_frame(page, record)
+    table7, share = page.asked("depth") == "table7", page.asked_number("share", float)
     try:
         options = KeyCategoriesOptions.of(
             submission=record.id,
             year=page.asked("year") or None,
-            depth=page.asked_number("depth", int),
+            depth=None if table7 else page.asked_number("depth", int),
+            level="table7" if table7 else None,
+            share=KEY_PERCENT if share is None else share,
             base_year=page.asked("base_year") or None,
             threshold=page.asked_number("threshold", float),
         )
@@ -63,6 +69,8 @@ def key_categories(page: Viewing, submission: str) -> Response:
         year=year,
         base_year=base_year,
         depth=answer.depth,
+        level=options.level,
+        share=options.share,
         previous=answer.previous,
         key_count=sum(bool(row["key_category"]) for row in answer.rows),
         series_count=len(answer.rows),
@@ -84,7 +92,7 @@ def _assessed(
         text = page.marks.cell(
             row[column], basis if row[column] is not None or basis == "unknown" else None, 1
         )
-        if row["remainder"]:
+        if row["remainder"] or row["line"]:
             figures.append(ShownFigure(text_of(text), basis))
         else:
             figures.append(traced_figure(page, text, basis, submission, code, gas, year))
@@ -92,6 +100,7 @@ def _assessed(
     return AssessedSeries(
         row,
         category_link(page, view.tree(submission), category_id, address, alone=True),
+        line_name(row["line"]),
         figures,
         [(row[share], share in (row["criteria"] or "").split(",")) for share in shares],
         row["revisions"].split(",")[0] if row["method_revised"] else "",

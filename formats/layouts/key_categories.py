@@ -9,12 +9,35 @@ from asfiled.formats.layouts.common.numbers import decimals_for, figure
 from asfiled.formats.layouts.common.parts import chosen, document, items, notes, section
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
-from asfiled.language import join_list, join_sentences, tr, with_remark
+from asfiled.language import Message, join_list, join_sentences, tr, with_remark
 from asfiled.projections.queries.key_categories import KeyCategoriesAnswer, KeyCategoryRow
 
 _Share = Literal["level_with_lulucf", "trend_with_lulucf", "level_without_lulucf", "trend_without_lulucf"]
 _SHARES: tuple[_Share, ...] = get_args(_Share)
 _LETTERS = {"level": "L", "base_level": "B", "trend": "T"}
+
+
+_LINES = {
+    line.message: line
+    for line in (
+        Message("Liquid fuels"),
+        Message("Solid fuels"),
+        Message("Gaseous fuels"),
+        Message("Other fossil fuels"),
+        Message("Peat"),
+        Message("Biomass"),
+        Message("Nitrogen inputs"),
+        Message("Drainage and rewetting"),
+        Message("Nitrogen mineralization"),
+        Message("Indirect N2O"),
+        Message("Biomass burning"),
+    )
+}
+
+
+def line_name(line: str | None) -> str:
+    """Return the name of a row's fuel or land table in the current language, or an empty text."""
+    return str(_LINES[line]) if line else ""
 
 
 def lay_out(answer: KeyCategoriesAnswer, size: PageSize) -> Document:
@@ -39,7 +62,8 @@ def lay_out(answer: KeyCategoriesAnswer, size: PageSize) -> Document:
         answer, *([_legend()] if ranked else []), others * (shown != answer.rows), *reasons.legend()
     )
     name = submission_name(answer.submission.id)
-    about = tr("depth {depth}", depth=answer.depth), chosen(answer.options.selection)
+    level = tr("depth {depth}", depth=answer.depth) if answer.depth else tr("the rows of Table 7")
+    about = level, chosen(answer.options.selection)
     return document(answer, tr("Key categories of {name}", name=name), blocks, *about)
 
 
@@ -56,7 +80,11 @@ def _approach(answer: KeyCategoriesAnswer) -> str:
     tests = tr("level in {year}", year=year)
     if trend:
         tests = tr("level in {base} and {year}, and by trend", base=base, year=year)
-    return tr("IPCC Approach 1, to 95 %, with and without LULUCF, by {tests}.", tests=tests)
+    return tr(
+        "IPCC Approach 1, to {share:g} %, with and without LULUCF, by {tests}.",
+        share=answer.options.share,
+        tests=tests,
+    )
 
 
 def _legend() -> str:
@@ -69,7 +97,7 @@ def _legend() -> str:
 def _name(answer: KeyCategoriesAnswer, row: KeyCategoryRow, *, with_gas: bool = False) -> str:
     labels = answer.labels
     name = category_name(labels, labels.tree(answer.submission.id), labels.find(row["category"]), alone=True)
-    name = with_remark(name, tr("beyond its parts") if row["remainder"] else "")
+    name = with_remark(name, tr("beyond its parts") if row["remainder"] else line_name(row["line"]))
     return join_list([name, gas_name(row["gas"])]) if with_gas else name
 
 

@@ -96,7 +96,8 @@ def lines_to_copy(work: UnitOfWork, source: SubmissionRecord, record: Submission
         rows = tuple(
             row
             for row in background.rows
-            if row.year in record.years and (source.gwp == record.gwp or not in_co2e_only(row.line_of[0]))
+            if row.year in record.years
+            and (source.gwp == record.gwp or not any(map(in_co2e_only, row.line_of)))
         )
         if not set(given.years).isdisjoint(record.years) and (kept := replace(background, rows=rows)):
             files.append((given.file, kept))

@@ -27,7 +27,7 @@ from asfiled.projections.state.records import InventoryRecord
 if TYPE_CHECKING:
     from asfiled.projections.state.fold import Replay
 
-VERSION = 8
+VERSION = 9
 """Raise it whenever a record changes its shape: tables of another version are made again."""
 
 REBUILD_COUNT = select(func.count()).select_from(REBUILDS)

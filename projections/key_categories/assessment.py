@@ -2,29 +2,33 @@
 
 from dataclasses import dataclass
 
-from asfiled.domain.cells import Unknown, amount
+from asfiled.domain.cells import Cell, Unknown, amount, is_confidential
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, show_years
 from asfiled.domain.text import Text
 from asfiled.domain.tolerances import UNRANKED_REMAINDER
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.key_categories.ranking import (
+    F_GASES,
     KEY_PERCENT,
     Item,
     Rank,
     by_level,
     by_trend,
+    holds_gas,
     items,
+    to_depth,
 )
 from asfiled.projections.key_categories.revised_methods import revised_methods
+from asfiled.projections.key_categories.table7 import Table7, has_crt_codes
 from asfiled.projections.state.records import SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 SCOPES = ("with_lulucf", "without_lulucf")
 TESTS = tuple(f"{test}_{scope}" for test in ("level", "base_level", "trend") for scope in SCOPES)
 DEPTH = 3
-_GROUPS = ("CO2", "CH4", "N2O", "F-gases")
+_GROUPS = ("CO2", "CH4", "N2O", F_GASES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,9 @@ class Terms:
     """How the assessment is made. Years left out are a submission's first and last."""
 
     depth: int = DEPTH
+    table7: bool = False
+    """True to assess the rows of the CRT's Table 7, whatever the depth."""
+    share: float = KEY_PERCENT
     base_year: int | None = None
     year: int | None = None
     threshold: float | None = None
@@ -46,11 +53,65 @@ class Assessment:
         self.figures = view.results(record.id) if record.state == "past" else view.official(record.id)
         self.nodes, self.notes = self.figures.tree.nodes, list[Text]()
         self.base_year, self.year = self._years()
-        found = items(self.figures, [*{self.base_year, self.year}], terms.depth, by_gas=terms.by_gas)
+        self._holders: dict[Item, set[str]] = {}
+        years = sorted({self.base_year, self.year})
+        if terms.table7:
+            found = self._rows_of_table7(years)
+        else:
+            found = items(self.figures, years, to_depth(terms.depth), by_gas=terms.by_gas)
         self.cells = {item: c for item, c in found.items() if not all(isinstance(x, str) for x in c.values())}
         self.lacks: list[str] = []
         self.ranks = self._rank() if terms.threshold is None else {}
-        self.revised = {item: revised_methods(view, record.id, item) for item in self.cells}
+
+    def _rows_of_table7(self, years: list[int]) -> dict[Item, dict[int, Cell]]:
+        if not has_crt_codes(self.figures.tree, self.view.state.inventory.scheme):
+            raise Refusal(
+                tr("The categories' codes are not the CRT's, so Table 7 has no rows for them."),
+                tr("Leave out `--level`, and choose a `--depth`."),
+            )
+        lines = self.view.lines(self.record.id)
+        table = Table7(self.figures, lines, years, by_gas=self.terms.by_gas)
+        self._holders = table.holders
+        if table.without_fuels:
+            self.notes.append(
+                Message(
+                    "Not split by fuel, for lack of lines in {years}: {categories}. The Party's own Table 7 "
+                    "may mark other categories.",
+                    years=" / ".join(map(str, years)),
+                    categories=", ".join(table.without_fuels),
+                )
+            )
+        self.notes += lines.late_notes(years)
+        return table.cells
+
+    def within(self, item: Item) -> set[str]:
+        """Return the categories whose emissions a series has, wholly or in part."""
+        tree, own = self.figures.tree, item.category_id
+        if not item.line:
+            return {own, *(() if item.remainder else tree.descendants(own))}
+        holders = self._holders[item]
+        if self.nodes[own].lulucf:
+            return holders
+        return {each for holder in holders for each in (holder, *tree.ancestors(holder))} - {
+            *tree.ancestors(own)
+        }
+
+    def revised(self, item: Item) -> list[str]:
+        """Return the ids of the submission's changes of method or factor that bear on a series."""
+        return (
+            revised_methods(self.view, self.record.id, item, self.within(item)) if item in self.cells else []
+        )
+
+    def is_confidential(self, item: Item) -> bool:
+        """Tell whether a series is filed as `C`, or is the remainder that holds parts which are."""
+        tree, own = self.figures.tree, item.category_id
+        return own in self.nodes and any(
+            is_confidential(self.figures.series(category_id, gas).cells.get(year))
+            for category_id in (own, *(tree.descendants(own) if item.remainder else ()))
+            for gas in self.figures.gases(category_id)
+            if holds_gas(item, gas)
+            for year in (self.base_year, self.year)
+        )
 
     def _years(self) -> tuple[int, int]:
         years = self.figures.years
@@ -85,7 +146,7 @@ class Assessment:
         if not any(amount(cells.get(self.year)) for cells in self.cells.values()):
             raise Refusal(f"Submission {name} has no figures for {self.year}.", "Choose another `--year`.")
         self._check_gases()
-        gaps, ranks = self._unknown(self.base_year), {}
+        gaps, share, ranks = self._unknown(self.base_year), self.terms.share, {}
         if gaps or self.base_year == self.year:
             self.notes.append(
                 Message(
@@ -102,9 +163,12 @@ class Assessment:
             base, latest = (
                 {i: amount(self.cells[i].get(y)) for i in chosen} for y in (self.base_year, self.year)
             )
-            ranks[f"level_{scope}"] = by_level(latest)
+            ranks[f"level_{scope}"] = by_level(latest, share)
             if not gaps and self.base_year != self.year:
-                ranks |= {f"base_level_{scope}": by_level(base), f"trend_{scope}": by_trend(base, latest)}
+                ranks |= {
+                    f"base_level_{scope}": by_level(base, share),
+                    f"trend_{scope}": by_trend(base, latest, share),
+                }
                 zero = Message(
                     "A total is zero in {year}, so there is no trend to assess against it.",
                     year=self.base_year,
@@ -139,7 +203,7 @@ class Assessment:
         )
         if before := self.view.state.preceding(self.record.id, filed=True):
             official = self.view.official(before.id)
-            found = items(official, [*official.years[-1:]], 1, by_gas=True)
+            found = items(official, [*official.years[-1:]], to_depth(1), by_gas=True)
             sizes = [
                 (_group(item.gas), abs(amount(c))) for item, cells in found.items() for c in cells.values()
             ]
@@ -158,8 +222,14 @@ class Assessment:
         return set(_GROUPS) if gases == {GHG} else set(map(_group, gases))
 
     def is_like(self, other: "Assessment") -> bool:
-        """Tell whether another was made by the same tests, from the same base year, on the same gases."""
-        mine, theirs = ((each.ranks.keys(), each.base_year, each.lacks) for each in (self, other))
+        """Tell whether another was made by the same tests, from the same base year, on the same gases.
+
+        Both must also be split by fuel, or neither.
+        """
+        mine, theirs = (
+            (each.ranks.keys(), each.base_year, each.lacks, any(item.line for item in each.cells))
+            for each in (self, other)
+        )
         return mine == theirs
 
     def criteria(self, item: Item) -> list[str]:
@@ -167,7 +237,7 @@ class Assessment:
         if (threshold := self.terms.threshold) is None:
             return [t for t in TESTS if (rank := self.ranks.get(t, {}).get(item)) and rank.is_key]
         over = abs(amount(self.cells[item].get(self.year))) > threshold
-        return ["threshold"] * over + ["method"] * bool(self.revised[item])
+        return ["threshold"] * over + ["method"] * bool(self.revised(item))
 
     def is_key(self, item: Item) -> bool | None:
         """Return the verdict, or None if an unknown figure leaves it open."""

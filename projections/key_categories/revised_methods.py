@@ -1,7 +1,7 @@
 """Which of a submission's revisions changed the method behind a ranked series."""
 
-from asfiled.domain.gases import GHG, basket_of
-from asfiled.projections.key_categories.ranking import Item
+from asfiled.domain.gases import GHG
+from asfiled.projections.key_categories.ranking import Item, holds_gas
 from asfiled.projections.results.methods import dependencies, end_of
 from asfiled.projections.state.inventory import RevisionOnCategory
 from asfiled.projections.view import InventoryView
@@ -9,11 +9,10 @@ from asfiled.projections.view import InventoryView
 METHOD_KINDS = frozenset(("method", "emission-factor"))
 
 
-def revised_methods(view: InventoryView, submission: str, item: Item) -> list[str]:
+def revised_methods(view: InventoryView, submission: str, item: Item, within: set[str]) -> list[str]:
     """Return the changes of method or factor on a series, above it, beneath it, or on what it reads."""
     tree = view.tree(submission)
-    within = {item.category_id, *(() if item.remainder else tree.descendants(item.category_id))}
-    related = within.union(tree.ancestors(item.category_id))
+    related = within.union(*map(tree.ancestors, within))
     found = {
         change.revision
         for category_id in related | view.methods.read_by(within)
@@ -21,19 +20,22 @@ def revised_methods(view: InventoryView, submission: str, item: Item) -> list[st
         if change.revision.submission == submission
         and not change.revision.is_baseline
         and METHOD_KINDS.intersection(change.revision.heading.kinds)
-        and _bears_on(view, change, item.gas, within, related=category_id in related)
+        and _bears_on(view, change, item, within, related=category_id in related)
     }
     return [revision.id for revision in sorted(found, key=lambda revision: revision.order)]
 
 
 def _bears_on(
-    view: InventoryView, change: RevisionOnCategory, gas: str, within: set[str], *, related: bool
+    view: InventoryView, change: RevisionOnCategory, item: Item, within: set[str], *, related: bool
 ) -> bool:
     """Go by what the methods read; where none reads what the revision set, by the gases that it claims."""
+
+    def is_held(gas: str) -> bool:
+        return item.gas == GHG or holds_gas(item, gas)
+
     if readers := _readers(view, change):
-        return any(category_id in within and gas in (GHG, basket_of(each)) for category_id, each in readers)
-    claimed = [basket_of(each) for each in change.change.gases]
-    return related and (gas == GHG or not claimed or gas in claimed)
+        return any(category_id in within and is_held(each) for category_id, each in readers)
+    return related and (not change.change.gases or any(map(is_held, change.change.gases)))
 
 
 def _readers(view: InventoryView, change: RevisionOnCategory) -> list[tuple[str, str]]:

@@ -6,12 +6,14 @@ from typing import Annotated, TypedDict, cast
 
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GHG, basket_of, gas_order
+from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import parse_years
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.key_categories.assessment import DEPTH, SCOPES, TESTS, Assessment, Terms
 from asfiled.projections.key_categories.ranking import (
+    F_GASES,
     Item,
+    holds_gas,
     overlaps,
 )
 from asfiled.projections.labels import Labels
@@ -53,6 +55,7 @@ class KeyCategoryRow(TypedDict):
     cumulative_base_level_without_lulucf: Share
     cumulative_trend_with_lulucf: Share
     cumulative_trend_without_lulucf: Share
+    line: Annotated[str | None, Column("At the level of Table 7: the fuel, or the subject of a land table.")]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -62,7 +65,8 @@ class KeyCategoriesAnswer(InventoryAnswer[KeyCategoriesOptions, KeyCategoryRow])
     """The submission against which `change` was found."""
     base_year: int
     year: int
-    depth: int
+    depth: int | None
+    """None at the level of Table 7."""
     unknown: set[tuple[str, str, bool, int]]
     """The `category`, `gas`, `remainder` and year of each value that is unknown, and not merely absent."""
 
@@ -77,28 +81,17 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
     chooses rows: the ranking is always of the whole inventory.
     """
     record, terms, selection = view.state.submission(options.submission), _terms(options), options.selection
-    latest, earlier = Assessment(view, record, terms), None
+    latest, preceding = Assessment(view, record, terms), view.state.preceding(record.id)
+    earlier = _assessed_alike(latest, preceding) if preceding else None
     notes = [*standing(view, record), *latest.notes]
-    if preceding := view.state.preceding(record.id):
-        try:
-            earlier = Assessment(view, preceding, terms)
-        except Refusal:
-            notes.append(
-                Message(
-                    "Submission {submission} cannot be assessed alike, so none is shown as having"
-                    " entered or left.",
-                    submission=preceding.id,
-                )
-            )
-    if earlier and not latest.is_like(earlier):
+    if preceding and not earlier:
         notes.append(
             Message(
                 "Submission {submission} cannot be assessed alike, so none is shown as having"
                 " entered or left.",
-                submission=earlier.record.id,
+                submission=preceding.id,
             )
         )
-        earlier = None
     chosen, order = set(selection.category_ids(view, latest.figures.tree)), latest.figures.tree.order
     gone = [item for item in earlier.cells if earlier.is_key(item)] if earlier else []
     tree = latest.figures.tree
@@ -116,17 +109,30 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
                 submission=earlier.record.id,
             )
         )
+    if earlier:
+        compared = (item for item in (*latest.cells, *gone) if latest.is_key(item) != earlier.is_key(item))
+        if hidden := {
+            item for item in compared if latest.is_confidential(item) or earlier.is_confidential(item)
+        }:
+            recut |= hidden
+            notes.append(
+                Message(
+                    "What is filed as C, and what a parent holds for it, is not shown as having entered or "
+                    "left."
+                )
+            )
     gone = [item for item in gone if item not in recut]
     shown = [
         item
         for item in dict.fromkeys([*latest.cells, *gone])
-        if item.category_id in chosen and (not selection.gases or item.gas in map(basket_of, selection.gases))
+        if item.category_id in chosen
+        and (not selection.gases or any(holds_gas(item, gas) for gas in selection.gases))
     ]
     shown.sort(
         key=lambda i: (
             -abs(amount(latest.cells.get(i, {}).get(latest.year))),
             order[i.category_id],
-            gas_order(i.gas),
+            gas_order("HFCs" if i.gas == F_GASES else i.gas),
         )
     )
     rows = [_row(latest, None if item in recut else earlier, item) for item in shown]
@@ -145,7 +151,7 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
         previous=compared_with,
         base_year=latest.base_year,
         year=latest.year,
-        depth=terms.depth,
+        depth=None if terms.table7 else terms.depth,
         unknown={
             (latest.nodes[item.category_id].code, item.gas, item.remainder, year)
             for item, cells in latest.cells.items()
@@ -153,6 +159,15 @@ def run(view: InventoryView, options: KeyCategoriesOptions) -> KeyCategoriesAnsw
             if isinstance(cell, Unknown)
         },
     )
+
+
+def _assessed_alike(latest: Assessment, record: SubmissionRecord) -> Assessment | None:
+    """Return another submission's assessment on the same terms, if one can be made."""
+    try:
+        earlier = Assessment(latest.view, record, latest.terms)
+    except Refusal:
+        return None
+    return earlier if latest.is_like(earlier) else None
 
 
 def _terms(options: KeyCategoriesOptions) -> Terms:
@@ -168,18 +183,27 @@ def _terms(options: KeyCategoriesOptions) -> Terms:
         raise Refusal(f"The threshold cannot be {threshold}.", "Give an amount in kt CO2e, as 7799.")
     if GHG in selection.gases and len(selection.gases) > 1:
         raise Refusal("GHG cannot be ranked among single gases.", "Ask for GHG alone, or leave it out.")
+    if not 1 <= options.share <= 100:
+        raise Refusal(
+            tr("The share cannot be {share:g}.", share=options.share),
+            tr("Give a percentage from 1 to 100, as 95."),
+        )
+    if options.level and depth is not None:
+        raise Refusal(tr("Table 7 has no single depth."), tr("Give `--level` or `--depth`, not both."))
     return Terms(
+        table7=bool(options.level),
+        share=options.share,
         depth=depth or (DEPTH if threshold is None else ACTIVITY_DEPTH),
         base_year=min(base_years, default=None),
         year=min(selection.years, default=None),
         threshold=threshold,
-        by_gas=GHG not in selection.gases and (threshold is None or bool(selection.gases)),
+        by_gas=GHG not in selection.gases and (threshold is None or bool(selection.gases or options.level)),
     )
 
 
 def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> KeyCategoryRow:
     cells: dict[int, Cell] = latest.cells.get(item, {})
-    criteria, revised = latest.criteria(item) if item in latest.cells else [], latest.revised.get(item, [])
+    criteria, revised = latest.criteria(item) if item in latest.cells else [], latest.revised(item)
     is_key, was_key = latest.is_key(item), earlier.is_key(item) if earlier else None
     numbers = {year: cell for year, cell in cells.items() if isinstance(cell, float)}
     by_level = any("level" in test or test == "threshold" for test in criteria)
@@ -199,6 +223,7 @@ def _row(latest: Assessment, earlier: Assessment | None, item: Item) -> KeyCateg
         "change": None if None in (was_key, is_key) or was_key == is_key else "entered" if is_key else "left",
         "method_revised": bool(revised),
         "revisions": ",".join(revised) or None,
+        "line": item.line or None,
     }
     for test in TESTS:
         rank = latest.ranks.get(test, {}).get(item)

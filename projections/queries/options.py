@@ -315,6 +315,10 @@ class KeyCategoriesOptions(Options, frozen=True, kw_only=True):
             http="No ranking: key if over this many kt CO2e.",
         ),
     ] = None
+    level: Annotated[
+        Literal["table7"] | None, Help("The rows of the CRT's Table 7, by fuel where there are lines.")
+    ] = None
+    share: Annotated[float, Help("The per cent that the key categories reach together.", "PERCENT")] = 95
     category: Categories = ()
     gas: Gases = ()
 

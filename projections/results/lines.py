@@ -70,6 +70,23 @@ class SubmissionLines:
             return [replace(lines[0], emission=figure)] if isinstance(figure, float | str) else lines
         return lines
 
+    def fuel_totals(self, category_id: str, gas: str, year: int) -> list[Line]:
+        """Return a category's rows by fuel in the newest file that has any, even if they are subtotals.
+
+        They may be older than its figure. A reviewer gets none above a `C`, whose fuels they would give away.
+        """
+        within = (category_id, *self._official.tree.descendants(category_id))
+        cells = (self._official.series(each, gas).cells.get(year) for each in within)
+        if self._state.conceals and any(map(is_confidential, cells)):
+            return []
+        for record in reversed([each for each in self.records if year in each.years]):
+            rows = self._state.filed_lines(record).rows
+            if own := [
+                r for r in rows if r.year == year and r.is_fuel_total and self._id(r.category) == category_id
+            ]:
+                return [line_of(row, gas, self._submission.potentials) for row in own]
+        return []
+
     def late_at(self, record: LinesRecord) -> str | None:
         """Return when a file's lines were recorded, if that was after the seal."""
         seal = self._submission.seal
@@ -114,7 +131,7 @@ class SubmissionLines:
                     for gas, given in zip(row.line_of, standing, strict=True)
                     if given and given.record is record
                 )
-                if gases:
+                if gases or row.is_fuel_total:
                     rows.append(replace(row, line_of=gases))
             texts = self._state.filed_notes(record) if record.has_notes else Background()
             yield record, Background(tuple(rows), texts.tiers, texts.notes)

@@ -119,7 +119,9 @@ def _lines_reported(state: InventoryState, event: Submission.LinesReported, reco
     lines, given = state.submissions[event.submission].lines, event.background
     name, texts = f"lines/{recorded.position}", replace(given, rows=())
     lines.append(record := LinesRecord(name, event.import_id, event.file, given.years, bool(texts), recorded))
-    state.documents[name] = Background(rows=tuple(row for row in given.rows if row.line_of))
+    state.documents[name] = Background(
+        rows=tuple(row for row in given.rows if row.line_of or row.is_fuel_total)
+    )
     state.documents[notes_document(record)] = texts
     return [(SUBMISSIONS.name, event.submission), (DOCUMENTS, name), (DOCUMENTS, notes_document(record))]
 

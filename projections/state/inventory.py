@@ -93,7 +93,7 @@ class InventoryState:
         return self.document(import_id, ImportedFigures)
 
     def filed_lines(self, record: LinesRecord) -> Background:
-        """Return a file's lines, without its subtotals, tiers and notes."""
+        """Return a file's lines, and those of its subtotals that are of one fuel."""
         return self.document(record.id, Background)
 
     def filed_notes(self, record: LinesRecord) -> Background:

@@ -222,6 +222,8 @@ class Ledger(LedgerCommands):
         depth: int | None = None,
         base_year: Id | None = None,
         threshold: float | None = None,
+        level: str | None = None,
+        share: float = 95,
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the level and trend assessment, with a row for each category and gas."""
@@ -233,6 +235,8 @@ class Ledger(LedgerCommands):
             depth=depth,
             base_year=base_year,
             threshold=threshold,
+            level=level,
+            share=share,
         )
         return frame(answer)
 

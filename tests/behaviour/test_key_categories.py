@@ -1,4 +1,5 @@
 import pytest
+from python_calamine import CalamineWorkbook
 
 import asfiled
 from asfiled.projections.key_categories.key_series import key_series
@@ -149,6 +150,9 @@ def test_excerpts_are_not_ranked(demo_db):
     "options",
     [
         {"depth": 0},
+        {"share": 0.95},
+        {"share": 101},
+        {"level": "table7", "depth": 2},
         {"threshold": -1},
         {"threshold": float("nan")},
         {"year": 1990},
@@ -175,3 +179,90 @@ def test_a_report_can_ask_which_series_lie_within_a_key_category(file, view):
     assert key_series(view(), 2021) == {
         (code, gas) for code in ("1.A.1", "1.A.1.a") for gas in ("CO2", "GHG")
     }
+
+
+def test_the_share_can_be_lowered(file, books):
+    file(2021, "1,CO2,60", "2,CO2,26", "3,CO2,10", "5,CO2,4")
+    assert keys(books.key_categories(2021, share=85)) == ["1", "2"]
+
+
+def test_the_marks_follow_the_base_year(file, view):
+    file(2021, "1,CO2,1,99,99", "2,CO2,99,1,1")
+    assert key_series(view(), 2021, base_year=2001) == {("1", "CO2"), ("1", "GHG")}
+    assert ("2", "CO2") in key_series(view(), 2021)
+
+
+def test_what_a_parent_holds_for_confidential_parts_has_not_entered(file, books):
+    file(2020, "1,CO2,50", "2,CO2,50", "2.A,CO2,20", "2.B,CO2,30")
+    file(2021, "1,CO2,50", "2,CO2,50", "2.A,CO2,20", "2.B,CO2,C")
+    file(2022, "1,CO2,50", "2,CO2,50", "2.A,CO2,20", "2.B,CO2,30")
+    hidden, shown = books.key_categories(2021), books.key_categories(2022)
+    assert (keys(hidden), keys(shown)) == (["1", "2", "2.A"], ["1", "2.B", "2.A"])
+    assert hidden.change.isna().all()
+    assert shown.change.isna().all()
+
+
+def test_table_7_divides_some_categories_and_joins_the_f_gases_of_others(file, books):
+    transport = "1.A.3,CO2,30", "1.A.3.a,CO2,10", "1.A.3.b,CO2,20"
+    waste, electronics = ("5.A,CH4,1", "5.A.1,CH4,1"), ("2.E,SF6,0.001", "2.E,HFCs,4")
+    file(2021, *transport, *waste, *electronics)
+    table = books.key_categories(2021, level="table7")
+    assert [*zip(table.category, table.gas, table.value, strict=True)] == [
+        ("2.E", "F-gases", pytest.approx(22.8 + 4)),
+        ("5.A", "CH4", 25),
+        ("1.A.3.b", "CO2", 20),
+        ("1.A.3.a", "CO2", 10),
+    ]
+
+
+@pytest.mark.parametrize("in_2000", ["10,60,30", ",,"])
+def test_table_7_is_by_fuel_only_if_both_years_have_lines(books, write, in_2000):
+    gasoline, liquid, solid = in_2000.split(",")
+    figures = f"""
+        category,gas,line,measure,unit,2000,2001
+        1.A.1,CO2,,,kt,100,100
+        1.A.1,CO2,Gasoline,emission,kt,{gasoline},9
+        1.A.1,CO2,Liquid fuels,emission,kt,{liquid},11
+        1.A.1,CO2,Solid fuels,emission,kt,{solid},80
+        """
+    books.import_(write(figures), submission=2021, gwp="AR5", inventory="XYZ", seal=True)
+    table = books.key_categories(2021, level="table7")
+    expected = [("Solid fuels", 30, 80), ("Liquid fuels", 70, 20)] if solid else [(None, 100, 100)]
+    assert [*zip(table.line, table.base_value, table.value, strict=True)] == expected
+    assert ("Not split by fuel" in " ".join(table.attrs["notes"])) == (not solid)
+
+
+def test_table_7_is_refused_for_other_codes(demo_db):
+    with asfiled.open(demo_db) as demo, pytest.raises(asfiled.Refusal, match="not the CRT's"):
+        demo.key_categories(2009, inventory="JPN-KP", level="table7")
+
+
+def test_table_7_finds_the_key_categories_that_japan_filed(shared, books):
+    """The two more are key only by their level in 1990, which the table for 2021 does not assess."""
+    files = sorted((shared / "data/crf/JPN_2023").glob("*.xlsx"))
+    books.import_(files[0], files[-1], submission=2023, seal=True)
+    filed = set()
+    for name, gas, *marks in CalamineWorkbook.from_path(files[-1]).get_sheet_by_name("Table7").to_python():
+        if "X" in marks:
+            fuel = name.rpartition(" - ")[2].capitalize() if name.endswith("Fuels") and " - " in name else ""
+            filed.add((name.split()[0], fuel, gas.removeprefix("Aggregate ")))
+
+    table = books.key_categories(2023, level="table7").fillna({"line": ""})
+    ours = {(r.category, r.line, r.gas): r.criteria for r in table.itertuples() if r.key_category}
+    assert len(filed) == 31
+    assert {row: ours.get(row) for row in filed ^ ours.keys()} == {
+        ("4.B.1", "", "CO2"): "base_level_with_lulucf",
+        ("2.B", "", "CO2"): "base_level_with_lulucf,base_level_without_lulucf",
+    }
+    books.open("2023v2")
+    assert books.key_categories("2023v2", level="table7").value.equals(table.value)
+
+
+def test_check_warns_where_a_number_becomes_not_estimated(file, books):
+    file(2020, "1,CO2,5,6", "1.A,CO2,5,6", "2,CO2,1,2", "3,CH4,1,1", "5,CH4,NO,NO")
+    file(2021, "1,CO2,NE,6,6", "1.A,CO2,NE,6,6", "2,CO2,1,2,NE", "3,CH4,NO,NO,NO", "5,CH4,NE,NE,NE")
+    found = books.check(2021).query("rule == 'no-longer-estimated'")
+    assert found[["severity", "category", "gas", "year"]].to_numpy().tolist() == [
+        ["warning", "1.A", "CO2", 2000],
+        ["warning", "2", "CO2", 2002],
+    ]

@@ -27,7 +27,7 @@ def category_name(labels: Labels, tree: Tree, category_id: str, *, alone: bool =
 
 
 def gas_name(gas: str) -> str:
-    return {GHG: tr("all gases"), "other": tr("other gases")}.get(gas, gas)
+    return {GHG: tr("all gases"), "other": tr("other gases"), "F-gases": tr("F-gases")}.get(gas, gas)
 
 
 def measure(gas: str, unit: str) -> str:
