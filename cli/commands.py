@@ -72,6 +72,21 @@ def record(
     year: Annotated[
         list[str] | None, Option(metavar="YEAR", help="The reason holds only for these years.")
     ] = None,
+    driver: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[GAS=]DRIVER",
+            help="It explains this driver: activity, factor, recovery, added, removed or undivided.",
+        ),
+    ] = None,
+    line: Annotated[list[str] | None, Option(metavar="NAME", help="Only this line's drivers.")] = None,
+    effect: Annotated[
+        list[str] | None,
+        Option(metavar="GAS[YEAR]=AMOUNT", help="How much it moved, in kt of the gas or in --unit; or none."),
+    ] = None,
+    beneath: Annotated[
+        bool, Option(help="Cover the categories beneath too, or only what it changed beyond them.")
+    ] = True,
     reference: Annotated[str | None, Option(metavar="TEXT", help="The source.")] = None,
     author: Annotated[str | None, Option(metavar="NAME", help="Who made the change, if not you.")] = None,
     prompted_by: Annotated[str | None, Option(metavar="TEXT", help="The review finding behind it.")] = None,
@@ -104,6 +119,10 @@ def record(
         unit=unit or (),
         gas=gas,
         year=year,
+        driver=driver or (),
+        line=line or (),
+        effect=effect or (),
+        beneath=beneath,
         reference=reference,
         author=author,
         prompted_by=prompted_by,

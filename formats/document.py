@@ -16,9 +16,11 @@ class Figure(NamedTuple):
 
 
 Entry = str | Figure | None
-Style = Literal["plain", "group", "total", "computed", "stated", "unexplained", "faint"]
+Style = Literal[
+    "plain", "group", "total", "computed", "declared", "derived", "stated", "unexplained", "faint"
+]
 
-SIGNS = {"computed": "=", "stated": "~", "unexplained": "?"}
+SIGNS = {"computed": "=", "declared": ":", "derived": ">", "stated": "~", "unexplained": "?"}
 """What a format without colour or shading puts before a row of these styles."""
 
 

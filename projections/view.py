@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from threading import Lock
 from typing import Any
 
 from cachetools import LRUCache, cachedmethod
 
 from asfiled.domain.cells import Unknown
-from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, submission_order
 from asfiled.domain.seals import VANISHED
 from asfiled.domain.text import in_language
 from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
+from asfiled.projections.recalculation.amounts import Amounts
 from asfiled.projections.recalculation.attribution import Attribution
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.drivers import Drivers
@@ -202,4 +203,25 @@ class InventoryView:
     @cachedmethod(lambda self: self._attributions, lock=lambda self: self._lock)
     def _attribute(self, comparison: Comparison, shapley: bool) -> Attribution:
         replay = StepwiseReplay(self.reach, comparison.previous, comparison.latest, self._attributed_years)
-        return Attribution(comparison, replay, shapley=shapley)
+        potentials = {record.id: record.potentials for record in self.state.submissions.values()}
+        sides = comparison.previous.record.id, comparison.latest.record.id
+        return Attribution(
+            comparison,
+            replay,
+            Amounts(comparison, replay, potentials),
+            steps=partial(self._steps, *sides),
+            drivers=partial(self.drivers, *sides),
+            shapley=shapley,
+        )
+
+    def _steps(self, previous: str, latest: str) -> list[Attribution]:
+        """Return the attribution of each step that lies between two submissions and ends in figures."""
+        first, last = submission_order(previous), submission_order(latest)
+        ends = (each.id for each in self.state.in_order() if first < submission_order(each.id) <= last)
+        return [
+            self.attribution(start.id, end)
+            for end in ends
+            if self.has_figures(end)
+            and (start := self.compared_with(end))
+            and submission_order(start.id) >= first
+        ]

@@ -31,6 +31,7 @@ from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, show_years
 from asfiled.domain.text import in_language
+from asfiled.formats.layouts.common.causes import HOW
 from asfiled.formats.layouts.common.names import category_name, measure
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for
@@ -271,15 +272,13 @@ def plot(page: Viewing) -> Response:
         raise NotFound(tr("There is no difference to plot."))
     largest, smaller = _bars(cell)
     steps = [
-        WaterfallStep(
-            f"[{n}] {_label(page, cause)}", effect, "stated" if cause.how == "stated" else "computed"
-        )
+        WaterfallStep(f"[{n}] {_label(page, cause)}", effect, HOW[cause.how])
         for n, (cause, effect) in enumerate(largest, 1)
     ]
     if smaller:
         label, effect = tr("{count} smaller causes", count=len(smaller)), sum(each for _, each in smaller)
-        stated = any(cause.how == "stated" for cause, _ in smaller)
-        steps.append(WaterfallStep(label, effect, "stated" if stated else "computed"))
+        least_sure = max((cause.how for cause, _ in smaller), key=[*HOW].index)
+        steps.append(WaterfallStep(label, effect, HOW[least_sure]))
     if cell.row["unexplained"]:
         steps.append(WaterfallStep(heading_for("unexplained"), cell.row["unexplained"], "unexplained"))
     steps.append(WaterfallStep(heading_for("difference"), cell.row["difference"] or 0, "total"))

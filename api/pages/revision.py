@@ -15,7 +15,7 @@ router = APIRouter()
 @router.get("/revisions/{name}")
 def revision(page: Viewing, name: str) -> Response:
     state, found = page.view.state, find_revision(page, name)
-    previous = state.preceding(found.submission)
+    previous = page.view.compared_with(found.submission)
     return page.render(
         "revision.html",
         revision=listed_revision(page.labels, found),

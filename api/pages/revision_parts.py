@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from asfiled.api.pages.page import Page
 from asfiled.domain.cells import Cell, Unknown
-from asfiled.domain.revisions import CategoryChange, Definition
+from asfiled.domain.gases import unit_of
+from asfiled.domain.revisions import ALL_GASES, CategoryChange, Definition
 from asfiled.domain.tables import Table
 from asfiled.domain.text import in_language
 from asfiled.formats.document import text_of
+from asfiled.formats.layouts.common.evidence import driver_name
 from asfiled.formats.layouts.common.names import category_name
 from asfiled.language import current_language
 from asfiled.projections.labels import Labels
@@ -75,6 +77,25 @@ class ChangedCategory(NamedTuple):
     """Where it applies, and how it moves the category. Its inputs are shown from `definitions` alone."""
     is_reason_only: bool
     definitions: list[GivenDefinition]
+
+    @property
+    def drivers(self) -> list[tuple[str, list[str]]]:
+        """The names of the drivers that it explains, after their gas if they are given by gas."""
+        given = self.change.drivers.items()
+        return [("" if gas == ALL_GASES else gas, [*map(driver_name, names)]) for gas, names in given]
+
+    @property
+    def effects(self) -> list[tuple[str, str, GivenValues]]:
+        """Its declared effects: the gas, the unit and the amounts."""
+        return [
+            (
+                gas,
+                "kt CO2e" if each.co2e else unit_of(gas),
+                _values(Table((), {(): dict(each.values.items())})),
+            )
+            for gas, each in (self.change.effects or {}).items()
+        ]
+
     prose: list[str]
     """The texts that it gives the method sheet, unless they are kept from this reader."""
 
@@ -98,7 +119,7 @@ def timeline(view: InventoryView, revisions: Iterable[RevisionRecord]) -> list[T
     """Group revisions, which are in order, under their submissions."""
     steps = []
     for submission, group in groupby(revisions, lambda revision: revision.submission):
-        state, previous = view.state.submissions[submission].state, view.state.preceding(submission)
+        state, previous = view.state.submissions[submission].state, view.compared_with(submission)
         listed = [listed_revision(Labels(view), revision) for revision in group]
         steps.append(TimelineStep(submission, state, previous.id if previous else None, listed))
     return steps

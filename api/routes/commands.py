@@ -84,6 +84,10 @@ class OneRevision(p.Strict):
     prompted_by: Words | None = None
     replaces: str | None = None
     id: str | None = Field(None, description="By default one is generated.")
+    drivers: list[str] = Field([], description="It explains these, each `DRIVER` or `GAS=DRIVER`.")
+    lines: list[str] = Field([], description="Only these lines' drivers.")
+    effects: list[str] = Field([], description="As `GAS[YEAR]=AMOUNT`, or the one word `none`.")
+    beneath: bool = Field(True, description="False for only what the category changed beyond its parts.")
 
 
 class Accepting(p.Strict):

@@ -13,6 +13,7 @@ from asfiled.formats.layouts.common.terms import heading_for, submission_name, t
 from asfiled.formats.writers.xlsx_book import CellStyle, OutputSheet, OutputWorkbook, Value
 from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.recalc import RecalcAnswer
+from asfiled.projections.recalculation.attribution import SORTS
 from asfiled.projections.recalculation.cells import SIDES, RecalculationRow
 
 _STUBS, _FOR_A_GAS = 2, 6
@@ -32,11 +33,12 @@ def write_table8(book: OutputWorkbook, answer: RecalcAnswer) -> None:
     first, last = sheet.row, len(sheet.widths) - 1
     stubs = {category_id: _stub(answer, category_id) for category_id in table.category_ids}
     figures = {look: _Figures(book, look) for look in ("group", "total", "plain")}
-    for year, rows, reasons in table.years():
+    for year, rows, reasons, sorts in table.years():
         for category_id, (label, depth, look) in stubs.items():
             code = tree.nodes[category_id].code
             if any(found := [rows.get((code, gas)) for gas in gases]):
-                why = _reasons(answer, reasons.get(category_id, {}))
+                causes = reasons.get(category_id, {})
+                why = _reasons(answer, causes, {name: sorts.get((code, name), set()) for name in causes})
                 sheet.fit_height([("." * depth + label, range(1)), (why, range(last, last + 1))], look)
                 values: list[Value] = [label, year]
                 styles = [
@@ -64,11 +66,15 @@ def _stub(answer: RecalcAnswer, category_id: str) -> tuple[str, int, str]:
     return label, depth, "plain" if depth else "total"
 
 
-def _reasons(answer: RecalcAnswer, gases_by_cause: Mapping[str, list[str]]) -> str:
-    """Return a line for each reason, after the gases that it explains."""
+def _reasons(
+    answer: RecalcAnswer, gases_by_cause: Mapping[str, list[str]], sorts: Mapping[str, set[str]]
+) -> str:
+    """Return a line for each reason, after the gases that it explains, and say if it gave amounts."""
     labels, told = answer.labels, dict[str, dict[str, None]]()
     for name, gases in gases_by_cause.items():
         text = answer.table.words((name,)) or tr("No reason has been recorded.")
+        if sorts[name] & {"declared", "derived"}:
+            text = with_remark(text, join_list(term_for(sort) for sort in SORTS if sort in sorts[name]))
         if name in labels.revisions and (day := labels.late_on(labels.revisions[name])):
             text = with_remark(text, tr("late, {date}", date=day))
         told.setdefault(text, {}).update(dict.fromkeys(gases))

@@ -74,6 +74,12 @@ class FileNode:
         """Return the items of a list. One item needs no brackets."""
         return self.value if isinstance(self.value, list) else [] if self.value is None else [self]
 
+    def listed_words(self) -> list["FileNode"]:
+        """Return the items of a list, which may also be typed as `a, b` with no brackets."""
+        return [
+            FileNode(word, item.place, self.key) for item in self.items() for word in item.text().split(",")
+        ]
+
     def text(self) -> str:
         if isinstance(self.value, float):
             return repr(self.value).removesuffix(".0")

@@ -24,6 +24,7 @@ from asfiled.domain.schemes import lulucf_codes, scheme_shown
 from asfiled.domain.text import in_language
 from asfiled.formats.files import Source, matching
 from asfiled.formats.filings.totals import is_total, national_total, total_refusal
+from asfiled.formats.revisions.amounts import is_none, read_drivers, read_effects, read_lines
 from asfiled.formats.revisions.nodes import FileNode, file_nodes, optional, words
 from asfiled.formats.revisions.revision_definitions import (
     DefinitionReader,
@@ -41,7 +42,8 @@ SUFFIXES = (".yaml", ".yml", ".json")
 _FILE_KEYS = ("inventory", "submissions", "categories", "units", "revisions")
 _HEADING_KEYS = ("id", "submission", "kind", "reason", "reference", "author", "prompted_by", "replaces")
 _CHANGE_KEYS = ("category", "inputs", "formulas", "emissions", "remove", "code", "parent", "description")
-_SCOPE_KEYS = ("gases", "years")
+_SCOPE_KEYS = ("gases", "years", "drivers", "lines", "effects", "beneath")
+"""The keys of a change that may also stand beside `changes`, for all of them."""
 
 Places = dict[tuple[str, str], str]
 
@@ -266,13 +268,8 @@ def _unit_word(text: str) -> str:
     return word
 
 
-def _words_of(node: FileNode) -> list[FileNode]:
-    """Return the items of a list, which may also be typed as `a, b` with no brackets."""
-    return [FileNode(word, item.place, node.key) for item in node.items() for word in item.text().split(",")]
-
-
 def _gases(node: FileNode) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(word.read(parse_gas) for word in _words_of(node)))
+    return tuple(dict.fromkeys(word.read(parse_gas) for word in node.listed_words()))
 
 
 def _years(node: FileNode) -> tuple[int, ...]:
@@ -280,7 +277,7 @@ def _years(node: FileNode) -> tuple[int, ...]:
 
 
 def _kinds(node: FileNode) -> tuple[str, ...]:
-    kinds = tuple(dict.fromkeys(word.choice(tr("a kind of revision"), KINDS) for word in _words_of(node)))
+    kinds = tuple(dict.fromkeys(word.choice(tr("a kind of revision"), KINDS) for word in node.listed_words()))
     if not kinds:
         raise node.refusal(
             tr("The revision has no kind."), tr("Choose from: {names}.", names=", ".join(KINDS))
@@ -294,7 +291,7 @@ def _kinds(node: FileNode) -> tuple[str, ...]:
 
 
 def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
-    known = (*_HEADING_KEYS, *_CHANGE_KEYS, *_SCOPE_KEYS, "changes")
+    known = (*_HEADING_KEYS, *_CHANGE_KEYS, *_SCOPE_KEYS, "changes", "as_of")
     fields = node.fields(tr("the revision"), known, _HEADING_KEYS[:4])
     read_id = partial(FileNode.read, parse=partial(parse_id, of="a revision"))
     heading = RevisionHeader(
@@ -306,6 +303,7 @@ def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
         author=optional(fields, "author", FileNode.text),
         prompted_by=words(fields, "prompted_by"),
         replaces=optional(fields, "replaces", read_id),
+        as_of=optional(fields, "as_of", _position),
     )
     changes: dict[str, CategoryChange] = {}
     places: Places = {}
@@ -317,8 +315,14 @@ def _revision(node: FileNode, reader: DefinitionReader) -> Revision:
     return Revision(heading, tuple(changes.values()), node.place, places)
 
 
+def _position(node: FileNode) -> int:
+    if not re.fullmatch("[0-9]{1,12}", node.text()):
+        raise node.refusal(tr("'{text}' is not a place in the log.", text=node.text()), tr("Leave it out."))
+    return int(node.text())
+
+
 def _changes(node: FileNode, fields: Mapping[str, FileNode]) -> Sequence[Mapping[str, FileNode]]:
-    """Return the fields of each change, with the revision's gases and years where it has none."""
+    """Return the fields of each change, with the revision's `_SCOPE_KEYS` where it has none."""
     items = fields["changes"].items() if "changes" in fields else []
     if not items:
         if "category" not in fields:
@@ -326,7 +330,10 @@ def _changes(node: FileNode, fields: Mapping[str, FileNode]) -> Sequence[Mapping
                 tr("The revision has no 'category'."), tr("Add `category: …`, or list `changes`.")
             )
         return [fields]
-    if beside := next((key for key in _CHANGE_KEYS if key in fields), None):
+    own = (
+        _CHANGE_KEYS if "effects" not in fields or is_none(fields["effects"]) else (*_CHANGE_KEYS, "effects")
+    )
+    if beside := next((key for key in own if key in fields), None):
         raise fields[beside].refusal(
             tr("'{beside}' stands beside 'changes'.", beside=beside), tr("Move it into one of them.")
         )
@@ -360,15 +367,20 @@ def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Pl
         return definitions
 
     quantities = define("inputs", read_name, reader.table) | define("formulas", read_name, reader.formula)
-    removed = _words_of(fields["remove"]) if "remove" in fields else []
+    removed = fields["remove"].listed_words() if "remove" in fields else []
+    years = optional(fields, "years", _years) or ()
     return CategoryChange(
         category=category,
         quantities=quantities,
         emissions=define("emissions", read_emitted_gas, partial(reader.emission, names=quantities)),
         remove=tuple(dict.fromkeys(word.read(lambda x: find_gas(x) or read_name(x)) for word in removed)),
         gases=optional(fields, "gases", _gases) or (),
-        years=optional(fields, "years", _years) or (),
+        years=years,
         description=optional(fields, "description", read_description),
         code=optional(fields, "code", _code),
         parent=optional(fields, "parent", _code),
+        drivers=optional(fields, "drivers", read_drivers) or {},
+        lines=optional(fields, "lines", read_lines) or (),
+        effects=optional(fields, "effects", partial(read_effects, reader=reader, years=years)),
+        beneath=optional(fields, "beneath", FileNode.flag) is not False,
     )

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from math import floor, log10, nan
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.cells import cell_len
 
+from asfiled.formats.document import Style
 from asfiled.formats.writers.plot_canvas import FAINT, INK, drawn, lettering
 from asfiled.formats.writers.text_width import wrap
 
@@ -27,10 +28,19 @@ class Curve(NamedTuple):
     """For figures that are reconstructed, or not yet filed."""
 
 
+_BARS = {
+    "derived": (0.75, None),
+    "declared": (0.45, "....."),
+    "stated": (0.45, None),
+    "unexplained": (0, "/////"),
+}
+"""How strongly a waterfall fills the bar of each style, and its hatching."""
+
+
 class WaterfallStep(NamedTuple):
     label: str
     value: float
-    style: Literal["computed", "stated", "unexplained", "total"] = "computed"
+    style: Style = "computed"
     """A `total` bar starts from zero; the others go on from the bar before."""
 
 
@@ -100,7 +110,7 @@ def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit
 def waterfall(steps: Sequence[WaterfallStep], *, unit: str) -> bytes:
     """Plot causes one under another, each bar starting where the last ended.
 
-    A stated effect is paler than a computed one, and an unexplained one is hatched.
+    The less evidence an effect has, the paler it is. A declared one is dotted, an unexplained one hatched.
     """
 
     def draw(figure: "Figure") -> None:
@@ -109,16 +119,16 @@ def waterfall(steps: Sequence[WaterfallStep], *, unit: str) -> bytes:
             start = 0.0 if step.style == "total" else level
             level = start + step.value
             colour = INK if step.style == "total" else _colour(step.value)
-            hatched = step.style == "unexplained"
+            strength, hatch = _BARS.get(step.style, (1, None))
             axes.barh(
                 place,
                 step.value,
                 left=start,
                 height=0.62,
-                facecolor=("white" if hatched else colour, 0.45 if step.style == "stated" else 1),
+                facecolor=(colour, strength),
                 edgecolor=colour,
                 linewidth=0.6,
-                hatch="/////" if hatched else None,
+                hatch=hatch,
             )
             if place < len(steps) - 1:
                 axes.plot([level, level], [place + 0.31, place + 0.69], color=FAINT, linewidth=0.6)

@@ -25,6 +25,8 @@ _COLOURS = {
     "group": "1",
     "total": "1",
     "computed": "32",
+    "declared": "35",
+    "derived": "34",
     "stated": "36",
     "unexplained": "33",
     "faint": "2",

@@ -34,6 +34,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "boxed": {"bold": True, "bg_color": "#DFE8F2", "border": 1, "text_wrap": True, "valign": "vcenter"},
     "plain": _RULED,
     "computed": _RULED,
+    "declared": _RULED,
+    "derived": _RULED,
     "group": _RULED | {"bold": True, "bg_color": "#F1F4F8"},
     "total": _RULED | {"bold": True},
     "stated": _RULED | {"italic": True},

@@ -18,6 +18,7 @@ from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
 from asfiled.language import Message, tr
 from asfiled.ledger import rules
+from asfiled.ledger.commands.amounts import check_amounts
 from asfiled.ledger.commands.declarations import declare
 from asfiled.ledger.commands.descriptions import check_description
 from asfiled.ledger.commands.differences import first_difference
@@ -49,6 +50,11 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
             index = work.view.index
     records = [work.state.revisions[revision.heading.id] for revision in fresh]
     _check_reach(work, [*records, *withdrawn], fresh)
+    for revision in fresh:
+        try:
+            check_amounts(work.view, revision)
+        except Refusal as error:
+            raise error.at(revision.place) from None
     outcome.recorded = [record.id for record in records]
     outcome.submissions = sorted(
         {record.submission for record in (*records, *withdrawn)}, key=submission_order

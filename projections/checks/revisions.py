@@ -74,7 +74,7 @@ def _reached(attribution: Attribution, impact: RevisionImpact) -> Iterator[tuple
         for gas in _gases(comparison, category_id):
             pair, shares = comparison.pair(category_id, gas), attribution.of(category_id, gas)
             stated = {
-                year: sum(e for s, e in each.items() if s.how == "stated" and impact.revision.id in s.cause)
+                year: sum(e for s, e in each.items() if s.how != "computed" and impact.revision.id in s.cause)
                 for year, each in shares.items()
             }
             years = [y for y in comparison.compared_years if pair.is_known(y) and amount(pair.latest.get(y))]
@@ -130,7 +130,9 @@ def _gases(comparison: Comparison, category_id: str) -> list[str]:
 
 def _is_idle(context: CheckContext, impact: RevisionImpact) -> bool:
     """Tell whether a revision is known to have changed nothing. Unknown figures leave that open."""
-    if any(change.moves for change in impact.changes):
+    if any(each.moves for each in impact.changes) or all(
+        each.change.effects == {} for each in impact.changes
+    ):
         return False
     if any(not step.is_known or any(map(step.moved, context.results.years)) for step in impact.steps):
         return False

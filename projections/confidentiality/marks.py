@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from asfiled.domain.cells import is_confidential
 from asfiled.domain.gases import includes
-from asfiled.domain.revisions import CategoryChange, Definition
-from asfiled.domain.seals import REPORTED
+from asfiled.domain.revisions import CategoryChange, DeclaredEffects, Definition
+from asfiled.domain.seals import REPORTED, SealContent
 from asfiled.projections.results.official import sealed_nodes
 from asfiled.projections.results.tree import build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
@@ -47,6 +47,47 @@ def with_marks(revisions: list[RevisionRecord], current: InventoryState) -> list
         )
         for revision in revisions
     ]
+
+
+def without_secret_effects(
+    revision: RevisionRecord, copy: InventoryState, index: CategoryIndex
+) -> RevisionRecord:
+    """Return a revision without its declared amounts for cells that it, or the filing before, has as `C`.
+
+    A `C` on a sum, or on a group of gases, covers the parts that have no number in that seal.
+    """
+    if not any(change.effects for change in revision.changes.values()):
+        return revision
+    sides = copy.submissions[revision.submission], copy.preceding(revision.submission, filed=True)
+    seals = [copy.seal_content(each.id) for each in sides if each and each.seal]
+
+    def public(category_id: str, gas: str, given: DeclaredEffects) -> DeclaredEffects:
+        secret = {year for each in seals for year in _secret_years(each, index, index.ids[category_id], gas)}
+        return replace(
+            given, values={year: value for year, value in given.values.items() if year not in secret}
+        )
+
+    changes = {
+        name: replace(change, effects={gas: public(name, gas, each) for gas, each in change.effects.items()})
+        if change.effects
+        else change
+        for name, change in revision.changes.items()
+    }
+    return replace(revision, changes=changes)
+
+
+def _secret_years(content: SealContent, index: CategoryIndex, category_id: str, gas: str) -> set[int]:
+    nodes, path = sealed_nodes(content, index), [category_id]
+    while (node := nodes.get(path[-1])) and node.parent:
+        path.append(node.parent)
+    secret, public = set[int](), set[int]()
+    for series in content.series:
+        if index.ids[series.code] in path and includes(series.gas, gas):
+            cells = list(zip(content.years, series.cells, strict=True))
+            secret.update(year for year, cell in cells if isinstance(cell, str) and is_confidential(cell))
+            if (index.ids[series.code], series.gas) == (category_id, gas):
+                public.update(year for year, cell in cells if isinstance(cell, float))
+    return secret - public
 
 
 def confidential_figures(current: InventoryState) -> dict[tuple[str, str], set[int]]:

@@ -17,7 +17,7 @@ from asfiled.domain.revisions import BASELINE, RevisionHeader
 from asfiled.domain.seals import METHOD
 from asfiled.language import Message
 from asfiled.projections.confidentiality.draft_inputs import revisions_in_use
-from asfiled.projections.confidentiality.marks import confidential_figures, with_marks
+from asfiled.projections.confidentiality.marks import confidential_figures, with_marks, without_secret_effects
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.kinds import KINDS
@@ -46,7 +46,7 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
         return None
     index = CategoryIndex(state)
     revisions = with_marks(_revisions(state, index, copy), current)
-    copy.revisions = {revision.id: revision for revision in revisions}
+    copy.revisions = {revision.id: without_secret_effects(revision, copy, index) for revision in revisions}
     copy.categories = _categories(state, index, copy)
     known = {None, *TOTALS, *copy.categories}
     copy.review_items = {name: item for name, item in copy.review_items.items() if item.category in known}
@@ -70,7 +70,10 @@ def _revisions(state: InventoryState, index: CategoryIndex, copy: InventoryState
     }
     revisions = []
     for revision in sorted(shown.values(), key=lambda each: each.order):
-        heading, withdrawn = replace(revision.heading, replaces=replaced(revision)), revision.withdrawn
+        heading, withdrawn = (
+            replace(revision.heading, replaces=replaced(revision), as_of=None),
+            revision.withdrawn,
+        )
         if withdrawn and (revision.id, withdrawn.at) in by_drafts:
             withdrawn = replace(withdrawn, reason=_REPLACED) if revision.id in superseded else None
         revisions.append(replace(revision, heading=heading, withdrawn=withdrawn))

@@ -19,6 +19,7 @@ def revised_methods(view: InventoryView, submission: str, item: Item, within: se
         for change in view.index.changes.get(category_id, ())
         if change.revision.submission == submission
         and not change.revision.is_baseline
+        and change.change.effects != {}
         and METHOD_KINDS.intersection(change.revision.heading.kinds)
         and _bears_on(view, change, item, within, related=category_id in related)
     }

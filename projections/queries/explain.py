@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Literal, TypedDict, cast
+from typing import Annotated, TypedDict, cast
 
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.options import ExplainOptions
 from asfiled.projections.queries.recalc import ComparisonAnswer, choose_cells, unshown
-from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause, Shares
+from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Cause, Shares, Sort
 from asfiled.projections.recalculation.cells import ComparedCell
 from asfiled.projections.reports.recalculation_table import RecalculationTable
 from asfiled.projections.rows import (
@@ -30,7 +30,7 @@ class ExplanationRow(TypedDict):
     gas: Gas
     year: Year
     cause: Annotated[str, Column("Revision ids joined by `+`, or `gwp`, or `unexplained`.")]
-    how: Literal["computed", "stated"] | None
+    how: Sort | None
     kind: Annotated[str | None, example("activity-data")]
     effect: float | None
     unit: Unit
@@ -41,7 +41,7 @@ class ExplanationRow(TypedDict):
 
 class _CauseColumns(TypedDict):
     cause: str
-    how: Literal["computed", "stated"] | None
+    how: Sort | None
     kind: str | None
     late: bool
     reason: str | None
@@ -91,10 +91,16 @@ def _effects(
 ) -> Iterator[tuple[ExplanationRow, ComparedCell, Cause]]:
     state = table.view.state
 
-    def order(cause: Cause) -> tuple[bool, bool, bool, list[int]]:
-        """Computed causes come as replayed, then stated ones, then the unexplained, and the GWPs last."""
+    def order(cause: Cause) -> tuple[bool, bool, bool, bool, list[int]]:
+        """Computed causes come first, then those with amounts, the stated, the unexplained and the GWPs."""
         places = [table.places.get(name, len(table.places)) for name in cause.cause]
-        return cause.cause == (GWP,), cause == UNEXPLAINED, cause.how == "stated", places
+        return (
+            cause.cause == (GWP,),
+            cause == UNEXPLAINED,
+            cause.how == "stated",
+            cause.how != "computed",
+            places,
+        )
 
     @cache
     def described(cause: Cause) -> _CauseColumns:
@@ -102,7 +108,7 @@ def _effects(
         kinds = dict.fromkeys(kind for revision in revisions for kind in revision.heading.kinds)
         return {
             "cause": "+".join(cause.cause),
-            "how": cast(Literal["computed", "stated"], cause.how) or None,
+            "how": cast(Sort, cause.how) or None,
             "kind": ",".join(kinds) or None,
             "late": any(map(state.is_late, revisions)),
             "reason": table.words(cause.cause),

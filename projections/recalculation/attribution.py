@@ -1,15 +1,18 @@
 """Shares each difference out among its causes. The shares always add up to it."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, cached_property
+from typing import Literal, NamedTuple, get_args
 
 from asfiled.domain.cells import amount
-from asfiled.domain.gases import GHG
+from asfiled.domain.gases import BASKETS, GHG
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.seals import SUM
 from asfiled.domain.tolerances import NOISE
+from asfiled.projections.recalculation.amounts import UNDIVIDED, Amounts, DriverShare
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.coverage import Coverage
+from asfiled.projections.recalculation.drivers import Drivers
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
 from asfiled.projections.recalculation.terms import SumTerms
 from asfiled.projections.results.sums import RECONSTRUCTED, Terms
@@ -18,33 +21,51 @@ GWP = "gwp"
 
 
 class Cause(NamedTuple):
-    """A cause, and how its effect was had: `computed`, `stated`, or neither if it is unexplained."""
+    """A cause, and how its effect was had: one of `SORTS`, or none if it is unexplained."""
 
     cause: RevisionIds
     how: str
 
 
+Sort = Literal["computed", "declared", "derived", "stated"]
+SORTS: tuple[Sort, ...] = get_args(Sort)
+
 UNEXPLAINED = Cause(("unexplained",), "")
 CHANGE_OF_GWP = Cause((GWP,), "computed")
+GWP_IN_BASKET = Cause((GWP,), "derived")
 
 Shares = dict[Cause, float]
 ByYear = dict[int, Shares]
 
 
 class Attribution:
-    """The effect of each cause on each cell, in replay order or with `shapley` as Shapley shares."""
+    """The effect of each cause on each cell, in replay order or with `shapley` as Shapley shares.
 
-    def __init__(self, comparison: Comparison, replay: StepwiseReplay, *, shapley: bool) -> None:
-        self.comparison = comparison
-        self.replay = replay
+    A step leads from one submission with figures to the next. `steps` gives the attributions of those that
+    lie within the comparison, and `drivers` the comparison's own drivers. Both are called only by need.
+    """
+
+    def __init__(
+        self,
+        comparison: Comparison,
+        replay: StepwiseReplay,
+        amounts: Amounts,
+        *,
+        steps: Callable[[], list["Attribution"]],
+        drivers: Callable[[], Drivers],
+        shapley: bool,
+    ) -> None:
+        self.comparison, self.replay, self.amounts = comparison, replay, amounts
         self.shapley = shapley
-        self.coverage = Coverage(comparison, self.replay)
+        self.coverage = Coverage(comparison, replay, amounts)
         self.sums = SumTerms(comparison)
         self.terms, self.tolerance_of = self.sums.of, self.sums.tolerance
         self.kept_plain: dict[tuple[str, str], set[int]] = {}
         """Cells that kept the plain split although Shapley shares were asked for."""
+        self._find_steps, self._drivers = steps, cache(drivers)
         self._shares: dict[tuple[str, str], ByYear] = {}
         self._arising: dict[tuple[str, str], ByYear] = {}
+        self._by_drivers: dict[tuple[str, str], ByYear] = {}
 
     def of(self, category_id: str, gas: str) -> ByYear:
         """Return the effects on a series, in the unit in which its gas is kept.
@@ -76,30 +97,142 @@ class Attribution:
         self.of(category_id, gas)
         return self._arising.get((category_id, gas), {})
 
+    def driver_shares(self, category_id: str, gas: str, year: int) -> list[DriverShare]:
+        """Return the drivers of what arises in a cell, beyond its declared amounts, if it can be divided."""
+        arising = self.arising(category_id, gas).get(year)
+        if not arising or not self._is_step or not self._is_divisible(category_id, gas, year):
+            return []
+        noise = self._noise(category_id, gas, year, arising.values())
+        shares = self._divide(category_id, gas, year, sum(arising.values()))
+        return [share for share in shares if abs(share.amount) > noise]
+
+    def unexplained_drivers(self, category_id: str, gas: str) -> dict[int, dict[tuple[str, str], float]]:
+        """Return what arises unexplained in a series, by year, and by line and driver."""
+        found: dict[int, dict[tuple[str, str], float]] = {}
+        for year, arising in self.arising(category_id, gas).items():
+            if UNEXPLAINED in arising:
+                cell: dict[tuple[str, str], float] = {}
+                for line, driver, effect, revisions in self.driver_shares(category_id, gas, year):
+                    if not revisions and driver != GWP:
+                        cell[line, driver] = cell.get((line, driver), 0.0) + effect
+                found[year] = cell or {("", UNDIVIDED): arising[UNEXPLAINED]}
+        return found
+
     def _share_out(self, category_id: str, gas: str) -> ByYear:
         pair = self.comparison.pair(category_id, gas)
         own = _gathered(self._computed(category_id, gas))
         inherited = _gathered(self._of_parts(category_id, gas, own))
+        for year, cause, effect in self._with_amounts(category_id, gas):
+            _add(own.setdefault(year, {}), cause, effect)
         if not own and not inherited and not pair.differences:
             return {}
-        tolerance, terms = self.tolerance_of(category_id, gas), self.terms(category_id, gas)
-        settled: ByYear = {}
-        arising = self._arising.setdefault((category_id, gas), {})
+        tolerance, terms = self._tolerance(category_id, gas), self.terms(category_id, gas)
+        divides = self._may_divide(category_id, gas) and self._is_step
+        settled, arising, by_drivers = ByYear(), ByYear(), ByYear()
         for year in sorted({*own, *inherited, *pair.differences} - self.replay.skipped_years):
             here, cell = own.get(year, {}), inherited.get(year, {})
             effects = (*here.values(), *cell.values())
-            sizes = (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *effects)
-            noise = NOISE * max(map(abs, sizes))
-            rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
+            noise = self._noise(category_id, gas, year, effects)
             least = noise + (tolerance.get(year, 0) if effects else 0)
-            if abs(rest) > least and abs(rest - self._ignored_in_parts(terms, gas, year)) > least:
-                _add(here, self._answers_for(category_id, gas, year), rest)
+            rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
+            ignored = self._ignored_in_parts(terms, gas, year) if abs(rest) > least else 0.0
+            is_left = min(abs(rest), abs(rest - ignored)) > least
+            if divides and (is_left or here):
+                by_drivers[year] = self._of_drivers(category_id, gas, year, rest)
+                for cause, effect in by_drivers[year].items():
+                    _add(here, cause, effect)
+                    rest -= effect
+                is_left = min(abs(rest), abs(rest - ignored)) > least
+            if is_left:
+                _add(here, self._answers_for(category_id, gas, year, GWP_IN_BASKET in here), rest)
             for cause, effect in here.items():
                 _add(cell, cause, effect)
             for found, shares in ((settled, cell), (arising, here)):
                 if kept := {cause: effect for cause, effect in shares.items() if abs(effect) > noise}:
                     found[year] = kept
+        self._arising[category_id, gas], self._by_drivers[category_id, gas] = arising, by_drivers
         return settled
+
+    def _noise(self, category_id: str, gas: str, year: int, effects: Iterable[float]) -> float:
+        previous, latest, _ = self.comparison.pair(category_id, gas)
+        return NOISE * max(map(abs, (amount(previous.get(year)), amount(latest.get(year)), *effects)))
+
+    def _tolerance(self, category_id: str, gas: str) -> dict[int, float]:
+        """Return the rounding of the two sides' files, and of those between them that amounts come from."""
+        tolerance = self.tolerance_of(category_id, gas)
+        if self.amounts.has_drivers and not self._is_step:
+            for step in self._steps.values():
+                further = step.tolerance_of(category_id, gas)
+                tolerance = tolerance | {
+                    year: tolerance.get(year, 0) + size for year, size in further.items()
+                }
+        return tolerance
+
+    @cached_property
+    def _steps(self) -> dict[str, "Attribution"]:
+        """The steps within the comparison, by the submission that each leads to."""
+        return {step.comparison.latest.record.id: step for step in self._find_steps()}
+
+    @cached_property
+    def _is_step(self) -> bool:
+        ends = self.replay.start, self.replay.end
+        return any((step.replay.start, step.replay.end) == ends for step in self._steps.values())
+
+    def _has_restated_basket(self, gas: str) -> bool:
+        return gas in BASKETS and self.comparison.gwp_changed
+
+    def _may_divide(self, category_id: str, gas: str) -> bool:
+        return bool(self.amounts.naming_drivers(category_id, gas)) or self._has_restated_basket(gas)
+
+    def _is_divisible(self, category_id: str, gas: str, year: int) -> bool:
+        """Tell whether a cell's drivers can be had, and would count nothing that another effect has."""
+        return self._has_drivers(category_id, gas, year) and not self.amounts.has_undivided_effects(
+            category_id, gas, year
+        )
+
+    def _has_drivers(self, category_id: str, gas: str, year: int) -> bool:
+        return (
+            self.comparison.pair(category_id, gas).is_known(year)
+            and not any(self.replay.of(category_id, gas).computed.get(year, {}).values())
+            and not self._drivers().is_concealed(category_id, gas, year)
+        )
+
+    def _divide(self, category_id: str, gas: str, year: int, change: float) -> list[DriverShare]:
+        return self.amounts.divide(
+            category_id, gas, year, change, self._drivers().own(category_id, gas, year)
+        )
+
+    def _with_amounts(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
+        """Yield the declared effects and, over several steps, what each step's drivers gave."""
+        for year, declared in self.amounts.declared(category_id, gas).items():
+            yield from (
+                (year, Cause((each.change.revision.id,), "declared"), each.amount) for each in declared
+            )
+        if (self.amounts.has_drivers or self._has_restated_basket(gas)) and not self._is_step:
+            for step in self._steps.values():
+                if step._may_divide(category_id, gas):
+                    step.of(category_id, gas)
+                    found = step._by_drivers.get((category_id, gas), {})
+                    for year in self.replay.years:
+                        yield from ((year, *share) for share in found.get(year, {}).items())
+
+    def _of_drivers(self, category_id: str, gas: str, year: int, rest: float) -> Shares:
+        """Return what reasons and new GWPs take of a cell's drivers. `rest` is without declared amounts."""
+        taken: Shares = {}
+        if not self._has_drivers(category_id, gas, year):
+            return taken
+        declared = sum(each.amount for each in self.amounts.declared(category_id, gas).get(year, ()))
+        shares = self._divide(category_id, gas, year, rest + declared)
+        is_restated = any(share.driver == GWP for share in shares)
+        for _, driver, effect, revisions in shares:
+            if driver == GWP:
+                _add(taken, GWP_IN_BASKET, effect)
+            elif revisions and self._is_divisible(category_id, gas, year):
+                if driver == UNDIVIDED:
+                    _add(taken, self._answers_for(category_id, gas, year, is_restated, revisions), effect)
+                else:
+                    _add(taken, Cause(revisions, "derived"), effect)
+        return taken
 
     def _ignored_in_parts(self, terms: Terms, gas: str, year: int) -> float:
         """Return how much of the parts' changes was too small to count there. It is none in their sum."""
@@ -112,16 +245,25 @@ class Attribution:
                 ignored += factor * (change - sum(self.of(part, part_gas).get(year, {}).values()))
         return ignored
 
-    def _answers_for(self, category_id: str, gas: str, year: int) -> Cause:
+    def _answers_for(
+        self, category_id: str, gas: str, year: int, is_restated: bool, also: RevisionIds = ()
+    ) -> Cause:
         """Return the cause of a cell's remainder. `gwp` joins a basket's reasons, but is none by itself."""
-        if not (cause := self.coverage.unvalued(category_id, gas, year)):
+        cause = self.coverage.unvalued(category_id, gas, year)
+        if stated := [*also, *self._without_evidence(category_id, gas, year)]:
+            cause = self.replay.in_order([*cause, *stated])
+        if not cause:
             return UNEXPLAINED
-        comparison = self.comparison
-        if not comparison.is_restatable(category_id, gas) and comparison.pair(category_id, gas).has_both(
-            year
-        ):
-            cause = (*cause, GWP)
-        return Cause(cause, "stated")
+        keeps_gwps = not is_restated and not self.comparison.is_restatable(category_id, gas)
+        joins = keeps_gwps and self.comparison.pair(category_id, gas).has_both(year)
+        return Cause((*cause, GWP) if joins else cause, "stated")
+
+    def _without_evidence(self, category_id: str, gas: str, year: int) -> Iterator[str]:
+        """Yield the reasons that name a cell's drivers in a step in which those cannot be used."""
+        for each in self.amounts.covering(category_id, gas, year):
+            step = self._steps.get(each.revision.submission)
+            if not step or not step._is_divisible(category_id, gas, year):
+                yield each.revision.id
 
     def _computed(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
         computed = self.replay.of(category_id, gas).computed

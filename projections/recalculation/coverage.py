@@ -5,6 +5,7 @@ from functools import cached_property
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
+from asfiled.projections.recalculation.amounts import Amounts
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
 
@@ -12,7 +13,8 @@ from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseRepl
 class Coverage:
     """Finds the revisions that cover a cell: on its category, above it or beneath it."""
 
-    def __init__(self, comparison: Comparison, replay: StepwiseReplay) -> None:
+    def __init__(self, comparison: Comparison, replay: StepwiseReplay, amounts: Amounts) -> None:
+        self.amounts = amounts
         self.comparison = comparison
         self.replay = replay
         self.tree = comparison.tree
@@ -34,9 +36,13 @@ class Coverage:
         """Return the revisions to name for a cell that has no difference to share out."""
         if category_id not in self._reached:
             return ()
-        return self.replay.in_order(
-            [*self._own(category_id, gas, year, every=True), *self._from_above(category_id, gas, year)]
-        )
+        named = [*self._own(category_id, gas, year, every=True), *self._from_above(category_id, gas, year)]
+        if not self.comparison.pair(category_id, gas).is_known(year):
+            declared = (each.change for each in self.amounts.declared(category_id, gas).get(year, ()))
+            named += (
+                each.revision.id for each in (*declared, *self.amounts.covering(category_id, gas, year))
+            )
+        return self.replay.in_order(named)
 
     def _own(self, category_id: str, gas: str, year: int, *, every: bool = False) -> Iterator[str]:
         """Yield those on the category or on what it reads; with `every`, valued ones that moved it too."""

@@ -50,6 +50,15 @@ class LateEffects:
             elif has_numbers and not revision.withdrawn and revision.recorded.position > since:
                 self._changes.append(LateChange(revision, revision.recorded))
         self._changes = [each for each in self._changes if view.state.is_after_seal(*each)]
+        self._late_lines = {
+            year: each.recorded.at
+            for record in view.state.in_order()
+            if since is not None and start <= end_of(record.id) <= end
+            for each in record.live_lines
+            if record.seal and each.recorded.position > max(since, record.seal.position)
+            for year in each.years
+        }
+        """When each year got lines after the seals, from which effects are derived."""
         self._is_on_time = cache(self._check_on_time)
         self._reaching = cache(self._find_reaching)
         self._undone = cache(self._undo)
@@ -61,14 +70,16 @@ class LateEffects:
         A late reason is meant to shrink what is unexplained, so only a withdrawal makes that late.
         """
         changed: dict[Cause, str] = {}
-        if not self._changes:
+        if not self._changes and not self._late_lines:
             return changed
         for cause in filter(self._is_on_time, causes):
+            if cause.how == "derived" and year in self._late_lines:
+                changed[cause] = self._late_lines[year]
             if changes := self._reaching(category_id, cause == UNEXPLAINED):
                 now = self._attribution.of(category_id, gas).get(year, {}).get(cause, 0.0)
                 before = self._effects(category_id, gas, cause == UNEXPLAINED).get(year, {}).get(cause, 0.0)
                 if not isclose(now, before, rel_tol=NOISE):
-                    changed[cause] = max(each.act.at for each in changes)
+                    changed[cause] = max(changed.get(cause, ""), *(each.act.at for each in changes))
         return changed
 
     def notes(self, category_ids: Iterable[str], cells: Iterable[ComparedCell]) -> list[Text]:

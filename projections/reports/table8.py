@@ -27,6 +27,8 @@ class Table8Year(NamedTuple):
     """By the category's code, and gas."""
     reasons: dict[str, dict[str, list[str]]]
     """By the category's id: each reason or `unexplained`, with its gases, unless a row beneath has it too."""
+    sorts: dict[tuple[str, str], set[str]]
+    """By the category's code and a reason: how its effects were had."""
 
 
 @dataclass
@@ -71,7 +73,7 @@ class Table8:
                 cells[cell.row["year"]].append(cell)
             for year, own in cells.items():
                 rows = {(cell.row["category"], cell.row["gas"]): cell.row for cell in own}
-                yield Table8Year(year, rows, self._reasons(own))
+                yield Table8Year(year, rows, self._reasons(own), _sorts(own))
 
     def _reasons(self, cells: list[ComparedCell]) -> dict[str, dict[str, list[str]]]:
         found = [
@@ -104,6 +106,15 @@ class Table8:
             return {*product([category_id, *above], (gas, GHG))} - {(category_id, gas)}
 
         return sums
+
+
+def _sorts(cells: list[ComparedCell]) -> dict[tuple[str, str], set[str]]:
+    sorts: dict[tuple[str, str], set[str]] = {}
+    for cell in cells:
+        for names, how in cell.effects:
+            for name in names:
+                sorts.setdefault((cell.row["category"], name), set()).add(how)
+    return sorts
 
 
 def _usual_categories(attribution: Attribution) -> list[str]:

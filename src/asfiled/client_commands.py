@@ -100,8 +100,16 @@ class LedgerCommands:
         dry_run: bool = False,
         inventory: str | None = None,
         encoding: str | None = None,
+        driver: str | Sequence[str] = (),
+        line: str | Sequence[str] = (),
+        effect: Values = (),
+        beneath: bool = True,
     ) -> Outcome:
-        """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim."""
+        """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim.
+
+        A reason with no `set` may name the `driver` that it explains, or give its `effect`, as
+        `{"CH4[2006]": 4.1}` or `"none"`.
+        """
         from asfiled.formats.files import Source
         from asfiled.formats.revisions.single_revision import read_revision
 
@@ -114,6 +122,10 @@ class LedgerCommands:
             sets=_texts(set),
             files=files,
             units=_texts(unit),
+            drivers=_texts(driver),
+            lines=_texts(line),
+            effects=_texts(effect),
+            beneath=beneath,
             gases=gas and _texts(gas),
             years=year and _texts(year),
             reference=reference,

@@ -1,17 +1,21 @@
-"""The three ways in which an amount is accounted for."""
+"""The ways in which an amount is accounted for."""
 
 from collections.abc import Collection, Iterator, Mapping
 
 from asfiled.formats.document import Style
 from asfiled.language import Message
-from asfiled.projections.recalculation.attribution import Cause
+from asfiled.projections.recalculation.attribution import SORTS, Cause
 from asfiled.projections.recalculation.cells import ComparedCell, effects_by_cause
 
-HOW: dict[str, Style] = {"computed": "computed", "stated": "stated", "": "unexplained"}
+HOW: dict[str, Style] = {**{sort: sort for sort in SORTS}, "": "unexplained"}
 """The style of a cause's line, by its `how`, in the order of the lines."""
 
 _MEANINGS = {
     "computed": Message("Computed: the effect was worked out by replaying the revision."),
+    "declared": Message("Declared: the amount is the expert's own, given with the reason."),
+    "derived": Message(
+        "Derived: the amount is that of the drivers which the reason names, from the filed lines."
+    ),
     "stated": Message(
         "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out."
     ),
