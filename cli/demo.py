@@ -6,7 +6,7 @@ from asfiled.cli import options as o
 from asfiled.cli.commands import ledger
 from asfiled.cli.output import say, show, tell
 from asfiled.cli.query_command import Scope
-from asfiled.projections.queries.options import RecalcOptions
+from asfiled.projections.queries.options import DiagnoseOptions, RecalcOptions
 
 app = Typer()
 
@@ -14,6 +14,7 @@ _NEXT = (
     ("results --submission 2019 --inventory JPN --category 4.B.1", "the figures as submitted in 2019"),
     ("explain 2024 2025 --inventory JPN --category 4.B", "Japan's climate-data fix, stated"),
     ("series 4.B.1 --inventory JPN --year 1990", "one figure through all submissions"),
+    ("recalc 2026 2027 --inventory SHEETS", "what moved in two filings, before anyone has given a reason"),
     ("recalc 2023 2025 --inventory EXAMPLE", "a whole country, effects computed"),
     ("report 2023 2025 --inventory EXAMPLE -o chapter.docx", "the recalculation chapter, for Word"),
     ("serve", "all of it in a browser"),
@@ -27,11 +28,15 @@ def demo(
     output: o.Output = None,
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
-    """Load the bundled inventories, and show a recalculation."""
+    """Load the bundled inventories, and show a recalculation and a diagnosis."""
     tell(ledger(db, None).demo())
     say("")
     compost = RecalcOptions.of(previous="2020", latest="2021", category="4.B.1", year=(1990, 2005, 2018))
     show(Scope(db, "JPN", lang=lang).run(compost), format, output)
+    if not format and not output:
+        say("")
+        soils = DiagnoseOptions.of(previous="2026", latest="2027", category="4.B.1", year=(1990, 2005, 2024))
+        show(Scope(db, "SHEETS", lang=lang).run(soils), None, None)
     say("\nTry next" + (":" if db == o.DEFAULT_DB else ", with the same --db:"))
     for command, gives in _NEXT:
         say(f"  asfiled {command}\n      {gives}")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fastapi import APIRouter, Response
 
 from asfiled.api.pages.change_parts import ShownCause, reason_form, shown_causes
+from asfiled.api.pages.drivers import ShownEvidence, shown_evidence
 from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import (
     CategoryLink,
@@ -26,6 +27,7 @@ from asfiled.formats.writers.plots import Curve, time_series
 from asfiled.language import join_list, tr, with_remark
 from asfiled.projections.queries.options import HistoryOptions, ResultsOptions, SeriesOptions
 from asfiled.projections.queries.series import SeriesAnswer, SeriesFigure, SeriesRow
+from asfiled.projections.reports.recalculation_table import RecalculationTable
 from asfiled.projections.rows import Row
 from asfiled.projections.selection import Selection
 from asfiled.projections.state.records import RevisionRecord
@@ -43,6 +45,7 @@ class Step(NamedTuple):
     compared_with: str | None
     skips_submissions: bool
     causes: list[ShownCause]
+    evidence: ShownEvidence | None
 
 
 @router.get("/categories/{code}")
@@ -117,7 +120,12 @@ def _step(page: Page, category_id: str, found: SeriesFigure, decimals: int) -> S
     form = reason_form(page, submission, row, [row["year"]])
     causes = shown_causes(page, page.labels, step, decimals, form) if step else []
     figure = result_figure(page, {**row, "missing": found.missing}, decimals)
-    return Step(row, view.state.submissions[submission].state, figure, difference, since, skips, causes)
+    evidence = None
+    if since and step:
+        table = RecalculationTable(view, since, submission, as_filed=True, mass=not page.asked("co2e"))
+        evidence = shown_evidence(page, table, category_id, step, decimals)
+    state = view.state.submissions[submission].state
+    return Step(row, state, figure, difference, since, skips, causes, evidence)
 
 
 def _revisions(page: Page, code: str, above: list[str]) -> list[RevisionRecord]:

@@ -6,6 +6,7 @@ Figures and reasons are `linked` to their pages, except in a preview, where they
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from asfiled.api.pages.drivers import ShownEvidence, shown_evidence
 from asfiled.api.pages.listed_changes import ListedChange, effects_by_size
 from asfiled.api.pages.page import Page
 from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_link, signed, traced_figure
@@ -56,6 +57,7 @@ class ChangeRow(NamedTuple):
     unexplained_elsewhere: str
     """The other years with something unexplained, if this year has nothing."""
     form: str
+    evidence: ShownEvidence | None
 
 
 class ChangeTable(NamedTuple):
@@ -176,4 +178,5 @@ def _change_row(page: Page, answer: ComparisonAnswer, listed: ListedChange, link
         shown_causes(page, labels, cell, decimals, form, linked=linked),
         span(elsewhere) if elsewhere else "",
         form,
+        shown_evidence(page, answer.table, category_id, cell, decimals) if linked else None,
     )

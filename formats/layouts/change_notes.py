@@ -17,6 +17,7 @@ from asfiled.projections.recalculation.cells import (
     SIGNIFICANT_PERCENT,
 )
 from asfiled.projections.recalculation.origins import ChangedSeries
+from asfiled.projections.reports.diagnosis import late_lines
 
 _REVISIONS_ON_SCREEN = 8
 
@@ -45,6 +46,12 @@ def legend(tables: ChangeTables) -> Iterator[str]:
     yield from meanings(tables.styles)
     if tables.styles:
         yield tr("Each figure is rounded by itself, so lines may seem not to add up in the last digit.")
+    if tables.has_drivers:
+        yield tr(
+            "Activity, factor and the other drivers split the same difference by what moved in the background "
+            "tables. They are evidence, not reasons: diagnose gives them line by line."
+        )
+        yield from map(str, late_lines(tables.table, tables.diagnoses))
     if tables.sign_turns:
         yield tr("Per cent is of the previous figure, so its sign turns where that is a net removal.")
     yield from tables.marks.legend()

@@ -2,27 +2,30 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from typing import Literal
+from typing import Literal, get_args
 
 from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import TOTALS
 from asfiled.formats.document import DocumentTable, Entry, PageSize, Style, TableRow
 from asfiled.formats.layouts.common.causes import HOW, by_cause
+from asfiled.formats.layouts.common.evidence import driver_name, evidence_in_year, hint_sentences
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo, measure
 from asfiled.formats.layouts.common.numbers import decimals_for, decimals_to_compare, figure, percent
 from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
 from asfiled.formats.layouts.common.years import in_year, span
-from asfiled.language import join_list, pgettext, tr, with_remark
+from asfiled.language import join_list, join_sentences, pgettext, tr, with_remark
 from asfiled.projections.queries.recalc import ComparisonAnswer
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.recalculation.cells import (
     SIDES,
     ComparedCell,
 )
+from asfiled.projections.recalculation.line_changes import Driver
 from asfiled.projections.recalculation.origins import ChangedSeries
+from asfiled.projections.reports.diagnosis import Diagnosis, diagnosis_where_needed
 
 Place = tuple[str, str]
 """A category's id and a gas."""
@@ -30,6 +33,7 @@ Place = tuple[str, str]
 Column = Literal["difference", "unexplained", "percent", "impact_with_lulucf", "impact_without_lulucf"]
 
 _CAUSES_ON_SCREEN = 12
+_LINES_TOLD = 2
 _LONGEST_LABEL = 30
 
 
@@ -44,7 +48,9 @@ class ChangeTables:
         self.marks, self.reasons = Marks(), Reasons(self.labels)
         self.years: list[int] = []
         self.styles: set[Style] = set()
-        self.sign_turns = False
+        self.sign_turns = self.has_drivers = False
+        self.diagnoses: list[Diagnosis] = []
+        """Those of the series shown so far."""
         self.cells = cache(partial(self.table.series, years=self.selection.years))
 
     def peak(self, place: Place) -> int | None:
@@ -67,6 +73,8 @@ class ChangeTables:
         for place, peak in zip(places, peaks, strict=True):
             years = [*self.years, *([peak] if beyond else [])]
             lines += self._series(place, years, name_causes=not sums or self.answer.query == "explain")
+            if not sums and self.answer.query == "recalc" and not self.answer.dry_run:
+                lines += self._drivers(place, years)
         if parts:
             title, unit = tr("Difference by sector"), unit_of(parts[0][1])
             lines.append(self._group(with_remark(title, unit if self.options.mass else ""), years))
@@ -97,10 +105,7 @@ class ChangeTables:
         every = self.cells(*place)
         cells = [every.get(year) if year else None for year in years]
         shown = [cell for cell in cells if cell]
-        decimals = decimals_to_compare(
-            (cell.row[side] for cell in shown for side in SIDES),
-            (each for cell in shown for each in (cell.row["difference"], *cell.effects.values())),
-        )
+        decimals = self._decimals(place, years)
 
         def line(label: str, record: Callable[[ComparedCell], Entry], style: Style = "plain") -> TableRow:
             return TableRow([label, *(record(cell) if cell else None for cell in cells)], style, indent=1)
@@ -118,6 +123,13 @@ class ChangeTables:
                     c.row[column] and amount(c.row["previous"]) < 0 for c in shown
                 )
         yield from self._causes(place, years, decimals, name_causes=name_causes)
+
+    def _decimals(self, place: Place, years: Sequence[int | None]) -> int:
+        shown = [cell for year, cell in self.cells(*place).items() if year in years]
+        return decimals_to_compare(
+            (cell.row[side] for cell in shown for side in SIDES),
+            (each for cell in shown for each in (cell.row["difference"], *cell.effects.values())),
+        )
 
     def _side(self, place: Place, side: int, decimals: int) -> Callable[[ComparedCell], Entry]:
         name = SIDES[side]
@@ -179,6 +191,30 @@ class ChangeTables:
                 for year in years
             )
             yield TableRow([label, *entries], style, indent=1)
+
+    def _drivers(self, place: Place, years: Sequence[int | None]) -> Iterator[TableRow]:
+        """Yield what the lines and the hints say of a change that is unexplained, or only stated."""
+        cells = self.cells(*place).values()
+        if not (whole := diagnosis_where_needed(self.table, place[0], cells, whole=True)):
+            return
+        shown = [year for year in years if year and year in whole.years]
+        if whole.adds_up and any(map(whole.is_divided, shown)):
+            sums = {year: whole.by_driver(year) for year in shown}
+            decimals = self._decimals(place, years)
+            for driver in (
+                each for each in get_args(Driver) if any(each in found for found in sums.values())
+            ):
+                amounts = (sums.get(year or 0, {}).get(driver) for year in years)
+                entries = (figure(each, decimals, signed=True) if each else None for each in amounts)
+                yield TableRow([driver_name(driver), *entries], "faint", indent=2)
+            self.has_drivers = True
+        is_named = self.tree.nodes[place[0]].code in self.selection.categories
+        told = (
+            whole if is_named else diagnosis_where_needed(self.table, place[0], cells, whole=False) or whole
+        )
+        self.diagnoses.append(told)
+        if words := join_sentences(evidence_in_year(told, most=_LINES_TOLD), *hint_sentences(told)):
+            yield TableRow([words], "faint", indent=2)
 
     def _effect(self, cell: ComparedCell, effect: float | None, decimals: int) -> Entry:
         if effect is None:

@@ -14,7 +14,9 @@ from asfiled.formats.document import (
     TableRow,
 )
 from asfiled.formats.layouts.common.evidence import (
+    MOST_PLOTS,
     driver_name,
+    drivers_plot,
     evidence_in_year,
     hint_sentences,
     line_name,
@@ -55,12 +57,15 @@ def lay_out(answer: DiagnoseAnswer, size: PageSize) -> Document:
         shown = [each for each in series if each in shown]
     blocks = [*_overview(answer)] if len(series) > 1 and not any(each.whole for each in series) else []
     every, tabled = set[int](), set[int]()
+    plotted = ranked[:MOST_PLOTS] if size.pictures else []
     for each in shown:
         fit = None if answer.options.year else years_that_fit(size, _BESIDE_THE_YEARS)
         years = choose_years(each.years, fit)
         if each.peak not in years:
             years = sorted({*choose_years(each.years, len(years) - 1), each.peak})
         blocks += _series(answer, each, years, size)
+        if each in plotted and (plot := drivers_plot(each)):
+            blocks.append(plot)
         if len(years) < len(each.years):
             every, tabled = every | {*each.years}, set(years)
     left_out = [_smaller(ranked[most:]), other_years(every, tabled)]

@@ -8,6 +8,7 @@ from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.formats.document import Block, Document, PageSize, Paragraph
 from asfiled.formats.layouts import change_notes as told
 from asfiled.formats.layouts.change_tables import ChangeTables, Place
+from asfiled.formats.layouts.common.evidence import MOST_PLOTS, drivers_plot
 from asfiled.formats.layouts.common.names import is_memo
 from asfiled.formats.layouts.common.parts import document, items, notes, section
 from asfiled.formats.layouts.common.terms import submission_label
@@ -152,6 +153,9 @@ class _Plan:
             (tr("Memo items, which count in no total"), self.memo),
         ):
             blocks += section(heading, [tables.series(_places(changes))] if changes else [])
+        if tables.size.pictures:
+            largest = sorted(tables.diagnoses, key=lambda each: -each.size)
+            blocks += filter(None, map(drivers_plot, [e for e in largest if e.main_effect][:MOST_PLOTS]))
         if self.without_amounts:
             heading = tr("Changes with no amount")
             blocks += section(heading, [tables.without_amounts(self.without_amounts)])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from asfiled.domain.cells import Cell, amount
 from asfiled.domain.gases import GASES, GHG, unit_of
 from asfiled.domain.identifiers import TOTALS, WITHOUT_LULUCF
+from asfiled.domain.lines import Line
 from asfiled.language import Message
 from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent
 from asfiled.projections.results.methods import dependencies
@@ -36,6 +37,14 @@ _INPUT_BREAK = Wording(
     Message(
         "Input {name} jumps from {before} in {last_year} to {after}{unit}{percent}; its usual step is "
         "up to {usual}."
+    ),
+    _CHECK_BOTH_YEARS,
+)
+_FACTOR_BREAK = Wording(
+    "series-break",
+    Message(
+        "The factor of {name} jumps from {before} in {last_year} to {after}{unit}{percent}; its usual step "
+        "is up to {usual}."
     ),
     _CHECK_BOTH_YEARS,
 )
@@ -112,11 +121,36 @@ def series_breaks(context: CheckContext) -> Iterator[Finding]:
             and abs(jump.step) * weight >= OF_TOTAL * abs(amount(totals.get(jump.year)))
             and (context.has_method(category_id, gas) or not _from_parts(context, category_id, gas, jump))
         ]
-        if own:
-            jump = max(own, key=lambda jump: abs(jump.step))
+        if jump := max(own, key=lambda jump: abs(jump.step), default=None):
             yield Finding(
                 _BREAK, category_id, gas, jump.year, abs(jump.step) * weight, jump.values(unit_of(gas))
             )
+        yield from _in_factors(context, category_id, gas, jump.year if jump else None)
+
+
+def _in_factors(context: CheckContext, category_id: str, gas: str, told: int | None) -> Iterator[Finding]:
+    """Yield the break in a line's factor that moves a series most, unless its year is already `told`."""
+    lines, totals = context.view.lines(context.record.id), context.results.series(WITHOUT_LULUCF, GHG).cells
+    if len(lines.years) <= FEWEST_STEPS:
+        return
+    by_line: dict[object, dict[int, Line]] = {}
+    for year in lines.years:
+        for line in lines.of(category_id, gas, year):
+            if line.factor is not None and not line.row.lagged:
+                by_line.setdefault((line.match_key, line.factor_unit[0]), {})[year] = line
+    breaks = []
+    for by_year in by_line.values():
+        for jump in jumps({y: amount(line.factor) * line.factor_unit[1] for y, line in by_year.items()}):
+            line = by_year[jump.year]
+            size = abs(jump.step / line.factor_unit[1] * amount(line.activity)) * context.weight(gas)
+            is_large = size >= OF_TOTAL * abs(amount(totals.get(jump.year)))
+            if is_large and jump.year in context.years and jump.year != told:
+                breaks.append((size, jump, line))
+    if breaks:
+        size, jump, line = max(breaks, key=lambda each: each[0])
+        name = line.name or context.tree.nodes[category_id].code
+        values = jump.values(line.factor_unit[0]) | {"name": name}
+        yield Finding(_FACTOR_BREAK, category_id, gas, jump.year, size, values)
 
 
 def _from_parts(context: CheckContext, category_id: str, gas: str, jump: Jump) -> bool:

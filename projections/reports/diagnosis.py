@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from asfiled.domain.gases import unit_of
 from asfiled.domain.text import Text
 from asfiled.language import Message, join_list
+from asfiled.projections.recalculation.cells import ComparedCell
 from asfiled.projections.recalculation.hints import Hint
 from asfiled.projections.recalculation.line_changes import Driver, DriverEffect, activity_and_factor
 from asfiled.projections.reports.recalculation_table import RecalculationTable
@@ -43,6 +44,11 @@ class Diagnosis:
     ) -> None:
         self.category_id, self.gas, self.whole = category_id, gas, whole
         self.sides, self.tree = table.sides, table.comparison.tree
+        self.adds_up = (
+            (table.mass and gas != GHG) or not (table.comparison.as_filed and table.comparison.gwp_changed)
+        )
+        """False if the table is in each side's own GWPs, since drivers are in the latest."""
+        self.compared_years = table.comparison.compared_years
         self._hints = table.view.hints(*table.sides)
         self._drivers = drivers = self._hints.drivers
         potential = table.comparison.factors(gas)[1]
@@ -52,7 +58,7 @@ class Diagnosis:
         self._weight = 1.0 if table.mass or potential is None else potential
         self.to_co2e = (potential or 0.0) / self._weight
         """What turns its amounts into kt CO2e."""
-        pair = table.comparison.pair(category_id, gas)
+        pair = drivers.comparison.pair(category_id, gas)
         self._changes = pair.differences if whole else drivers.changes_in_category(category_id, gas)
         self.years = [
             year
@@ -95,6 +101,20 @@ class Diagnosis:
             sums[effect.driver] = sums.get(effect.driver, 0.0) + effect.amount
         return sums
 
+    def is_divided(self, year: int) -> bool:
+        """Tell whether anything in a year has a driver other than `undivided`."""
+        return any(effect.driver != "undivided" for effect in self.effects(year))
+
+    def late_at(self, year: int) -> str:
+        """Return when lines of a year were last added to a sealed side, or an empty text."""
+        times = (
+            lines.late_at(each)
+            for lines in self._drivers.lines
+            for each in lines.records
+            if year in each.years
+        )
+        return max(filter(None, times), default="")
+
     def hints_on(self, effect: DriverEffect) -> list[Hint]:
         """Return the hints on an effect where it arises, and any offset of the sum that holds it here."""
         hints = self._hints.of_effect(effect)
@@ -109,12 +129,16 @@ class Diagnosis:
         """Return the code of the category in which an effect arises, or nothing if it is this one."""
         return "" if effect.category_id == self.category_id else self.tree.nodes[effect.category_id].code
 
-    def main_line(self) -> LineHistory | None:
-        """Return the line whose activity or factor moved the figure most in the `peak` year, if any did."""
+    @cached_property
+    def main_effect(self) -> DriverEffect | None:
+        """The largest effect of an activity or a factor in the `peak` year, if there is any."""
         divided = [each for each in self.effects(self.peak) if each.driver in ("activity", "factor")]
-        if not divided:
+        return max(divided, key=lambda each: abs(each.amount), default=None)
+
+    def main_line(self) -> LineHistory | None:
+        """Return the line of the `main_effect` through all years, for which all lines are loaded."""
+        if not (effect := self.main_effect):
             return None
-        effect = max(divided, key=lambda each: abs(each.amount))
         drivers = self._drivers
         lines = [
             {
@@ -131,16 +155,31 @@ class Diagnosis:
         return LineHistory(effect, *activity_and_factor(lines[0], lines[1], effect.year))
 
 
+def diagnosis_where_needed(
+    table: RecalculationTable, category_id: str, cells: Iterable[ComparedCell], *, whole: bool
+) -> Diagnosis | None:
+    """Return the diagnosis of those of a series' cells that have an unexplained or a stated effect."""
+    rows = [cell.row for cell in cells if any(cause.how in ("", "stated") for cause in cell.effects)]
+    if not rows:
+        return None
+    diagnosis = Diagnosis(table, category_id, rows[0]["gas"], {row["year"] for row in rows}, whole=whole)
+    return diagnosis if diagnosis.years and diagnosis.has_amounts else None
+
+
+def late_lines(table: RecalculationTable, series: Iterable[Diagnosis]) -> list[Text]:
+    """Return a note for each day on which lines of these series' years were added after a seal."""
+    years = {year for each in series for year in each.years}
+    return [note for side in table.sides for note in table.view.lines(side).late_notes(years)]
+
+
 def diagnosis_notes(table: RecalculationTable, series: Iterable[Diagnosis]) -> list[Text]:
     """Return what a reader of these series' drivers must know of the lines and the GWPs."""
     series = [*series]
     years = {year for each in series for year in each.years}
     previous, latest = table.comparison.previous.record, table.comparison.latest.record
-    notes: list[Text] = []
+    notes = late_lines(table, series)
     for side in table.sides:
-        lines = table.view.lines(side)
-        notes += lines.late_notes(years)
-        if years and years.isdisjoint(lines.years):
+        if years and years.isdisjoint(table.view.lines(side).years):
             notes.append(
                 Message(
                     "Submission {submission} has no lines for these years, so their changes stay undivided. "

@@ -12,6 +12,7 @@ from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage.store import Store
 
 FOLDER = Path(fixtures.__file__).parent
+_INVENTORIES = ("JPN", "JPN-KP", "EXAMPLE", "SHEETS")
 
 
 def load_demo(store: Store) -> Outcome:
@@ -29,17 +30,29 @@ def load_demo(store: Store) -> Outcome:
     for path in filed:
         outcomes += [example.apply(read_batch(path)), example.seal(path.stem)]
     outcomes.append(example.apply(read_batch(draft)))
+    outcomes += _load_spreadsheet_country(replace(commands, inventory="SHEETS"))
     stored = any(outcome.stored for outcome in outcomes)
     return Outcome(
         messages=[
-            f"{'Loaded three inventories into' if stored else 'The demo is already in'} {store.database.name}:",
+            f"{'Loaded four inventories into' if stored else 'The demo is already in'} {store.database.name}:",
             "  JPN      excerpts of Japan's UNFCCC submissions, and the history of four methods",
             "  JPN-KP   Japan's Kyoto Protocol activities as submitted in 2009",
             "  EXAMPLE  a made-up country with complete numbers",
+            "  SHEETS   a made-up country that calculates in spreadsheets, and has only its filed tables",
         ],
         recorded=[name for outcome in outcomes for name in outcome.recorded],
         stored=stored,
     )
+
+
+def _load_spreadsheet_country(commands: Commands) -> list[Outcome]:
+    """Import two filings with their lines, and no reasons. The second stays a draft."""
+    folder = FOLDER / "sheets"
+    return [
+        commands.apply(read_batch(folder / "inventory.yaml")),
+        commands.import_filings(read_filings([folder / "2026.csv"]).filings, "2026", seal=True),
+        commands.import_filings(read_filings([folder / "2027.csv"]).filings, "2027"),
+    ]
 
 
 def _check_room(store: Store) -> None:
@@ -48,7 +61,7 @@ def _check_room(store: Store) -> None:
         views = store.views()
     except NotFound:
         return
-    for state in (view.state for view in views if view.state.inventory.id in ("JPN", "JPN-KP", "EXAMPLE")):
+    for state in (view.state for view in views if view.state.inventory.id in _INVENTORIES):
         actors = {each.recorded.actor for _, each in state.imports()}
         actors |= {revision.recorded.actor for revision in state.revisions.values()}
         if actors and "demo" not in actors:

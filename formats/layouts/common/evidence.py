@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 from math import floor, log10
 
 from asfiled.domain.lines import SEPARATOR, Value
+from asfiled.formats.document import Picture
 from asfiled.formats.layouts.common.numbers import figure, percent
+from asfiled.formats.layouts.common.terms import submission_name
 from asfiled.language import join_list, ngettext, pgettext, tr, with_remark
 from asfiled.projections.recalculation.hints import Hint
 from asfiled.projections.recalculation.line_changes import DriverEffect
 from asfiled.projections.reports.diagnosis import Diagnosis
 from asfiled.projections.results.tree import Tree
 
+MOST_PLOTS = 5
+"""How many of a table's series get a `drivers_plot`."""
 _LINES_TOLD = 3
 _PARAMETERS_TOLD = 3
 _RELATED_TOLD = 5
@@ -53,6 +57,28 @@ def evidence(
         clauses.append(ngettext("and {count:,} smaller effect", "and {count:,} smaller effects", rest))
     sentence = tr("; ").join(clauses)
     return sentence[:1].upper() + sentence[1:] + tr(".")
+
+
+def drivers_plot(diagnosis: Diagnosis) -> Picture | None:
+    """Plot the activity and the factor of the line that moved a series most, before and after."""
+    from asfiled.formats.writers.plots import Curve, activity_and_factor
+
+    if not (line := diagnosis.main_line()):
+        return None
+    names = [submission_name(side) for side in diagnosis.sides]
+    png = activity_and_factor(
+        [*map(Curve, names, line.activity)],
+        [*map(Curve, names, line.factor)],
+        with_remark(driver_name("activity"), line.activity_unit),
+        with_remark(driver_name("factor"), line.factor_unit),
+    )
+    return Picture(png, plot_caption(diagnosis, line.effect))
+
+
+def plot_caption(diagnosis: Diagnosis, effect: DriverEffect) -> str:
+    """Say which line a `drivers_plot` shows."""
+    line = line_name(effect, diagnosis.tree.nodes[effect.category_id].code)
+    return tr("{line}, {gas}: activity and factor, before and after.", line=line, gas=effect.gas)
 
 
 def line_name(effect: DriverEffect, code: str = "") -> str:
@@ -115,13 +141,14 @@ def hint_sentence(hint: Hint, tree: Tree) -> str:
 
 
 def evidence_in_year(diagnosis: Diagnosis, year: int | None = None, most: int = _LINES_TOLD) -> str:
-    """Tell a series' drivers in one year, by default that of its largest change. Empty if no line tells."""
+    """Tell a series' drivers in a year, or else name and tell its `peak`. Empty if no line says anything."""
+    year_is_known = year is not None or len(diagnosis.compared_years) == 1
     year = year or diagnosis.peak
     effects = diagnosis.effects(year)
     if not any(effect.line or effect.driver != "undivided" or effect.parameters for effect in effects):
         return ""
     sentence = evidence(effects, most, diagnosis.code_beneath)
-    return tr("In {year}: {evidence}", year=year, evidence=sentence) if len(diagnosis.years) > 1 else sentence
+    return sentence if year_is_known else tr("In {year}: {evidence}", year=year, evidence=sentence)
 
 
 def hint_sentences(diagnosis: Diagnosis, year: int | None = None) -> list[str]:
