@@ -19,6 +19,7 @@ lint: .venv/dev-installed
 benchmark: .venv/dev-installed
 	$(BIN)/python benchmarks/run.py $(if $(FILINGS),--filings $(FILINGS)) $(if $(POSTGRES),--postgres $(POSTGRES))
 	$(BIN)/python benchmarks/energy_balance.py
+	$(BIN)/python benchmarks/diagnose.py
 
 catalogues: .venv/installed
 	$(BIN)/python tests/catalogue.py

@@ -48,8 +48,8 @@ def legend(tables: ChangeTables) -> Iterator[str]:
         yield tr("Each figure is rounded by itself, so lines may seem not to add up in the last digit.")
     if tables.has_drivers:
         yield tr(
-            "Activity, factor and the other drivers split the same difference by what moved in the background "
-            "tables. They are evidence, not reasons: diagnose gives them line by line."
+            "Activity, factor and the other drivers split the same difference by what moved in the "
+            "background tables. They are evidence, not reasons: diagnose gives them line by line."
         )
         yield from map(str, late_lines(tables.table, tables.diagnoses))
     if tables.sign_turns:

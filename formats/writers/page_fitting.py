@@ -37,7 +37,7 @@ class Needs(NamedTuple):
 
 
 def spans(line: TableRow) -> bool:
-    return line.style == "group" and len(line.entries) == 1
+    return line.style in ("group", "faint") and len(line.entries) == 1
 
 
 def needs_of(grid: DocumentTable) -> Needs:

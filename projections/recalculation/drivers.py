@@ -174,7 +174,7 @@ class Drivers:
         figures = self._cell(0, *cell), self._cell(1, *cell)
         effects = self._of_lines(*cell) if self.has_lines and gas != GHG else []
         if gas in BASKETS and self.comparison.gwp_changed and all(e.driver != "gwp" for e in effects):
-            effects += self._of_gases_in_basket(*cell)
+            effects = [*self._of_gases_in_basket(*cell)] or effects
         # What no line accounts for joins what is undivided in the category's own row.
         own_row = next((e for e in effects if e.driver == "undivided" and not e.line), None)
         effects = [effect for effect in effects if effect is not own_row]
@@ -193,6 +193,8 @@ class Drivers:
         if not before and not after:
             return []
         complete = self._adds_up(0, before, *cell) and self._adds_up(1, after, *cell)
+        if not complete and any(self.own_figure(side, *cell) != amount(self._cell(side, *cell)) for side in (0, 1)):
+            return []  # A parent's lines may then be those of its parts again.
         by_gwp: list[DriverEffect] = []
         if gas in BASKETS and self.comparison.gwp_changed:
             before, by_gwp = restated(before, self.comparison.latest.potentials)

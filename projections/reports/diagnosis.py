@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from asfiled.domain.gases import unit_of
+from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.text import Text
 from asfiled.language import Message, join_list
 from asfiled.projections.recalculation.cells import ComparedCell
@@ -44,8 +44,8 @@ class Diagnosis:
     ) -> None:
         self.category_id, self.gas, self.whole = category_id, gas, whole
         self.sides, self.tree = table.sides, table.comparison.tree
-        self.adds_up = (
-            (table.mass and gas != GHG) or not (table.comparison.as_filed and table.comparison.gwp_changed)
+        self.adds_up = (table.mass and gas != GHG) or not (
+            table.comparison.as_filed and table.comparison.gwp_changed
         )
         """False if the table is in each side's own GWPs, since drivers are in the latest."""
         self.compared_years = table.comparison.compared_years
