@@ -148,7 +148,7 @@ class Line(Struct, frozen=True, gc=False):
     @property
     def match_key(self) -> tuple[str, ...]:
         """What is equal in two submissions' lines if they are the same line."""
-        return tuple(map(folded_label, self.row.path))
+        return folded_path(self.row.path)
 
     def printed(self, name: str) -> Measure | None:
         """Return its activity, emission or recovery as the table prints it, with the cell."""
@@ -188,7 +188,10 @@ def line_of(
     late_at: str | None = None,
 ) -> Line:
     """Return a row as a line of one gas. A substance that has no GWP has a blank emission."""
-    own = {m.name: m for m in row.measures if not m.gas} | {m.name: m for m in row.measures if m.gas == gas}
+    own: dict[str, Measure] = {}
+    for measure in row.measures:
+        if measure.gas == gas or (not measure.gas and measure.name not in own):
+            own[measure.name] = measure
     activity, given = own.get(ACTIVITY), own.get(EMISSION) or own.get(STOCK_CHANGE)
     emission: Value | None
     mass = None
@@ -241,6 +244,12 @@ def folded_label(label: str) -> str:
     """Return a label without its letter case, punctuation and footnote marks."""
     unmarked = re.sub(r"(?<=\S) ?(\([0-9]{1,2}\)|\*+)$", "", label.casefold())
     return " ".join(re.findall(r"[^\W_]+|[<>]", unmarked))
+
+
+@lru_cache(maxsize=1 << 14)
+def folded_path(path: tuple[str, ...]) -> tuple[str, ...]:
+    """Return each label of a path as `folded_label` does."""
+    return tuple(map(folded_label, path))
 
 
 @lru_cache(maxsize=4096)

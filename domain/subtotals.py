@@ -14,6 +14,8 @@ from asfiled.language import tr
 Path = tuple[str, ...]
 FiguresOf = Callable[[str, int], dict[str, Cell]]
 """Returns a category's figures in a year, by gas."""
+InParts = Callable[[str, str, int], float]
+"""Returns what the categories beneath one hold of a gas in a year."""
 
 
 class MarkedRows(NamedTuple):
@@ -22,8 +24,13 @@ class MarkedRows(NamedTuple):
     """The rows and categories that are themselves the line, because their parts do not add up to them."""
 
 
-def mark_lines(rows: Sequence[LineRow], figures_of: FiguresOf, potentials: Potentials) -> MarkedRows:
-    """Make lines of the lowest rows that add up, for each gas. Paths tell which row is part of which."""
+def mark_lines(
+    rows: Sequence[LineRow], figures_of: FiguresOf, in_parts: InParts, potentials: Potentials
+) -> MarkedRows:
+    """Make lines of the lowest rows that add up, for each gas. Paths tell which row is part of which.
+
+    A parent's rows may add up to its figure, or to what it holds beyond its parts.
+    """
     cells: dict[tuple[str, int], dict[Path, LineRow]] = {}
     for row in rows:
         cells.setdefault((row.category, row.year), {})[tuple(map(folded_label, row.path))] = row
@@ -47,6 +54,9 @@ def mark_lines(rows: Sequence[LineRow], figures_of: FiguresOf, potentials: Poten
                     raise Refusal(cause, tr("Keep one of the two, or name the line."))
                 emissions[()] = figure
             lines, undivided = _lowest(emissions)
+            if () in undivided and isinstance(figure, float) and (held := in_parts(code, gas, year)):
+                beyond = _lowest(emissions | {(): figure - held})
+                lines, undivided = (lines, undivided) if () in beyond[1] else beyond
             not_adding_up += [
                 " ".join([code, *by_path[path].path[-1:], gas, str(year)]) for path in undivided
             ]

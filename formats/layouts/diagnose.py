@@ -76,8 +76,9 @@ def lay_out(answer: DiagnoseAnswer, size: PageSize) -> Document:
 
 
 def _overview(answer: DiagnoseAnswer) -> Iterator[Block]:
-    """Yield how much of the change each driver has, added without sign."""
-    if not (gross := answer.gross_by_driver()):
+    """Yield how much of the change each driver has in the last year that changed."""
+    year = max(each.years[-1] for each in answer.series)
+    if not (gross := answer.gross_by_driver(year)):
         return
     whole, decimals = sum(gross.values()), decimals_for(gross.values())
     rows = [
@@ -91,7 +92,7 @@ def _overview(answer: DiagnoseAnswer) -> Iterator[Block]:
         for driver in get_args(Driver)
         if driver in gross
     ]
-    yield Heading(tr("All effects, added without sign, memo items aside"))
+    yield Heading(tr("All effects in {year}, added without sign, memo items aside", year=year))
     yield DocumentTable([tr("Driver"), "kt CO2e", tr("Share")], rows)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from msgspec.structs import replace
 
 from asfiled.domain.aggregates import Submission
-from asfiled.domain.cells import Cell
+from asfiled.domain.cells import Cell, amount
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import in_co2e_only
 from asfiled.domain.imports import PLAIN_TABLE, Filing, ImportedFile
@@ -52,7 +52,14 @@ def _with_lines_marked(
     def figures_of(code: str, year: int) -> dict[str, Cell]:
         return {gas: series[year] for gas, series in figures[index.find(code)].items() if year in series}
 
-    rows, not_adding_up = mark_lines(background.rows, figures_of, record.potentials)
+    def in_parts(code: str, gas: str, year: int) -> float:
+        held = 0.0
+        for part in work.view.tree(record.id).summed(index.find(code), gas):
+            figure = cells.get((part, gas), {}).get(year, reported.cells(part, gas).get(year))
+            held += in_parts(part, gas, year) if figure is None else amount(figure)
+        return held
+
+    rows, not_adding_up = mark_lines(background.rows, figures_of, in_parts, record.potentials)
     if not_adding_up:
         messages.append(
             tr(

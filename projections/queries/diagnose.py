@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Annotated, TypedDict
 
 from msgspec.structs import replace
@@ -18,8 +18,7 @@ from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import DiagnoseOptions
 from asfiled.projections.recalculation.attribution import UNEXPLAINED
-from asfiled.projections.recalculation.hints import Hint
-from asfiled.projections.recalculation.line_changes import Driver, DriverEffect
+from asfiled.projections.recalculation.line_changes import Driver
 from asfiled.projections.reports.diagnosis import Diagnosis, diagnosis_notes
 from asfiled.projections.reports.recalculation_table import RecalculationTable
 from asfiled.projections.rows import Code, Column, Gas, Unit, Year, columns_of
@@ -52,12 +51,25 @@ class DiagnoseAnswer(InventoryAnswer[DiagnoseOptions, DiagnosisRow]):
     """The rows again, as series in the order of the tree."""
     table: RecalculationTable
 
-    def gross_by_driver(self) -> dict[Driver, float]:
-        """Return each driver's effects in kt CO2e, added without sign, memo items aside."""
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        del self.rows
+
+    @cached_property
+    def rows(self) -> list[DiagnosisRow]:  # type: ignore[override]
+        """Worked out by need: they take every year's lines, and the readable forms show only a few years."""
+        found = [(row, each) for each in self.series for year in each.years for row in _rows(each, year)]
+        if self.options.sort == "impact":
+            found.sort(key=lambda pair: -abs((pair[0]["effect"] or 0) * pair[1].to_co2e))
+        return [row for row, _ in found]
+
+    def gross_by_driver(self, year: int) -> dict[Driver, float]:
+        """Return each driver's effects in a year in kt CO2e, added without sign, memo items aside."""
         gross: dict[Driver, float] = {}
         for each in self.series:
-            if each.to_co2e and WITH_LULUCF in each.tree.sums_above(each.category_id, each.gas):
-                for effect in (effect for year in each.years for effect in each.effects(year)):
+            is_counted = each.to_co2e and WITH_LULUCF in each.tree.sums_above(each.category_id, each.gas)
+            if is_counted and year in each.years:
+                for effect in each.effects(year):
                     gross[effect.driver] = gross.get(effect.driver, 0.0) + abs(effect.amount) * each.to_co2e
         return gross
 
@@ -75,13 +87,10 @@ def run(view: InventoryView, options: DiagnoseOptions) -> DiagnoseAnswer:
                 diagnosis.years = [*_passing(table, diagnosis, options)]
             if diagnosis.years:
                 series.append(diagnosis)
-    found = [(row, each) for each in series for year in each.years for row in _rows(each, year)]
-    if options.sort == "impact":
-        found.sort(key=lambda pair: -abs((pair[0]["effect"] or 0) * pair[1].to_co2e))
     return DiagnoseAnswer(
         "diagnose",
         columns_of(DiagnosisRow),
-        [row for row, _ in found],
+        [],
         subject=table.sides,
         notes=[
             *standing(view, comparison.previous.record, comparison.latest.record),
@@ -113,15 +122,21 @@ def _passing(table: RecalculationTable, diagnosis: Diagnosis, options: DiagnoseO
 
 
 def _rows(diagnosis: Diagnosis, year: int) -> Iterable[DiagnosisRow]:
-    nodes, rows = diagnosis.tree.nodes, dict[object, DiagnosisRow]()
+    tree, rows = diagnosis.tree, dict[object, DiagnosisRow]()
+    code, gas = tree.nodes[diagnosis.category_id].code, diagnosis.gas
+    hints, names, related = None, None, None
     for place, effect in enumerate(diagnosis.effects(year)):
-        names, related = _hint_columns(tuple(diagnosis.hints_on(effect)))
+        if (found := diagnosis.hints_on(effect)) != hints:
+            hints = found
+            names = ",".join(dict.fromkeys(hint.name for hint in hints)) or None
+            codes = (tree.nodes[each].code for hint in hints for each in hint.related)
+            related = ",".join(dict.fromkeys(codes)) or None
         has_values = effect.previous is not None or effect.latest is not None
         row: DiagnosisRow = {
-            "category": nodes[diagnosis.category_id].code,
-            "gas": diagnosis.gas,
+            "category": code,
+            "gas": gas,
             "year": year,
-            "line": _line_column(diagnosis, effect),
+            "line": _line_column(diagnosis.code_beneath(effect), effect.line),
             "driver": effect.driver,
             "effect": effect.amount if diagnosis.has_amounts else None,
             "unit": diagnosis.unit,
@@ -129,9 +144,9 @@ def _rows(diagnosis: Diagnosis, year: int) -> Iterable[DiagnosisRow]:
             "latest": effect.latest,
             "driver_unit": (effect.unit or None) if has_values else None,
             "hints": names,
-            "related": ",".join(nodes[each].code for each in related) or None,
+            "related": related,
         }
-        key = (row["line"], effect.driver) if diagnosis.gas == GHG else place
+        key = (row["line"], effect.driver) if gas == GHG else place
         rows[key] = _of_two_gases(rows[key], row) if key in rows else row
     return rows.values()
 
@@ -148,20 +163,11 @@ def _of_two_gases(first: DiagnosisRow, second: DiagnosisRow) -> DiagnosisRow:
     return row
 
 
-@lru_cache(maxsize=256)
-def _hint_columns(hints: tuple[Hint, ...]) -> tuple[str | None, tuple[str, ...]]:
-    related = dict.fromkeys(each for hint in hints for each in hint.related)
-    return ",".join(dict.fromkeys(hint.name for hint in hints)) or None, tuple(related)
-
-
-def _line_column(diagnosis: Diagnosis, effect: DriverEffect) -> str | None:
-    return SEPARATOR.join(filter(None, (diagnosis.code_beneath(effect), _lower_case(effect.line)))) or None
-
-
 @lru_cache(maxsize=4096)
-def _lower_case(line: str) -> str:
+def _line_column(code: str, line: str) -> str | None:
     """Put a line's words in lower case, since two filings may differ in it. `LPG` and `HFC-23` stay."""
-    return re.sub(r"\b[A-Z][a-z]+\b", lambda word: word[0].lower(), line)
+    lowered = re.sub(r"\b[A-Z][a-z]+\b", lambda word: word[0].lower(), line)
+    return SEPARATOR.join(filter(None, (code, lowered))) or None
 
 
 def _undivided_by_gas(table: RecalculationTable, options: DiagnoseOptions) -> list[Text]:

@@ -193,7 +193,9 @@ class Drivers:
         if not before and not after:
             return []
         complete = self._adds_up(0, before, *cell) and self._adds_up(1, after, *cell)
-        if not complete and any(self.own_figure(side, *cell) != amount(self._cell(side, *cell)) for side in (0, 1)):
+        if not complete and any(
+            self.own_figure(side, *cell) != amount(self._cell(side, *cell)) for side in (0, 1)
+        ):
             return []  # A parent's lines may then be those of its parts again.
         by_gwp: list[DriverEffect] = []
         if gas in BASKETS and self.comparison.gwp_changed:

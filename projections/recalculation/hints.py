@@ -60,24 +60,28 @@ class Hints:
     def __init__(self, drivers: Drivers) -> None:
         self.drivers, self.comparison, self.tree = drivers, drivers.comparison, drivers.comparison.tree
         self._of_series: dict[tuple[str, str], list[Hint]] = {}
+        self._of_cells: dict[tuple[str, str, int], list[Hint]] = {}
         self._offsets: dict[str, dict[str, list[str]]] = {}
         self._shifts: dict[tuple[str, int], dict[str, list[Hint]]] = {}
         self._changed: dict[str, list[str]] = {}
 
     def of(self, category_id: str, gas: str, year: int, line: str | None = None) -> list[Hint]:
         """Return the hints on what arises in a cell, or on one of its lines."""
-        if year not in self.drivers.changes(category_id, gas):
-            return []
-        hints = self.of_series(category_id, gas)
-        if not self.drivers.has_lines:
-            return hints
-        shifts = self._same_shifts(gas, year).get(category_id, ())
-        return [*hints, *self._tier(category_id, gas, year), *(h for h in shifts if line in (None, h.line))]
+        shifts = self._same_shifts(gas, year).get(category_id, ()) if self.drivers.has_lines else ()
+        return [*self._of_cell(category_id, gas, year), *(h for h in shifts if line in (None, h.line))]
 
     def of_effect(self, effect: DriverEffect) -> list[Hint]:
         """Return the hints on one driver of one line. Only a factor can have `same-shift`."""
-        hints = self.of(effect.category_id, effect.gas, effect.year, effect.line)
-        return [hint for hint in hints if hint.line is None or effect.driver == "factor"]
+        if effect.driver == "factor":
+            return self.of(effect.category_id, effect.gas, effect.year, effect.line)
+        return self._of_cell(effect.category_id, effect.gas, effect.year)
+
+    def _of_cell(self, category_id: str, gas: str, year: int) -> list[Hint]:
+        if (cell := (category_id, gas, year)) not in self._of_cells:
+            is_changed = year in self.drivers.changes(category_id, gas)
+            tiers = self._tier(*cell) if self.drivers.has_lines else ()
+            self._of_cells[cell] = [*self.of_series(category_id, gas), *tiers] if is_changed else []
+        return self._of_cells[cell]
 
     def of_series(self, category_id: str, gas: str) -> list[Hint]:
         """Return the hints that need no lines: `offset`, `constant-ratio` and `last-years`."""
@@ -107,9 +111,9 @@ class Hints:
 
     def _tier(self, category_id: str, gas: str, year: int) -> Iterator[Hint]:
         """Summary 3 is coarse, so the nearest category that it lists on both sides speaks."""
+        before, after = self.drivers.lines
         for each in (category_id, *self.tree.ancestors(category_id)):
-            previous, latest = (lines.tier(each, gas, year) for lines in self.drivers.lines)
-            if previous and latest:
+            if (previous := before.tier(each, gas, year)) and (latest := after.tier(each, gas, year)):
                 pairs = (previous.method, latest.method), (previous.factor, latest.factor)
                 if any(old and new and old != new for old, new in pairs):
                     yield Hint("tier", tiers=(previous, latest))

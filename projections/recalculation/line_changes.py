@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from math import isclose
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
@@ -17,6 +18,7 @@ from asfiled.domain.lines import (
     Value,
     activity_ratio,
     folded_label,
+    folded_path,
     fuel_named,
 )
 from asfiled.domain.tolerances import NOISE
@@ -24,6 +26,7 @@ from asfiled.domain.tolerances import NOISE
 Driver = Literal["activity", "factor", "recovery", "added", "removed", "gwp", "undivided"]
 
 _MOST_NAMED = 3
+_VALUES = attrgetter("emission", "activity", "activity_unit", "recovery")
 
 
 class ParameterChange(NamedTuple):
@@ -58,12 +61,12 @@ class DriverEffect(Struct, frozen=True, gc=False):
 
     def is_of(self, name: str) -> bool:
         """Tell whether a name, in any letter case, is its line or a run of that line's labels."""
-        wanted = _folded_path([name])
-        return any(wanted in _folded_path(path) for path in ((self.line,), *self.paths))
+        wanted = _searchable([name])
+        return any(wanted in _searchable(path) for path in ((self.line,), *self.paths))
 
     def is_for(self, line: Line) -> bool:
         """Tell whether a line of any year is one of those that it stands for."""
-        return any(line.match_key == tuple(map(folded_label, path)) for path in self.paths)
+        return any(line.match_key == folded_path(path) for path in self.paths)
 
 
 class _Match(NamedTuple):
@@ -95,10 +98,9 @@ def line_changes(before: Sequence[Line], after: Sequence[Line], *, complete: boo
     may only be missing from its tables, so nothing is said of it.
     """
     for name, previous, latest in _matches(before, after, complete):
-        changes = [*_split(name, _summed(previous), _summed(latest))]
-        if changes:
-            paths = tuple(dict.fromkeys(line.row.path for line in (*previous, *latest)))
-            yield from (replace(change, paths=paths) for change in changes)
+        paths = tuple([line.row.path for line in previous + latest])
+        for change in _split(name, _summed(previous), _summed(latest)):
+            yield replace(change, paths=paths)
 
 
 ByYear = dict[int, float]
@@ -127,7 +129,9 @@ def _matches(before: Sequence[Line], after: Sequence[Line], complete: bool) -> I
     """Pair equal paths; then a row with its parts on the other side; then the rest by fuel or pool."""
     old, new = _grouped(before, lambda line: line.match_key), _grouped(after, lambda line: line.match_key)
     for key in [key for key in new if key in old]:
-        yield _Match(new[key][0].name, old.pop(key), new.pop(key))
+        previous, latest = old.pop(key), new.pop(key)
+        if [*map(_VALUES, previous)] != [*map(_VALUES, latest)]:
+            yield _Match(latest[0].name, previous, latest)
     if not complete or not (old or new):
         return
     left = [[line for lines in side.values() for line in lines] for side in (old, new)]
@@ -229,8 +233,6 @@ def _split(name: str, before: Line | None, after: Line | None) -> Iterator[Drive
             is_withheld = is_confidential(old) or is_confidential(new)
             yield DriverEffect(name, "undivided" if is_withheld else driver, change, old, new, unit)
         return
-    if old == new and before.activity == after.activity and before.recovery == after.recovery:
-        return
     recovered = amount(before.recovery) - amount(after.recovery)
     noise = NOISE * max(abs(old), abs(new), abs(amount(before.recovery)), abs(amount(after.recovery)))
     if is_confidential(before.recovery) != is_confidential(after.recovery):
@@ -242,7 +244,8 @@ def _split(name: str, before: Line | None, after: Line | None) -> Iterator[Drive
     for each in changes:
         if abs(each.amount) > noise:
             is_told = each.driver in ("factor", "undivided")
-            yield replace(each, parameters=_moved_parameters(before, after)) if is_told else each
+            parameters = _moved_parameters(before, after) if is_told else ()
+            yield replace(each, parameters=parameters) if parameters else each
 
 
 def _by_activity_and_factor(name: str, before: Line, after: Line) -> list[DriverEffect]:
@@ -264,16 +267,18 @@ def _by_activity_and_factor(name: str, before: Line, after: Line) -> list[Driver
 
 def _moved_parameters(before: Line, after: Line) -> tuple[ParameterChange, ...]:
     """Return the parameters that are numbers on both sides, in one unit, and differ."""
+    if not (parameters := after.parameters):
+        return ()
     old = {(folded_label(each.name), folded_label(each.unit)): each.value for each in before.parameters}
     return tuple(
         ParameterChange(each.name, value, each.value, each.unit)
-        for each in after.parameters
+        for each in parameters
         if isinstance(value := old.get((folded_label(each.name), folded_label(each.unit))), float)
         and isinstance(each.value, float)
         and not isclose(value, each.value, rel_tol=NOISE)
     )
 
 
-def _folded_path(labels: Sequence[str]) -> str:
+def _searchable(labels: Sequence[str]) -> str:
     """Return labels as one text in which only whole labels can be found."""
     return f"/{'/'.join(map(folded_label, SEPARATOR.join(labels).split(SEPARATOR)))}/"

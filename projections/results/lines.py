@@ -169,11 +169,12 @@ class SubmissionLines:
     def _lay_over(self, found: dict[int, dict[tuple[str, str], _Given]], record: LinesRecord) -> None:
         for row in self._state.filed_lines(record).rows:
             if (cells := found.get(row.year)) is not None:
+                category_id = self._id(row.category)
                 for gas in row.line_of:
-                    cell = self._id(row.category), gas
-                    if cell not in cells or cells[cell].record is not record:
-                        cells[cell] = _Given(record, [])
-                    cells[cell].rows.append(row)
+                    if (given := cells.get((category_id, gas))) and given.record is record:
+                        given.rows.append(row)
+                    else:
+                        cells[category_id, gas] = _Given(record, [row])
 
     def _standing(self, category_id: str, gas: str, year: int) -> _Given | None:
         cells = self._given(year)
