@@ -75,3 +75,9 @@ def test_each_promise_names_tests_that_exist():
     named = re.findall(r"`(tests/\S+\.py)(?:::(\w+))?`", page("docs/promises.md"))
     assert len(named) > 10
     assert [(file, test) for file, test in named if f"def {test or 'test_'}" not in page(file)] == []
+
+
+def test_the_page_on_diagnosing_shows_what_the_demo_gives(cli, demo_db):
+    ((_, _, text),) = blocks("docs/diagnosing.md")
+    ((command, shown),) = steps(text)
+    assert cli(command, "--db", demo_db).out.startswith(shown)

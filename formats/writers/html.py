@@ -20,6 +20,7 @@ from asfiled.formats.document import (
 from asfiled.formats.equations import Math, in_lines, pieces_of
 from asfiled.formats.writers.math_markup import to_mathml
 from asfiled.formats.writers.office_text import numeric_columns, printable
+from asfiled.formats.writers.page_fitting import spans
 
 _DEEPEST_INDENT = 6
 _EQUATION_WIDTH = 76
@@ -147,7 +148,7 @@ def _table(grid: DocumentTable) -> Iterator[str]:
 def _cells(line: TableRow, classes: list[str]) -> str:
     texts = [_rich(text_of(entry)) for entry in line.entries]
     indent = f' class="indent-{min(line.indent, _DEEPEST_INDENT)}"' if line.indent else ""
-    if line.style == "group" and len(texts) == 1:
+    if spans(line):
         return f'<td colspan="{len(classes)}"{indent}>{texts[0]}</td>'
     texts += [""] * (len(classes) - len(texts))
     kinds = [indent or classes[0], *classes[1:]]

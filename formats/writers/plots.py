@@ -107,6 +107,28 @@ def before_and_after(previous: Curve, latest: Curve, differences: Curve, *, unit
     return drawn(draw, 3.5)
 
 
+def activity_and_factor(
+    activity: Sequence[Curve], factor: Sequence[Curve], activity_label: str, factor_label: str
+) -> bytes:
+    """Plot a line's activity beside its factor, each in the previous and then the latest submission."""
+
+    def draw(figure: "Figure") -> None:
+        panels = figure.subplots(1, 2)
+        for axes, (previous, latest), label in zip(
+            panels, (activity, factor), (activity_label, factor_label), strict=True
+        ):
+            # The previous curve is the wider, so that it still shows where nothing moved.
+            _line(axes, previous, _GREY, 3.2)
+            _line(axes, latest, _BLUE, 1.5)
+            axes.axhline(0, color=FAINT, linewidth=0.6)
+            _finish(axes, "")
+            axes.locator_params(axis="x", nbins=4)
+            axes.set_title(lettering(label, 44), loc="left", fontsize="medium")
+        _legend(figure, panels[0].get_lines(), activity)
+
+    return drawn(draw, 2.3)
+
+
 def waterfall(steps: Sequence[WaterfallStep], *, unit: str) -> bytes:
     """Plot causes one under another, each bar starting where the last ended.
 

@@ -136,7 +136,7 @@ def _write_grid(sheet: OutputSheet, grid: DocumentTable) -> None:
     _write_line(sheet, grid.headings, "heading", 0, places, numeric)
     for line in grid.lines:
         if spans(line):
-            sheet.paragraph(text_of(line.entries[0]), "group", sum(map(len, places)))
+            sheet.paragraph(text_of(line.entries[0]), line.style, sum(map(len, places)))
         else:
             _write_line(sheet, line.entries, line.style, line.indent, places, numeric)
 
