@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _BLUE, _ORANGE, _GREY = "#1f5f99", "#c8621b", "#98a2ad"
 _DISTINCT = (_BLUE, _ORANGE, "#2a8c6f", "#8e5ea2", "#b8a01f", "#56a8d8", "#b5446e", _GREY)
+_MOST_BARS = 4
+"""So few years are drawn as bars, since they make no curve."""
 
 
 class Curve(NamedTuple):
@@ -111,20 +113,28 @@ def activity_and_factor(
     activity: Sequence[Curve], factor: Sequence[Curve], activity_label: str, factor_label: str
 ) -> bytes:
     """Plot a line's activity beside its factor, each in the previous and then the latest submission."""
+    years = sorted({year for curve in activity for year in curve.cells})
 
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(1, 2)
         for axes, (previous, latest), label in zip(
             panels, (activity, factor), (activity_label, factor_label), strict=True
         ):
-            # The previous curve is the wider, so that it still shows where nothing moved.
-            _line(axes, previous, _GREY, 3.2)
-            _line(axes, latest, _BLUE, 1.5)
-            axes.axhline(0, color=FAINT, linewidth=0.6)
             _finish(axes, "")
-            axes.locator_params(axis="x", nbins=4)
+            if len(years) > _MOST_BARS:
+                # The previous curve is the wider, so that it still shows where nothing moved.
+                _line(axes, previous, _GREY, 3.2)
+                _line(axes, latest, _BLUE, 1.5)
+                axes.locator_params(axis="x", nbins=4)
+            else:
+                for curve, colour, shift in ((previous, _GREY, -0.15), (latest, _BLUE, 0.15)):
+                    heights = [cell if isinstance(cell := curve.cells.get(y), float) else nan for y in years]
+                    axes.bar([place + shift for place in range(len(years))], heights, 0.3, color=colour)
+                axes.set_xticks(range(len(years)), [*map(str, years)])
+                axes.set_xlim(-0.7, len(years) - 0.3)
+            axes.axhline(0, color=FAINT, linewidth=0.6)
             axes.set_title(lettering(label, 44), loc="left", fontsize="medium")
-        _legend(figure, panels[0].get_lines(), activity)
+        _legend(figure, panels[0].containers or panels[0].get_lines(), activity)
 
     return drawn(draw, 2.3)
 
