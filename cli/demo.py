@@ -28,7 +28,7 @@ def demo(
     output: o.Output = None,
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
-    """Load the bundled inventories, and show a recalculation and a diagnosis."""
+    """Load the bundled inventories, and show a recalculation."""
     tell(ledger(db, None).demo())
     say("")
     compost = RecalcOptions.of(previous="2020", latest="2021", category="4.B.1", year=(1990, 2005, 2018))

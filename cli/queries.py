@@ -41,7 +41,7 @@ def results(options: q.ResultsOptions, scope: Scope, output: Output) -> None:
 
 @query_command(app)
 def lines(options: q.LinesOptions, scope: Scope, output: Output) -> None:
-    """List the rows of the background tables: activity, emission and recovery.
+    """List the rows of the background tables.
 
     Example: asfiled lines --submission 2023 --category 4.B.1
     """
@@ -68,7 +68,7 @@ def explain(options: q.ExplainOptions, scope: Scope, output: Output) -> None:
 
 @query_command(app)
 def diagnose(options: q.DiagnoseOptions, scope: Scope, output: Output) -> None:
-    """Split each change into activity, factor and recovery, with hints at its cause.
+    """Split each change into activity, factor and recovery.
 
     Example: asfiled diagnose 2022 2023 --category 4.B.1
     """

@@ -55,7 +55,7 @@ class DiagnoseAnswer(InventoryAnswer[DiagnoseOptions, DiagnosisRow]):
         super().__post_init__()
         del self.rows
 
-    @cached_property
+    @cached_property  # type: ignore[misc]
     def rows(self) -> list[DiagnosisRow]:  # type: ignore[override]
         """Worked out by need: they take every year's lines, and the readable forms show only a few years."""
         found = [(row, each) for each in self.series for year in each.years for row in _rows(each, year)]
