@@ -29,7 +29,8 @@ class Mismatch(NamedTuple):
 def mismatches(view: InventoryView, content: SealContent) -> Iterator[Mismatch]:
     """Yield the known cells that are not as imported, as their method gives, or the sum of their parts."""
     reported, point, sums = view.reported(content.submission), end_of(content.submission), _Sums(content)
-    for series in content.series:
+    # Sums come last: a wrong part makes the sums above it wrong too, and is the one to name.
+    for series in sorted(content.series, key=lambda each: SUM in each.origins):
         code, gas, category_id = series.code, series.gas, view.index.ids[series.code]
         held, given = sums.cells[code][gas], reported.cells(category_id, gas)
         computed = {}

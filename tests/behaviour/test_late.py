@@ -114,7 +114,7 @@ def test_a_late_uncertainty_is_noted_on_the_seal_and_lapses_the_drafts_approval(
     assert list(sealed.uncertainty) == pytest.approx([9])
     assert f"Revision wider was recorded late, on {today()}." in sealed.attrs["notes"]
     assert not is_approved(books)
-    assert "has lapsed" in books.seal(2022).messages[1]
+    assert "has lapsed" in " ".join(books.seal(2022).messages)
 
 
 def test_an_approval_lapses_when_the_draft_is_compared_with_other_figures(books, file, approved):

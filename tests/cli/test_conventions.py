@@ -21,9 +21,9 @@ COLUMNS = {
     "results --submission 2021 --quantity fuel": f"{RESULTS} labels",
     "recalc 2020 2021": "category gas year previous latest difference percent impact_without_lulucf "
     "impact_with_lulucf unit status previous_basis latest_basis unexplained explanation",
-    "explain 2020 2021": "category gas year cause how kind effect unit late reason",
+    "explain 2020 2021": "category gas year cause how kind effect unit late reason late_at",
     "series 1.A": "category gas year submission value key unit basis difference explanation",
-    "history 1.A": "id submission category kind reason author recorded_at late withdrawn",
+    "history 1.A": "id submission category kind reason author recorded_at late withdrawn late_at",
     "check 2021": "rule severity category gas year message",
 }
 RECORD = "record 1.A --submission 2021 --kind correction --reason Why."

@@ -344,10 +344,11 @@ def test_nonsense_in_an_address_is_refused_in_words(coordinator, odd):
             assert b"<script" not in response.content
 
 
-def test_a_fault_gives_a_browser_a_page_and_a_program_json(site, coordinator):
+def test_a_fault_gives_a_browser_a_page_and_a_program_json(site, coordinator, monkeypatch):
     def faulty():
         raise KeyError("secret")
 
+    monkeypatch.setattr(site.app.router, "routes", [*site.app.router.routes])  # Other tests use this app too.
     for address in ("/faulty", "/api/faulty"):
         site.app.get(address)(faulty)
     shown = Shown(coordinator.client, coordinator.client.get("/faulty"))
