@@ -16,12 +16,20 @@ if TYPE_CHECKING:
     from asfiled.domain.formulas.evaluator import Evaluator
 
 
-ERRORS = ("unexplained-recalculation", "unknown", "not-in-total", "counted-twice", "year-dropped")
+ERRORS = (
+    "unexplained-recalculation",
+    "unknown",
+    "not-in-total",
+    "counted-twice",
+    "year-dropped",
+    "stale-reason",
+    "reason-too-broad",
+)
 RULES = (
     *ERRORS,
     *("method-gap", "parent-mismatch", "series-break", "partial-recalculation"),
     *("no-figure-moved", "reallocation-imbalance", "key-without-note", "negative-emission", "old-seal"),
-    *("no-longer-estimated", "review-item-due"),
+    *("reason-against-data", "no-longer-estimated", "review-item-due"),
 )
 MOST_NAMED = 6
 """How many names a finding lists before it counts the rest."""
@@ -33,6 +41,8 @@ class Wording(NamedTuple):
     rule: str
     finding: Message
     remedy: Message
+    is_warning: bool = False
+    """True for the milder findings of a rule that also has errors."""
 
 
 class Finding(NamedTuple):
@@ -47,7 +57,7 @@ class Finding(NamedTuple):
 
     @property
     def is_error(self) -> bool:
-        return self.wording.rule in ERRORS
+        return self.wording.rule in ERRORS and not self.wording.is_warning
 
 
 class CheckContext:

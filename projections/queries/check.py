@@ -26,8 +26,10 @@ from asfiled.projections.checks.estimates import lost_estimates
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.not_in_total import numbers_left_out
 from asfiled.projections.checks.old_seals import outdated_sums
+from asfiled.projections.checks.reasons import unfitting_reasons
 from asfiled.projections.checks.review_items import items_due
 from asfiled.projections.checks.revisions import doubtful_revisions
+from asfiled.projections.checks.stale import stale_findings
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import CheckOptions
@@ -41,6 +43,7 @@ _FAMILIES = (
     *(lost_estimates, items_due),
     *(outdated_sums, numbers_left_out, numbers_counted_twice, dropped_years),
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
+    *(stale_findings, unfitting_reasons),
     *(series_breaks, doubtful_revisions, keys_without_notes, negative_emissions),
 )
 

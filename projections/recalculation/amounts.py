@@ -89,14 +89,14 @@ class Amounts:
         ]
 
         def share(effect: DriverEffect, amount: float) -> DriverShare:
-            named = (each.revision.id for each in reasons if _names(each, gas, effect))
+            named = (each.revision.id for each in reasons if names_driver(each, gas, effect))
             return DriverShare(effect.line, effect.driver, amount, self._replay.in_order(named))
 
         effects = [each for each in effects if each.line or each.driver != UNDIVIDED]
         effects.append(DriverEffect("", UNDIVIDED, change - sum(e.amount for e in effects), None, None, ""))
         shares = [share(each, each.amount) for each in effects]
         for declaring, amount in self.declared(category_id, gas).get(year, ()):
-            places = [n for n, each in enumerate(effects) if _names(declaring, gas, each)] or [
+            places = [n for n, each in enumerate(effects) if names_driver(declaring, gas, each)] or [
                 len(effects) - 1
             ]
             if len({shares[n].revisions for n in places}) == 1:
@@ -109,7 +109,7 @@ class Amounts:
         return shares
 
 
-def _names(reason: RevisionOnCategory, gas: str, effect: DriverEffect) -> bool:
+def names_driver(reason: RevisionOnCategory, gas: str, effect: DriverEffect) -> bool:
     """Tell whether a reason's `drivers` and `lines` take in one driver of one line."""
     lines = reason.change.lines
     return effect.driver in reason.change.drivers_of(gas) and (not lines or any(map(effect.is_of, lines)))

@@ -5,7 +5,7 @@ from typing import Literal, TypedDict
 
 from msgspec import Struct
 
-from asfiled.domain.cells import Unknown
+from asfiled.domain.cells import Cell, Unknown
 from asfiled.projections.recalculation.attribution import Cause, Shares
 from asfiled.projections.recalculation.comparison import ComparedSeries
 from asfiled.projections.recalculation.stepwise import RevisionIds
@@ -61,6 +61,12 @@ def effects_by_cause(cells: Mapping[int, ComparedCell]) -> dict[Cause, dict[int,
         if cell.reasons and not cell.effects:
             effects.setdefault(Cause(cell.reasons, "stated"), {})[year] = cell.row["difference"]
     return effects
+
+
+def is_significant(co2e: float, total: Cell | None) -> bool:
+    """Tell whether a change in kt CO2e is large by itself, or beside the total without LULUCF."""
+    least = SIGNIFICANT_PERCENT / 100 * abs(total) if isinstance(total, float) and total else SIGNIFICANT_KT
+    return abs(co2e) >= min(least, SIGNIFICANT_KT)
 
 
 def status_of(pair: ComparedSeries, year: int) -> Status:

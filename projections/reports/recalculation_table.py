@@ -13,11 +13,10 @@ from asfiled.domain.text import Text, in_language, run_together
 from asfiled.language import Message
 from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, ByYear, Cause, Shares
 from asfiled.projections.recalculation.cells import (
-    SIGNIFICANT_KT,
-    SIGNIFICANT_PERCENT,
     ComparedCell,
     RecalculationRow,
     Status,
+    is_significant,
     status_of,
 )
 from asfiled.projections.recalculation.comparison import ComparedSeries
@@ -185,8 +184,7 @@ class RecalculationTable:
         return run_together(dict.fromkeys(texts)) or None
 
     def is_significant(self, cell: ComparedCell) -> bool:
-        share = _percent(cell.co2e, self._without_lulucf.get(cell.row["year"]))
-        return abs(cell.co2e or 0) >= SIGNIFICANT_KT or abs(share or 0) >= SIGNIFICANT_PERCENT
+        return is_significant(cell.co2e or 0, self._without_lulucf.get(cell.row["year"]))
 
     def revisions(self, selection: Selection) -> list[RevisionRecord]:
         """Return the revisions between the two submissions, on the chosen categories or beneath them."""
