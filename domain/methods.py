@@ -12,6 +12,7 @@ from asfiled.domain.gases import GASES, in_co2e_only, unit_of
 from asfiled.domain.revisions import CategoryChange, Definition
 from asfiled.domain.tables import Labels, Row, Table
 from asfiled.domain.units import parse_unit
+from asfiled.language import join_sentences, tr
 
 
 class MethodError(Refusal):
@@ -65,6 +66,8 @@ class Method:
                     raise Refusal("There is nothing of that name to remove.", suggest(name, quantities))
                 (quantities if name in quantities else emissions).pop(name, None)
             for name, given in change.quantities.items():
+                if given.table and not given.unit and name not in self.quantities:
+                    _refuse_if_mistyped(name, self.quantities)
                 quantities[name] = _set(quantities.get(name), given, revision, units)
             for name, given in change.emissions.items():
                 emissions[name] = _set_emission(emissions.get(name), given, name, revision, units)
@@ -74,6 +77,14 @@ class Method:
 
 
 NO_METHOD = Method()
+
+
+def _refuse_if_mistyped(name: str, known: Mapping[str, CurrentDefinition]) -> None:
+    if known:
+        raise Refusal(
+            tr("There is no input of that name, and as a new one it has no unit."),
+            join_sentences(suggest(name, known), tr("If it is new, give its unit, or 1 for none.")),
+        )
 
 
 def _set_emission(
@@ -152,8 +163,11 @@ def _merge(old: Table, new: Table, factor: float) -> Table:
     return Table(old.dims, rows)
 
 
+def folded_label(label: str) -> str:
+    """Return a label without the case, spaces and punctuation by which two spellings of it may differ."""
+    plain = label.replace("№", "No")
+    return "".join(filter(str.isalnum, plain.casefold())) if plain[:1].isalpha() else plain
+
+
 def _folded(labels: Labels) -> Labels:
-    plain = (label.replace("№", "No") for label in labels)
-    return tuple(
-        "".join(filter(str.isalnum, each.casefold())) if each[:1].isalpha() else each for each in plain
-    )
+    return tuple(map(folded_label, labels))

@@ -18,7 +18,7 @@ from asfiled.domain.tables import Table
 from asfiled.formats.files import Source, parse_encoding
 from asfiled.formats.revisions.nodes import FileNode, optional, words
 from asfiled.formats.tables.cells import CellReader, read_keys, read_label, read_year
-from asfiled.formats.tables.input_table import read_table
+from asfiled.formats.tables.input_table import InputTable, read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
 from asfiled.language import tr
 
@@ -118,12 +118,12 @@ class DefinitionReader:
             )
             raise node.refusal(cause, tr("Give one of `value` (which may be unknown), `values` and `file`."))
         for key, partner in _GOES_WITH.items():
-            if key in fields and partner not in fields:
+            if key in fields and partner not in fields and (key, given) != ("by", ["file"]):
                 raise fields[key].refusal(
                     tr("'{key}' goes only with '{partner}'.", key=key, partner=partner), tr("Leave it out.")
                 )
         described = _described(fields)
-        table = self._figures(fields, described.unit)
+        table, unit = self._figures(fields, described.unit)
         self._cells += sum(map(len, table.rows.values()))
         if self._cells > INPUT_CELLS:
             raise node.refusal(
@@ -132,20 +132,22 @@ class DefinitionReader:
         return replace(
             described,
             table=table,
+            unit=unit,
             replace=bool(optional(fields, "replace", FileNode.flag)) or "value" in fields,
-            uncertainty=optional(fields, "uncertainty", _uncertainty),
+            uncertainty=optional(fields, "uncertainty", read_uncertainty),
             confidential=optional(fields, "confidential", FileNode.flag),
         )
 
-    def _figures(self, fields: Mapping[str, FileNode], unit: str | None) -> Table:
+    def _figures(self, fields: Mapping[str, FileNode], unit: str | None) -> InputTable:
+        dims = _dimensions(fields.get("by"))
         if "values" in fields:
-            return _values(fields["values"], _dimensions(fields.get("by")), unit)
+            return InputTable(_values(fields["values"], dims, unit), unit)
         if "value" in fields:
             if isinstance(fields["value"].value, dict):
                 raise fields["value"].refusal(
                     tr("'value' takes a single figure."), tr("Write `values` for several.")
                 )
-            return Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit)))
+            return InputTable(Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit))), unit)
         sheet, cells = (optional(fields, key, FileNode.text) for key in ("sheet", "range"))
         decimal = optional(
             fields, "decimal", lambda node: node.choice(tr("a decimal mark"), ("point", "comma"))
@@ -156,7 +158,7 @@ class DefinitionReader:
             source = dataclasses.replace(source, encoding=fields["encoding"].read(parse_encoding))
         self.account += source.encoding_account()
         return fields["file"].read(
-            lambda _: read_table(source, sheet=sheet, range=cells, unit=unit, decimal=mark)
+            lambda _: read_table(source, sheet=sheet, range=cells, unit=unit, decimal=mark, known=dict.fromkeys(dims, ()))
         )
 
 
@@ -187,7 +189,7 @@ def _cell(node: FileNode, reader: CellReader) -> Cell:
     return cell
 
 
-def _uncertainty(node: FileNode) -> float:
+def read_uncertainty(node: FileNode) -> float:
     text = node.text().removeprefix("±").removeprefix("+/-")
     percent = node.read(lambda _: CellReader([text], unit="%").read(text))
     if not isinstance(percent, float) or percent < 0:

@@ -45,7 +45,7 @@ def definitions_from_options(
         sources[name] = source
     unit_of = _units(units, [*settings, *sources])
     definitions = {name: _definition(name, each, unit_of[name]) for name, each in settings.items()} | {
-        name: Definition(table=read_table(source, unit=unit_of[name]), unit=unit_of[name])
+        name: Definition(**read_table(source, unit=unit_of[name])._asdict())
         for name, source in sources.items()
     }
     return (

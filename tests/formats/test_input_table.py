@@ -3,9 +3,13 @@ from saved_tables import saved_by_libreoffice, text_file, workbook
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.tables import Table
-from asfiled.formats.tables.input_table import read_table
+from asfiled.formats.tables import input_table
 
 AREAS = Table(("use",), {("paddy",): {1990: 2000.0, 1991: 1500.5}, ("upland",): {1990: "NO"}})
+
+
+def read_table(source, **options):
+    return input_table.read_table(source, **options).table
 
 
 @pytest.mark.parametrize(
@@ -108,3 +112,65 @@ def test_a_cell_formatted_as_a_percentage_is_read_as_shown():
 
 def test_a_numero_sign_stays_in_a_label():
     assert read_table(text_file("plant,1990\n№ １,5")).rows == {("№ 1",): {1990: 5}}
+
+
+HERD = {"animal": ["dairy_cattle", "sheep"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("Year\tPopulation\n2022\t2000\n2023\t2010", {2022: 2000, 2023: 2010}),
+        ("Census\n\nPopulation\tFY\n5\t2022\n\nNO\t2023\nSource: census", {2022: 5, 2023: "NO"}),
+        ("\tPopulation\n2022\t2000\n2023\t5", {2022: 2000, 2023: 5}),
+        ("2023\t2000\n2024\t750", {2023: 2000, 2024: 750}),
+        ("2023\t2000", {2023: 2000}),
+        ("1990\t2000\n2000\t2010\n2010\t2020", {1990: 2000, 2000: 2010, 2010: 2020}),
+    ],
+)
+def test_years_may_run_down_under_any_heading_or_none(text, rows):
+    assert read_table(text_file(text)).rows == {(): rows}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year\tdairy_cattle\tsheep\n2022\t2000\t7\n2023\t2010\t8",
+        "\tDairy cattle\tSheep\n2022\t2000\t7\n2023\t2010\t8",
+        "Year\tdairy_cattle (head)\tsheep (head)\n2022\t2000\t7\n2023\t2010\t8",
+        "\t2022\t2023\ndairy_cattle\t2000\t2010\nsheep\t7\t8",
+        "Animal type\t2022\t2023\ndairy_cattle\t2000\t2010\nsheep\t7\t8",
+        "animal\tYear\n\t2022\t2023\ndairy_cattle\t2000\t2010\nsheep\t7\t8",
+        "dairy_cattle\t2022\t2000\ndairy_cattle\t2023\t2010\nsheep\t2022\t7\nsheep\t2023\t8",
+        "year,animal,heads\n2022,dairy_cattle,2000\n2023,dairy_cattle,2010\n2022,sheep,7\n2023,sheep,8",
+    ],
+)
+def test_labels_are_told_by_what_is_known_of_the_input(text):
+    table = read_table(text_file(text), known=HERD)
+    assert table.dims == ("animal",)
+    assert table.rows == {("dairy_cattle",): {2022: 2000, 2023: 2010}, ("sheep",): {2022: 7, 2023: 8}}
+
+
+def test_a_known_label_with_one_figure_holds_for_every_year():
+    assert read_table(text_file("dairy_cattle\t2000"), known=HERD).rows == {("dairy_cattle",): {None: 2000}}
+
+
+@pytest.mark.parametrize(
+    ("text", "known", "message"),
+    [
+        ("2023\t2024\n2024\t750", {}, "may run down this table or across"),
+        ("1990\t2000\n2005\t750", {}, "may run down this table or across"),
+        ("2023\t1\n2024\tx", {}, "cell B2: 'x' is not a number"),
+        ("year,cows,sheep\n2023,1,2", {}, "Nothing says what cows, sheep are labels of"),
+        ("year,sheep,Total\n2023,1,2", HERD, "cell C1: The column 'Total' would be counted again"),
+        ("use,unit,1990\npaddy,ha,1\nupland,kha,1", {}, "cell B3: The table is in 'kha'"),
+    ],
+)
+def test_a_paste_that_could_mean_two_things_is_refused(text, known, message):
+    with pytest.raises(Refusal, match=message):
+        read_table(text_file(text), known=known)
+
+
+@pytest.mark.parametrize("text", ["use,unit,1990\npaddy,kha,1", "Year,Area (kha)\n1990,1", "use,1990\n,kha\npaddy,1"])
+def test_a_table_gives_its_own_unit_where_none_is_declared(text):
+    assert input_table.read_table(text_file(text), known_unit="ha").unit == "kha"
