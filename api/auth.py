@@ -17,6 +17,7 @@ from limits import RateLimitItemPerMinute
 from asfiled.api.errors import Forbidden, NotSignedIn, TooManyTries
 from asfiled.api.service import service_of
 from asfiled.domain.limits import IMPORT_FILES
+from asfiled.language import tr
 from asfiled.ledger.access import SESSION_LIFE, Caller
 
 COOKIE = "asfiled_session"
@@ -24,6 +25,8 @@ CSRF_FIELD = "csrf"
 LINK_PATH = "/welcome"
 FAILURES = RateLimitItemPerMinute(10)
 """How often one address may fail with bearer tokens, and apart from those, in a browser."""
+_UNSENT_BYTES = 4 << 20
+"""The largest form that is read from a visitor who is not signed in, to be handed back to them."""
 
 router = APIRouter(include_in_schema=False)
 
@@ -62,34 +65,60 @@ def find_visit(request: Request) -> Visit | None:
     if not secret or not (caller := service_of(request).access.session_holder(secret)):
         return None
     request.state.caller = caller
+    return _visit(caller, secret)
+
+
+def _visit(caller: Caller, secret: str) -> Visit:
     return Visit(caller, hmac.new(secret.encode(), b"csrf", "sha256").hexdigest())
 
 
 def _visiting(request: Request) -> Visit:
     if visit := find_visit(request):
         return visit
-    raise NotSignedIn("You are not signed in, or your session has ended.", "Sign in with your token.")
+    raise _not_signed_in()
+
+
+def _not_signed_in() -> NotSignedIn:
+    return NotSignedIn(
+        tr("You are not signed in, or your session has ended."), tr("Sign in with your token.")
+    )
 
 
 Visiting = Annotated[Visit, Depends(_visiting)]
 
 
-async def _posting(request: Request, visit: Visiting) -> Visit:
+async def _posting(request: Request, visit: Annotated[Visit | None, Depends(find_visit)]) -> Visit:
+    """Return the session of a form. One whose session has ended is left in `request.state.unsent`."""
     _refuse_other_sites(request)
+    length = request.headers.get("content-length", "")[:12]
+    is_ours = request.headers.get("origin", "").partition("://")[2] == request.headers.get("host") or (
+        request.headers.get("sec-fetch-site") == "same-origin"
+    )
+    if not visit and not (is_ours and length.isdecimal() and int(length) <= _UNSENT_BYTES):
+        raise _not_signed_in()
     # The form is parsed once, here. After a preview it has a field for each file that was kept.
     form = await request.form(max_files=IMPORT_FILES, max_fields=2 * IMPORT_FILES)
     sent = form.get(CSRF_FIELD)
-    if not isinstance(sent, str) or not hmac.compare_digest(
-        sent.encode(errors="replace"), visit.csrf.encode()
+    if (
+        visit
+        and isinstance(sent, str)
+        and hmac.compare_digest(sent.encode(errors="replace"), visit.csrf.encode())
     ):
-        raise Forbidden("The form is not from this session.", "Load the page again, and send it once more.")
-    return visit
+        return visit
+    if is_ours:
+        typed = ((name, value) for name, value in form.multi_items() if isinstance(value, str))
+        request.state.unsent = [each for each in typed if each[0] not in (CSRF_FIELD, "action")]
+    if not visit:
+        raise _not_signed_in()
+    raise Forbidden(
+        tr("The form is not from this session."), tr("Load the page again, and send it once more.")
+    )
 
 
 Posting = Annotated[Visit, Depends(_posting)]
 
 
-def sign_in(request: Request, response: Response, token: str) -> Caller:
+def sign_in(request: Request, response: Response, token: str) -> Visit:
     """Start a session for a token's holder, and set its cookie on the response that will be returned.
 
     Raises `NotSignedIn` for a bad token, and `TooManyTries` after several.
@@ -103,14 +132,15 @@ def sign_out(request: Request, response: Response) -> None:
     """End the session, here and in the store."""
     service_of(request).access.close_session(request.cookies.get(COOKIE, ""))
     response.delete_cookie(COOKIE, httponly=True)
+    response.headers["Clear-Site-Data"] = '"cache"'  # The forms that were kept for the Back button.
 
 
 @router.get(LINK_PATH)
 def follow_link(request: Request, code: str = "") -> Response:
     """Sign in by the one-time link that `serve` prints."""
     response = RedirectResponse("/", 303)
-    remedy = "Sign in with a token from `asfiled token create`, or start `asfiled serve` again."
-    refusal = NotSignedIn("That link has been used, or has expired.", remedy)
+    remedy = tr("Sign in with your token, or ask whoever runs the service for a new link.")
+    refusal = NotSignedIn(tr("That link has been used, or has expired."), remedy)
     _start(request, response, service_of(request).access.redeem_code(code), refusal)
     return response
 
@@ -123,21 +153,22 @@ def _count_failure(request: Request, kind: str) -> None:
         raise TooManyTries("Too many sign-ins from your address have failed.", "Try again in a minute.")
 
 
-def _start(request: Request, response: Response, caller: Caller | None, refusal: NotSignedIn) -> Caller:
+def _start(request: Request, response: Response, caller: Caller | None, refusal: NotSignedIn) -> Visit:
     if caller is None:
         _count_failure(request, "browser")
         raise refusal
     request.state.caller = caller
+    secret = service_of(request).access.open_session(caller)
     # Lax and not Strict, so that a link in a colleague's message opens signed in.
     response.set_cookie(
         COOKIE,
-        service_of(request).access.open_session(caller),
+        secret,
         max_age=int(SESSION_LIFE.total_seconds()),
         httponly=True,
         samesite="lax",
         secure=request.url.scheme == "https",
     )
-    return caller
+    return _visit(caller, secret)
 
 
 def _refuse_other_sites(request: Request) -> None:

@@ -83,7 +83,7 @@ class RequestMiddleware:
 
         await RequestBodyLimitMiddleware(self.app, limit)(scope, receive, send_unless_too_large)
         if too_large:
-            refusal = TooLarge(f"The request is over {limit >> 20} MB.", "Split it, or use the command line.")
+            refusal = TooLarge(f"The request is over {limit >> 20} MB.", "Send the files in several parts.")
             response = await run_in_threadpool(self.on_fault, Request(scope), refusal)
             await response(scope, receive, send)
 

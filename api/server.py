@@ -49,8 +49,10 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
     with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         address, port = listener.getsockname()[:2]
         origin = f"http://{_reachable(address)}:{port}"
-        code = _first_code(db)
+        code, empty = _first_code(db)
         say(f"Serving at {origin} until Ctrl+C.")
+        if empty:
+            say(f"The store at {Database(db).name} is empty. The first page starts an inventory.")
         if not ip_address(address).is_loopback:
             say("Other machines can connect, and nothing is encrypted: put a TLS proxy in front.")
         if code:
@@ -115,15 +117,13 @@ def _db_option(db: str) -> str:
     return f" --db {name}" if re.fullmatch(r"[\w./:@-]+", name) else f' --db "{name}"'
 
 
-def _first_code(db: str) -> str | None:
-    """Check the store, and return a sign-in code if no token has ever been made for it."""
+def _first_code(db: str) -> tuple[str | None, bool]:
+    """Return a sign-in code if no token has ever been made for the store, and whether that is empty."""
     from asfiled.ledger.commands import local_actor
 
     store = Store(db)
     try:
-        access = Access(store)
-        if not access.tokens():
-            store.views()
-        return access.create_code(local_actor())
+        is_empty = not store.inventory_ids()
+        return Access(store).create_code(local_actor()), is_empty
     finally:
         store.close()

@@ -68,6 +68,11 @@ class Caller:
     token: str | None = None
     """The token's id, which is no secret."""
 
+    @property
+    def by_link(self) -> bool:
+        """True if they came by the one-time link, and so have no token of their own yet."""
+        return (self.token or "").startswith(_LINK_ID)
+
     def may(self, role: str) -> bool:
         """Tell whether they have this role, or a higher one."""
         return ROLES.index(self.role) >= ROLES.index(role)

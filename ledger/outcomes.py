@@ -23,6 +23,8 @@ class Outcome:
     """The inventory's version afterwards."""
     previews: list[Answer] = field(default_factory=list)
     """Only in a dry run: the effects against the preceding submission, then the figures that would move."""
+    warnings: list[str] = field(default_factory=list)
+    """Those of the messages that come first. A dry run adds what would be lost, replaced or withdrawn."""
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

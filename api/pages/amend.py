@@ -46,5 +46,8 @@ def _form(page: Page, entries: Entries, name: str, command: str) -> Form:
     def run(commands: Commands) -> Outcome:
         return (commands.annotate if command == "annotate" else commands.withdraw)(name, entries.reason())
 
+    def then(_: Outcome) -> str:
+        return page.asked("back") or back
+
     context = {"name": name, "command": command, "revision": revision, "files": files, "back": back}
-    return Form(page, entries, "amend.html", run, lambda _: back, lambda: context)
+    return Form(page, entries, "amend.html", run, then, lambda: context)

@@ -1,5 +1,7 @@
 """The form that applies a revision file."""
 
+from dataclasses import replace
+
 from fastapi import APIRouter, Response
 
 from asfiled.api.pages.forms import Entries, Form, Sent
@@ -26,7 +28,10 @@ def apply(page: Sending, entries: Sent) -> Response:
 
 def _form(page: Page, entries: Entries) -> Form:
     def run(commands: Commands) -> Outcome:
-        files = {source.name: source for source in entries.sources("files")}
+        files = {
+            each.name: replace(each, encoding=entries.text("encoding") or None)
+            for each in entries.sources("files")
+        }
         named = [source for name, source in files.items() if name.lower().endswith(SUFFIXES)]
         if len(named) != 1:
             raise Refusal(tr("Choose one revision file, in YAML or JSON, with the tables that it names."))

@@ -7,7 +7,7 @@ from fastapi import Request, Response
 from asfiled.api.auth import find_visit
 from asfiled.api.errors import Problem
 from asfiled.api.pages.page import PageRequest
-from asfiled.api.pages.sign_in import ask_to_sign_in
+from asfiled.api.pages.sign_in import ask_to_sign_in, offer_unsent, unsent_fields
 from asfiled.domain.errors import StoreError
 
 
@@ -20,4 +20,7 @@ def error_page(request: Request, problem: Problem) -> Response:
     if problem.status != 500:
         with suppress(StoreError):
             visit = find_visit(request)
-    return PageRequest(request, visit).respond("error.html", problem.status, problem=problem)
+    page = PageRequest(request, visit)
+    if visit and (fields := unsent_fields(request)):
+        return offer_unsent(page, page.here(), fields, problem.status)
+    return page.respond("error.html", problem.status, problem=problem)

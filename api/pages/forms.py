@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
@@ -27,6 +27,8 @@ from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.uploads import Uploads
 
 _HIDDEN_FIELDS = (CSRF_FIELD, "action", "key", "version", "seen", "then")
+_KEPT_FOR_BACK = "private, no-cache"
+"""Under `no-store`, a browser's Back button would bring the form back empty."""
 
 
 @dataclass
@@ -119,31 +121,37 @@ class Form:
     role: str = "coordinator"
     known_names: Collection[str] | None = None
     """The inputs that the category has already. The preview points out any other."""
+    has_inventory: bool = True
+    """False for the form that starts one."""
 
     def show(
         self, problem: Problem | None = None, *, outcome: Outcome | None = None, notice: str = ""
     ) -> Response:
         page = self.page
+        version = page.view.state.inventory.working_version if self.has_inventory else 0
         issued = {
             "key": secrets.token_hex(16),
-            "version": outcome.version if outcome else page.view.state.inventory.working_version,
+            "version": outcome.version if outcome else version,
             "seen": self.entries.fingerprint if outcome else "",
             "then": self.then(outcome) if outcome else "",
         }
-        return page.render(
-            self.template,
-            problem.status if problem else 409 if notice else 200,
-            notes=(),
-            entries=self.entries,
-            problem=problem,
-            notice=notice,
-            issued=issued,
-            preview=outcome and form_preview(page, outcome, self.known_names),
+        context: dict[str, Any] = {
+            "entries": self.entries,
+            "problem": problem,
+            "notice": notice,
+            "issued": issued,
+            "preview": outcome and form_preview(page, outcome, self.known_names, compared=self.has_inventory),
             **self.context(),
-        )
+        }
+        render = page.render if self.has_inventory else page.respond
+        response = render(self.template, problem.status if problem else 409 if notice else 200, **context)
+        response.headers["Cache-Control"] = _KEPT_FOR_BACK
+        return response
 
     def at_once(self, done: str) -> Response:
         """Run a command that moves no figure. A form that carries a version is refused once it is stale."""
+        if self.entries.text("action") == "restore":
+            return self.show()
         try:
             outcome = self._save()
         except Refusal as error:
@@ -153,6 +161,8 @@ class Form:
     def after_preview(self) -> Response:
         """Save exactly what was previewed, if the inventory has not changed since; otherwise preview it."""
         entries, notice = self.entries, ""
+        if entries.text("action") == "restore":
+            return self.show()
         try:
             if entries.lost:
                 raise Refusal(tr("A file is no longer kept. Choose it again."))
@@ -173,8 +183,11 @@ class Form:
         return self.show(outcome=outcome, notice=notice)
 
     def _save(self) -> Outcome:
-        options = {"key": self.entries.text("key") or None, "expected_version": self._version}
-        return self.run(self.page.commands(role=self.role, **options))
+        """After Back a form comes with the same key, so only with the same content too is it a repeat."""
+        key, content = self.entries.text("key") or None, self.entries.fingerprint
+        return self.run(
+            self.page.commands(role=self.role, key=key, content=content, expected_version=self._version)
+        )
 
     @property
     def _version(self) -> int | None:

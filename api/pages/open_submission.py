@@ -1,10 +1,15 @@
 """The form that opens a submission."""
 
+from datetime import UTC, datetime
+
 from fastapi import APIRouter, Response
 
+from asfiled.api.errors import problem_of
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
+from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import parse_submission, submission_order
+from asfiled.projections.queries.preview_warnings import odd_year
 
 router = APIRouter()
 
@@ -20,7 +25,17 @@ def open_form(page: Viewing) -> Response:
 
 @router.post("/open")
 def open_(page: Sending, entries: Sent) -> Response:
-    return _form(page, entries).at_once("opened")
+    """Open the draft at once, unless its year may be mistyped."""
+    form, state = _form(page, entries), page.view.state
+    try:
+        name = parse_submission(entries.text("submission"))
+    except Refusal as error:
+        return form.show(problem_of(error))
+    doubt = name not in state.submissions and odd_year(state, name, datetime.now(UTC).year)
+    if doubt and entries.text("confirmed") != name:
+        entries.fields["confirmed"] = [name]
+        return form.show(notice=doubt)
+    return form.at_once("opened")
 
 
 def _form(page: Page, entries: Entries) -> Form:

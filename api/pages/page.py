@@ -137,10 +137,13 @@ class PageRequest:
             response.delete_cookie(_DONE, httponly=True)
         return response
 
+    def local(self, address: str) -> str:
+        """Return an address if it is on this site, and otherwise that of the home page."""
+        return address if re.fullmatch(r"/(?![/\\])[!-~]*", address) else self.address()
+
     def redirect(self, address: str, *, done: str = "") -> Response:
         """Redirect within this site. The next page says once what was `done`, and its address does not."""
-        local = re.fullmatch(r"/(?![/\\])[!-~]*", address)
-        response = RedirectResponse(address if local else self.address(), 303)
+        response = RedirectResponse(self.local(address), 303)
         if done:
             response.set_cookie(_DONE, done, max_age=60, httponly=True, samesite="lax")
         return response
@@ -181,7 +184,7 @@ class Page(PageRequest):
 
     def require(self, role: str) -> None:
         """Refuse a form to a caller without the role, before anything of the inventory is looked up."""
-        require(self.caller, role, self.inventory)
+        require(self.caller, role, self.inventory or None)
         if self.known_at:
             raise Refusal(tr("Nothing can be recorded at an earlier time."))
 

@@ -19,7 +19,7 @@ from asfiled.formats.layouts.common.names import category_name, measure
 from asfiled.formats.layouts.common.years import span
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.labels import Labels
-from asfiled.projections.queries.preview import MovedAnswer, MovedRow, MovedSeries
+from asfiled.projections.queries.preview import MovedAnswer, MovedRow, MovedSeries, weight
 from asfiled.projections.queries.recalc import ComparisonAnswer
 
 SERIES_SHOWN, _TOTALS_SHOWN, _SERIES_BY_YEAR = 15, 6, 6
@@ -52,6 +52,7 @@ class PreviewedRevision(NamedTuple):
 
 
 class FormPreview(NamedTuple):
+    warnings: list[str]
     revision: PreviewedRevision | None
     """What would be recorded, if it is a single revision."""
     records_revisions: bool
@@ -64,15 +65,15 @@ class FormPreview(NamedTuple):
     most: int = SERIES_SHOWN
 
 
-def form_preview(page: Page, outcome: Outcome, known_names: Collection[str] | None) -> FormPreview:
+def form_preview(
+    page: Page, outcome: Outcome, known_names: Collection[str] | None, *, compared: bool
+) -> FormPreview:
     """Summarise a dry run. Inputs other than the `known_names`, if given, are pointed out as new."""
-    compared, moved = (
-        cast(list[ComparisonAnswer], outcome.previews[:-1]),
-        cast(MovedAnswer, outcome.previews[-1]),
-    )
+    answers = cast(list[ComparisonAnswer], outcome.previews[:-1] if compared else [])
+    moved = cast(MovedAnswer, outcome.previews[-1])
     after = moved.labels
     revisions = [after.revisions[name] for name in outcome.recorded if name in after.revisions]
-    single, messages = None, outcome.messages[1:]
+    single, messages = None, outcome.messages[1 + len(outcome.warnings) :]
     if len(revisions) == 1:
         names = [name for change in revisions[0].changes.values() for name in change.quantities]
         new = [] if known_names is None else [name for name in names if name not in known_names]
@@ -84,16 +85,16 @@ def form_preview(page: Page, outcome: Outcome, known_names: Collection[str] | No
     series = [_series(page, after, each, several, by_year=few) for each in lowest[:SERIES_SHOWN]]
     series += [_series(page, after, each, several, by_year=False) for each in totals[:_TOTALS_SHOWN]]
     comparisons = []
-    for answer in compared:
+    for answer in answers:
         changes = listed_changes(answer)
         comparisons.append((change_table(page, answer, changes[:SERIES_SHOWN], linked=False), len(changes)))
     messages = [] if single and len(messages) < 2 else messages
-    return FormPreview(single, bool(revisions), messages, series, len(lowest), comparisons)
+    return FormPreview(outcome.warnings, single, bool(revisions), messages, series, len(lowest), comparisons)
 
 
 def _lowest_and_totals(series: list[MovedSeries]) -> tuple[list[MovedSeries], list[MovedSeries]]:
     """Return the series with none moving beneath them, and the national totals; each the largest first."""
-    ranked = sorted(series, key=lambda each: -each.size)
+    ranked = sorted(series, key=lambda each: each.rank)
     lowest = [each for each in ranked if not each.is_sum]
     totals = [each for each in ranked if each.is_sum and each.category_id in TOTALS]
     return [each for each in lowest if not is_total(each.category_id)] or lowest, totals
@@ -109,7 +110,7 @@ def _series(page: Page, after: Labels, moves: MovedSeries, several: bool, *, by_
         )
         return MovedFigure(row["year"], before, after, signed(row["difference"], decimals))
 
-    largest = max(reversed(moves.rows.values()), key=lambda row: abs(row["difference"] or 0))
+    largest = max(reversed(moves.rows.values()), key=weight)
     return ShownMoves(
         largest["category"],
         category_name(after, after.tree(moves.submission), moves.category_id, alone=True),

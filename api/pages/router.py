@@ -10,6 +10,8 @@ from asfiled.api.pages import (
     category,
     check,
     comparison,
+    declarations,
+    discard,
     drivers,
     imports,
     inventories,
@@ -25,10 +27,12 @@ from asfiled.api.pages import (
     seal,
     sheet,
     sign_in,
+    start,
+    tokens,
     trace,
     uncertainty,
 )
-from asfiled.api.pages.templating import STYLESHEET
+from asfiled.api.pages.templating import SCRIPT, STYLESHEET
 
 _WITHIN_AN_INVENTORY = (
     accept,
@@ -38,6 +42,8 @@ _WITHIN_AN_INVENTORY = (
     category,
     check,
     comparison,
+    declarations,
+    discard,
     drivers,
     imports,
     inventory,
@@ -56,8 +62,8 @@ _WITHIN_AN_INVENTORY = (
 )
 
 router = APIRouter()
-router.include_router(sign_in.router)
-router.include_router(inventories.router)
+for module in (sign_in, inventories, start, tokens):
+    router.include_router(module.router)
 for module in _WITHIN_AN_INVENTORY:
     router.include_router(module.router, prefix="/inventories/{inventory}")
 
@@ -65,3 +71,8 @@ for module in _WITHIN_AN_INVENTORY:
 @router.get("/style.css")
 async def stylesheet() -> Response:
     return Response(STYLESHEET, media_type="text/css", headers={"Cache-Control": "max-age=86400"})
+
+
+@router.get("/forms.js")
+async def script() -> Response:
+    return Response(SCRIPT, media_type="text/javascript", headers={"Cache-Control": "max-age=86400"})

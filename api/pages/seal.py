@@ -5,11 +5,13 @@ from collections import Counter
 from fastapi import APIRouter, Response
 
 from asfiled.api.pages.forms import Entries, Form, Sent
+from asfiled.api.pages.next_step import earlier_drafts
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.api.pages.submission import submission_frame
 from asfiled.domain.errors import Refusal
 from asfiled.language import tr
 from asfiled.ledger.commands import Commands
+from asfiled.ledger.commands.submissions import DraftAsRead
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.queries.options import CheckOptions
 from asfiled.projections.queries.submissions import draft_digest, standing_approvals
@@ -33,11 +35,12 @@ def _form(page: Page, entries: Entries, submission: str) -> Form:
     record, sealing = page.view.state.submission(submission), entries.text("action") == "seal"
 
     def run(commands: Commands) -> Outcome:
-        if not entries.text("version") or (sealing and not entries.text("sure")):
+        if not entries.text("read_at").isdecimal() or (sealing and not entries.text("sure")):
             raise Refusal(tr("Tick the box to confirm."))
+        read = DraftAsRead(entries.text("digest"), int(entries.text("read_at")[:18]))
         if sealing:
-            return commands.seal(record.id, allow_unknown=bool(entries.text("allow_unknown")))
-        return commands.approve(record.id)
+            return commands.seal(record.id, allow_unknown=bool(entries.text("allow_unknown")), as_read=read)
+        return commands.approve(record.id, as_read=read)
 
     back, role = page.url("submissions", record.id, "seal"), "admin" if sealing else "coordinator"
     return Form(page, entries, "seal.html", run, lambda _: back, lambda: _context(page, record), role)
@@ -54,4 +57,5 @@ def _context(page: Page, record: SubmissionRecord) -> dict[str, object]:
         "approvals": approvals,
         "lapsed": [] if view.state.conceals else [each for each in record.approvals if each not in approvals],
         "imports": record.imports,
+        "earlier_drafts": earlier_drafts(page, record),
     }

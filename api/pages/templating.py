@@ -1,6 +1,5 @@
 """The templates, and the filters and functions with which they word and format what they are given."""
 
-import re
 from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path, PureWindowsPath
@@ -8,9 +7,9 @@ from pathlib import Path, PureWindowsPath
 from babel import Locale
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.filters import do_truncate
-from markupsafe import Markup, escape
 from rich.cells import cell_len
 
+from asfiled.api.pages.messages import message
 from asfiled.domain.gases import GWP_SETS
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.text import in_language
@@ -21,33 +20,11 @@ from asfiled.language import LANGUAGES, join_list, ngettext, pgettext, tr, with_
 
 _HERE = Path(__file__).parent
 
-STYLESHEET = (html.STYLE + (_HERE / "style.css").read_text(encoding="utf-8")).encode()
+STYLESHEET = html.STYLE.encode() + b"".join(
+    (_HERE / name).read_bytes() for name in ("style.css", "forms.css")
+)
 """Documents shown within a page bring their own rules."""
-
-_FIELDS = {
-    "--gwp": "GWPs",
-    "--submission": "Submission",
-    "--year": "Year",
-    "--reason": "Reason",
-    "--years": "Years",
-    "--threshold": "Threshold",
-    "--allow-unknown": "Seal with unknown figures",
-    "replace: true": "Replace the whole table",
-    "decimal: point": "Decimal mark: point",
-    "decimal: comma": "Decimal mark: comma",
-    "sheet": "Sheet",
-    "range": "Range",
-}
-"""The fields of the forms that stand for these options and keys."""
-
-
-def message(text: str) -> Markup:
-    """Show one of the ledger's messages, which name options in backticks."""
-
-    def named(match: re.Match[str]) -> str:
-        return f"“{_FIELDS[match[1]]}”" if match[1] in _FIELDS else f"<code>{match[1]}</code>"
-
-    return Markup(re.sub("`([^`]+)`", named, str(escape(text))))
+SCRIPT = (_HERE / "forms.js").read_bytes()
 
 
 def language_name(lang: str, in_lang: str) -> str:
@@ -98,6 +75,7 @@ TEMPLATES.filters.update(
 TEMPLATES.globals.update(
     GWP_SETS=GWP_SETS,
     STYLE_VERSION=sha256(STYLESHEET).hexdigest()[:10],
+    SCRIPT_VERSION=sha256(SCRIPT).hexdigest()[:10],
     LANGUAGES=LANGUAGES,
     language_name=language_name,
     heading_for=heading_for,

@@ -15,7 +15,7 @@ from asfiled.formats.layouts.common.terms import submission_label, submission_na
 from asfiled.formats.layouts.common.years import choose_years, in_year, span, years_that_fit
 from asfiled.language import join_list, ngettext, tr, with_remark
 from asfiled.projections.labels import Labels
-from asfiled.projections.queries.preview import MovedAnswer, MovedRow, MovedSeries
+from asfiled.projections.queries.preview import MovedAnswer, MovedRow, MovedSeries, weight
 
 _Side = Literal["before", "after"]
 _SIDES: tuple[_Side, ...] = ("before", "after")
@@ -53,7 +53,7 @@ def _lowest_and_largest(labels: Labels, moves: list[MovedSeries]) -> list[MovedS
     tree = labels.tree(moves[0].submission)
     lowest = sorted(
         (each for each in moves if not each.is_sum),
-        key=lambda each: (is_memo(tree, each.category_id, each.gas), -each.size),
+        key=lambda each: (is_memo(tree, each.category_id, each.gas), each.rank),
     )[:_SERIES_ON_SCREEN]
     totals = {each.gas: each for each in moves if each.category_id == WITH_LULUCF}
     gases = dict.fromkeys(each.gas for each in lowest if each.category_id not in TOTALS)
@@ -63,10 +63,7 @@ def _lowest_and_largest(labels: Labels, moves: list[MovedSeries]) -> list[MovedS
 def _grid(labels: Labels, marks: Marks, moves: list[MovedSeries], size: PageSize) -> DocumentTable:
     every = {year for each in moves for year in each.rows}
     years = choose_years(every, years_that_fit(size, _BESIDE_THE_YEARS))
-    peaks = [
-        max(each.rows.values(), key=lambda row: (abs(row["difference"] or 0), row["year"] in years))
-        for each in moves
-    ]
+    peaks = [max(each.rows.values(), key=lambda row: (weight(row), row["year"] in years)) for each in moves]
     beyond = any(peak["year"] not in years for peak in peaks)
     lines = []
     for series, peak in zip(moves, peaks, strict=True):

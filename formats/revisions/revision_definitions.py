@@ -147,7 +147,9 @@ class DefinitionReader:
                 raise fields["value"].refusal(
                     tr("'value' takes a single figure."), tr("Write `values` for several.")
                 )
-            return InputTable(Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit))), unit)
+            return InputTable(
+                Table.of(_cell(fields["value"], CellReader([fields["value"].text()], unit=unit))), unit
+            )
         sheet, cells = (optional(fields, key, FileNode.text) for key in ("sheet", "range"))
         decimal = optional(
             fields, "decimal", lambda node: node.choice(tr("a decimal mark"), ("point", "comma"))
@@ -158,7 +160,9 @@ class DefinitionReader:
             source = dataclasses.replace(source, encoding=fields["encoding"].read(parse_encoding))
         self.account += source.encoding_account()
         return fields["file"].read(
-            lambda _: read_table(source, sheet=sheet, range=cells, unit=unit, decimal=mark, known=dict.fromkeys(dims, ()))
+            lambda _: read_table(
+                source, sheet=sheet, range=cells, unit=unit, decimal=mark, known=dict.fromkeys(dims, ())
+            )
         )
 
 

@@ -18,7 +18,7 @@ def is_download(layout: TableColumns) -> bool:
 
 
 def read_download(layout: TableColumns, body: Sequence[int], reader: CellReader) -> Table:
-    """Return the table. A row has its figure under `value` or `key`, and its labels as `crop=beet;soil=peat`."""
+    """Return the table. A figure is under `value` or `key`, and its labels are as `crop=beet;soil=peat`."""
     year, value, key, labels = (layout.column(name) or 0 for name in (YEAR, VALUE, "key", "labels"))
     table = None
     for n in body:
@@ -49,7 +49,11 @@ def check_other_sheets(layout: TableColumns, grids: Sequence[Grid]) -> None:
     for grid in grids:
         if grid is not layout.grid and numbers(grid) != numbers(layout.grid):
             raise Refusal(
-                tr("The sheets {one} and {other} hold different figures.", one=grid.name, other=layout.grid.name),
+                tr(
+                    "The sheets {one} and {other} hold different figures.",
+                    one=grid.name,
+                    other=layout.grid.name,
+                ),
                 tr("Make your changes on {name}, and name it with `sheet`.", name=layout.grid.name),
                 place=grid.file,
             )

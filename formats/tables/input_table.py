@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 from asfiled.domain.errors import Refusal, listed, suggest
@@ -46,7 +47,7 @@ def read_table(
     range: str | None = None,
     unit: str | None = None,
     decimal: str | None = None,
-    known: KnownLabels = {},
+    known: KnownLabels = MappingProxyType({}),
     known_unit: str | None = None,
 ) -> InputTable:
     """Read a table. `unit` is the one declared for it, and `decimal` its decimal mark if that is given.
@@ -69,7 +70,9 @@ def read_table(
     cells = (rows[n][column] for n in body for column in figures)
     if is_download(layout):
         unit = _unit(layout, body, None, [], unit)
-        return InputTable(read_download(layout, body, CellReader(cells, layout.grid, decimal=decimal, unit=unit)), unit)
+        return InputTable(
+            read_download(layout, body, CellReader(cells, layout.grid, decimal=decimal, unit=unit)), unit
+        )
     dims = _dimensions(layout, body, figures, known)
     across = _labels_across(layout, figures, [dim for dim in known if dim not in dims.values()])
     _check_totals(layout, body, list(dims))
@@ -114,7 +117,7 @@ def _with_dimensions(layout: TableColumns, known: KnownLabels) -> TableColumns:
 
 
 def _figure_columns(layout: TableColumns, known: KnownLabels) -> list[int]:
-    """Return the years' columns, or that of `value`; or else, with the years down, those that hold figures."""
+    """Return the years' columns, or that of `value`, or else whichever hold figures."""
     if layout.years or VALUE in layout.names.values():
         headings = (VALUE, "key") if is_download(layout) else (VALUE,)
         return list(layout.years) or [n for n, name in layout.names.items() if name in headings]
@@ -151,8 +154,14 @@ def _labels_across(layout: TableColumns, figures: Sequence[int], missing: list[s
         labels = {n: re.split(r"[(\[]", label)[0].strip() for n, label in labels.items()}
     for n, label in labels.items():
         if _TOTAL.fullmatch(label):
-            cause = tr("The column '{label}' would be counted again in a sum over {name}.", label=label, name=missing[0])
-            raise layout.refusal(layout.top, n, cause, tr("Delete it, rename it, or leave it out with `range`."))
+            cause = tr(
+                "The column '{label}' would be counted again in a sum over {name}.",
+                label=label,
+                name=missing[0],
+            )
+            raise layout.refusal(
+                layout.top, n, cause, tr("Delete it, rename it, or leave it out with `range`.")
+            )
     return _LabelsAcross(missing[0], labels, has_unit)
 
 
@@ -223,7 +232,9 @@ def _check_titles(layout: TableColumns) -> None:
             )
 
 
-def _dimensions(layout: TableColumns, body: Sequence[int], figures: Sequence[int], known: KnownLabels) -> dict[int, str]:
+def _dimensions(
+    layout: TableColumns, body: Sequence[int], figures: Sequence[int], known: KnownLabels
+) -> dict[int, str]:
     dims = {}
     rows = layout.grid.rows
     for column, name in layout.names.items():
@@ -315,8 +326,14 @@ def _unit(
     taken = declared or next(iter(stated), None)
     for unit, (row, column) in stated.items():
         if not _same_unit(unit, taken):
-            cause = tr("The table is in '{unit}' here, but the input's unit is '{declared}'.", unit=unit, declared=taken)
-            raise layout.refusal(row, column, cause, tr("Give the input the unit of its table, one for all rows."))
+            cause = tr(
+                "The table is in '{unit}' here, but the input's unit is '{declared}'.",
+                unit=unit,
+                declared=taken,
+            )
+            raise layout.refusal(
+                row, column, cause, tr("Give the input the unit of its table, one for all rows.")
+            )
     return taken
 
 

@@ -33,17 +33,16 @@ def with_headings(grid: Grid, known: KnownLabels) -> Grid:
         return grid
     used = [n for n in range(len(rows[0])) if any(tidy(row[n]) for row in rows)]
     left, first = used[0], rows[0][used[0] : used[-1] + 1]
-    if all(read_year(row[left]) for row in rows[1:]):
-        if not tidy(first[0]) and not any(read_year(raw) or is_figure(raw) for raw in first):
-            rows[0][left] = YEAR
-            return grid
-        if len(first) == 2 and read_year(first[0]) and not known and _years_run_down(grid, rows, left):
-            return _HeadedGrid(grid, left, [YEAR, VALUE])
     if len(first) > len(known) > 0 and all(map(_is_among, first, known.values())):
         if len(first) == len(known) + 1:
             return _HeadedGrid(grid, left, [*known, VALUE])
         if len(first) == len(known) + 2 and read_year(first[-2]):
             return _HeadedGrid(grid, left, [*known, YEAR, VALUE])
+    if all(read_year(row[left]) for row in rows[1:]):
+        if not tidy(first[0]) and not any(read_year(raw) or is_figure(raw) for raw in first):
+            rows[0][left] = YEAR
+        elif len(first) == 2 and read_year(first[0]) and _years_run_down(grid, rows, left):
+            return _HeadedGrid(grid, left, [YEAR, VALUE])
     return grid
 
 

@@ -45,7 +45,10 @@ class TableBuilder:
     def put(self, labels: Sequence[str], years: Iterable[int | None], cell: Cell) -> None:
         """Set a cell for some years, or with None for every year. No cell may be set twice."""
         if self._known:
-            labels = [self._known.get(dim, {}).get(folded_label(x), x) for dim, x in zip(self.dims, labels, strict=True)]
+            labels = [
+                self._known.get(dim, {}).get(folded_label(x), x)
+                for dim, x in zip(self.dims, labels, strict=True)
+            ]
         spelt = zip(self._spellings, labels, strict=True)
         row = self._rows.setdefault(
             tuple(known.setdefault(x.casefold().rstrip("."), x) for known, x in spelt), {}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
+from typing import cast
 from uuid import uuid4
 
 from asfiled.domain.aggregates import Metadata
@@ -17,7 +18,9 @@ from asfiled.domain.imports import Filing
 from asfiled.domain.review_items import ReviewItemDetails, parse_status, parse_text
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
+from asfiled.language import tr
 from asfiled.ledger.commands import imports, review_items, revisions, submissions, warnings
+from asfiled.ledger.commands.submissions import DraftAsRead
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.application import LedgerApplication, open_log
@@ -121,16 +124,24 @@ class Commands:
         name, selection = parse_submission(submission), Selection.of(category, gas)
         return self._run(lambda work: warnings.accept(work, name, rule.strip().lower(), selection, note))
 
-    def approve(self, submission: object) -> Outcome:
-        name = parse_submission(submission)
-        return self._run(
-            lambda work: warnings.with_open_findings(work, name, submissions.approve(work, name))
-        )
+    def approve(self, submission: object, *, as_read: DraftAsRead | None = None) -> Outcome:
+        return self._sign(submissions.approve, parse_submission(submission), as_read)
 
-    def seal(self, submission: object, *, allow_unknown: bool = False) -> Outcome:
-        name = parse_submission(submission)
-        sealing = partial(submissions.seal, name=name, allow_unknown=allow_unknown)
-        return self._run(lambda work: warnings.with_open_findings(work, name, sealing(work)))
+    def seal(
+        self, submission: object, *, allow_unknown: bool = False, as_read: DraftAsRead | None = None
+    ) -> Outcome:
+        sealing = partial(submissions.seal, allow_unknown=allow_unknown)
+        return self._sign(sealing, parse_submission(submission), as_read)
+
+    def _sign(
+        self, sign: Callable[[UnitOfWork, str], Outcome], name: str, as_read: DraftAsRead | None
+    ) -> Outcome:
+        def action(work: UnitOfWork) -> Outcome:
+            if as_read:
+                submissions.require_unchanged(work, name, as_read)
+            return warnings.with_open_findings(work, name, sign(work, name))
+
+        return self._run(action)
 
     def review_add(self, details: ReviewItemDetails, *, seen: InventoryView | None = None) -> Outcome:
         return self._run(partial(review_items.add, details=details, seen=seen))
@@ -211,15 +222,23 @@ class Commands:
         if not outcome.messages:
             outcome.messages.append("There was nothing new to record.")
         if self.dry_run:
-            from asfiled.projections.queries.preview import previews
-
-            outcome.previews = previews(
-                InventoryView(work.state_before()),
-                work.view,
-                outcome.submissions,
-                outcome.recorded,
-                self.lang,
-            )
-            outcome.messages = ["Dry run: nothing is stored. Otherwise it would say:", *outcome.messages]
+            self._preview(work, outcome)
             work.state.fetch = partial(self.store.document, record.id)
         return work, outcome
+
+    def _preview(self, work: UnitOfWork, outcome: Outcome) -> None:
+        """Add a dry run's effects to its outcome, and put its warnings before its other messages."""
+        from asfiled.projections.queries.preview import MovedAnswer, previews
+        from asfiled.projections.queries.preview_warnings import preview_warnings
+
+        before, after = InventoryView(work.state_before()), work.view
+        outcome.previews = previews(before, after, outcome.submissions, outcome.recorded, self.lang)
+        moved = cast(MovedAnswer, outcome.previews[-1]).series
+        others = [each for each in outcome.messages if each not in outcome.warnings]
+        outcome.warnings += preview_warnings(before, after, moved, work.by["timestamp"].year)
+        opening = (
+            tr("Dry run: nothing is stored. Otherwise:")
+            if outcome.warnings
+            else tr("Dry run: nothing is stored. Otherwise it would say:")
+        )
+        outcome.messages = [opening, *outcome.warnings, *others]

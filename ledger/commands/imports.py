@@ -44,7 +44,9 @@ def report(
     groups: dict[str, list[Filing]] = {}
     for filing in filings:
         groups.setdefault(_submission_of(filing, submission), []).append(filing)
-    outcome = Outcome(messages=warnings, submissions=sorted(groups, key=submission_order))
+    outcome = Outcome(
+        messages=[*warnings], warnings=warnings, submissions=sorted(groups, key=submission_order)
+    )
     for name in outcome.submissions:
         _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome, complete=complete)
         if sealing:

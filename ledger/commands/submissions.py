@@ -1,5 +1,7 @@
 """Opens, discards, approves and seals submissions."""
 
+from typing import NamedTuple
+
 from msgspec.structs import replace
 
 from asfiled.domain.aggregates import Submission
@@ -20,6 +22,7 @@ from asfiled.ledger.rules import resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.queries.submissions import draft_digest, standing_approvals
 from asfiled.projections.results.official import seal_content
+from asfiled.projections.state.approvals import last_change
 from asfiled.projections.state.records import SubmissionRecord, was_in_force
 
 
@@ -99,6 +102,23 @@ def discard(work: UnitOfWork, name: str, reason: Text) -> Outcome:
         submission.discard(reason, work.by)
     discarded = tr("Discarded submission {submission}. Its id can be used again.", submission=name)
     return Outcome(messages=[discarded, *drop_unused_categories(work)])
+
+
+class DraftAsRead(NamedTuple):
+    """A draft's digest, and the inventory's version, when its signer read it."""
+
+    digest: str
+    version: int
+
+
+def require_unchanged(work: UnitOfWork, name: str, read: DraftAsRead) -> None:
+    """Refuse to sign if anything has happened since that would make an approval lapse."""
+    record = work.state.submission(name)
+    if last_change(work.state, record) > read.version or draft_digest(work.view, record) != read.digest:
+        raise Conflict(
+            tr("The draft changed while you were reading it, so nothing was signed or sealed."),
+            tr("Look at it again."),
+        )
 
 
 def approve(work: UnitOfWork, name: str) -> Outcome:

@@ -15,6 +15,7 @@ from asfiled.projections.queries.recalc import ComparisonAnswer
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.sums import EMPTY, Series
 from asfiled.projections.rows import Basis, columns_of
+from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.view import InventoryView
 
 _FEW_YEARS = 5
@@ -48,6 +49,16 @@ class MovedSeries(NamedTuple):
     is_sum: bool
     """True if a series beneath it moves too."""
 
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Sorts the series that become unknown first, and then the largest."""
+        return all(row["after"] != "unknown" for row in self.rows.values()), -self.size
+
+
+def weight(row: MovedRow) -> tuple[bool, float]:
+    """Return how much a cell's change matters. Becoming unknown outweighs any difference."""
+    return row["after"] == "unknown", abs(row["difference"] or 0)
+
 
 @dataclass(eq=False, kw_only=True)
 class MovedAnswer(Answer[MovedRow]):
@@ -70,6 +81,8 @@ def previews(
         if preceding := after.state.preceding(name):
             answer = _compared(after, preceding.id, name, revisions, lang)
             answers += [replace(answer, dry_run=True)] if answer.rows else []
+    if not submissions and _is_declared_anew(before.state, after.state):
+        submissions = [record.id for record in after.state.in_order() if record.state == "draft"]
     _reuse_unreached(before, after, submissions)
     series = [each for name in submissions for each in _moved(before, after, name)]
     rows = [row for each in series for row in each.rows.values()]
@@ -83,6 +96,17 @@ def previews(
         series=series,
     )
     return [*answers, moved]
+
+
+def _is_declared_anew(before: InventoryState, after: InventoryState) -> bool:
+    """Tell whether a category's place or a draft's years have changed, which may move any draft's figures."""
+
+    def declared(state: InventoryState) -> list[object]:
+        places = ((each.parent, each.memo, each.lulucf, each.partial) for each in state.categories.values())
+        years = (each.years for name, each in state.submissions.items() if name in before.submissions)
+        return [*places, *years]
+
+    return declared(before) != declared(after)
 
 
 def _compared(

@@ -94,14 +94,20 @@ def _lost_figures(after: InventoryView, submission: str, moved: list[MovedSeries
         lacked = sorted(missing - after.index.ids.keys())
         in_totals = {year for (each, _), years in unknown.items() if each in TOTALS for year in years}
         yield join_sentences(
-            tr("These become unknown in {submission}: {series}.", submission=submission, series=named(unknown)),
+            tr(
+                "These become unknown in {submission}: {series}.",
+                submission=submission,
+                series=named(unknown),
+            ),
             tr("They lack {names}.", names=join_list(lacked, _NAMED)) if lacked else "",
             tr("The national totals become unknown for {years}.", years=show_years(in_totals))
             if in_totals
             else "",
         )
     if gone := where(lambda row: row["after"] is None and row["before"] != "unknown"):
-        yield tr("These lose their figures in {submission}: {series}.", submission=submission, series=named(gone))
+        yield tr(
+            "These lose their figures in {submission}: {series}.", submission=submission, series=named(gone)
+        )
     reported = {
         (each.category_id, each.gas): years
         for each in moved
@@ -128,7 +134,9 @@ def _replaced_definitions(before: InventoryView, after: InventoryView) -> Iterat
             if change.has_numbers and (known_as := before.index.get(code)):
                 category_id = after.index.ids[code]
                 old, new = before.methods.method(known_as, point), after.methods.method(category_id, point)
-                yield from _replaced(after.tree(revision.submission).nodes[category_id].code, change, old, new)
+                yield from _replaced(
+                    after.tree(revision.submission).nodes[category_id].code, change, old, new
+                )
 
 
 def _replaced(code: str, change: CategoryChange, before: Method, after: Method) -> Iterator[str]:
@@ -178,7 +186,11 @@ def _table_differences(name: str, old: Table, new: Table) -> Iterator[str]:
         )
     if added := [labels for labels in rows if labels not in old.rows]:
         yield ngettext(
-            "{name} gets a new row: {rows}.", "{name} gets new rows: {rows}.", len(added), name=name, rows=_rows(added)
+            "{name} gets a new row: {rows}.",
+            "{name} gets new rows: {rows}.",
+            len(added),
+            name=name,
+            rows=_rows(added),
         )
 
 

@@ -103,7 +103,7 @@ def run(view: InventoryView, options: TraceOptions) -> TraceAnswer:
         notes += lines.late_notes([year])
     if any(row["kind"] == "cut" for row in rows):
         notes.append(
-            Message("The tree is cut where it says so. For more, trace a lower category or raise --limit.")
+            Message("The tree is cut where it says so. For more, trace a lower category or use --limit.")
         )
     if any(node.concealed for node in nodes):
         notes.append(Message("C stands for a confidential value, or for one that would give it away."))

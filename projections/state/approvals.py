@@ -9,9 +9,14 @@ from asfiled.projections.state.records import ApprovalRecord, Recorded, Submissi
 
 def approvals_of(state: InventoryState, record: SubmissionRecord, digest: str) -> list[ApprovalRecord]:
     """Return the approvals of this digest since which nothing that was signed has changed, up to the seal."""
-    end = record.seal.position if record.seal else state.inventory.version
-    changed = max((act.position for act in _changes(state, record) if act.position <= end), default=0)
+    changed = last_change(state, record)
     return [each for each in record.approvals if each.digest == digest and each.position > changed]
+
+
+def last_change(state: InventoryState, record: SubmissionRecord) -> int:
+    """Return the position of the last event, up to the seal, that would make an approval lapse."""
+    end = record.seal.position if record.seal else state.inventory.version
+    return max((act.position for act in _changes(state, record) if act.position <= end), default=0)
 
 
 def _changes(state: InventoryState, record: SubmissionRecord) -> Iterator[Recorded]:

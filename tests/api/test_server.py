@@ -54,11 +54,12 @@ def test_several_processes_serve_one_store_and_print_no_link_once_there_is_a_tok
         assert json.loads(process.stderr.readline())["caller"] == "Cory"
 
 
-def test_serve_refuses_a_store_that_is_not_there(cli, tmp_path):
-    refused = cli("serve --port 0 --db absent.db")
+def test_an_empty_store_is_served_and_leads_to_the_form_that_starts_an_inventory(tmp_path):
+    with running(tmp_path / "new.db") as (process, _), httpx.Client(timeout=60, trust_env=False) as web:
+        assert "new.db is empty" in process.stderr.readline()
+        page = web.get(process.stderr.readline().split()[-1], follow_redirects=True)
 
-    assert refused.code == 1 and "no store" in refused.err
-    assert not (tmp_path / "absent.db").exists()
+    assert (page.status_code, page.url.path) == (200, "/start")
 
 
 def test_serve_refuses_a_port_that_is_taken(cli):

@@ -171,6 +171,8 @@ def test_a_paste_that_could_mean_two_things_is_refused(text, known, message):
         read_table(text_file(text), known=known)
 
 
-@pytest.mark.parametrize("text", ["use,unit,1990\npaddy,kha,1", "Year,Area (kha)\n1990,1", "use,1990\n,kha\npaddy,1"])
+@pytest.mark.parametrize(
+    "text", ["use,unit,1990\npaddy,kha,1", "Year,Area (kha)\n1990,1", "use,1990\n,kha\npaddy,1"]
+)
 def test_a_table_gives_its_own_unit_where_none_is_declared(text):
     assert input_table.read_table(text_file(text), known_unit="ha").unit == "kha"

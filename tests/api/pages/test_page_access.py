@@ -9,7 +9,7 @@ from visiting import Visitor
 
 from asfiled.api.pages.router import router
 
-OPEN_TO_ALL = {"/sign-in", "/style.css"}
+OPEN_TO_ALL = {"/sign-in", "/style.css", "/forms.js"}
 
 
 def paths(method, values):

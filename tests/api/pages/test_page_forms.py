@@ -106,12 +106,12 @@ def test_an_upload_can_be_taken_off_again(site, coordinator):
 @pytest.mark.parametrize(
     ("typed", "said"),
     [
-        ({"values_1": "1990 13O"}, "area.1990:"),
+        ({"values_1": "1990 13O"}, "area, 1990:"),
         ({"values_1": "1990\t1,234"}, "pasted cells"),
-        ({"values_1": "1990 1\n1990 2"}, "A year is given twice"),
+        ({"values_1": "1990 1\n1990 2"}, "already a value for 1990"),
         ({"values_1": "1990 1", "unit_1": "kg"}, "kg cannot be converted"),
         ({"values_1": "1990 1", "name_1": ""}, "Name the input"),
-        ({"values_1": ""}, "either values or a file"),
+        ({"values_1": ""}, "in one way"),
         ({"values_1": "1", "kind": []}, "Tick at least one"),
         ({"values_1": "1", "category": "3.X"}, "no category 3.X"),
         ({"values_1": "1", "submission": "2020"}, "2020v2"),
@@ -267,7 +267,7 @@ def test_an_admin_seals_once_they_confirm_and_reviewers_then_see_who_signed(site
 
 def test_a_coordinator_cannot_seal_by_either_form(site, coordinator):
     page = coordinator.get("submissions/2021/seal")
-    sent = {"csrf": page.value("csrf"), "version": page.value("version"), "submission": "2021"}
+    sent = {"csrf": page.value("csrf"), "read_at": page.value("read_at"), "submission": "2021"}
     by_seal = coordinator.client.post(page.address, data=sent | {"action": "seal", "sure": "true"})
     by_import = coordinator.client.post(
         "/inventories/XYZ/import", data=sent | {"seal": "true"}, files={"files": ("new.csv", FILED)}
