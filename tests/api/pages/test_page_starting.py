@@ -130,7 +130,7 @@ def test_a_drafts_years_and_gwps_are_changed_after_a_preview(site, coordinator):
     site.ledger.open(2022, years="1990-1992")
     form = coordinator.get("").follow("Change its years")
     page = form.send("Preview", years="1990-1991", gwp="AR5")
-    assert "These lose their figures in 2022: 3.A CH4 (1992)" in page.text
+    assert "These lose their figures in 2022: 3.C CH4 (1992)" in page.text
     page.send("Save")
     assert site.ledger.submissions().iloc[-1][["gwp", "years"]].tolist() == ["AR5", "1990-1991"]
 

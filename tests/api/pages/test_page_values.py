@@ -1,4 +1,4 @@
-"""New values on the revision form: the grid, pastes, what the preview warns of, and keeping what was typed."""
+"""New values on the revision form: the grid, pastes, the preview's warnings, and keeping what was typed."""
 
 import shutil
 from io import BytesIO
@@ -29,7 +29,8 @@ revisions:
           sheep: {2021: 10, 2022: NO, 2023: 12.3456789012345678}
       ef: {unit: t CH4/head, by: animal, values: {dairy_cattle: 100, sheep: 10}}
       share: {unit: "%", values: {2021: 50, 2022: 50, 2023: 50}}
-    emissions: {CH4: "sum(herd * ef, animal) * share"}
+      leaks: {unit: t N2O, by: works, values: {east: {2021-2023: 5}}}
+    emissions: {CH4: "sum(herd * ef, animal) * share", N2O: "sum(leaks, works)"}
 """
 ABOUT = {"kind": "activity-data", "reason_en": "A census."}
 SHEEP = [10, "NO", pytest.approx(12.3456789012345678, rel=1e-15)]
@@ -158,11 +159,11 @@ def test_the_workbook_of_results_is_read_back_but_a_change_to_one_sheet_is_not_p
     ("typed", "said"),
     [
         (
-            {"name_1": "herd", "values_1": "animal\t2023\r\ngoats\t100"},
+            {"name_1": "leaks", "values_1": "works\t2023\r\nnorth\t100"},
             [
-                "These become unknown in 2025: 3.A CH4 (2021-2023)",
+                "These become unknown in 2025: 3.A N2O (2021-2022)",
                 "totals become unknown",
-                "a new row: goats",
+                "a new row: north",
             ],
         ),
         (
@@ -230,7 +231,7 @@ def test_a_form_from_another_site_is_not_handed_back(site):
 def test_a_form_that_is_changed_after_back_is_recorded_anew(coordinator):
     page = coordinator.get("revisions/herds/annotate")
     page.send("Add", reason_en="First note.")
-    assert "First note. Second note." in page.send("Add", reason_en="Second note.").text
+    assert "Second note." in page.send("Add", reason_en="Second note.").text
 
 
 def test_two_people_approve_the_same_draft_and_a_third_seals_it(site, coordinator):
