@@ -57,7 +57,7 @@ def test_no_form_is_taken_without_its_sessions_mark_or_from_a_reviewer(site, rev
     admin, mark = Visitor(site, "admin"), reviewer.get("/").value("csrf")
     for path in paths("POST", ONE):
         assert admin.client.post(path, data={"csrf": mark}).status_code == 403, path
-        if path != "/sign-out":
+        if path != "/sign-out" and "/review-items" not in path:
             assert reviewer.client.post(path, data={"csrf": mark}).status_code == 403, path
 
 

@@ -55,7 +55,8 @@ def test_no_message_names_a_command_an_option_or_a_revision_file(lang):
     }
     with using_language(lang):
         texts = [shown(re.sub(r"\{[^}]*\}", "2021", tr(english))) for english in marked]
-    assert len(texts) > 500 and [text for text in texts if TERMINAL.search(text)] == []
+    assert len(texts) > 500
+    assert not "\n".join(filter(TERMINAL.search, texts))
 
 
 def test_a_command_becomes_a_link_and_other_text_stays_text():
