@@ -56,6 +56,8 @@ def _omml(math: Math, *, is_loose: bool = False) -> str:
     last = len(math.parts) - 1
     parts = [_omml(part, is_loose=math.kind == "row" and n == last) for n, part in enumerate(math.parts)]
     match math.kind:
+        case "brackets" if math.text == "{}":  # LibreOffice drops braces that stretch.
+            return _omml(Math("words", "{")) + parts[0] + _omml(Math("words", "}"))
         case "brackets":
             return _delimited(math.text[0], math.text[1], parts[0])
         case "cases":

@@ -35,7 +35,6 @@ class Breakdown(NamedTuple):
     """None if the parts are the terms of a sum."""
     parts: list[Part]
     total: dict[int, Cell]
-    unit: str
 
 
 class _Split(NamedTuple):
@@ -58,10 +57,10 @@ def break_down(evaluator: Evaluator, address: Address, years: Sequence[int]) -> 
     try:
         split = split or _Splitter(evaluator).of(address)
         rows = [*converted(split.value, whole.unit, "added").rows(years)] if split else []
-    except Refusal:  # The parts can be too many cells, where their sum was not.
+    except (Refusal, RecursionError):  # The parts can pass a limit that their sum kept to.
         split = None
     if not split:
-        return Breakdown(None, [], total, str(whole.unit))
+        return Breakdown(None, [], total)
     known = [year for year in years if _adds_up([cells[year] for _, cells in rows], total[year])]
     dimension, parts = next(iter(split.value.axes)), []
     for (label,), cells in rows:
@@ -70,7 +69,7 @@ def break_down(evaluator: Evaluator, address: Address, years: Sequence[int]) -> 
         if any(numbers.values()):
             parts.append(Part(name, owner, numbers))
     parts.sort(key=lambda part: -sum(map(abs, part.cells.values())))
-    return Breakdown(None if dimension == _TERMS else dimension, parts, total, str(whole.unit))
+    return Breakdown(None if dimension == _TERMS else dimension, parts, total)
 
 
 def _adds_up(cells: list[Cell], total: Cell) -> bool:

@@ -19,15 +19,14 @@ from asfiled.language import current_language, join_list, join_sentences, tr, wi
 from asfiled.projections.queries.sheet import SheetAnswer
 from asfiled.projections.reports.method_sheet import MethodTerm
 
-PAPER = PageSize(108)
-"""Digits and commas are narrow, so a page holds a decade of six-digit values."""
+PAPER = PageSize(100)
+"""A page holds a decade of six-digit values."""
 _EQUATIONS_WITHOUT_HEADINGS = 6
 
 
 def lay_out(answer: SheetAnswer, size: PageSize) -> Document:
     sheet, lang, plots = answer.sheet, answer.lang, size.pictures
-    # A sheet leaves nothing out, even on a screen.
-    size = PageSize(size.width) if size.bounded or size.width is None else PAPER
+    size = size if size.bounded or size.width is None else PAPER
     tables, reasons = MethodTables(sheet, size, Marks(), sheet.record.id), Reasons(answer.labels)
     terms = {category_id: sheet.terms(category_id) for category_id in sheet.category_ids}
     blocks = [
@@ -118,7 +117,7 @@ def _equations(tables: MethodTables, terms: list[MethodTerm]) -> Iterator[Block]
         if term.name in parts:
             yield Heading(tables.title(term), 3)
         elif term is related and is_long and read:
-            yield Heading(tr("Related quantities, which enter no emission"), 3)
+            yield Heading(tr("Related quantities"), 3)
         yield from tables.equations([term])
 
 
@@ -126,8 +125,11 @@ def _names(tables: MethodTables, terms: dict[str, list[MethodTerm]]) -> Iterator
     blocks = {category_id: [*tables.names(own)] for category_id, own in terms.items()}
     for category_id, own in terms.items():
         aside = tables.sheet.side_formulas(category_id)
-        if names := join_list(term.name for term in own if term.name in aside):
-            note = tr("These formulas are on record too, but enter no emission: {names}.", names=names)
+        if names := ", ".join(term.name for term in own if term.name in aside):
+            note = tr(
+                "These formulas are on record too, but the category's emissions do not use them: {names}.",
+                names=names,
+            )
             blocks[category_id].append(Paragraph(note, "note"))
     return _by_category(tables, "", blocks)
 

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from math import isclose
 from typing import NamedTuple
 
+from asfiled.domain.cells import Unknown
 from asfiled.formats.document import Block, Paragraph, Picture
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.formats.writers.plots import Curve, stacked, time_series
 from asfiled.language import tr
 from asfiled.projections.reports.breakdown import Breakdown, Part
+from asfiled.projections.reports.method_sheet import Variable
 
 _PARTS_PLOTTED = 8
 
@@ -34,6 +36,8 @@ class Stack(NamedTuple):
         drawn = differs or both_signs or numbers.keys() & years - sums.keys()
         line = total._replace(cells={year: numbers[year] for year in numbers.keys() & years})
         yield Picture(stacked(bars, [line] if drawn else [], unit=unit), caption)
+        if any(isinstance(cell, Unknown) for cell in self.breakdown.total.values()):
+            yield Paragraph(tr("A year in which any part is unknown has no bar."), "note")
         if differs:
             yield Paragraph(
                 tr("The bars are what the formulas give, and the line is the submission's figure."), "note"
@@ -64,21 +68,23 @@ def stack_of(tables: MethodTables, name: str) -> Stack | None:
     return Stack(breakdown, names, symbols.dimension(dim, breakdown.parts[0].category_id))
 
 
-def further_plots(tables: MethodTables) -> Iterator[Block]:
-    """Plot the quantities that the description names, where they have numbers."""
+def further_quantities(tables: MethodTables) -> Iterator[tuple[Variable, Breakdown]]:
+    """Yield the quantities that the description has plotted, where they have numbers."""
     sheet = tables.sheet
     shown = {term.name for term in sheet.terms(sheet.category_id)}
     for name in sheet.descriptions.of(sheet.category_id).plots or ():
         breakdown = sheet.breakdown(sheet.category_id, name) if name in shown else None
-        if not breakdown or not any(isinstance(cell, float) for cell in breakdown.total.values()):
-            continue
-        symbols = tables.symbols(sheet.category_id)
-        variable = symbols.variable(name)
-        caption, unit = symbols.meaning(variable), variable.unit
-        if stack := stack_of(tables, name):
-            yield from stack.plot(caption, unit, Curve(tr("Total"), breakdown.total))
+        if breakdown and any(isinstance(cell, float) for cell in breakdown.total.values()):
+            yield sheet.variable(sheet.category_id, name, tables.submission), breakdown
+
+
+def further_plots(tables: MethodTables) -> Iterator[Block]:
+    for variable, breakdown in further_quantities(tables):
+        caption = tables.symbols(variable.category_id).meaning(variable)
+        if stack := stack_of(tables, variable.name):
+            yield from stack.plot(caption, variable.unit, Curve(tr("Total"), breakdown.total))
         else:
-            yield Picture(time_series([Curve(caption, breakdown.total)], unit=unit), caption)
+            yield Picture(time_series([Curve(caption, breakdown.total)], unit=variable.unit), caption)
 
 
 def _added(parts: list[Part]) -> dict[int, float]:

@@ -8,7 +8,7 @@ from asfiled.formats.layouts.common.reasons import Reasons
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.language import current_language, tr
-from asfiled.projections.reports.method_sheet import ASPECTS, FORMULA, OTHER, MethodTerm, Stage
+from asfiled.projections.reports.method_sheet import ASPECTS, FORMULA, OTHER, Stage
 from asfiled.projections.state.records import RevisionRecord
 
 _SUBMISSIONS_ACROSS = 3
@@ -79,17 +79,15 @@ def _stage(current: MethodTables, stage: Stage) -> Iterator[Block]:
     tables = MethodTables(sheet, current.room, current.marks, stage.submission)
     aside = {each: sheet.side_formulas(each, stage.submission) for each in sheet.category_ids}
 
-    def titles(terms: list[MethodTerm]) -> str:
-        return tr("; ").join(dict.fromkeys(map(tables.title, terms)))
-
     kept, superseded = (
         [term for term in terms if term.name not in aside[term.category_id]]
         for terms in (stage.kept, stage.superseded)
     )
     if kept:
-        yield Paragraph(titles(kept), "item", tr("Set here, and still in use:"))
+        yield Paragraph(current.listed(kept), "item", tr("Set here, and still in use:"))
     if stage.removed:
-        yield Paragraph(titles(stage.removed), "item", tr("Dropped:"))
+        titles = dict.fromkeys(map(tables.title, stage.removed))
+        yield Paragraph(tr("; ").join(titles), "item", tr("Dropped:"))
     if superseded:
         yield Paragraph("", "item", tr("Set here, and since changed or dropped:"))
     for category_id in sheet.category_ids:

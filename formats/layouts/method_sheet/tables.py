@@ -1,5 +1,6 @@
 """A method's formulas and inputs as a sheet prints them, each with its unit and its source."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -57,8 +58,17 @@ class MethodTables:
         variable, title = symbols.variable(term.name), self.title(term)
         if not variable.symbol:
             return title if title == term.name else with_remark(title, term.name)
+        title = re.sub(rf" ?[(（]{re.escape(variable.symbol.replace('_', ''))}[)）]$", "", title)
         before, _, after = with_remark(title, "\0").rpartition("\0")
         return RichText(before, symbols.symbol(variable), after)
+
+    def listed(self, terms: Sequence[MethodTerm]) -> str:
+        """Return the symbols of several terms, with commas between them."""
+        symbols = (self.symbols(term.category_id) for term in terms)
+        spelt = dict.fromkeys(
+            each.symbol(each.variable(term.name)) for each, term in zip(symbols, terms, strict=True)
+        )
+        return RichText(*[piece for symbol in spelt for piece in (", ", symbol)][1:])
 
     def equations(self, terms: Sequence[MethodTerm]) -> Iterator[Block]:
         """Typeset formulas, each with a legend of what it defines and of the symbols that are new."""
@@ -164,9 +174,9 @@ class MethodTables:
         """Yield a table, in bands of up to ten years where the room is limited."""
         across = len(years) or 1
         if self.room.width and years:
-            widest = max((cell_len(text_of(record)) for _, entries in rows for record in entries), default=4)
+            widest = max((self._width(record) for _, entries in rows for record in entries), default=4)
             taken = sum(min(max(cell_len(r[0][n]) for r in rows), 16) + 2 for n in range(len(stubs)))
-            fit = max((self.room.width - taken) // (max(widest, 4) + 2), 2)
+            fit = max(int((self.room.width - taken) / (max(widest, 4) + 2)), 2)
             across = _YEARS_ACROSS if fit >= _YEARS_ACROSS else ceil(len(years) / ceil(len(years) / fit))
             across = len(years) if len(years) <= min(fit, 12) else across
         for start in range(0, len(years) or 1, across):
@@ -176,6 +186,11 @@ class MethodTables:
             lines = [TableRow([*labels, *entries[start : start + across]]) for labels, entries in rows]
             numeric = tuple(range(len(stubs), len(headings)))
             yield DocumentTable(headings, lines, "" if start else caption, len(stubs), numeric)
+
+    def _width(self, entry: Entry) -> float:
+        """Commas and points are narrow, except on a screen."""
+        text = text_of(entry)
+        return cell_len(text) - (0 if self.room.bounded else (text.count(",") + text.count(".")) / 2)
 
     def _sources(self, term: MethodTerm, *, inherit: bool = True) -> list[str]:
         """A value with no reference of its own has that of the revision which gave it."""

@@ -8,7 +8,7 @@ from asfiled.formats.document import Block, Paragraph, Picture
 from asfiled.formats.layouts.common.names import gas_name, measure
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.terms import submission_name, term_for
-from asfiled.formats.layouts.method_sheet.stacks import Stack, further_plots, stack_of
+from asfiled.formats.layouts.method_sheet.stacks import Stack, further_plots, further_quantities, stack_of
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.formats.writers.plots import Curve, time_series
 from asfiled.language import join_sentences, tr, with_remark
@@ -113,7 +113,8 @@ def _plot(tables: MethodTables, gas: str, stack: Stack | None) -> Iterator[Block
     curves = [curve for curve in curves if any(isinstance(cell, float) for cell in curve.cells.values())]
     name = gas_name(gas)
     caption = tr("The trend of {name}", name=name)
-    if not curves and _is_unknown(sheet, gas) and (known := sheet.best_known(gas)):
+    has_part = any(variable.unit == unit_of(gas) for variable, _ in further_quantities(tables))
+    if not curves and not has_part and _is_unknown(sheet, gas) and (known := sheet.best_known(gas)):
         then = submission_name(known[0])
         curves = [_curve(with_remark(tables.category(sheet.category_id), then), known[1])]
         caption = tr("{caption} in {then}", caption=caption, then=then)

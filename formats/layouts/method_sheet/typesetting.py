@@ -57,6 +57,10 @@ class _Scope(NamedTuple):
     """By dimension: the label that is picked, or the index that is summed over."""
 
 
+_NOWHERE = _Scope(None, {})
+"""For a year or a label, which is one value."""
+
+
 class Typeset(NamedTuple):
     math: Math
     legend: dict[Math, str]
@@ -241,33 +245,33 @@ class _Typesetter:
             and (dim := self.dimension(x.args[1])) in indices
             and limits[dim] == indices[dim]
         ):
-            limits[dim], x = self.among(indices[dim], dim, x.args[2:], scope), x.args[0]
+            limits[dim], x = self.among(indices[dim], dim, x.args[2:]), x.args[0]
         term = self.piece(x, scope._replace(labels={**scope.labels, **indices}))
         return _summation(separated(limits.values()), row(), term)
 
     def pick(self, scope: _Scope, x: Node, dim: Node, *labels: Node) -> _Piece:
         name = self.dimension(dim)
         if len(labels) == 1:
-            label = self.label(name, labels[0], scope)
+            label = self.label(name, labels[0])
             if name == "year":
                 return self.piece(x, scope._replace(year=label))
             return self.piece(x, scope._replace(labels={**scope.labels, name: label}))
         index = self.year(scope) if name == "year" else scope.labels.get(name) or self.index(name)
         inner = scope if name == "year" else scope._replace(labels={**scope.labels, name: index})
         chosen = bracketed(self.piece(x, inner).math, "[]")
-        return _Piece(subscripted(chosen, self.among(index, name, labels, scope)))
+        return _Piece(subscripted(chosen, self.among(index, name, labels)))
 
     def dimension(self, node: Node) -> str:
         return node.text if isinstance(node, Label) else "?"
 
-    def label(self, dim: str, node: Node, scope: _Scope) -> Math:
+    def label(self, dim: str, node: Node) -> Math:
         if isinstance(node, Label | Number) and not self.is_concealed:
             text = node.text if isinstance(node, Label) else f"{node.value:.15g}"
             return Math("words", self.symbols.label(dim, text))
-        return self.piece(node, scope).math
+        return self.piece(node, _NOWHERE).math
 
-    def among(self, index: Math, dim: str, labels: Sequence[Node], scope: _Scope) -> Math:
-        return row(index, "∈", bracketed(separated(self.label(dim, each, scope) for each in labels), "{}"))
+    def among(self, index: Math, dim: str, labels: Sequence[Node]) -> Math:
+        return row(index, "∈", bracketed(separated(self.label(dim, each) for each in labels), "{}"))
 
     def absolute(self, scope: _Scope, x: Node) -> _Piece:
         return _Piece(bracketed(self.piece(x, scope).math, "||"))
@@ -277,7 +281,8 @@ class _Typesetter:
         return _Piece(year, _Binding.ADDED if year.kind == "row" else _Binding.WHOLE)
 
     def earlier(self, scope: _Scope, years: Node) -> Math:
-        return row(self.year(scope), "−", self.piece(years, scope).at_least(_Binding.MULTIPLIED).math)
+        count = self.piece(years, scope._replace(year=None)).at_least(_Binding.MULTIPLIED)
+        return row(self.year(scope), "−", count.math)
 
     def lag(self, scope: _Scope, x: Node, n: Node | None = None) -> _Piece:
         return self.piece(x, scope._replace(year=self.earlier(scope, n or Number(1.0))))
@@ -290,7 +295,7 @@ class _Typesetter:
         return self.over_years(scope, x, first, self.year(scope))
 
     def mean_over(self, scope: _Scope, x: Node, first: Node, last: Node) -> _Piece:
-        start, end = (self.piece(each, scope).at_least(_Binding.MULTIPLIED).math for each in (first, last))
+        start, end = (self.piece(each, _NOWHERE).at_least(_Binding.MULTIPLIED).math for each in (first, last))
         if isinstance(first, Number) and isinstance(last, Number):
             years = _number(last.value - first.value + 1).math
         else:
@@ -308,7 +313,7 @@ class _Typesetter:
 
     def splice(self, scope: _Scope, a: Node, year: Node, b: Node) -> _Piece:
         def case(node: Node, sign: str) -> Math:
-            when = row(self.year(scope), sign, self.piece(year, scope).math)
+            when = row(self.year(scope), sign, self.piece(year, _NOWHERE).math)
             return row(self.piece(node, scope).math, Math("words", "\u00a0\u00a0"), bracketed(when))
 
         return _Piece(Math("cases", parts=(case(a, "<"), case(b, "≥"))), _Binding.ADDED)
