@@ -100,6 +100,8 @@ def plain(math: Math, *, tight: bool = False) -> str:
 
 def in_lines(math: Math, width: float) -> list[Math]:
     """Break an equation after its signs, into lines of about so many letters' width."""
+    if _width(math) <= width:
+        return [math]
     terms: list[list[Math]] = [[]]
     for item in _opened(math, width):
         terms[-1].append(item)
@@ -150,4 +152,5 @@ def _width(math: Math) -> float:
             return max(widths) + 1
         case "sum":
             return max(3, 0.7 * widths[0], 0.7 * widths[1]) + widths[2]
-    return sum(widths) + cell_len(math.text) + (math.kind == "sign" and math.text in _SPACED)
+    spaces = 1.5 if math.kind == "sign" and math.text in _SPACED | _BREAKS else 0
+    return sum(widths) + cell_len(math.text) + spaces

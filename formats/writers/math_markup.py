@@ -21,7 +21,8 @@ _OMML = {
     "sup": "<m:sSup><m:e>{}</m:e><m:sup>{}</m:sup></m:sSup>",
     "fraction": "<m:f><m:num>{}</m:num><m:den>{}</m:den></m:f>",
 }
-_MATH_FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
+_MATH_FONT = '<w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>'
+_ITALIC_FONT = '<w:rFonts w:ascii="Cambria" w:hAnsi="Cambria"/><w:i/>'
 
 
 def to_mathml(math: Math, *, display: bool = False) -> str:
@@ -44,8 +45,8 @@ def _mathml(math: Math) -> str:
             return f"<mrow><munderover><mo>∑</mo>{parts[0]}{parts[1]}</munderover>{parts[2]}</mrow>"
         case "cases":
             rows = "".join(f"<mtr><mtd>{part}</mtd></mtr>" for part in parts)
-            return f"<mrow><mo>{{</mo><mtable>{rows}</mtable></mrow>"
-        case "sign" if math.text in "()[]{}":
+            return f'<mrow><mo>{{</mo><mtable displaystyle="true">{rows}</mtable></mrow>'
+        case "sign" if math.text in "()[]{}|":
             return f'<mo stretchy="false">{math.text}</mo>'
     tag = _MATHML[math.kind]
     return f"<{tag}>{_text(math)}{''.join(parts)}</{tag}>"
@@ -57,7 +58,7 @@ def _omml(math: Math, *, is_loose: bool = False) -> str:
     parts = [_omml(part, is_loose=math.kind == "row" and n == last) for n, part in enumerate(math.parts)]
     match math.kind:
         case "brackets" if math.text == "{}":  # LibreOffice drops braces that stretch.
-            return _omml(Math("words", "{")) + parts[0] + _omml(Math("words", "}"))
+            return _omml(Math("sign", "{")) + parts[0] + _omml(Math("sign", "}"))
         case "brackets":
             return _delimited(math.text[0], math.text[1], parts[0])
         case "cases":
@@ -74,9 +75,12 @@ def _omml(math: Math, *, is_loose: bool = False) -> str:
             return form.format(*parts) if (form := _OMML[kind]) else "".join(parts)
     is_sign = math.kind == "sign"
     text = f"\u00a0{_text(math)}" if is_sign and is_loose and math.text in "+−×" else _text(math)
-    is_text = math.kind == "words" or (is_sign and (is_loose or math.text in "()[]{}"))
+    # A symbol of several letters is italic text: LibreOffice takes a bare `Frac` or `Sum` for a command.
+    is_word = math.kind == "symbol" and len(math.text) > 1
+    font = _ITALIC_FONT if is_word else _MATH_FONT
+    is_text = is_word or math.kind == "words" or (is_sign and (is_loose or math.text in "()[]|"))
     settings = "<m:rPr><m:nor/></m:rPr>" if is_text else ""
-    return f'<m:r>{settings}{_MATH_FONT}<m:t xml:space="preserve">{text}</m:t></m:r>'
+    return f'<m:r>{settings}<w:rPr>{font}</w:rPr><m:t xml:space="preserve">{text}</m:t></m:r>'
 
 
 def _delimited(opening: str, closing: str, content: str) -> str:

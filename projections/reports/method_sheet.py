@@ -49,14 +49,15 @@ class Variable(NamedTuple):
 
     category_id: str
     name: str
-    symbol: str | None
     title: Text
     unit: str
-    dims: tuple[str, ...]
-    by_year: bool
-    fits_any: bool
+    is_formula: bool
+    symbol: str | None = None
+    dims: tuple[str, ...] = ()
+    by_year: bool = False
+    fits_any: bool = False
     """True if it may have further dimensions, being unknown or concealed."""
-    is_concealed: bool
+    is_concealed: bool = False
 
 
 class Stage(NamedTuple):
@@ -138,7 +139,8 @@ class MethodSheet:
     def side_formulas(self, category_id: str, submission: str | None = None) -> set[str]:
         """Return the formulas that a described method leaves aside: no emission or symbol rests on them."""
         method = self.view.methods.method(category_id, end_of(submission or self.record.id))
-        if not (symbols := self.descriptions.of(category_id).symbols):
+        symbols = self.descriptions.of(category_id).symbols
+        if not symbols or not any(each.definition.formula for each in method.emissions.values()):
             return set()
         tops = [*method.emissions, *(name for name in symbols if name in method.quantities)]
         formulas = {name for name, each in method.quantities.items() if each.definition.formula}
@@ -158,12 +160,14 @@ class MethodSheet:
         definition = evaluator.definition((category_id, name)).definition
         value = evaluator.quantity(category_id, name)
         unit = str(value.unit) if name in GASES or not definition.unit else definition.unit
+        variable = Variable(category_id, name, definition.title, unit, definition.formula is not None)
         if (category_id, name) in self.view.concealed_inputs:
-            return Variable(category_id, name, None, definition.title, unit, (), False, True, True)
-        symbol = self.descriptions.of(category_id).symbols.get(name)
-        dims, by_year = tuple(value.axes), bool(value.years)
-        return Variable(
-            category_id, name, symbol, definition.title, unit, dims, by_year, value.fits_any, False
+            return variable._replace(fits_any=True, is_concealed=True)
+        return variable._replace(
+            symbol=self.descriptions.of(category_id).symbols.get(name),
+            dims=tuple(value.axes),
+            by_year=bool(value.years),
+            fits_any=value.fits_any,
         )
 
     def breakdown(self, category_id: str, name: str) -> Breakdown | None:

@@ -44,6 +44,11 @@ revisions:
       ef: {unit: kg CO2/t, values: {1990-1995: $early_ef, 1996-2001: $late_ef}, uncertainty: 10}
     formulas: {refined: 'pick(crude, plant, "$plant") * $scale'}
     emissions: {CO2: refined * ef / $scale}
+    description:
+      trend: Secret $n0.
+      symbols: {crude: P_$plant, refined: R_$closed}
+      dimensions: {plant: {name: Secret $n0, symbol: p_$n1, labels: {$plant: Secret $n2}}}
+      plots: [crude]
   - {id: acid, submission: 2019, category: 2.B, kind: baseline, reason: One producer.,
      inputs: {made: {unit: kt, values: {1990-1995: $n2, 1996-2001: $n3}, uncertainty: 2},
               ef: {unit: t N2O/t, value: $n4, uncertainty: 5}},
@@ -54,7 +59,8 @@ EARLIER_DRAFT = """
 revisions:
   - {id: secret-early, submission: 2020v2, category: 1.A, kind: correction, reason: Secret $n5.,
      inputs: {fuel: {values: {1990: $n5, 1992: 1200}}, ef: {value: $n6}, secret_$n6: {unit: "1", value: $n7}},
-     emissions: {CO2: fuel * ef * $n8}, code: 1.X$n8}
+     emissions: {CO2: fuel * ef * $n8}, code: 1.X$n8,
+     description: {source: Secret $n5., symbols: {fuel: F_$n6}}}
 """
 SECOND = """
 submissions: [{id: 2021, gwp: AR4, years: 1990-2001}]

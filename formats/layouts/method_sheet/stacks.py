@@ -21,7 +21,7 @@ class Stack(NamedTuple):
     names: list[str]
     """Of each part, in the reader's language."""
     dimension: str
-    """The name of the dimension, or nothing for the terms of a sum."""
+    """The name of the dimension, if all the parts are its labels."""
 
     def plot(self, caption: str, unit: str, total: Curve) -> Iterator[Block]:
         """Plot the parts. The total is drawn too, unless the bars' ends are all that it would show."""
@@ -60,12 +60,15 @@ def stack_of(tables: MethodTables, name: str) -> Stack | None:
     breakdown = tables.sheet.breakdown(tables.sheet.category_id, name)
     if not breakdown or len(breakdown.parts) < 2:
         return None
-    symbols, dim = tables.symbols(tables.sheet.category_id), breakdown.dimension
-    if dim is None:
-        terms = (tables.sheet.variable(p.category_id, p.label, tables.submission) for p in breakdown.parts)
-        return Stack(breakdown, [*map(symbols.meaning, terms)], "")
-    names = [symbols.label(dim, part.label, part.category_id) for part in breakdown.parts]
-    return Stack(breakdown, names, symbols.dimension(dim, breakdown.parts[0].category_id))
+    symbols = tables.symbols(tables.sheet.category_id)
+    names = [
+        symbols.label(part.dimension, part.label, part.category_id)
+        if part.dimension
+        else symbols.meaning(tables.sheet.variable(part.category_id, part.label, tables.submission))
+        for part in breakdown.parts
+    ]
+    dims = {symbols.dimension(p.dimension, p.category_id) if p.dimension else "" for p in breakdown.parts}
+    return Stack(breakdown, names, dims.pop() if len(dims) == 1 else "")
 
 
 def further_quantities(tables: MethodTables) -> Iterator[tuple[Variable, Breakdown]]:

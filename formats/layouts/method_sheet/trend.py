@@ -11,7 +11,7 @@ from asfiled.formats.layouts.common.terms import submission_name, term_for
 from asfiled.formats.layouts.method_sheet.stacks import Stack, further_plots, further_quantities, stack_of
 from asfiled.formats.layouts.method_sheet.tables import MethodTables
 from asfiled.formats.writers.plots import Curve, time_series
-from asfiled.language import join_sentences, tr, with_remark
+from asfiled.language import tr, with_remark
 from asfiled.projections.reports.method_sheet import MethodSheet
 from asfiled.projections.results.sums import Series
 
@@ -25,7 +25,7 @@ def trend(tables: MethodTables, plots: bool) -> Iterator[Block]:
         yield Paragraph(tr("This submission has no figures for the category."))
         yield from further_plots(tables) if plots else ()
         return
-    yield from (Paragraph(_why_unknown(tables, gas)) for gas in gases if _is_unknown(sheet, gas))
+    yield from (block for gas in gases if _is_unknown(sheet, gas) for block in _why_unknown(tables, gas))
     stacks = {gas: stack for gas in gases if (stack := stack_of(tables, gas))}
     plotted = gases if len(gases) <= _GASES_PLOTTED or sheet.selection.gases else [GHG]
     for gas in plotted if plots else ():
@@ -60,17 +60,15 @@ def trend(tables: MethodTables, plots: bool) -> Iterator[Block]:
             yield from stack.table(tables, gas_name(gas), unit_of(gas))
 
 
-def _why_unknown(tables: MethodTables, gas: str) -> str:
+def _why_unknown(tables: MethodTables, gas: str) -> Iterator[Block]:
     sheet = tables.sheet
     cells = sheet.results.series(sheet.category_id, gas).cells.values()
-    titles = {term.name: tables.title(term) for term in sheet.terms(sheet.category_id)}
-    names = sorted({name for cell in cells if isinstance(cell, Unknown) for name in cell.missing})
-    missing = tr("; ").join(titles.get(name, name) for name in names)
+    names = {name for cell in cells if isinstance(cell, Unknown) for name in cell.missing}
+    titles = {term.name: tables.title(term) for term in sheet.terms(sheet.category_id) if term.name in names}
     name, then = gas_name(gas), submission_name(sheet.record.id)
-    return join_sentences(
-        tr("In {then}, the figures for {name} are unknown.", then=then, name=name),
-        missing and tr("Missing: {missing}.", missing=missing),
-    )
+    yield Paragraph(tr("In {then}, the figures for {name} are unknown.", then=then, name=name))
+    if missing := tr("; ").join([*titles.values(), *sorted(names - titles.keys())]):
+        yield Paragraph(tr("Missing: {missing}.", missing=missing), "note")
 
 
 def _by_method() -> str:

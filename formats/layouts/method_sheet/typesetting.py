@@ -152,6 +152,8 @@ class _Typesetter:
     def variable(self, variable: Variable, scope: _Scope) -> Math:
         """A quantity of unknown shape takes the subscripts of the place where it stands."""
         meaning, unit = self.symbols.meaning(variable), variable.unit
+        if meaning == variable.name and not variable.symbol:
+            meaning = tr("Worked out by a formula") if variable.is_formula else tr("Input")
         self.quantities[self.symbols.symbol(variable)] = meaning if unit == "1" else f"{meaning} [{unit}]"
         dims = dict.fromkeys([*variable.dims, *(scope.labels if variable.fits_any else ())])
         scripts = [scope.labels.get(dim) or self.index(dim) for dim in dims]

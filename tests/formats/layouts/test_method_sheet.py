@@ -1,9 +1,12 @@
+import re
+from itertools import pairwise
+
 import pytest
 from document_parts import headings, laid_out, row, rows, table, view_of, words
 from pytest import approx
 
 from asfiled import Refusal
-from asfiled.formats.document import PAGE, SHEET, DocumentTable, Picture
+from asfiled.formats.document import PAGE, SHEET, DocumentTable, Equation, Heading, Paragraph, Picture
 from asfiled.projections.queries.options import SheetOptions
 
 SECRET = """
@@ -127,6 +130,45 @@ def test_a_reviewer_sees_nothing_from_which_a_confidential_input_follows(
     )
     assert [secret for secret in secrets if secret in own] == secrets
     assert [secret for secret in [*secrets, "8,881"] if secret in reviewers] == []
+
+
+@pytest.mark.parametrize(
+    ("category", "submission", "dimension", "label"),
+    [
+        ("3.F.3", 2024, "作物種", "てんさい"),
+        ("4.B.1", 2025, "果樹の種類", "みかん"),
+        ("4.D.1.c", 2024, "藻場タイプ", "アマモ"),
+        ("4.D.2", 2024, "転用前の土地利用", "森林"),
+    ],
+)
+def test_japan_s_sheets_have_every_section_in_japanese(demo_db, category, submission, dimension, label):
+    document = sheet(demo_db, category, submission, "JPN", lang="ja")
+    sections = ["1.1", "1.2", "2.1", "2.2", "2.3", *(["2.4"] if category != "3.F.3" else [])]
+    with_prose = [
+        heading.text.split()[0]
+        for heading, first in pairwise(document.blocks)
+        if isinstance(heading, Heading) and type(first) is Paragraph and first.text.endswith("。")
+    ]
+    assert with_prose[: len(sections)] == sections
+    tables = [b for b in document.blocks if isinstance(b, DocumentTable) and b.headings[0] != "記号"]
+    assert any(grid.headings[0] == dimension and label in [r[0] for r in rows(grid)] for grid in tables)
+    stubs = {str(text) for grid in tables for text in (grid.headings[0], *(r[0] for r in rows(grid)))}
+    equations = {block.text for block in document.blocks if isinstance(block, Equation)}
+    assert [text for text in stubs if re.fullmatch(r"[a-z_ /]+", text)] == []
+    assert [text for text in equations if re.search(r"\b[a-z]{3,}_[a-z]{3,}_|pick|sum\(", text)] == []
+
+
+def test_the_stack_of_field_burning_is_each_crop_s_emission(demo_db):
+    parts = table(sheet(demo_db, "3.F.3", 2024, "JPN", size=SHEET), "The parts of CH4")
+    assert [line[0] for line in rows(parts)] == [
+        "Sugar beet",
+        "Potato",
+        "Sweet potato",
+        "Taro",
+        "Yam",
+        "Konjac",
+    ]
+    assert row(parts, "Potato")[0] == approx(115_800 * 0.07 * 1.7 * 0.85 * 2.7 / 1e6)
 
 
 @pytest.mark.parametrize("inventory", ["EXAMPLE", "JPN", "JPN-KP"])
