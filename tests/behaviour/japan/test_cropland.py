@@ -32,6 +32,7 @@ def test_every_worked_value_is_matched_or_left_out(history_db, shared):
 
 def test_the_42_changes_are_on_record(japan):
     changes = japan.history(category="4.B.1").query("kind != 'baseline'")
+    changes = changes[changes.id != "4.B.1-2025-orchard-areas-2021"]  # One change is in two revisions.
     counts = {
         2010: 2,
         2011: 1,
@@ -142,9 +143,14 @@ def test_the_climate_fix_is_a_reason_of_2025(japan):
     [
         ("2019", "2020", "4.B.1-2020-upland-rate-2017", 2017),
         ("2020", "2021", "4.B.1-2021-orchard-gap-filling", 2017),
+        ("2024", "2025", "4.B.1-2025-orchard-areas-2021", 2021),
         ("2024", "2025", "4.B.1-2025-orchard-areas", 2022),
     ],
 )
 def test_a_reason_claims_no_year_before_its_first(japan, previous, latest, cause, first_year):
     assert cause in causes(japan, previous, latest, first_year)[0]
     assert cause not in causes(japan, previous, latest, first_year - 1)[0]
+
+
+def test_an_area_that_is_no_term_of_the_formulas_explains_nothing(japan):
+    assert "4.B.1-2024-past-conversions" not in set(japan.explain(2023, 2024).cause)

@@ -41,7 +41,7 @@ def test_every_worked_value_is_matched(history_db, shared):
 
 
 def test_the_31_changes_are_on_record(japan):
-    changes = japan.history(category="4.D.2").query("kind != 'baseline'")
+    changes = japan.history(category="4.D.2").query("kind != 'baseline' and not withdrawn")
     counts = {
         2007: 7,
         2009: 4,
@@ -130,3 +130,9 @@ def test_a_reason_claims_no_year_before_those_it_changed(filed):
     store, _ = filed
     rows = store.explain("2018", "2019", category="4.D.2", gas="CO2")
     assert rows[rows.cause.str.contains("deforestation-swings")].year.min() == 2005
+
+
+def test_the_20_year_area_explains_no_emission(japan):
+    causes = set(japan.explain(2017, 2018, category="4.D.2").cause)
+    assert causes
+    assert not any("20-year-area" in cause for cause in causes)
