@@ -79,6 +79,21 @@ class Bench:
         ours, bare = side_by_side(*commands, rounds=self.rounds)
         compare("`recalc -o FILE.xlsx` with Table 8, beside pandas writing the bare rows", ours, bare, 1.5)
 
+    def worksheets(self) -> None:
+        sheet, copy = self.scratch / "worksheet.xlsx", self.scratch / "answered.db"
+        filled = self.scratch / "filled.xlsx"
+        run(asfiled("worksheet", 2020, "-o", filled, "--db", self.db))
+        run([sys.executable, HERE / "fill_in.py", filled])
+        writing, applying, recalc = side_by_side(
+            asfiled("worksheet", 2020, "-o", sheet, "--db", self.db),
+            asfiled("apply", filled, "--db", copy),
+            asfiled("recalc", 2019, 2020, "--format", "csv", "--db", self.db),
+            rounds=self.rounds,
+            before=lambda: shutil.copy(self.db, copy),
+        )
+        compare("`worksheet` of a filing, beside `recalc`", writing, recalc, 5)
+        compare("`apply` of that worksheet with every row answered, beside `recalc`", applying, recalc, 5)
+
     def clear(self) -> None:
         self.fresh.unlink(missing_ok=True)
 
@@ -141,6 +156,7 @@ class Bench:
             f"series {self.category}",
             "trace total-with-lulucf --submission 2021 --gas GHG --year 1990",
             "check 2021",
+            "progress 2021",
             "key-categories 2021",
             f"report 2020 2021 -o {out}.docx",
             f"export --submission 2021 --layout primap2 -o {out}",
@@ -202,7 +218,9 @@ def main() -> None:
     parser.add_argument("--filings", type=Path, help="the folder of JPN_2017.csv to JPN_2021.csv")
     parser.add_argument("--postgres", metavar="URL", help="a server on which databases may be created")
     parser.add_argument("--rounds", type=int, default=15)
-    parser.add_argument("--only", choices=["pandas", "workbook", "size", "history", "forty", "commands"])
+    parser.add_argument(
+        "--only", choices=["pandas", "workbook", "worksheets", "size", "history", "forty", "commands"]
+    )
     given = parser.parse_args()
     compile_package()
     with tempfile.TemporaryDirectory() as scratch:
@@ -210,6 +228,7 @@ def main() -> None:
         parts = {
             "pandas": bench.beside_pandas,
             "workbook": bench.workbook,
+            "worksheets": bench.worksheets,
             "size": bench.ten_times,
             "history": bench.long_history,
         }

@@ -28,7 +28,9 @@ def _reasons(reason: str, reason_ja: str | None) -> dict[str, str]:
 
 @app.command()
 def apply(
-    path: Annotated[Path, Argument(metavar="PATH", help="A revision file, or a folder of them.")],
+    path: Annotated[
+        Path, Argument(metavar="PATH", help="A revision file or a worksheet, or a folder of them.")
+    ],
     encoding: o.Encoding = None,
     dry_run: o.DryRun = False,
     db: o.Db = o.DEFAULT_DB,
@@ -37,7 +39,7 @@ def apply(
     output: o.Output = None,
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
-    """Record revision files, all or nothing."""
+    """Record revision files or worksheets, all or nothing."""
     tell(ledger(db, inventory, lang).apply(path, dry_run=dry_run, encoding=encoding), format, output)
 
 
@@ -241,7 +243,7 @@ def accept(
     inventory: o.Inventory = None,
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
-    """Answer a warning of `check`. It stays accepted while the finding stays the same."""
+    """Accept a warning of `check`, with a note."""
     commands = ledger(db, inventory, lang)
     tell(commands.accept(rule, category, submission=submission, note=_reasons(note, note_ja), gas=gas))
 

@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import BadParameter, Option, Typer
 
 from asfiled.cli.output import say
 from asfiled.cli.query_command import Output, Scope, query_command
 from asfiled.domain.text import in_language
+from asfiled.formats.outputs import format_of
 from asfiled.projections.queries import options as q
 
 app = Typer()
@@ -107,6 +108,34 @@ def check(options: q.CheckOptions, scope: Scope, output: Output) -> None:
     """List what a reviewer would ask about. Exits 1 on an error.
 
     Example: asfiled check 2021
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
+def worksheet(options: q.WorksheetOptions, scope: Scope, output: Output) -> None:
+    """Ask the experts, in Excel, for what is unexplained.
+
+    Example: asfiled worksheet 2021 -o worksheets --by owner
+    """
+    chosen = output.format or (output.output and (format_of(output.output.name) or "xlsx"))
+    if chosen != "xlsx":
+        output.show(scope.run(options))
+        return
+    if not output.output:
+        raise BadParameter("a worksheet needs a file: add -o FILE.xlsx", param_hint="--format")
+    from asfiled.formats.worksheet_files import account_of, save_worksheets
+
+    answer = scope.run(options)
+    for message in account_of(answer, save_worksheets(answer, output.output)):
+        say(message)
+
+
+@query_command(app)
+def progress(options: q.ProgressOptions, scope: Scope, output: Output) -> None:
+    """Show how much of the change has reasons, by owner.
+
+    Example: asfiled progress 2021
     """
     output.show(scope.run(options))
 

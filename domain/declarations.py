@@ -8,6 +8,7 @@ from msgspec.structs import asdict, replace
 from asfiled.domain.payloads import Payload, Since
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
+from asfiled.domain.worksheets import AnsweredFinding
 
 Memo = bool | tuple[str, ...]
 """True for a memo category, or the gases of a category that are memo items."""
@@ -50,7 +51,7 @@ class CategoryDeclaration:
 
 @dataclass(frozen=True, kw_only=True)
 class RevisionBatch:
-    """The content of one revision file, or of a folder's files one after another."""
+    """The content of one revision file or worksheet, or of a folder's files one after another."""
 
     inventories: tuple[InventoryDeclaration, ...] = ()
     """One for each file that names its inventory; they must agree."""
@@ -58,6 +59,8 @@ class RevisionBatch:
     categories: tuple[CategoryDeclaration, ...] = ()
     units: tuple[str, ...] = ()
     revisions: tuple[Revision, ...] = ()
+    answers: tuple[AnsweredFinding, ...] = ()
+    """From worksheets."""
     account: tuple[str, ...] = ()
     """What the user should be told of how the files were read, a sentence each."""
 

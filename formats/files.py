@@ -147,6 +147,14 @@ def save(data: bytes, output: Path) -> None:
     write_whole({output: codecs.BOM_UTF8 + data if is_marked else data})
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = tr("The folder cannot be made ({error}).", error=error.strerror)
+        raise Refusal(cause, tr("Choose another."), place=str(path)) from None
+
+
 def write_whole(files: Mapping[Path, bytes]) -> None:
     """Write files so that a failure, such as a full disk, leaves those that were there as they were."""
     drafts: dict[Path, Path] = {}

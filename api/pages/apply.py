@@ -1,4 +1,4 @@
-"""The form that applies a revision file."""
+"""The form that applies a revision file, or worksheets."""
 
 from dataclasses import replace
 
@@ -6,9 +6,7 @@ from fastapi import APIRouter, Response
 
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
-from asfiled.domain.errors import Refusal
-from asfiled.formats.revisions.revision_file import SUFFIXES, batch_from_source
-from asfiled.language import tr
+from asfiled.formats.revisions.batches import batch_from_uploads, is_workbook
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 
@@ -28,16 +26,13 @@ def apply(page: Sending, entries: Sent) -> Response:
 
 def _form(page: Page, entries: Entries) -> Form:
     def run(commands: Commands) -> Outcome:
-        files = {
-            each.name: replace(each, encoding=entries.text("encoding") or None)
-            for each in entries.sources("files")
-        }
-        named = [source for name, source in files.items() if name.lower().endswith(SUFFIXES)]
-        if len(named) != 1:
-            raise Refusal(tr("Choose one revision file, in YAML or JSON, with the tables that it names."))
-        return commands.apply(batch_from_source(named[0], files))
+        encoding = entries.text("encoding") or None
+        sources = [replace(each, encoding=encoding) for each in entries.sources("files")]
+        return commands.apply(batch_from_uploads(sources))
 
     def then(outcome: Outcome) -> str:
+        if len(outcome.submissions) == 1 and all(map(is_workbook, entries.sources("files"))):
+            return page.url("submissions", outcome.submissions[0], "worksheets")
         return page.url(
             "revisions", submission=outcome.submissions[0] if len(outcome.submissions) == 1 else None
         )

@@ -42,7 +42,7 @@ def check(page: Viewing, submission: str) -> Response:
         "check.html",
         submission=submission_frame(page, record),
         previous=answer.previous,
-        version=view.state.inventory.version,
+        version=view.state.inventory.working_version,
         categories=category_choices(page),
         chosen=chosen,
         total=len(answer.rows),

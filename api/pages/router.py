@@ -31,6 +31,7 @@ from asfiled.api.pages import (
     tokens,
     trace,
     uncertainty,
+    worksheets,
 )
 from asfiled.api.pages.templating import SCRIPT, STYLESHEET
 
@@ -59,6 +60,7 @@ _WITHIN_AN_INVENTORY = (
     sheet,
     trace,
     uncertainty,
+    worksheets,
 )
 
 router = APIRouter()

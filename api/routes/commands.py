@@ -22,6 +22,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.revisions import KINDS, Revision
 from asfiled.domain.text import Text
 from asfiled.formats.files import Source
+from asfiled.formats.revisions.batches import batch_from_uploads, is_workbook
 from asfiled.formats.revisions.nodes import file_nodes
 from asfiled.formats.revisions.revision_file import batch_from_source
 from asfiled.formats.revisions.single_revision import read_revision
@@ -156,19 +157,23 @@ def apply(
 def apply_files(
     write: TheRequest,
     asked: Annotated[Uploading, Query()],
-    file: Annotated[UploadFile, File(description="A revision file, in YAML or JSON.")],
+    file: Annotated[UploadFile, File(description="A revision file, in YAML or JSON, or a worksheet.")],
     _: Annotated[None, Depends(_only_files)],
-    tables: Annotated[list[UploadFile], File(default_factory=list, description="Those that it names.")],
+    tables: Annotated[
+        list[UploadFile], File(default_factory=list, description="Those that it names, or more worksheets.")
+    ],
 ) -> Response:
-    """Record an uploaded revision file, with the CSV and Excel tables that it names."""
+    """Record an uploaded revision file, with the CSV and Excel tables that it names, or worksheets."""
     source, *others = sources = [source_of(each, asked.encoding) for each in (file, *tables)]
-    batch = batch_from_source(source, {each.name: each for each in others})
+    named = {each.name: each for each in others}
+    batch = batch_from_uploads(sources) if is_workbook(source) else batch_from_source(source, named)
     return _applied(write.commands([each.sha256 for each in sources], asked), batch)
 
 
 def _applied(commands: Commands, batch: RevisionBatch) -> Response:
     outcome = commands.apply(batch)
-    outcome.skipped = [each.heading.id for each in batch.revisions if each.heading.id not in outcome.recorded]
+    offered = dict.fromkeys([*(each.heading.id for each in batch.revisions), *outcome.skipped])
+    outcome.skipped = [name for name in offered if name not in outcome.recorded]
     return command_result(outcome)
 
 

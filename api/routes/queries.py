@@ -16,6 +16,7 @@ from asfiled.api.routes.responses import download, files_of, listing, queries_fo
 from asfiled.api.service import service_of
 from asfiled.domain.text import in_language
 from asfiled.formats.filings.primap2.export import write_export
+from asfiled.formats.layouts.worksheet_workbook import worksheet_files
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
 from asfiled.ledger.queries import Queries
 from asfiled.projections.queries import options as q
@@ -27,6 +28,7 @@ from asfiled.projections.queries.history import HistoryRow
 from asfiled.projections.queries.inventories import InventoryRow
 from asfiled.projections.queries.key_categories import KeyCategoryRow
 from asfiled.projections.queries.lines import LineMeasureRow
+from asfiled.projections.queries.progress import ProgressRow
 from asfiled.projections.queries.results import ResultRow
 from asfiled.projections.queries.review_list import ReviewItemRow
 from asfiled.projections.queries.review_show import ThreadRow
@@ -37,7 +39,8 @@ from asfiled.projections.recalculation.cells import RecalculationRow
 
 figures, whole_store = router_for("reviewer", "Figures"), router_for("reviewer", "Figures", PREFIX)
 review, documents = router_for("reviewer", "Review"), router_for("reviewer", "Documents")
-ROUTERS = (figures, whole_store, review, documents)
+team = router_for("coordinator", "Worksheets")
+ROUTERS = (team, figures, whole_store, review, documents)
 
 _PATH_PARAMETERS = {"inventory": p.Inventory, "submission": p.Submission, "code": p.Code, "id": p.ItemId}
 _OPTION_IN_PATH = {"submission": "submission", "code": "category", "id": "id"}
@@ -73,6 +76,20 @@ def _send_export(
     return download(request, queries, packed.getvalue(), "zip", options.submission, options.layout)
 
 
+def _send_worksheets(
+    request: Request, queries: Queries, options: q.WorksheetOptions, _: p.Reading
+) -> Response:
+    with service_of(request).heavy_work_lock:
+        answer = queries.run(options)
+        files = worksheet_files(answer)
+    if not options.by:
+        return download(request, queries, next(iter(files.values())), "xlsx", answer.query, *answer.subject)
+    with ZipFile(packed := BytesIO(), "w") as archive:
+        for name, data in files.items():
+            archive.writestr(ZipInfo(name), data)
+    return download(request, queries, packed.getvalue(), "zip", "worksheets", *answer.subject)
+
+
 Gives = tuple[Responder, type[p.Reading], dict[str, Any]]
 """What a route gives: how it responds, the parameters that it shares with others, and its OpenAPI."""
 
@@ -82,6 +99,11 @@ DOCUMENT: Gives = (
     {"response_class": Response, "responses": files_of(*DOCUMENT_FORMATS)},
 )
 EXPORT: Gives = _send_export, p.Reading, {"response_class": Response, "responses": files_of("zip")}
+WORKSHEETS: Gives = (
+    _send_worksheets,
+    p.Reading,
+    {"response_class": Response, "responses": files_of("xlsx", "zip")},
+)
 
 
 def rows(row: type) -> Gives:
@@ -222,4 +244,18 @@ route(
     q.ExportOptions,
     EXPORT,
     "Give a submission's figures for other tools: a zip archive of the layout's files, and any notes.",
+)
+route(
+    team,
+    "/submissions/{submission}/worksheet",
+    q.WorksheetOptions,
+    WORKSHEETS,
+    "Give what is still unexplained as an Excel file to fill in, or with `by` a zip archive of them.",
+)
+route(
+    team,
+    "/submissions/{submission}/progress",
+    q.ProgressOptions,
+    rows(ProgressRow),
+    "Give how much of the recalculation has its reasons, by owner.",
 )

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from unicodedata import normalize
 
 from asfiled.domain.codes import standard_spelling
@@ -15,14 +14,14 @@ from asfiled.domain.declarations import (
     RevisionBatch,
     SubmissionDeclaration,
 )
-from asfiled.domain.errors import NotFound, Refusal, listed
+from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import find_gas, parse_gas, parse_gwp_set
 from asfiled.domain.identifiers import parse_code, parse_id, parse_submission, prefixes
 from asfiled.domain.limits import LARGEST_GWP
 from asfiled.domain.revisions import BASELINE, KINDS, CategoryChange, Definition, Revision, RevisionHeader
 from asfiled.domain.schemes import lulucf_codes, scheme_shown
 from asfiled.domain.text import in_language
-from asfiled.formats.files import Source, matching
+from asfiled.formats.files import Source
 from asfiled.formats.filings.totals import is_total, national_total, total_refusal
 from asfiled.formats.revisions.amounts import is_none, read_drivers, read_effects, read_lines
 from asfiled.formats.revisions.nodes import FileNode, file_nodes, optional, words
@@ -48,17 +47,9 @@ _SCOPE_KEYS = ("gases", "years", "drivers", "lines", "effects", "beneath")
 Places = dict[tuple[str, str], str]
 
 
-def read_batch(path: Path, encoding: str | None = None) -> RevisionBatch:
-    """Read a revision file as one batch, or else those of a folder or a pattern, in name order."""
-    paths = _revision_files(path) if _is_folder(path) else matching(path)
-    return _joined(
-        _read(Source.from_path(each, encoding), partial(_beside, each, encoding)) for each in paths
-    )
-
-
 def batch_from_source(source: Source, files: Mapping[str, Source] | None = None) -> RevisionBatch:
     """Read an uploaded revision file. `file` may name only one of `files`, never a path on this machine."""
-    return _read(source, partial(_uploaded, files))
+    return read_revision_file(source, partial(_uploaded, files))
 
 
 def batch_from_data(
@@ -66,35 +57,6 @@ def batch_from_data(
 ) -> RevisionBatch:
     """Read a revision file that is already parsed. `name` is what messages call it."""
     return _batch(file_nodes([data], name)[0], DefinitionReader(partial(_uploaded, files)))
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except OSError:
-        return False  # Reading it as a file says why.
-
-
-def _revision_files(folder: Path) -> list[Path]:
-    try:
-        paths = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and not path.is_dir()]
-    except OSError as error:
-        cause = tr("The folder cannot be read ({error}).", error=error.strerror)
-        raise Refusal(cause, tr("Check who may read it."), place=str(folder)) from None
-    if not (paths := [path for path in paths if not path.name.startswith((".", "~$"))]):
-        remedy = tr("Their names end in {names}.", names=", ".join(SUFFIXES))
-        raise NotFound(tr("The folder has no revision files."), remedy, place=str(folder))
-    return sorted(paths, key=lambda path: path.name)
-
-
-def _beside(revision_file: Path, encoding: str | None, name: str) -> Source:
-    try:
-        return Source.from_path(revision_file.parent / name.replace("\\", "/"), encoding)
-    except NotFound as refusal:
-        refusal.remedy = tr(
-            "Check its name, which is taken from the folder of {name}.", name=revision_file.name
-        )
-        raise
 
 
 def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
@@ -109,7 +71,8 @@ def _uploaded(files: Mapping[str, Source] | None, name: str) -> Source:
     )
 
 
-def _read(source: Source, open_file: OpenFile) -> RevisionBatch:
+def read_revision_file(source: Source, open_file: OpenFile) -> RevisionBatch:
+    """Read a revision file. `open_file` gives the tables that it names."""
     from asfiled.formats.revisions.yaml_nodes import read_documents
 
     if not (documents := read_documents(source)):
@@ -119,11 +82,12 @@ def _read(source: Source, open_file: OpenFile) -> RevisionBatch:
             place=source.name,
         )
     reader = DefinitionReader(open_file)
-    batch = _joined(_batch(document, reader) for document in documents)
+    batch = joined(_batch(document, reader) for document in documents)
     return replace(batch, account=(*source.encoding_account(), *dict.fromkeys(reader.account)))
 
 
-def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
+def joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
+    """Return several batches as one."""
     parts = list(batches)
     return RevisionBatch(
         inventories=tuple(each for part in parts for each in part.inventories),
@@ -131,6 +95,7 @@ def _joined(batches: Iterable[RevisionBatch]) -> RevisionBatch:
         categories=tuple(each for part in parts for each in part.categories),
         units=tuple(dict.fromkeys(each for part in parts for each in part.units)),
         revisions=tuple(each for part in parts for each in part.revisions),
+        answers=tuple(each for part in parts for each in part.answers),
         account=tuple(each for part in parts for each in part.account),
     )
 

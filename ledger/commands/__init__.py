@@ -19,7 +19,7 @@ from asfiled.domain.review_items import ReviewItemDetails, parse_status, parse_t
 from asfiled.domain.revisions import Revision
 from asfiled.domain.text import Text
 from asfiled.language import tr
-from asfiled.ledger.commands import imports, review_items, revisions, submissions, warnings
+from asfiled.ledger.commands import imports, review_items, revisions, submissions, warnings, worksheets
 from asfiled.ledger.commands.submissions import DraftAsRead
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
@@ -66,9 +66,9 @@ class Commands:
                 raise Refusal(cause, "Apply each inventory's files by themselves.", place=declared.place)
         named_in_file = batch.inventories[0].id if batch.inventories else None
         outcome = self._run(
-            lambda work: revisions.apply(work, batch),
+            partial(worksheets.apply_with_answers if batch.answers else revisions.apply, batch=batch),
             named_in_file,
-            creates=bool(batch.inventories or batch.submissions),
+            creates=bool(batch.inventories or batch.submissions) and not batch.answers,
         )
         outcome.messages += batch.account
         return outcome

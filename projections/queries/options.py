@@ -293,6 +293,25 @@ class CheckOptions(Options, frozen=True, kw_only=True):
     year: Years = ()
 
 
+class WorksheetOptions(FileOptions, frozen=True, kw_only=True):
+    query = "worksheet"
+
+    submission: SubmissionArgument
+    category: Categories = ()
+    gas: Gases = ()
+    by: Annotated[
+        Literal["owner", "sector"] | None, Help("A worksheet for each owner, or for each sector.")
+    ] = None
+    owner: Annotated[str | None, Help("Only this owner's findings, or this sector's.", "NAME")] = None
+
+
+class ProgressOptions(Options, frozen=True, kw_only=True):
+    query = "progress"
+
+    submission: SubmissionArgument
+    by: Annotated[Literal["owner", "sector"], Help("A row for each owner, or for each sector.")] = "owner"
+
+
 class KeyCategoriesOptions(Options, frozen=True, kw_only=True):
     query = "key-categories"
 

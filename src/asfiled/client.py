@@ -215,6 +215,29 @@ class Ledger(LedgerCommands):
         """Return what a reviewer would ask about. An error is a row, and raises nothing."""
         return frame(self._run(q.CheckOptions, filters, Filters, submission=submission))
 
+    def worksheet(
+        self,
+        submission: Id,
+        output: File,
+        *,
+        by: str | None = None,
+        owner: str | None = None,
+        category: str | Iterable[str] = (),
+        gas: str | Iterable[str] = (),
+        **scope: Unpack[Scope],
+    ) -> list[Path]:
+        """Write what is still unexplained as an Excel file, or with `by` as a folder. Return the files."""
+        from asfiled.formats.worksheet_files import save_worksheets
+
+        answer = self._run(
+            q.WorksheetOptions, scope, Scope, submission=submission, by=by, owner=owner, category=category, gas=gas
+        )
+        return save_worksheets(answer, output)
+
+    def progress(self, submission: Id, *, by: str = "owner", **scope: Unpack[Scope]) -> "DataFrame":
+        """Return how much of the recalculation has its reasons, by owner and in total."""
+        return frame(self._run(q.ProgressOptions, scope, Scope, submission=submission, by=by))
+
     def key_categories(
         self,
         submission: Id,

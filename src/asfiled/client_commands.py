@@ -74,8 +74,8 @@ class LedgerCommands:
     def apply(
         self, path: File, *, dry_run: bool = False, inventory: str | None = None, encoding: str | None = None
     ) -> Outcome:
-        """Record a revision file, or a folder of them as one."""
-        from asfiled.formats.revisions.revision_file import read_batch
+        """Record a revision file or a worksheet, or a folder of them as one."""
+        from asfiled.formats.revisions.batches import read_batch
 
         return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path), encoding))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from asfiled import fixtures
 from asfiled.domain.errors import Conflict, NotFound
 from asfiled.formats.filings.detect import read_filings
-from asfiled.formats.revisions.revision_file import read_batch
+from asfiled.formats.revisions.batches import read_batch
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage.store import Store

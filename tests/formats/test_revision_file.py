@@ -7,7 +7,8 @@ from asfiled.domain.cells import UNKNOWN
 from asfiled.domain.errors import Refusal
 from asfiled.domain.revisions import Definition
 from asfiled.domain.tables import Table
-from asfiled.formats.revisions.revision_file import batch_from_data, batch_from_source, read_batch
+from asfiled.formats.revisions.batches import read_batch
+from asfiled.formats.revisions.revision_file import batch_from_data, batch_from_source
 
 HEAD = "revisions:\n- id: r\n  submission: 2021\n  kind: method\n  reason: Why.\n"
 DATA = {"id": "r", "submission": 2021, "kind": "method", "reason": "Why 🌾", "category": "4.10"}

@@ -13,7 +13,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import gas_order
 from asfiled.domain.identifiers import code_order
 from asfiled.domain.parties import party_code
-from asfiled.formats.files import write_whole
+from asfiled.formats.files import make_folder, write_whole
 from asfiled.formats.filings.primap2.names import CRF, ENTITIES, OURS, TOTAL_CODES
 from asfiled.language import tr
 from asfiled.projections.queries.export import ExportAnswer
@@ -24,11 +24,7 @@ _COMMENT = "The format has no notation keys: a key, like an unknown figure, is l
 def write_export(answer: ExportAnswer, path: str | os.PathLike[str]) -> list[Path]:
     """Write the answer of `export`, and return the files. A path that ends in a slash is a folder to make."""
     if os.fspath(path).endswith(("/", os.sep)):
-        try:
-            Path(path).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            cause = tr("The folder cannot be made ({error}).", error=error.strerror)
-            raise Refusal(cause, tr("Choose another."), place=os.fspath(path)) from None
+        make_folder(Path(path))
     inventory, record = answer.labels.inventory, answer.submission
     return write_primap2(
         answer.rows,
