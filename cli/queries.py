@@ -1,5 +1,6 @@
 """The commands that ask for figures, their history, and documents."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import BadParameter, Option, Typer
@@ -150,12 +151,20 @@ def key_categories(options: q.KeyCategoriesOptions, scope: Scope, output: Output
 
 
 @query_command(app)
-def report(options: q.ReportOptions, scope: Scope, output: Output) -> None:
+def report(
+    options: q.ReportOptions,
+    scope: Scope,
+    output: Output,
+    template: Annotated[
+        Path | None,
+        Option(metavar="FILE.docx", help="Take the styles, headers and page from this Word file."),
+    ] = None,
+) -> None:
     """Write the recalculation chapter.
 
     Example: asfiled report 2020 2021 -o chapter.docx
     """
-    output.show_document(scope, options, rows_from="`recalc` or `explain`")
+    output.show_document(scope, options, rows_from="`recalc` or `explain`", template=template)
 
 
 @query_command(app)

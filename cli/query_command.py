@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from inspect import Parameter, Signature, signature
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from asfiled.cli import options as o
 from asfiled.cli.output import chosen_format, emit, show, terminal
+from asfiled.formats.files import Source
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import Option, Options, public_options
@@ -40,13 +42,16 @@ class Output(NamedTuple):
     def show(self, answer: Answer) -> None:
         show(answer, self.format, self.output)
 
-    def show_document(self, scope: Scope, options: Options, *, rows_from: str) -> None:
+    def show_document(
+        self, scope: Scope, options: Options, *, rows_from: str, template: Path | None = None
+    ) -> None:
         """Run a query whose answer is a document. `rows_from` names the commands that give it as rows."""
         chosen, (width, colour) = chosen_format(self.format, self.output), terminal(self.output)
         if chosen not in DOCUMENT_FORMATS:
             message = f"a document comes as {', '.join(DOCUMENT_FORMATS)}. For {chosen}, use {rows_from}."
             raise typer.BadParameter(message, param_hint="--format")
-        emit(render(scope.run(options), chosen, width=width, colour=colour), self.output)
+        source = Source.from_path(template) if template else None
+        emit(render(scope.run(options), chosen, width=width, colour=colour, template=source), self.output)
 
 
 def query_command(app: typer.Typer, *, without: str = "") -> Callable[[Command], None]:

@@ -34,6 +34,9 @@ ARCHIVE_DEPTH = 3
 IMPORT_FILES = 2_000
 WORKBOOK_BYTES = 128 << 20
 """Unpacked."""
+TEMPLATE_BYTES = 100 << 20
+"""A Word template, unpacked."""
+TEMPLATE_XML_BYTES = 20 << 20
 WORKBOOK_PARTS = 5_000
 BACKGROUND_ROWS = 2_000
 """Labelled rows in one sheet of a background table. A longer one is named and passed over."""

@@ -1,7 +1,7 @@
 """A review item: what a reviewer has asked or recommended, or what the team has promised."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, get_args
 
 from asfiled.domain.errors import Refusal, suggest
@@ -16,6 +16,7 @@ ItemType = Literal["question", "recommendation", "improvement"]
 ItemStatus = Literal["open", "addressing", "resolved", "rejected"]
 ITEM_TYPES: tuple[ItemType, ...] = get_args(ItemType)
 ITEM_STATUSES: tuple[ItemStatus, ...] = get_args(ItemStatus)
+_ID = re.compile(r"(?<![A-Z0-9])[QRI]-[0-9]{6}(?![0-9])", re.IGNORECASE)
 
 
 class ReviewItemDetails(Payload, frozen=True, kw_only=True):
@@ -81,8 +82,12 @@ def parse_label(text: str | None, place: str) -> str | None:
 
 def ids_in(text: Text) -> list[str]:
     """Return the words of a text that have the form of an item's id, in capitals."""
-    found = re.findall(r"(?<![A-Z0-9])[QRI]-[0-9]{6}(?![0-9])", " ".join(text.values()).upper())
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(_ID.findall(" ".join(text.values()).upper())))
+
+
+def with_ids_replaced(text: str, names: Mapping[str, str]) -> str:
+    """Return a text with a name in place of each item's id."""
+    return _ID.sub(lambda found: names.get(found[0].upper(), found[0]), text)
 
 
 def _clean(text: str, limit: int, place: str) -> str:

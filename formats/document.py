@@ -57,6 +57,7 @@ class DocumentTable:
 class Heading:
     text: str
     level: int = 1
+    new_page: bool = False
 
 
 @dataclass
@@ -96,6 +97,8 @@ class Document:
     subtitle: str = ""
     blocks: list[Block] = field(default_factory=list)
     lang: str = "en"
+    is_chapter: bool = False
+    """True if it is to go into a longer document: its title is then a heading, and its page never turns."""
 
 
 class PageSize(NamedTuple):

@@ -5,10 +5,12 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from asfiled.domain.errors import Refusal
+from asfiled.language import tr
 from asfiled.projections.queries.answer import Answer
 
 if TYPE_CHECKING:
     from asfiled.formats.document import Document
+    from asfiled.formats.files import Source
 
 FORMATS = ("table", "csv", "json", "md", "html", "xlsx", "docx")
 RECORD_FORMATS = ("csv", "json")
@@ -37,8 +39,12 @@ def require_document_format(format: str, remedy: str = "") -> None:
         raise Refusal(f"A document cannot be written as {format}.", f"{choices} {remedy}".strip())
 
 
-def render(answer: Answer, format: str, *, width: int = 100, colour: bool = False) -> bytes:
+def render(
+    answer: Answer, format: str, *, width: int = 100, colour: bool = False, template: "Source | None" = None
+) -> bytes:
     """Return an answer in one of `FORMATS`. `width` and `colour` are the terminal's."""
+    if template and format != "docx":
+        raise Refusal(tr("A template serves only a Word document."), tr("Ask for docx, or leave it out."))
     if format in RECORD_FORMATS:
         from asfiled.formats.writers.csv_json import to_csv, to_json
 
@@ -55,6 +61,10 @@ def render(answer: Answer, format: str, *, width: int = 100, colour: bool = Fals
 
         table8 = partial(write_table8, answer=answer) if isinstance(answer, RecalcAnswer) else None
         return to_xlsx(lay_out(answer, size), answer if answer.columns else None, table8)
+    if template:
+        from asfiled.formats.writers.docx import to_docx
+
+        return to_docx(lay_out(answer, size), template)
     return render_document(lay_out(answer, size), format, width=width, colour=colour)
 
 

@@ -14,7 +14,7 @@ from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries import options as q
 
 STRUCTS = [each for each in vars(q).values() if inspect.isclass(each) and "query" in vars(each)]
-NOT_OPTIONS = {"self", "inventory", "known_at", "lang", "output", "format"}
+NOT_OPTIONS = {"self", "inventory", "known_at", "lang", "output", "format", "template"}
 HEAVY = {
     "eventsourcing",
     "pydantic",

@@ -5,16 +5,18 @@ from contextlib import nullcontext
 from inspect import Parameter, Signature
 from io import BytesIO
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, File, Query, Request, Response, UploadFile
 
 from asfiled.api import parameters as p
 from asfiled.api.routes.admission import PREFIX, router_for
+from asfiled.api.routes.command_requests import source_of
 from asfiled.api.routes.responses import download, files_of, listing, queries_for, respond
 from asfiled.api.service import service_of
 from asfiled.domain.text import in_language
+from asfiled.formats.files import Source
 from asfiled.formats.filings.primap2.export import write_export
 from asfiled.formats.layouts.worksheet_workbook import worksheet_files
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
@@ -55,10 +57,16 @@ def _send_rows(request: Request, queries: Queries, options: q.Options, paging: p
     return respond(request, queries, answer, paging)
 
 
-def _send_document(request: Request, queries: Queries, options: q.Options, file: p.DocumentFile) -> Response:
+def _send_document(
+    request: Request,
+    queries: Queries,
+    options: q.Options,
+    file: p.DocumentFile,
+    template: Source | None = None,
+) -> Response:
     with service_of(request).heavy_work_lock:
         answer = queries.run(options)
-        data = render(answer, file.format)
+        data = render(answer, file.format, template=template)
     return download(request, queries, data, file.format, answer.query, *answer.subject)
 
 
@@ -259,3 +267,25 @@ route(
     rows(ProgressRow),
     "Give how much of the recalculation has its reasons, by owner.",
 )
+
+
+if TYPE_CHECKING:
+    ReportParameters = p.DocumentFile
+else:
+    ReportParameters = p.parameter_model(q.ReportOptions, p.DocumentFile, (), {})
+
+
+@documents.post("/report", **DOCUMENT[2])
+def report_with_template(
+    request: Request,
+    inventory: p.Inventory,
+    asked: Annotated[ReportParameters, Query()],
+    template: Annotated[UploadFile, File(description="A .docx or .dotx file.")],
+) -> Response:
+    """Give the recalculation chapter in a template's styles, headers and page. Nothing is stored."""
+    options = q.ReportOptions.of(
+        **{o.name: getattr(asked, o.name) for o in q.public_options(q.ReportOptions)}
+    )
+    return _send_document(
+        request, queries_for(request, inventory, asked), options, asked, source_of(template)
+    )

@@ -1,6 +1,7 @@
 """A document as a Word file, in named styles and ready to edit."""
 
 import io
+import re
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from html import escape
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Pt
 
 from asfiled.formats.document import (
@@ -23,7 +25,9 @@ from asfiled.formats.document import (
     text_of,
 )
 from asfiled.formats.equations import Math, RichText, in_lines, plain
-from asfiled.formats.writers.docx_styles import LANDSCAPE, PORTRAIT, set_up
+from asfiled.formats.files import Source
+from asfiled.formats.writers.docx_styles import PORTRAIT, set_page, set_styles, text_width
+from asfiled.formats.writers.docx_template import open_template
 from asfiled.formats.writers.math_markup import to_omml
 from asfiled.formats.writers.office_text import numeric_columns, printable
 from asfiled.formats.writers.page_fitting import DEEPEST_INDENT, INDENT, Needs, Piece, fit, needs_of, spans
@@ -44,29 +48,37 @@ _FILLS = {"heading": "DFE8F2", "group": "F1F4F8", "unexplained": "FDF3EA"}
 _KEPT_WHOLE = 14
 """A table of up to so many rows, and little text, is not split over two pages."""
 _KEEP = "<w:keepNext/>"
+_NEW_PAGE = "<w:pageBreakBefore/>"
+_UNNUMBERED = '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>'
+"""Headings bring their own numbers, to which a template's must not add."""
+_STYLE_ID = re.compile(r'(?:(?<=<w:pStyle w:val=")|(?<=<w:tblStyle w:val="))\w+')
 _EQUATION_WIDTH = 66
 _SYMBOL_FONT = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/>'
 
 
-def to_docx(document: Document) -> bytes:
+def to_docx(document: Document, template: Source | None = None) -> bytes:
     """python-docx makes the package and its pictures. The text is streamed into it, since a national
     filing's tables would take gigabytes as a tree of elements.
+
+    A `template` gives the page, the headers and footers, and every style that it has.
     """
-    needs = {id(block): needs_of(block) for block in document.blocks if isinstance(block, DocumentTable)}
-    landscape = any(
-        isinstance(block, DocumentTable)
-        and sum(needs[id(block)].least) > PORTRAIT
-        and not _is_all_figures(block)
-        for block in document.blocks
-    )
-    word = docx.Document()
-    set_up(word, document.lang, landscape=landscape)
+    tables = [block for block in document.blocks if isinstance(block, DocumentTable)]
+    needs = {id(table): needs_of(table, narrow=document.is_chapter) for table in tables}
+    word = open_template(template) if template else docx.Document()
+    if not template:
+        is_wide = any(sum(needs[id(t)].least) > PORTRAIT and not _is_all_figures(t) for t in tables)
+        set_page(word, landscape=is_wide and not document.is_chapter)
+    styles, page = set_styles(word, keep=bool(template), is_chapter=document.is_chapter), text_width(word)
     about = word.core_properties
     about.title, about.author, about.comments = printable(document.title)[:255], "", ""
-    about.last_modified_by = ""
+    about.last_modified_by, about.language = "", document.lang
     about.created = about.modified = datetime.now(UTC)
-    pictures = [_drawing(word, block) for block in document.blocks if isinstance(block, Picture)]
-    return _filled(word, _body(document, iter(pictures), needs, LANDSCAPE if landscape else PORTRAIT))
+    width = min(page, PORTRAIT)
+    pictures = [_drawing(word, block, width) for block in document.blocks if isinstance(block, Picture)]
+    body = _body(document, iter(pictures), needs, page)
+    if template:
+        body = (_STYLE_ID.sub(lambda found: styles.get(found[0], found[0]), text) for text in body)
+    return _filled(word, body)
 
 
 def _is_all_figures(grid: DocumentTable) -> bool:
@@ -74,11 +86,14 @@ def _is_all_figures(grid: DocumentTable) -> bool:
     return all(map(grid.is_numeric, range(grid.stubs, len(grid.headings))))
 
 
-def _drawing(word: "WordDocument", picture: Picture) -> str:
+def _drawing(word: "WordDocument", picture: Picture, width: float) -> str:
     paragraph = word.add_paragraph()
+    paragraph.paragraph_format.first_line_indent = paragraph.paragraph_format.left_indent = Pt(0)
+    paragraph.paragraph_format.line_spacing = 1
+    paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
     paragraph.paragraph_format.space_after = Pt(0)
-    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), width=Pt(PORTRAIT))
+    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), width=Pt(width))
     shape._inline.docPr.set("descr", printable(picture.caption))
     shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
     return str(paragraph._p.xml)
@@ -91,7 +106,7 @@ def _filled(word: "WordDocument", body: Iterator[str]) -> bytes:
     with ZipFile(empty) as source, ZipFile(filled, "w", ZIP_DEFLATED) as target:
         for name in source.namelist():
             data = source.read(name)
-            if name != "word/document.xml":
+            if name != word.part.partname.membername:
                 target.writestr(name, data)
                 continue
             with target.open(name, "w") as part:
@@ -103,12 +118,18 @@ def _filled(word: "WordDocument", body: Iterator[str]) -> bytes:
 
 
 def _body(document: Document, pictures: Iterator[str], needs: dict[int, Needs], page: float) -> Iterator[str]:
-    yield _paragraph("Title", _run(document.title))
+    is_chapter = document.is_chapter
+    numbering = _UNNUMBERED if is_chapter else ""
+    yield _paragraph("Heading1" if is_chapter else "Title", _run(document.title), numbering)
     if document.subtitle:
         yield _paragraph("Subtitle", _run(document.subtitle))
     for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=False):
         if isinstance(block, Heading):
-            yield _paragraph(f"Heading{min(block.level, 3)}", _run(block.text))
+            yield _paragraph(
+                f"Heading{min(block.level + is_chapter, 3)}",
+                _run(block.text),
+                _NEW_PAGE * block.new_page + numbering,
+            )
         elif isinstance(block, Equation):
             for place, line in enumerate(in_lines(block.math, _EQUATION_WIDTH)):
                 yield _paragraph("EquationContinued" if place else "Equation", to_omml(line))

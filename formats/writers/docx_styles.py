@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from docx.document import Document as WordDocument
 
 _A4, _MARGIN = (595.3, 841.9), 56.7
-PORTRAIT, LANDSCAPE = (side - 2 * _MARGIN for side in _A4)
+PORTRAIT = _A4[0] - 2 * _MARGIN
 """The width of the text, in points."""
 
 _BLUE, _GREY, _INK = "1F4E79", "5A6572", "000000"
@@ -42,40 +42,74 @@ _PARAGRAPHS = {
     "Table Number": (SIZE, False, _INK, 1.5, 1.5),
     "Table End": (4, False, _INK, 0, 2),
 }
+_IN_A_CHAPTER = {
+    "Heading 1": _PARAGRAPHS["Title"],
+    "Heading 2": _PARAGRAPHS["Heading 1"],
+    "Heading 3": _PARAGRAPHS["Heading 2"],
+}
+_ALIGNMENTS = {"Table Number": WD_ALIGN_PARAGRAPH.RIGHT, "Figure Caption": WD_ALIGN_PARAGRAPH.CENTER}
+# Name: left indent, and that of the first line beyond it.
+_INDENTS = {
+    "Item": (20, -20),
+    "Formula": (20, -20),
+    "Equation": (20, 0),
+    "Equation Continued": (50, 0),
+    "Legend": (125, -85),
+}
 
 
-def set_up(word: "WordDocument", lang: str, *, landscape: bool) -> None:
-    _set_page(word, landscape)
-    _set_language(word, lang)
-    for name, (size, bold, colour, before, after) in _PARAGRAPHS.items():
-        if name not in word.styles:
-            word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = word.styles["Normal"]
-        style: Any = word.styles[name]
-        for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
-            inherited.getparent().remove(inherited)
-        style.font.size, style.font.bold = Pt(size), bold
-        style.font.color.rgb = RGBColor.from_string(colour)
-        spacing = style.paragraph_format
-        spacing.space_before, spacing.space_after = Pt(before), Pt(after)
-        spacing.line_spacing = 1 if name.startswith("Table") else 1.1
+def set_styles(word: "WordDocument", *, keep: bool, is_chapter: bool) -> dict[str, str]:
+    """Define the named styles, but with `keep` only those that the document lacks.
+
+    Returns their ids by their names without spaces, since Word in other languages gives them other ids.
+    """
     styles: Any = word.styles
-    styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    styles["Figure Caption"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    styles["Item"].paragraph_format.left_indent = Pt(20)
-    styles["Item"].paragraph_format.first_line_indent = Pt(-20)
-    styles["Formula"].paragraph_format.left_indent = Pt(20)
-    styles["Formula"].paragraph_format.first_line_indent = Pt(-20)
-    for name, indent in {"Equation": 20, "Equation Continued": 50}.items():
-        styles[name].paragraph_format.left_indent = Pt(indent)
-        styles[name].paragraph_format.keep_with_next = True
-    styles["Legend"].paragraph_format.left_indent = Pt(125)
-    styles["Legend"].paragraph_format.first_line_indent = Pt(-85)
-    styles["Reason"].paragraph_format.keep_with_next = True
-    styles["Formula"].font.name = "Courier New"
-    styles.element.append(parse_xml(_TABLE_STYLE))
+    own = {style.name.casefold(): style for style in styles if style.name}
+    ids = {}
+    for name, look in (_PARAGRAPHS | (_IN_A_CHAPTER if is_chapter else {})).items():
+        style = own.get(name.casefold())
+        if not style:
+            style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith("Heading"))
+            style.base_style = styles.default(WD_STYLE_TYPE.PARAGRAPH)
+        if not keep or name.casefold() not in own:
+            _set_look(style, name, look)
+        ids[name.replace(" ", "")] = style.style_id
+    if table := own.get("inventory table"):
+        ids["InventoryTable"] = table.style_id
+    else:
+        styles.element.append(parse_xml(_TABLE_STYLE))
+    return ids
 
 
-def _set_page(word: "WordDocument", landscape: bool) -> None:
+def _set_look(style: Any, name: str, look: tuple[float, bool, str, float, float]) -> None:
+    size, bold, colour, before, after = look
+    for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr | w:pPr/w:contextualSpacing"):
+        inherited.getparent().remove(inherited)
+    style.font.size, style.font.bold = Pt(size), bold
+    style.font.color.rgb = RGBColor.from_string(colour)
+    layout = style.paragraph_format
+    layout.space_before, layout.space_after = Pt(before), Pt(after)
+    layout.line_spacing = 1 if name.startswith("Table") else 1.1
+    layout.alignment = _ALIGNMENTS.get(name, WD_ALIGN_PARAGRAPH.LEFT)
+    layout.keep_with_next = name.startswith(("Heading", "Equation", "Reason")) or None
+    if name != "List Bullet":
+        layout.left_indent, layout.first_line_indent = map(Pt, _INDENTS.get(name, (0, 0)))
+    if name == "Formula":
+        style.font.name = "Courier New"
+    if name.startswith("Table"):
+        # A Japanese page's grid of lines would make each row as high as a line of its text.
+        style.element.pPr.spacing.addprevious(parse_xml(f'<w:snapToGrid {nsdecls("w")} w:val="0"/>'))
+
+
+def text_width(word: "WordDocument") -> float:
+    """Return the width of the page's text, in points."""
+    page: Any = word.sections[-1]
+    return float(page.page_width.pt - page.left_margin.pt - page.right_margin.pt - (page.gutter or Pt(0)).pt)
+
+
+def set_page(word: "WordDocument", *, landscape: bool) -> None:
+    """Give a document with no template its page, its page numbers and its fonts."""
+    _set_language(word)
     section = word.sections[0]
     section.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
     section.page_width, section.page_height = map(Pt, _A4[::-1] if landscape else _A4)
@@ -90,7 +124,7 @@ def _set_page(word: "WordDocument", landscape: bool) -> None:
         setting.set(qn("w:val"), "15")
 
 
-def _set_language(word: "WordDocument", lang: str) -> None:
+def _set_language(word: "WordDocument") -> None:
     defaults = word.styles.element.xpath("w:docDefaults/w:rPrDefault/w:rPr")[0]
     fonts, language = defaults.find(qn("w:rFonts")), defaults.find(qn("w:lang"))
     fonts.attrib.clear()
@@ -98,7 +132,6 @@ def _set_language(word: "WordDocument", lang: str) -> None:
         fonts.set(qn(f"w:{script}"), font)
     language.set(qn("w:val"), "en-GB")
     language.set(qn("w:eastAsia"), "ja-JP")
-    word.core_properties.language = lang
 
 
 _TABLE_STYLE = f"""\

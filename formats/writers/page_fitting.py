@@ -2,13 +2,13 @@
 
 import re
 from functools import lru_cache
-from math import ceil
+from math import ceil, sqrt
 from operator import add
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from asfiled.formats.document import DocumentTable, Figure, TableRow
+from asfiled.formats.document import DocumentTable, Figure, TableRow, text_of
 from asfiled.formats.writers.office_text import numeric_columns
 
 SIZE = 8
@@ -18,6 +18,9 @@ INDENT = 8
 DEEPEST_INDENT = 6
 
 _NARROWEST, _LONGEST_WORD, _SHORTEST_PROSE, _LONGEST_LINE = 46, 120, 90, 330
+_SUBSTITUTE_FONT = 1.12
+"""Room for figures in a font that is wider than Arial, as a template's may be."""
+_PROSE_SHAPE = 14
 _WORDS = re.compile(r"[\u2e80-\uffef]|[^\s\u2e80-\uffef]+")
 """A line may break at a space, or after any Japanese character."""
 
@@ -40,7 +43,8 @@ def spans(line: TableRow) -> bool:
     return line.style in ("group", "faint") and len(line.entries) == 1
 
 
-def needs_of(grid: DocumentTable) -> Needs:
+def needs_of(grid: DocumentTable, *, narrow: bool = False) -> Needs:
+    """Measure a table's columns. If `narrow`, prose may be as narrow as its longest word."""
     sizes = [_measure(heading) for heading in grid.headings]
     least = [1.08 * word for word, _ in sizes]
     most = [max(1.08 * word, min(1.08 * whole, 80)) for word, whole in sizes]
@@ -53,15 +57,27 @@ def needs_of(grid: DocumentTable) -> Needs:
                 word = whole = _width(entry.text)
             else:
                 word, whole = _measure(entry)
-                word = max(word, min(whole / 2, _SHORTEST_PROSE))
+                word = max(word, min(whole / 2, _NARROWEST if narrow else _SHORTEST_PROSE))
             indent = 0 if place else INDENT * min(line.indent, DEEPEST_INDENT)
             least[place] = max(least[place], word * bold + indent)
             most[place] = max(most[place], whole * bold + indent)
     numeric = numeric_columns(grid)
+    if narrow:
+        for place in range(len(least)):
+            if place in numeric:
+                least[place] = most[place] = least[place] * _SUBSTITUTE_FONT
+            else:
+                most[place] = max(least[place], min(most[place], _usual_width(grid, place)))
     margins = [
         2 * PADDING + 1.5 + INDENT * (n - 1 in numeric and n not in numeric) for n in range(len(least))
     ]
     return Needs([*map(add, least, margins)], [*map(add, most, margins)])
+
+
+def _usual_width(grid: DocumentTable, place: int) -> float:
+    """Return a width for a column of words that grows with all of its text, not its longest alone."""
+    texts = [text_of(line.entries[place]) for line in grid.lines if not spans(line) and line.entries[place:]]
+    return _PROSE_SHAPE * sqrt(sum(map(_width, texts)) / (len(texts) or 1))
 
 
 def fit(needs: Needs, stubs: int, page: float) -> list[Piece]:

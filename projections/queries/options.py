@@ -146,6 +146,14 @@ Gwp = Annotated[
     Literal["latest", "as-filed"],
     Help("Both sides in the latest GWPs, or each in its own.", http="Whose GWPs each side is in."),
 ]
+Unexplained = Annotated[bool, Help("Only what no revision accounts for.")]
+Significant = Annotated[
+    bool,
+    Help(
+        "Only changes of 500 kt CO2e, or 0.05 % of the total without LULUCF.",
+        http="Only changes of 500 kt CO2e, or 0.05 % of the total.",
+    ),
+]
 Split = Annotated[
     Literal["plain", "shapley"],
     Help(
@@ -215,14 +223,8 @@ class ComparisonOptions(Options, frozen=True, kw_only=True):
     split: Literal["plain", "shapley"] = "plain"
     gwp: Gwp = "latest"
     mass: Annotated[bool, Help("In kt of the gas, not CO2e.")] = False
-    unexplained: Annotated[bool, Help("Only what no revision accounts for.")] = False
-    significant: Annotated[
-        bool,
-        Help(
-            "Only changes of 500 kt CO2e, or 0.05 % of the total without LULUCF.",
-            http="Only changes of 500 kt CO2e, or 0.05 % of the total.",
-        ),
-    ] = False
+    unexplained: Unexplained = False
+    significant: Significant = False
     sort: Annotated[
         Literal["category", "impact"] | None,
         Help(
@@ -372,6 +374,14 @@ class ReportOptions(FileOptions, frozen=True, kw_only=True):
     depth: Annotated[int, Help("List categories so deep: 2 is 1.A, 3 is 1.A.1.", "N", minimum=1)] = 3
     gwp: Gwp = "latest"
     split: Split = "plain"
+    chapter: Annotated[int, Help("The chapter's number.", "N", minimum=1)] = 10
+    threshold: Annotated[
+        float | None, Help("Smaller changes, in kt CO2e, go to the annex.", "KT", minimum=0)
+    ] = None
+    mass: Annotated[bool, Help("The tables by category in kt of the gas, not CO2e.")] = False
+    unexplained: Unexplained = False
+    significant: Significant = False
+    cause: Annotated[str | None, Help("Only the figures that this revision, or gwp, changed.", "ID")] = None
 
 
 class SheetOptions(FileOptions, frozen=True, kw_only=True):

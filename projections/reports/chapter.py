@@ -1,19 +1,22 @@
-"""What a recalculation chapter tells: the totals and their trend, the largest causes, and each category."""
+"""What a recalculation chapter compares: its years, the national totals with their trends, and its series."""
 
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from asfiled.domain.cells import amount
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import GASES, GHG
+from asfiled.domain.gases import GASES, GHG, basket_of
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.text import Text
-from asfiled.domain.tolerances import NOISE
-from asfiled.projections.labels import Labels
-from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear, Cause
+from asfiled.domain.tolerances import FILED_SUM
+from asfiled.language import Message
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.outline import ListedSeries, add_effects, listed_series
 from asfiled.projections.reports.recalculation_table import RecalculationTable
 from asfiled.projections.selection import Selection
+from asfiled.projections.standing import late_note
 
 BASE_YEAR, REFERENCE_YEAR = 1990, 2005
 
@@ -28,40 +31,42 @@ class Trend(NamedTuple):
     latest: float
 
 
-class CauseTotal(NamedTuple):
-    """A cause's effects by year, in kt CO2e. With no source, it is all the causes too small to name."""
+class ChangeFilter(NamedTuple):
+    """Which changes are told. With nothing set, all are."""
 
-    source: Cause | None
-    place: Place | None
-    """Where it arises, if it is a part of what is unexplained."""
-    effects: dict[int, float]
+    significant: bool = False
+    unexplained: bool = False
+    cause: str | None = None
+    """A revision's id, or `gwp`."""
 
 
 class Chapter:
-    """Filters on categories and gases leave the national totals whole. One on years picks the columns."""
+    """Filters on categories, gases and changes leave the national totals whole. Figures are in kt CO2e."""
 
     def __init__(
         self,
         table: RecalculationTable,
         selection: Selection,
-        key_series: set[Place],
         *,
         base_year: int | None,
         depth: int,
+        only: ChangeFilter,
     ) -> None:
-        self.table, self.selection, self.labels = table, selection, Labels(table.view)
-        self.key_series = key_series
-        """The series that are key in the latest submission; none if it cannot be assessed."""
+        self.table, self.selection, self.sides = table, selection, table.sides
+        self.only = only
         self.comparison = comparison = table.comparison
         self.tree = comparison.tree
-        self.sides = table.sides
         self.common_years = common = sorted(comparison.compared_years.intersection(comparison.latest.years))
         self._check_years(base_year)
         self.base_year = base_year or (BASE_YEAR if BASE_YEAR in common else common[0])
-        usual = {self.base_year, REFERENCE_YEAR, common[-1]}
-        self.years = sorted((selection.years or usual).intersection(common))
+        self.years = selection.among_years(common)
+        """The years whose changes are told."""
+        self.year = self.years[-1]
+        usual = {self.base_year, REFERENCE_YEAR, self.year}
+        self.main_years = sorted((selection.years or usual).intersection(common))
+        """The years across the tables before the annex."""
         self._listed = listed_series(table.view, table.attribution, selection, depth)
-        self._cells: dict[Place, dict[int, ComparedCell]] = {}
+        self.cells = cache(self._cells)
         self.reconstructed_years = cache(self._reconstructed_years)
 
     def _check_years(self, base_year: int | None) -> None:
@@ -74,64 +79,182 @@ class Chapter:
         if base_year is not None and base_year not in common:
             raise Refusal(f"{both} do not both cover the base year {base_year}.", remedy)
 
-    def notes(self) -> list[Text]:
-        """Return what `recalc` would say of the totals and the series that changed."""
-        category_ids = (*TOTALS, *(each.category_id for each in self.changed))
-        everything = Selection(category_ids, GASES, frozenset(self.years))
-        return self.table.notes(self.table.choose(everything))
+    @property
+    def new_years(self) -> list[int]:
+        """The years that only the latest submission covers."""
+        return sorted(set(self.comparison.latest.years) - self.comparison.compared_years)
 
-    def cells(self, category_id: str, gas: str) -> dict[int, ComparedCell]:
+    def notes(self) -> list[Text]:
+        """Return what `recalc` would say of the series that changed, with a reason in place of each id."""
+        table, revisions = self.table, self.table.view.state.revisions
+        category_ids = (*TOTALS, *(each.category_id for each in self.changed))
+        chosen = table.choose(Selection(category_ids, GASES, frozenset(self.main_years)))
+        late = table.late_effects.notes(category_ids, chosen.cells)
+        withdrawals = [
+            Message(
+                "A reason was withdrawn late, on {date}: {reason}",
+                date=act.at[:10],
+                reason=revision.reason(table.lang),
+            )
+            for revision in revisions.values()
+            if (act := revision.withdrawn) and late_note(revision, act) in late
+        ]
+        return [*(note for note in table.notes(chosen) if note not in late), *withdrawals]
+
+    def notes_on_lines(self) -> list[Text]:
+        """Return a note for each submission whose lines, the chapter's evidence, were added late."""
+        return [note for side in self.sides for note in self.table.view.lines(side).late_notes(self.years)]
+
+    def _cells(self, category_id: str, gas: str) -> dict[int, ComparedCell]:
         """Return a series' cells for the years that both submissions cover."""
-        if (category_id, gas) not in self._cells:
-            self._cells[category_id, gas] = self.table.series(category_id, gas, self.common_years)
-        return self._cells[category_id, gas]
+        return self.table.series(category_id, gas, self.common_years)
 
     def is_compared(self, category_id: str, gas: str) -> bool:
         cells = self.cells(category_id, gas)
         return any(cells[year].row["difference"] is not None for year in self.years if year in cells)
 
+    def has_numbers(self, category_id: str, gas: str) -> bool:
+        cells = self.cells(category_id, gas).values()
+        return any(isinstance(cell.row[side], float) for cell in cells for side in SIDES)
+
     @cached_property
     def totals(self) -> list[Place]:
         """The national totals of all gases or, if those cannot be compared, of each gas that can."""
-        totals = (WITHOUT_LULUCF, WITH_LULUCF)
-        if whole := [(category_id, GHG) for category_id in totals if self.is_compared(category_id, GHG)]:
+        totals = (total for total in NATIONAL_TOTALS if total in self.tree.nodes)
+        whole = [(total, GHG) for total in totals if self.is_compared(total, GHG)]
+        if whole := [place for place in whole if place[0] in TOTALS or self.has_numbers(*place)]:
             return whole
         return [
-            (category_id, gas)
-            for category_id in totals
-            for gas in self.comparison.gases(category_id)
-            if self.is_compared(category_id, gas)
+            (total, gas)
+            for total in (WITHOUT_LULUCF, WITH_LULUCF)
+            for gas in self.comparison.gases(total)
+            if self.is_compared(total, gas)
         ]
 
-    def trend(self, category_id: str, gas: str) -> Trend | None:
-        """Return the trend to the last year shown, if both submissions have numbers at both ends."""
+    @cached_property
+    def sectors(self) -> list[Place]:
+        """The parts of the total of all gases, if that can be compared."""
+        if (WITH_LULUCF, GHG) not in self.totals:
+            return []
+        parts = sorted(self.tree.summed(WITH_LULUCF, GHG), key=self.tree.order.__getitem__)
+        return [(part, GHG) for part in parts if self.has_numbers(part, GHG)]
+
+    @cached_property
+    def gases(self) -> list[Place]:
+        """The gases that make up the total with LULUCF, if that can be compared."""
+        if (WITH_LULUCF, GHG) not in self.totals:
+            return []
+        gases = (gas for gas in self.comparison.gases(WITH_LULUCF) if gas != GHG)
+        return [
+            (WITH_LULUCF, gas)
+            for gas in gases
+            if self.has_numbers(WITH_LULUCF, gas) and self._years_outside_basket(WITH_LULUCF, gas)
+        ]
+
+    def differences(self, category_id: str, gas: str) -> dict[int, float]:
+        """Return a series' differences in the years told, where it has changed."""
         cells = self.cells(category_id, gas)
-        base, end = cells.get(self.base_year), cells.get(self.years[-1])
-        if not base or not end or self.years[-1] <= self.base_year:
+        return {y: change for y in self.years if y in cells and (change := cells[y].row["difference"])}
+
+    def trend(self, category_id: str, gas: str) -> Trend | None:
+        """Return the trend to the last year told, if both submissions have numbers at both ends."""
+        cells = self.cells(category_id, gas)
+        base, end = cells.get(self.base_year), cells.get(self.year)
+        if not base or not end or self.year <= self.base_year:
             return None
         ends = [(base.row[side], end.row[side]) for side in SIDES]
-        trends = [
-            100 * (b - a) / abs(a) for a, b in ends if isinstance(a, float) and isinstance(b, float) and a
-        ]
+        trends = [_growth(a, b) for a, b in ends if isinstance(a, float) and isinstance(b, float) and a]
         return Trend(*trends) if len(trends) == len(SIDES) else None
+
+    def effect_on_trend(self, effects: dict[int, float]) -> float | None:
+        """Return the points by which the latest trend of the total with LULUCF would differ without these."""
+        if not (trend := self.trend(WITH_LULUCF, GHG)) or self.base_year not in self.years:
+            return None
+        cells = self.cells(WITH_LULUCF, GHG)
+        base, end = (amount(cells[y].row["latest"]) - effects.get(y, 0) for y in (self.base_year, self.year))
+        return trend.latest - _growth(base, end) if base else None
+
+    @cached_property
+    def is_national(self) -> bool:
+        """True if the changes told are those of the whole total with LULUCF, and not of a part of it."""
+        filters = self.selection.categories, *self.only
+        is_whole = not any(filters) and self.selection.gases in ((), (GHG,))
+        return is_whole and self.is_compared(WITH_LULUCF, GHG)
 
     @cached_property
     def changed(self) -> list[ListedSeries]:
-        """The listed series with a change or a reason in any year, shown or not. Memo items come last."""
-
-        def has_news(cell: ComparedCell) -> bool:
-            return cell.row["status"] not in ("unchanged", "unknown") or bool(cell.reasons)
-
-        found = (
-            e for e in self._listed if e.own or any(map(has_news, self.cells(e.category_id, e.gas).values()))
-        )
+        """The listed series that have a change or a reason which passes the filters. Memo items come last."""
+        narrowed = (each._replace(own=self._effects_told(each)) for each in self._listed)
+        found = [each for each in narrowed if each.own or self.cells_without_effects(each)]
+        if self.is_national and (rest := self._beyond_the_categories(found)):
+            found.append(ListedSeries(WITH_LULUCF, GHG, rest, divided=True))
         return sorted(found, key=self.is_memo)
+
+    def _effects_told(self, series: ListedSeries) -> ByYear:
+        place = series.category_id, series.gas
+        years = self._years_outside_basket(*place).intersection(series.own)
+        if name := self.only.cause:
+            years = {year for year in years if any(name in cause.cause for cause in series.own[year])}
+        if self.only.significant:
+            cells = self.cells(*place)
+            years = {year for year in years if year in cells and self.table.is_significant(cells[year])}
+        if self.only.unexplained:
+            years = {year for year in years if UNEXPLAINED in series.own[year]}
+            return {year: {UNEXPLAINED: series.own[year][UNEXPLAINED]} for year in sorted(years)}
+        return {year: series.own[year] for year in sorted(years)}
+
+    def _years_outside_basket(self, category_id: str, gas: str) -> set[int]:
+        """Return the years told, but for those in which a listed basket already holds the gas."""
+        basket, chosen = basket_of(gas), self.selection.gases
+        if (
+            basket == gas
+            or basket not in self.comparison.gases(category_id)
+            or basket not in (chosen or GASES)
+        ):
+            return set(self.years)
+        sides = self.comparison.previous, self.comparison.latest
+        counted = [side.gas_terms(category_id).get((category_id, gas), ()) for side in sides]
+        return {year for year in self.years if any(year in years for years in counted)}
+
+    def cells_without_effects(self, series: ListedSeries) -> list[ComparedCell]:
+        """Return the cells in which a key changed, or which have a reason but an unknown side."""
+        if self.only.significant or self.only.unexplained:
+            return []
+        cells = self.cells(series.category_id, series.gas)
+        return [
+            cell
+            for year in self.years
+            if (cell := cells.get(year))
+            and not (cell.effects or cell.row["difference"])
+            and (cell.reasons or cell.row["status"] not in ("unchanged", "unknown"))
+            and self.only.cause in (None, *cell.reasons)
+        ]
+
+    def _beyond_the_categories(self, listed: list[ListedSeries]) -> ByYear:
+        """Return the effects on the total that no listed series has, as when it misses its parts."""
+        cells = self.cells(WITH_LULUCF, GHG)
+        rest = {y: dict(cells[y].effects) for y in self.years if y in cells and cells[y].co2e is not None}
+        least = {y: FILED_SUM * max(abs(amount(cells[y].row[side])) for side in SIDES) for y in rest}
+        for series in listed:
+            if not self.is_memo(series):
+                add_effects(rest, series.own, -1)
+        kept = {y: {c: effect for c, effect in rest[y].items() if abs(effect) > least[y]} for y in least}
+        return {year: shares for year, shares in kept.items() if shares}
 
     def is_memo(self, series: ListedSeries) -> bool:
         nodes, category_id = self.tree.nodes, series.category_id
         return not all(
             nodes[each].counts(series.gas) for each in (category_id, *self.tree.ancestors(category_id))
         )
+
+    @cached_property
+    def counted(self) -> set[Place]:
+        """The changed series whose own effects may be added: no memo item, and no gas beside its `GHG`."""
+        only_ghg = GHG in self.selection.gases
+        series = [each for each in self.changed if each.gas == GHG or not only_ghg]
+        # The other totals overlap the one with LULUCF.
+        series = [each for each in series if each.category_id not in {*NATIONAL_TOTALS} - {WITH_LULUCF}]
+        return {(each.category_id, each.gas) for each in series if not self.is_memo(each)}
 
     def _reconstructed_years(self, category_id: str, gas: str) -> set[int]:
         """Return the years in which a series' effects rest on a figure that is no proof of what was filed."""
@@ -147,23 +270,13 @@ class Chapter:
             if cell.effects and "reconstructed" in (cell.row["previous_basis"], cell.row["latest_basis"])
         }
 
-    def resting_on_reconstruction(self, part: CauseTotal | None = None) -> set[int]:
-        """Return the years in which a cause, or else any cause, has an effect on such a series."""
-        source, place = part[:2] if part else (None, None)
-        return {
-            year
-            for each in self._counted
-            if place in (None, (each.category_id, each.gas))
-            for year in self.reconstructed_years(each.category_id, each.gas).intersection(each.own)
-            if source is None or source in each.own[year]
-        }
-
     @cached_property
     def uncompared(self) -> list[ListedSeries]:
         """The listed series that have a number on one side and are unknown on the other."""
 
         def is_one_sided(cell: ComparedCell) -> bool:
-            return cell.row["status"] == "unknown" and any(isinstance(cell.row[s], float) for s in SIDES)
+            is_unknown = cell.row["status"] == "unknown" and cell.row["year"] in self.years
+            return is_unknown and any(isinstance(cell.row[side], float) for side in SIDES)
 
         return [
             each
@@ -171,87 +284,6 @@ class Chapter:
             if any(map(is_one_sided, self.cells(each.category_id, each.gas).values()))
         ]
 
-    @cached_property
-    def revisions(self) -> list[str]:
-        """The ids of the revisions between the two submissions, on the chosen categories or beneath them."""
-        return [revision.id for revision in self.table.revisions(self.selection)]
 
-    @cached_property
-    def is_national(self) -> bool:
-        """True if the causes are those of the whole total with LULUCF, and not of a part of it."""
-        unfiltered = not self.selection.categories and self.selection.gases in ((), (GHG,))
-        cell = self.cells(WITH_LULUCF, GHG).get(self.years[-1])
-        return unfiltered and bool(cell and cell.row["difference"] is not None)
-
-    @cached_property
-    def _counted(self) -> list[ListedSeries]:
-        """The listed series whose own effects may be added: no memo item, and no gas beside its `GHG`."""
-        only_ghg = GHG in self.selection.gases
-        series = [each for each in self.changed if each.gas == GHG or not only_ghg]
-        # The total without LULUCF overlaps the other total.
-        series = [each for each in series if each.category_id != WITHOUT_LULUCF] or series
-        counted = [each for each in series if not self.is_memo(each)]
-        return counted if counted or not self.selection.categories else series
-
-    @cached_property
-    def effects(self) -> ByYear:
-        """The effects on the national total, or else on the listed series together."""
-        if self.is_national:
-            return {year: cell.effects for year, cell in self.cells(WITH_LULUCF, GHG).items()}
-        effects = ByYear()
-        for each in self._counted:
-            add_effects(effects, each.own)
-        return effects
-
-    def largest_causes(self, most: int) -> list[CauseTotal]:
-        """Return the largest causes in the last year shown, a few from the other years, and then the rest.
-
-        They add up to `effects`. What is unexplained competes series by series, since where it lies is all
-        that is known of it.
-        """
-        sources = dict.fromkeys(source for year in self.years for source in self.effects.get(year, ()))
-        known = [self._part(self.effects, source, None) for source in sources if source != UNEXPLAINED]
-        places = (each for each in self._counted if each.category_id not in TOTALS)
-        unknown = [self._part(each.own, UNEXPLAINED, (each.category_id, each.gas)) for each in places]
-
-        def size(part: CauseTotal) -> tuple[float, float]:
-            return abs(part.effects.get(self.years[-1], 0)), max(map(abs, part.effects.values()))
-
-        ranked = sorted((part for part in (*known, *unknown) if part.effects), key=size, reverse=True)
-        ever = sorted(ranked, key=lambda part: -size(part)[1])[: most // 3]
-        named = [part for place, part in enumerate(ranked) if place < most or part in ever]
-        others = [part for part in known if part not in named]
-        rest = [
-            CauseTotal(None, None, self._less(others, [])),
-            CauseTotal(
-                UNEXPLAINED,
-                None,
-                self._less([self._part(self.effects, UNEXPLAINED, None)], [p for p in named if p.place]),
-            ),
-        ]
-        explained = [part for part in (*named, rest[0]) if not part.place]
-        return [part for part in (*explained, *(p for p in named if p.place), rest[1]) if part.effects]
-
-    def _part(self, effects: ByYear, source: Cause, place: Place | None) -> CauseTotal:
-        return CauseTotal(
-            source, place, {y: effects[y][source] for y in self.years if source in effects.get(y, ())}
-        )
-
-    def _less(self, added: list[CauseTotal], taken: list[CauseTotal]) -> dict[int, float]:
-        sums = {}
-        for year in self.years:
-            terms = [p.effects.get(year, 0) for p in added] + [-p.effects.get(year, 0) for p in taken]
-            if abs(total := sum(terms)) > 1000 * NOISE * max(map(abs, terms), default=0):
-                sums[year] = total
-        return sums
-
-    def unexplained(self) -> list[tuple[ListedSeries, dict[int, float]]]:
-        """Return each listed series' unexplained part by year: largest first, memo items last."""
-        found = [
-            (each, {year: shares[UNEXPLAINED] for year, shares in each.own.items() if UNEXPLAINED in shares})
-            for each in self.changed
-        ]
-        return sorted(
-            (pair for pair in found if pair[1]),
-            key=lambda pair: (self.is_memo(pair[0]), -max(map(abs, pair[1].values()))),
-        )
+def _growth(base: float, end: float) -> float:
+    return 100 * (end - base) / abs(base)

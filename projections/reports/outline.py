@@ -5,14 +5,17 @@ from typing import NamedTuple
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.tolerances import NOISE
-from asfiled.projections.recalculation.attribution import Attribution, ByYear
+from asfiled.projections.recalculation.attribution import UNEXPLAINED, Attribution, ByYear, Cause
 from asfiled.projections.recalculation.comparison import Comparison
 from asfiled.projections.selection import Selection
 from asfiled.projections.view import InventoryView
 
 DEPTH = 3
 """Down to codes such as 1.A.1 and 4.B.1."""
+_CANCELLED = 0.1
+"""A reason has all but cancelled in a sum if under this share of its effect on a part is left."""
 
 
 class ListedSeries(NamedTuple):
@@ -31,7 +34,8 @@ def listed_series(
 ) -> list[ListedSeries]:
     """Return the series at a depth of the tree, and those above it that have effects of their own.
 
-    It goes deeper where a category has nothing to compare. A category chosen by its code is always listed.
+    It goes deeper where a category has nothing to compare, or hides a reallocation.
+    A category chosen by its code is always listed.
     """
     comparison = attribution.comparison
     tree = comparison.tree
@@ -46,7 +50,7 @@ def listed_series(
             is_compared(comparison, category_id, gas),
         )
         has_method = gas in view.methods.emitted(category_id, comparison.latest.point)
-        opened = not compared or (level < depth and not has_method)
+        opened = not compared or (not has_method and (level < depth or _hides(attribution, category_id, gas)))
         before, beneath = len(found), ByYear()
         for part in tree.parts(category_id) if category_id != WITHOUT_LULUCF else ():
             wanted = not named.isdisjoint([part, *tree.descendants(part)])
@@ -55,7 +59,7 @@ def listed_series(
             ):
                 effects = walk(part, gas, level + 1)
                 add_effects(beneath, effects if tree.nodes[part].counts(gas) else {})
-        if category_id not in chosen or (category_id in TOTALS and category_id not in named):
+        if category_id not in chosen or (category_id in NATIONAL_TOTALS and category_id not in named):
             return beneath
         divided, own = len(found) > before, _rest(comparison, category_id, gas, whole, beneath)
         if category_id in named or (own and compared) or not divided:
@@ -73,6 +77,25 @@ def listed_series(
         if each.gas != GHG or selection.gases or _only_ghg(comparison, each.category_id)
     ]
     return sorted(kept, key=lambda each: (tree.order[each.category_id], gas_order(each.gas)))
+
+
+def _hides(attribution: Attribution, category_id: str, gas: str) -> bool:
+    """Tell whether a reason's effects all but cancel within a category, as a reallocation's do."""
+
+    def sizes(category_id: str) -> dict[Cause, float]:
+        largest: dict[Cause, float] = {}
+        for shares in attribution.of(category_id, gas).values():
+            for cause, effect in shares.items():
+                largest[cause] = max(largest.get(cause, 0), abs(effect))
+        return largest
+
+    tree, net = attribution.comparison.tree, sizes(category_id)
+    return any(
+        cause != UNEXPLAINED and net.get(cause, 0) < _CANCELLED * size
+        for part in tree.descendants(category_id)
+        if category_id in tree.sums_above(part, gas)
+        for cause, size in sizes(part).items()
+    )
 
 
 def is_compared(comparison: Comparison, category_id: str, gas: str) -> bool:

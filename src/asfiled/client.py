@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from asfiled.client_commands import File, LedgerCommands
 from asfiled.domain.text import in_language
-from asfiled.formats.files import save
+from asfiled.formats.files import Source, save
 from asfiled.formats.outputs import format_of, render, require_document_format
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment
@@ -291,11 +291,18 @@ class Ledger(LedgerCommands):
         split: str = "plain",
         base_year: int | None = None,
         depth: int = 3,
+        chapter: int = 10,
+        threshold: float | None = None,
+        mass: bool = False,
+        unexplained: bool = False,
+        significant: bool = False,
+        cause: str | None = None,
+        template: File | None = None,
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
         format = _document_format(
-            format, output, "`recalc` and `explain` give the chapter's figures as rows."
+            format or ("docx" if template and not output else None), output, "`recalc` and `explain` give the chapter's figures as rows."
         )
         answer = self._run(
             q.ReportOptions,
@@ -307,8 +314,14 @@ class Ledger(LedgerCommands):
             split=split,
             base_year=base_year,
             depth=depth,
+            chapter=chapter,
+            threshold=threshold,
+            mass=mass,
+            unexplained=unexplained,
+            significant=significant,
+            cause=cause,
         )
-        return _write(answer, format, output)
+        return _write(answer, format, output, Source.from_path(Path(template)) if template else None)
 
     def sheet(
         self,
@@ -370,8 +383,8 @@ def _document_format(format: str | None, output: File | None, remedy: str) -> st
     return chosen
 
 
-def _write(answer: Answer, format: str, output: File | None) -> bytes:
-    data = render(answer, format)
+def _write(answer: Answer, format: str, output: File | None, template: Source | None = None) -> bytes:
+    data = render(answer, format, template=template)
     if output:
         save(data, Path(output))
     return data

@@ -11,7 +11,7 @@ from asfiled.api.auth import COOKIE, LINK_PATH
 from asfiled.ledger import access
 
 FOR_ADMINS = ("/seal", "/verify", "/rebuild", "/dump", "/restore")
-REVIEWERS_POST = ("/review-items", "/reply")
+REVIEWERS_POST = ("/review-items", "/reply", "/report")
 
 
 def operations(app):

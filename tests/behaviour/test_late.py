@@ -49,7 +49,10 @@ def test_an_effect_that_a_late_withdrawal_changed_is_late(books, cli, corrected)
     }
     history = books.history("1.A").set_index("id")
     assert (history.late["correction"], history.late_at["correction"][:10]) == (True, today())
-    for command in ("recalc 2020 2021", "explain 2020 2021", "report 2020 2021"):
+    chapter = books.report(2020, 2021).decode()
+    assert f"A reason was withdrawn late, on {today()}" in chapter
+    assert f"amount changed late, on {today()}" in chapter
+    for command in ("recalc 2020 2021", "explain 2020 2021"):
         shown = " ".join(cli(f"{command} --format md --db books.db").out.split())
         assert f"correction was withdrawn late, on {today()}" in shown
         assert f"effects of survey were changed late, on {today()}" in shown

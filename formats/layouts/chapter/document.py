@@ -1,78 +1,112 @@
-"""The recalculation chapter of a national inventory document."""
+"""The chapter on recalculations and improvements of a national inventory document."""
 
 from collections.abc import Iterator
 
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.text import in_language
-from asfiled.formats.document import Document, PageSize, Paragraph
-from asfiled.formats.layouts.chapter.categories import by_category, unexplained
-from asfiled.formats.layouts.chapter.tables import ChapterTables
-from asfiled.formats.layouts.chapter.totals import largest_causes, national_totals
-from asfiled.formats.layouts.common.numbering import numbered
-from asfiled.formats.layouts.common.parts import chosen, items, section, subtitle
+from asfiled.formats.document import Block, Document, Heading, PageSize, Paragraph
+from asfiled.formats.layouts.chapter.annex import annex
+from asfiled.formats.layouts.chapter.composer import NEARLY_ZERO, UNIT, Composer, sentence
+from asfiled.formats.layouts.chapter.explanations import explanations
+from asfiled.formats.layouts.chapter.levels import levels
+from asfiled.formats.layouts.chapter.reasons import cited, lateness
+from asfiled.formats.layouts.chapter.review import review
+from asfiled.formats.layouts.chapter.subscripts import subscripted, with_subscripts
+from asfiled.formats.layouts.chapter.trends import trends
+from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
-from asfiled.language import pgettext, tr
+from asfiled.language import join_sentences, tr
 from asfiled.projections.queries.report import ReportAnswer
-from asfiled.projections.reports.chapter import Chapter
 
 
 def lay_out(answer: ReportAnswer, size: PageSize) -> Document:
-    chapter, lang, plots = answer.chapter, answer.lang, size.pictures
-    selection = chapter.selection
-    tables = ChapterTables(chapter)
-    # The categories come first here, so that the reasons are numbered in the order in which they are told.
-    categories = [*by_category(tables)]
-    blocks = [
-        *section(tr("Effect on the national totals"), national_totals(tables, plots)),
-        *section(tr("The largest causes"), largest_causes(tables, plots)),
-        *section(tr("Recalculations by category"), categories),
-        *section(tr("What is unexplained"), unexplained(tables)),
-    ]
-    notes = [in_language(note, lang) for note in answer.notes]
-    opening = [Paragraph(_introduction(chapter)), *items(notes)]
-    before, after = map(submission_name, chapter.sides)
+    composer, number = Composer(answer, plots=size.pictures), answer.options.chapter
+    sections = (
+        (tr("Explanations and justifications for recalculations"), explanations),
+        (tr("Implications for emission and removal levels"), levels),
+        (tr("Implications for trends, and time series consistency"), trends),
+        (tr("Response to the review, and planned improvements"), review),
+    )
+    body: list[Block] = [*_introduction(composer)]
+    for place, (heading, section) in enumerate(sections, 1):
+        body += [Heading(f"{number}.{place} {heading}"), *section(composer)]
+    appended: list[Block] = [*annex(composer)]
+    if appended:
+        appended.insert(0, Heading(tr("Annex to chapter {number}", number=number), new_page=True))
+    body += [Heading(heading_for("notes"), 2), *(Paragraph(text, "note") for text in _notes(composer))]
+    previous, latest = map(submission_name, answer.chapter.sides)
+    inventory = answer.labels.inventory
+    against = tr("{after} against {before}", after=latest, before=previous)
     return Document(
-        tr("Recalculations"),
-        subtitle(
-            answer.inventory, tr("{after} against {before}", after=after, before=before), chosen(selection)
+        tr("{number} Recalculations and improvements", number=number),
+        subscripted(tr("; ").join([in_language(inventory.name, answer.lang) or inventory.id, against])),
+        [*map(with_subscripts, [*body, *appended])],
+        answer.lang,
+        is_chapter=True,
+    )
+
+
+def _introduction(composer: Composer) -> Iterator[Block]:
+    chapter, answer = composer.chapter, composer.answer
+    previous, latest = map(submission_name, chapter.sides)
+    gwp = chapter.comparison.latest.record.gwp
+    filters = [
+        *(
+            composer.category(answer.labels.find(c.removesuffix(".*")))
+            for c in chapter.selection.categories
+            if c != "*"
         ),
-        [*opening, *numbered(blocks), *section(heading_for("notes"), items(_legend(tables)))],
-        lang,
-    )
-
-
-def _introduction(chapter: Chapter) -> str:
-    comparison, years = chapter.comparison, show_years(chapter.common_years)
-    gwp = tr("each submission's own") if comparison.as_filed else comparison.latest.record.gwp
-    return tr(
-        "This chapter compares the years that both submissions cover, {years}. Figures are in kt "
-        "CO2e, in {gwp} GWPs. Emissions are positive and removals negative.",
-        years=years,
-        gwp=gwp,
-    )
-
-
-def _legend(tables: ChapterTables) -> Iterator[str]:
-    if "computed" in tables.styles:
-        yield tr("Computed: the effect was worked out by applying the revisions one by one.")
-    if "stated" in tables.styles:
-        yield pgettext(
-            "chapter",
-            "Stated: the rest of the difference, put down to revisions whose effect cannot be worked out.",
+        *map(gas_name, chapter.selection.gases),
+        *([tr("significant changes")] if chapter.only.significant else []),
+        *([tr("changes with no recorded reason")] if chapter.only.unexplained else []),
+    ]
+    if chapter.only.cause:
+        reasons = cited(composer, [composer.causes.reason(chapter.only.cause)])
+        filters.append(tr("figures that {reasons} changed", reasons=reasons))
+    limited = tr("The account of the changes is limited to: {filters}.", filters=tr("; ").join(filters))
+    yield Paragraph(
+        join_sentences(
+            tr(
+                "This chapter explains how the figures for {years} in {latest} differ from those "
+                "in {previous}.",
+                years=show_years(chapter.years),
+                latest=latest,
+                previous=previous,
+            ),
+            tr("Amounts are in {unit}, by each submission's own global warming potentials (GWPs).", unit=UNIT)
+            if chapter.comparison.as_filed
+            else tr(
+                "Amounts are in {unit}, by the {gwp} global warming potentials (GWPs).", unit=UNIT, gwp=gwp
+            ),
+            tr("Emissions are positive and removals negative."),
+            limited if filters else "",
         )
-    if any((each.category_id, each.gas) in tables.chapter.key_series for each in tables.chapter.changed):
+    )
+    if notes := dict.fromkeys(sentence(in_language(note, answer.lang)) for note in answer.notes):
+        yield Paragraph(join_sentences(*notes))
+
+
+def _notes(composer: Composer) -> Iterator[str]:
+    chapter, causes = composer.chapter, composer.causes
+    yield join_sentences(
+        tr(
+            "A difference is latest minus previous. Its percentage is of the previous figure, so the "
+            "sign turns for a net removal."
+        ),
+        tr("Figures are rounded, so they may not add up exactly."),
+        tr("{mark} is too small to show in its table.", mark=NEARLY_ZERO) if composer.has_nearly_zero else "",
+    )
+    if any(effect.place in composer.answer.key_series for effect in causes.effects):
         yield tr(
-            "Key category: it is, or lies within, one that is key by level or trend in the latest "
+            "Key category: it is, holds or lies within one that is key by level or trend in the latest "
             "submission (IPCC Approach 1)."
         )
-    if tables.chapter.table.attribution.shapley:
+    if chapter.table.attribution.shapley:
         yield tr(
             "Causes that interact share their effect by its average over all their orders (Shapley shares)."
         )
-    yield tr(
-        "A difference is latest minus previous. Its percentage is of the previous figure, so the "
-        "sign turns for a net removal."
-    )
-    yield tr("Figures are rounded, so they may not add up exactly.")
-    yield from tables.marks.legend()
-    yield from tables.reasons.legend()
+    if lateness(composer, causes.numbers):
+        yield tr("A late reason was recorded or changed after its submission, or a later one, was filed.")
+    if late_lines := [in_language(note, composer.answer.lang) for note in chapter.notes_on_lines()]:
+        yield join_sentences(tr("The evidence comes from the lines of the background tables."), *late_lines)
+    yield from composer.marks.legend()
