@@ -5,14 +5,14 @@ from functools import cache, cached_property
 from typing import Literal, NamedTuple, get_args
 
 from asfiled.domain.cells import amount
-from asfiled.domain.gases import BASKETS, GHG
-from asfiled.domain.identifiers import WITH_LULUCF
+from asfiled.domain.gases import BASKETS
 from asfiled.domain.seals import SUM
 from asfiled.domain.tolerances import NOISE
 from asfiled.projections.recalculation.amounts import UNDIVIDED, Amounts, DriverShare
-from asfiled.projections.recalculation.comparison import Comparison
+from asfiled.projections.recalculation.comparison import ComparedSeries, Comparison
 from asfiled.projections.recalculation.coverage import Coverage
 from asfiled.projections.recalculation.drivers import Drivers
+from asfiled.projections.recalculation.moves import Moves
 from asfiled.projections.recalculation.stepwise import RevisionIds, StepwiseReplay
 from asfiled.projections.recalculation.terms import SumTerms
 from asfiled.projections.results.sums import RECONSTRUCTED, Terms
@@ -60,6 +60,7 @@ class Attribution:
         self.coverage = Coverage(comparison, replay, amounts)
         self.sums = SumTerms(comparison)
         self.terms, self.tolerance_of = self.sums.of, self.sums.tolerance
+        self._moves = Moves(self.sums, replay)
         self.kept_plain: dict[tuple[str, str], set[int]] = {}
         """Cells that kept the plain split although Shapley shares were asked for."""
         self._find_steps, self._drivers = steps, cache(drivers)
@@ -102,7 +103,7 @@ class Attribution:
         arising = self.arising(category_id, gas).get(year)
         if not arising or not self._is_step or not self._is_divisible(category_id, gas, year):
             return []
-        noise = self._noise(category_id, gas, year, arising.values())
+        noise = _noise(self.comparison.pair(category_id, gas), year, arising.values())
         shares = self._divide(category_id, gas, year, sum(arising.values()))
         return [share for share in shares if abs(share.amount) > noise]
 
@@ -131,8 +132,12 @@ class Attribution:
         settled, arising, by_drivers = ByYear(), ByYear(), ByYear()
         for year in sorted({*own, *inherited, *pair.differences} - self.replay.skipped_years):
             here, cell = own.get(year, {}), inherited.get(year, {})
+            if not (here or terms or divides or cell):
+                cause = self._answers_for(category_id, gas, year, False)
+                settled[year] = arising[year] = {cause: pair.differences[year]}
+                continue
             effects = (*here.values(), *cell.values())
-            noise = self._noise(category_id, gas, year, effects)
+            noise = _noise(pair, year, effects)
             least = noise + (tolerance.get(year, 0) if effects else 0)
             rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
             ignored = self._ignored_in_parts(terms, gas, year) if abs(rest) > least else 0.0
@@ -148,14 +153,12 @@ class Attribution:
             for cause, effect in here.items():
                 _add(cell, cause, effect)
             for found, shares in ((settled, cell), (arising, here)):
-                if kept := {cause: effect for cause, effect in shares.items() if abs(effect) > noise}:
+                if shares and (
+                    kept := {cause: effect for cause, effect in shares.items() if abs(effect) > noise}
+                ):
                     found[year] = kept
         self._arising[category_id, gas], self._by_drivers[category_id, gas] = arising, by_drivers
         return settled
-
-    def _noise(self, category_id: str, gas: str, year: int, effects: Iterable[float]) -> float:
-        previous, latest, _ = self.comparison.pair(category_id, gas)
-        return NOISE * max(map(abs, (amount(previous.get(year)), amount(latest.get(year)), *effects)))
 
     def _tolerance(self, category_id: str, gas: str) -> dict[int, float]:
         """Return the rounding of the two sides' files, and of those between them that amounts come from."""
@@ -250,8 +253,8 @@ class Attribution:
     ) -> Cause:
         """Return the cause of a cell's remainder. `gwp` joins a basket's reasons, but is none by itself."""
         cause = self.coverage.unvalued(category_id, gas, year)
-        if stated := [*also, *self._without_evidence(category_id, gas, year)]:
-            cause = self.replay.in_order([*cause, *stated])
+        if self.amounts.has_drivers:
+            cause = self.replay.in_order([*cause, *also, *self._without_evidence(category_id, gas, year)])
         if not cause:
             return UNEXPLAINED
         keeps_gwps = not is_restated and not self.comparison.is_restatable(category_id, gas)
@@ -297,10 +300,8 @@ class Attribution:
                     _add(own[year], Cause(ended[year], "computed"), held)
                 for cause, effect in shares.items():
                     yield year, cause, effect
-        by_gas = gas == GHG and self.sums.adds_gases(category_id)
-        for year, cause, effect in (
-            self._of_moved_ghg(category_id) if by_gas else self._of_moves(category_id, gas)
-        ):
+        for year, revisions, effect in self._moves.of(category_id, gas):
+            cause = Cause(revisions, "computed")
             if year in ended and year in own:
                 if not self._since(ended[year], {cause: effect}, False):
                     continue
@@ -319,34 +320,10 @@ class Attribution:
             if (places[cause.cause[-1]] > places[removal[-1]] if cause.how == "computed" else had_figure)
         }
 
-    def _of_moves(self, category_id: str, gas: str) -> Iterator[tuple[int, Cause, float]]:
-        """A category that a revision moves takes its previous figure from one sum to another."""
-        comparison = self.comparison
-        for moved in () if self.sums.has_method(category_id, gas) else self.sums.moved:
-            cause = self._moves_of(moved)
-            if cause and moved not in self.sums.ended_elsewhere and comparison.tree.nodes[moved].counts(gas):
-                sign = (moved in comparison.tree.parts(category_id)) - (
-                    moved in comparison.previous.tree.parts(category_id)
-                )
-                for year, cell in comparison.pair(moved, gas).previous.items() if sign else ():
-                    yield year, Cause(cause, "computed"), sign * amount(cell)
 
-    def _of_moved_ghg(self, category_id: str) -> Iterator[tuple[int, Cause, float]]:
-        """A `GHG` that adds gases has their moves already, but not those of parts with only `GHG`."""
-        before, after = self.comparison.previous, self.comparison.latest
-        for moved in filter(self._moves_of, self.sums.moved):
-            left, joined = (category_id in side.tree.sums_above(moved, GHG) for side in (before, after))
-            if left != joined and moved not in self.sums.ended_elsewhere:
-                within = {moved, *before.tree.descendants(moved)}
-                beside = before.parts_with_only_ghg(before.tree.nodes[moved].parent or WITH_LULUCF)
-                terms: Terms = {term: years for term, years in beside.items() if term[0] in within}
-                for year, cell in before.add_terms(moved, GHG, terms, self.replay.years).items():
-                    yield year, Cause(self._moves_of(moved), "computed"), (joined - left) * amount(cell)
-
-    def _moves_of(self, category_id: str) -> RevisionIds:
-        """Return the revisions that move a category. A baseline is never a cause."""
-        changes = self.replay.changes.get(category_id, ())
-        return tuple(each.revision.id for each in changes if each.moves and not each.revision.is_baseline)
+def _noise(pair: ComparedSeries, year: int, effects: Iterable[float]) -> float:
+    """Return the size of the floating-point error in a cell's effects."""
+    return NOISE * max(map(abs, (amount(pair.previous.get(year)), amount(pair.latest.get(year)), *effects)))
 
 
 def _gathered(effects: Iterator[tuple[int, Cause, float]]) -> ByYear:

@@ -108,6 +108,19 @@ def test_moving_a_last_child_is_explained_in_all_gases_too(books, file, record, 
     assert errors(books, 2022) == []
 
 
+@pytest.mark.parametrize(("moved", "co2e"), [("2.F.1", 2000), ("2.F.2", 2860)])
+def test_a_gas_beside_its_basket_moves_once(books, file, record, moved, co2e):
+    rows = "2.F.1,HFCs,2000", "2.F.1,HFC-134a,1", "2.F.2,HFC-134a,2", "2.G.1,HFCs,1500", "2.G.1,HFC-134a,1"
+    rows += "2.F,CO2,1", "2.G,CO2,1"
+    record(2021, years="2000", categories=[{"code": "2"}])
+    file(2021, *rows)
+    record(2022, f"{{id: move, category: {moved}, parent: 2.G}}", years="2000")
+    file(2022, *rows)
+    assert effects(books, "2.F", "GHG") == {("move", "computed"): -co2e}
+    assert effects(books, "2.G", "GHG") == {("move", "computed"): co2e}
+    assert effects(books, "2", "GHG") == {}
+
+
 def test_a_change_of_gwps_alone_does_not_explain_a_basket(books, write):
     for submission, gwp, value in ((2021, "AR4", 50), (2022, "AR5", 500)):
         table = write(f"category,gas,unit,2000\n2.F,HFCs,kt CO2e,{value}")
