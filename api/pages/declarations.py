@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
@@ -9,7 +10,7 @@ from fastapi import APIRouter, Response
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
 from asfiled.api.pages.parts import category_choices
-from asfiled.domain.declarations import CategoryDeclaration, RevisionBatch
+from asfiled.domain.declarations import CategoryDeclaration
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import potentials_of
 from asfiled.domain.identifiers import TOTALS, parse_code, show_years
@@ -35,13 +36,21 @@ class OwnedCategory(NamedTuple):
     inherited: str
 
 
-def _declare(commands: Commands, declarations: Mapping[str, object]) -> Outcome:
+def _declare(commands: Commands, declarations: Mapping[str, object], *more: CategoryDeclaration) -> Outcome:
     """Apply what a revision file would declare. The form has no lines and keys for a refusal to name."""
     try:
-        return commands.apply(batch_from_data(declarations, ""))
+        batch = batch_from_data(declarations, "")
+        return commands.apply(replace(batch, categories=(*batch.categories, *more)))
     except Refusal as error:
         error.place = ""
         raise
+
+
+def _new_owner(page: Page, category_id: str, typed: str) -> list[CategoryDeclaration]:
+    """Return the declaration of a category's owner, if that is new. An empty one takes the owner away."""
+    record, owner = page.view.state.categories.get(category_id), storable(" ".join(typed.split()), "")
+    is_new = owner != ((record and record.owner) or "")
+    return [CategoryDeclaration(code=category_id, owner=owner)] if is_new else []
 
 
 def _names(entries: Entries) -> Text | None:
@@ -99,11 +108,13 @@ def _category_form(page: Page, entries: Entries) -> Form:
     code = entries.text("code")
 
     def run(commands: Commands) -> Outcome:
-        is_new = not page.view.index.get(parse_code(code))
+        category_id = page.view.index.get(parse_code(code))
+        is_new = not category_id
         if is_new and not _names(entries):
             raise Refusal(tr("A new category needs a name."))
-        given = {name: entries.text(name) for name in ("code", "parent", "owner", *_FLAGS)}
-        outcome = _declare(commands, {"categories": [given | {"name": _names(entries)}]})
+        given = {name: entries.text(name) for name in ("code", "parent", *_FLAGS)}
+        owner = _new_owner(page, category_id or parse_code(code), entries.text("owner"))
+        outcome = _declare(commands, {"categories": [given | {"name": _names(entries)}]}, *owner)
         if is_new:
             outcome.messages.append(tr("{code} is a new category.", code=code))
         return outcome
@@ -135,26 +146,18 @@ def _owners_form(page: Page, entries: Entries) -> Form:
     view, records = page.view, page.view.state.categories
 
     def run(commands: Commands) -> Outcome:
-        typed = {
-            name: entries.text(_OWNER_OF + name) for name in records if _OWNER_OF + name in entries.fields
-        }
-        changed = {name: owner for name, owner in typed.items() if owner != (records[name].owner or "")}
-        batch = RevisionBatch(
-            categories=tuple(
-                CategoryDeclaration(code=name, owner=storable(" ".join(owner.split()), name))
-                for name, owner in changed.items()
-            )
-        )
-        return commands.apply(batch)
+        offered = (name for name in records if _OWNER_OF + name in entries.fields)
+        owners = (each for name in offered for each in _new_owner(page, name, entries.text(_OWNER_OF + name)))
+        return _declare(commands, {}, *owners)
 
     def context() -> dict[str, object]:
-        """Offer the sectors and their parts, and whatever else has an owner of its own."""
+        """Offer the sectors and their parts but for memo items, and whatever has an owner of its own."""
         rows = []
         for newest in view.state.in_order()[-1:]:
             tree = view.tree(newest.id)
             for each in (each for each in tree.order if each in records and each not in TOTALS):
                 above = [other for other in tree.ancestors(each) if other not in TOTALS]
-                if len(above) < 2 or records[each].owner:
+                if (len(above) < 2 and tree.nodes[each].memo is not True) or records[each].owner:
                     inherited = view.owner(tree, above[0]) if above else None
                     name = category_name(page.labels, tree, each)
                     rows.append(OwnedCategory(_OWNER_OF + each, name, len(above), inherited or ""))

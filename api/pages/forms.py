@@ -140,7 +140,8 @@ class Form:
             "problem": problem,
             "notice": notice,
             "issued": issued,
-            "preview": outcome and form_preview(page, outcome, self.known_names, compared=self.has_inventory),
+            "preview": outcome
+            and form_preview(page, outcome, self.known_names, has_effects=self.has_inventory),
             **self.context(),
         }
         render = page.render if self.has_inventory else page.respond

@@ -42,11 +42,12 @@ def year_steps(page: Page) -> YearSteps:
     """Return the steps of the newest submission. With nothing to compare it with, some are left out."""
     view = page.view
     record = next((each for each in view.state.in_order()[::-1] if each.state != "past"), None)
-    has_own = bool(record) and any(record and each.submission == record.id for each in view.index.revisions)
+    own = [each for each in view.index.revisions if record and each.submission == record.id]
+    has_numbers = any(change.has_numbers for each in own for change in each.changes.values())
     importing = Step(
         pgettext("step", "Import"),
         page.url("import", submission=record.id if record and not record.seal else None),
-        bool(record and (record.seal or record.live_imports or has_own)),
+        bool(record and (record.seal or record.live_imports or has_numbers)),
         tr("Import the figures, or record their methods."),
     )
     if not record:
@@ -65,7 +66,7 @@ def year_steps(page: Page) -> YearSteps:
             Step(
                 pgettext("step", "Diagnose"),
                 diagnosis_address(page, previous.id, name),
-                explained or has_own,
+                explained or bool(own),
                 tr(
                     "See what changed since {previous}, and what drove it. Then send out the worksheets.",
                     previous=previous.id,

@@ -62,18 +62,23 @@ class FormPreview(NamedTuple):
     moved_count: int
     comparisons: list[tuple[ChangeTable, int]]
     """For each submission, its largest changes since the preceding one, and how many there are in all."""
+    has_effects: bool = True
+    """False for a new inventory, all of whose figures are new."""
     most: int = SERIES_SHOWN
 
 
 def form_preview(
-    page: Page, outcome: Outcome, known_names: Collection[str] | None, *, compared: bool
+    page: Page, outcome: Outcome, known_names: Collection[str] | None, *, has_effects: bool
 ) -> FormPreview:
     """Summarise a dry run. Inputs other than the `known_names`, if given, are pointed out as new."""
-    answers = cast(list[ComparisonAnswer], outcome.previews[:-1] if compared else [])
+    messages = outcome.messages[1 + len(outcome.warnings) :]
+    if not has_effects:
+        return FormPreview(outcome.warnings, None, False, messages, [], 0, [], has_effects=False)
+    answers = cast(list[ComparisonAnswer], outcome.previews[:-1])
     moved = cast(MovedAnswer, outcome.previews[-1])
     after = moved.labels
     revisions = [after.revisions[name] for name in outcome.recorded if name in after.revisions]
-    single, messages = None, outcome.messages[1 + len(outcome.warnings) :]
+    single = None
     if len(revisions) == 1:
         names = [name for change in revisions[0].changes.values() for name in change.quantities]
         new = [] if known_names is None else [name for name in names if name not in known_names]

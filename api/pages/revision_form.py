@@ -24,7 +24,7 @@ from asfiled.formats.revisions.revision_definitions import (
     read_years,
 )
 from asfiled.formats.revisions.revision_file import batch_from_data
-from asfiled.formats.tables.cells import CellReader
+from asfiled.formats.tables.cells import AmbiguousNumber, CellReader
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
 from asfiled.language import join_sentences, tr
@@ -52,7 +52,7 @@ def read_revision(page: Page, entries: Entries, present: Mapping[str, Definition
     if not entries.every("kind"):
         raise Refusal(tr("Tick at least one kind of change."))
     texts = ("submission", "category", "reference", "prompted_by", "replaces", "gases", "years", "remove")
-    data: dict[str, Any] = {name: entries.text(name) for name in texts}
+    data: dict[str, Any] = {name: entries.text(name) for name in (*texts, "code", "parent")}
     data |= {"id": "new", "kind": entries.every("kind"), "reason": entries.reason()}
     try:
         (revision,) = batch_from_data({"revisions": [data]}, "").revisions
@@ -68,6 +68,8 @@ def read_revision(page: Page, entries: Entries, present: Mapping[str, Definition
                     raise Refusal(tr("{name} is set twice. Keep one.", name=name))
                 given[name] = fields.definition(name, present)
         except Refusal as error:
+            if isinstance(error, AmbiguousNumber):
+                error.remedy = tr("Choose the decimal mark, beneath the values.")
             raise error.at(fields.text("name") or tr("Input {number}", number=number)) from None
     change = replace(
         revision.changes[0],

@@ -54,12 +54,16 @@ def _form(page: Page, entries: Entries, files: ImportedFiles) -> Form:
                 tr("Import the files on its own page, or give this one another short name."),
             )
         if entries.sources("files"):
-            return files.run(commands)
-        if not (entries.text("submission") and entries.text("gwp")):
+            outcome = files.run(commands)
+        elif entries.text("submission") and entries.text("gwp"):
+            outcome = commands.open(entries.text("submission"), gwp=entries.text("gwp"))
+        else:
             raise Refusal(
                 tr("Choose the files. To start without any, give the first submission and its GWPs.")
             )
-        return commands.open(entries.text("submission"), gwp=entries.text("gwp"))
+        started = tr("Started inventory {inventory}.", inventory=page.inventory)
+        outcome.messages.insert(1 + len(outcome.warnings), started)
+        return outcome
 
     def then(outcome: Outcome) -> str:
         return files.then(outcome) if len(outcome.submissions) > 1 else page.url()

@@ -116,6 +116,10 @@ def read_keys(text: str) -> str | None:
     return None
 
 
+class AmbiguousNumber(Refusal):
+    """A number whose value depends on a decimal mark that nothing settles."""
+
+
 class CellReader:
     """Reads the figures of one table, all with one decimal mark.
 
@@ -201,7 +205,7 @@ class CellReader:
         doubted = self._settled_by and self._mark == "," and self._doubt_points and "." in text
         if len(values) == 2 and (self._mark is None or doubted):
             low, high = (f"{value:.15g}" for value in sorted(values, key=abs))
-            raise Refusal(
+            raise AmbiguousNumber(
                 tr(
                     "'{text}' may mean {low} or {high}, and the table does not settle which.",
                     text=text,

@@ -2,84 +2,17 @@
 
 import re
 import shutil
-import socket
-import threading
-import time
-from contextlib import ExitStack, contextmanager
 
 import pytest
-import uvicorn
+from browsing import click, table
 from openpyxl import Workbook, load_workbook
-from playwright.sync_api import expect, sync_playwright
-from served import serving
+from playwright.sync_api import expect
 from stores import CASES
-
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-sync "
-QUIET += "--disable-background-networking --disable-component-update"
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs chromium on PATH")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET.split())
-        yield browser
-        browser.close()
-
-
-@contextmanager
-def listening(app):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
-        thread = threading.Thread(target=server.run, args=([listener],))
-        thread.start()
-        try:
-            while thread.is_alive() and not server.started:
-                time.sleep(0.01)
-            yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        finally:
-            server.should_exit = True
-            thread.join()
-
-
-@pytest.fixture
-def visit(chromium):
-    """Sign in at an address, in a fresh browser. Anything blocked or from elsewhere fails the test."""
-    faults = []
-    with ExitStack() as stack:
-
-        def signed_in(db, role, address="/", **options):
-            served = stack.enter_context(serving(db))
-            origin = stack.enter_context(listening(served.app))
-            context = chromium.new_context(**{"base_url": origin, "java_script_enabled": False} | options)
-            stack.callback(context.close)
-            page = context.new_page()
-            page.on("request", lambda r: r.url.startswith((origin, "data:")) or faults.append(r.url))
-            page.on("console", lambda said: "Security Policy" in said.text and faults.append(said.text))
-            page.goto(address)
-            page.get_by_label("Token").fill(getattr(served, role).token)
-            with page.expect_navigation():
-                page.keyboard.press("Enter")
-            return page
-
-        yield signed_in
-    assert faults == []
 
 
 @pytest.fixture
 def demo(demo_db, tmp_path):
     return shutil.copy(demo_db, tmp_path / "demo.db")
-
-
-def click(page, name, role="link", exact=False):
-    with page.expect_navigation():
-        page.get_by_role("main").get_by_role(role, name=name, exact=exact).first.click()
-
-
-def table(page, name):
-    return page.get_by_role("region", name=name, exact=True)
 
 
 def is_drawn(page):

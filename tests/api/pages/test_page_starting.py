@@ -1,6 +1,7 @@
 """Starting from an empty store, the year's next step, and the forms that declare, discard and make tokens."""
 
 import re
+import shutil
 
 import pytest
 from served import serving
@@ -106,6 +107,8 @@ def test_a_missing_category_leads_to_the_form_that_adds_it(site, coordinator):
     form.send("Preview", code="3.F", name_en="Field burning", owner="Kim").send("Save")
     row = site.ledger.categories(category="3.F").iloc[0]
     assert (row["name"], row.parent, row.owner) == ("Field burning", "3", "Kim")
+    coordinator.get("category", code="3.F").send("Preview", owner="").send("Save")
+    assert site.ledger.categories(category="3.F").owner.isna().all()
 
 
 def test_moving_a_category_out_of_the_totals_is_previewed(site, coordinator):
@@ -189,3 +192,12 @@ def test_whoever_came_by_the_link_makes_their_own_token_first_and_stays_signed_i
         ["Ada", "admin"],
         ["Ren", "reviewer"],
     ]
+
+
+def test_another_partys_file_is_warned_of_first_with_a_way_to_its_own_inventory(demo_db, tmp_path, shared):
+    file = shared / "data/di-by-party/GBR_2021.csv"
+    with serving(shutil.copy(demo_db, tmp_path / "demo.db"), roles=()) as served:
+        form = Visitor(served, "coordinator").get("/inventories/EXAMPLE/import")
+        page = form.send("Preview", {"files": (file.name, file.read_bytes())}, submission="2026", gwp="AR4")
+        assert "(GBR), but inventory EXAMPLE" in page.tree.xpath("string(//*[@class='warnings']/li)")
+        assert page.follow("Start an inventory").value("id") == "GBR"

@@ -6,32 +6,11 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 from served import serving
+from stores import CASES
 from visiting import Visitor, words
 
 import asfiled
 
-FARM = """
-inventory: {id: XYZ, name: Made-up}
-submissions: [{id: 2025, gwp: AR5, years: 2021-2023}]
-categories: [{code: 3, name: Agriculture}, {code: 3.A, name: Animals}]
-revisions:
-  - id: herds
-    submission: 2025
-    category: 3.A
-    kind: new-source
-    reason: Made up.
-    inputs:
-      herd:
-        unit: head
-        by: animal
-        values:
-          dairy_cattle: {2021: 100, 2022: 110, 2023: 120}
-          sheep: {2021: 10, 2022: NO, 2023: 12.3456789012345678}
-      ef: {unit: t CH4/head, by: animal, values: {dairy_cattle: 100, sheep: 10}}
-      share: {unit: "%", values: {2021: 50, 2022: 50, 2023: 50}}
-      leaks: {unit: t N2O, by: works, values: {east: {2021-2023: 5}}}
-    emissions: {CH4: "sum(herd * ef, animal) * share", N2O: "sum(leaks, works)"}
-"""
 ABOUT = {"kind": "activity-data", "reason_en": "A census."}
 SHEEP = [10, "NO", pytest.approx(12.3456789012345678, rel=1e-15)]
 
@@ -39,9 +18,8 @@ SHEEP = [10, "NO", pytest.approx(12.3456789012345678, rel=1e-15)]
 @pytest.fixture(scope="module")
 def farm_db(tmp_path_factory):
     folder = tmp_path_factory.mktemp("farm")
-    (folder / "farm.yaml").write_text(FARM)
     with asfiled.open(folder / "farm.db") as ledger:
-        ledger.apply(folder / "farm.yaml")
+        ledger.apply(CASES / "farm.yaml")
     return folder / "farm.db"
 
 
@@ -247,3 +225,15 @@ def test_the_seal_form_shows_a_lapsed_approval_and_an_earlier_draft(site, coordi
     site.ledger.record("3.A", submission=2026, kind="correction", reason="Later.", set={"share[2021]": 1})
     shown = words(Visitor(site, "admin").get("submissions/2026/seal").tree.xpath("//form[h2='Seal']")[0])
     assert "The approval by Cory has lapsed" in shown and "2025 is still a draft" in shown
+
+
+def test_a_number_that_may_be_read_two_ways_points_to_the_decimal_mark(site, coordinator):
+    page = form(coordinator, "share").send("Preview", values_1="2022\t1,234", **ABOUT)
+    assert "Choose the decimal mark" in page.alert and page.tree.xpath("//details[@open]//*[@id='decimal_1']")
+    page.send("Preview", decimal_1="comma").send("Save")
+    assert values(site, "share") == [50, 1.234, 50]
+
+
+def test_a_revision_gives_a_category_a_new_code(site, coordinator):
+    form(coordinator, "").send("Preview", code="3.B", **ABOUT).send("Save")
+    assert "3.B" in site.ledger.results(2025).category.tolist()
