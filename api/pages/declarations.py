@@ -125,9 +125,7 @@ def _category_form(page: Page, entries: Entries) -> Form:
             "is_known": bool(page.view.index.get(page.asked("code"))),
         }
 
-    return Form(
-        page, entries, "category_details.html", run, lambda _: page.url("categories", find=code), context
-    )
+    return Form(page, entries, "category_details.html", run, lambda _: page.url("categories", code), context)
 
 
 @router.get("/owners")

@@ -120,6 +120,7 @@ def test_a_category_is_added_with_its_owner(farm):
         page.get_by_label(label, exact=True).fill(text)
     press(page, "Preview")
     press(page, "Save")
+    page.goto("/inventories/XYZ")
     click(page, "Owners")
     expect(page.get_by_label("3.F Field burning")).to_have_value("Kim")
 
