@@ -69,7 +69,7 @@ def _refused(request: Request, error: Exception) -> Response:
     problem = problem_of(error)
     if isinstance(error, StoreError):
         request.state.error = str(error)
-    if not request.url.path.startswith(("/api/", "/health")):
+    if not request.url.path.startswith(("/api/", "/health")) or auth.is_opened_in_browser(request):
         return error_page(request, problem)
     response = problem_response(problem)
     response.headers.update(getattr(error, "headers", None) or {})

@@ -38,6 +38,16 @@ class Visit:
     """What every form of this session must send back."""
 
 
+def is_opened_in_browser(request: Request) -> bool:
+    """Tell whether a person followed a link to this address, and so is better answered with a page."""
+    headers = request.headers
+    return (
+        request.method == "GET"
+        and "authorization" not in headers
+        and "text/html" in headers.get("accept", "")
+    )
+
+
 def api_caller(request: Request) -> Caller:
     """Return who sent a request under /api, or raise `NotSignedIn`.
 
@@ -48,6 +58,8 @@ def api_caller(request: Request) -> Caller:
     if scheme.lower() != "bearer":
         if not scheme and request.method == "GET" and (visit := find_visit(request)):
             return visit.caller
+        if is_opened_in_browser(request):
+            raise _not_signed_in()
         raise NotSignedIn("The request has no token.", remedy)
     if service.cache.has_log:
         caller, request.state.head = service.access.holder_and_head(token.strip())

@@ -73,8 +73,8 @@ def code_order(code: str) -> tuple[tuple[int, int, str], ...]:
 def parse_years(text: object) -> tuple[int, ...]:
     """Return the years that `1990`, `1990-2019` or `1990, 2005-2007` means, or refuse it."""
     years: set[int] = set()
-    for part in normalize("NFKC", str(text)).split(","):
-        match = re.fullmatch(r"\s*([0-9]{4})\s*(?:(?:[-–—−~〜]|\.\.)\s*([0-9]{4})\s*)?", part)
+    for part in re.split("[,;、]", re.sub("年度?", "", normalize("NFKC", str(text)))):
+        match = re.fullmatch(r"\s*([0-9]{4})\s*(?:(?:[-–—−ー~〜]|\.\.)\s*([0-9]{4})\s*)?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not FIRST_YEAR <= first <= last <= LAST_YEAR:
             raise Refusal(

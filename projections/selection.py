@@ -16,6 +16,8 @@ class Selection:
     categories: tuple[str, ...] = ()
     gases: tuple[str, ...] = ()
     years: frozenset[int] = frozenset()
+    undivided: bool = False
+    """True if `GHG` is also chosen wherever a category has no other gas."""
 
     @classmethod
     def of(cls, category: object = None, gas: object = None, year: object = None) -> "Selection":
@@ -38,6 +40,8 @@ class Selection:
         return sorted(chosen, key=tree.order.__getitem__) if len(chosen) > 1 else list(chosen)
 
     def among_gases(self, gases: Iterable[str]) -> list[str]:
+        if self.undivided and not self.gases and gases == (GHG,):
+            return [GHG]
         return [gas for gas in gases if (gas in self.gases if self.gases else gas != GHG)]
 
     def among_years(self, years: Iterable[int]) -> list[int]:

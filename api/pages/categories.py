@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 
 from asfiled.api.pages.page import Viewing
 from asfiled.api.pages.parts import categories_above
+from asfiled.api.pages.search import category_names, holds_words
 from asfiled.domain.identifiers import TOTALS
 from asfiled.projections.queries.options import CategoriesOptions
 from asfiled.projections.rows import Row
@@ -22,15 +23,15 @@ class ListedCategory(NamedTuple):
 
 @router.get("/categories")
 def categories(page: Viewing) -> Response:
-    """List the categories whose code or name holds the words. An exact code leads straight to its page."""
+    """List the categories whose name, in any language, holds the words. A code leads to its page."""
     view, words = page.view, page.asked("find")
-    if words in view.index.ids:
-        return page.redirect(page.url("categories", words))
     submissions = view.state.in_order()
+    if submissions and (named := view.index.get(words)):
+        return page.redirect(page.url("categories", view.tree(submissions[-1].id).nodes[named].code))
 
     def matches(row: Row) -> bool:
-        text = f"{row['category']} {row['name']} {row['other_codes']}".casefold()
-        return all(word in text for word in words.casefold().split())
+        names = category_names(page, row["category"])
+        return holds_words(words, [row["category"], row["other_codes"] or "", *names])
 
     def listed(row: Row) -> ListedCategory:
         category_id = view.index.ids[row["category"]]

@@ -10,6 +10,7 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import (
     CategoryLink,
     ShownFigure,
+    answered,
     banners,
     categories_above,
     category_link,
@@ -54,12 +55,37 @@ def category(page: Viewing, code: str) -> Response:
     if not (submissions := view.state.in_order()):
         raise NotFound(tr("The inventory has no submission yet."))
     tree = view.tree(submissions[-1].id)
-    code, gases, co2e = tree.nodes[category_id].code, _gases(page, category_id), bool(page.asked("co2e"))
-    gas = _chosen_gas(page, gases)
-    numbers = _numbers(page, code, gas)
-    years = sorted(
-        {year for each in submissions for year in view.results(each.id).series(category_id, gas).cells}
+    gases, above = _gases(page, category_id), categories_above(tree, category_id)
+    kept = {name: page.asked(name) for name in ("year", "co2e")}
+
+    def link(each: str) -> CategoryLink:
+        gas = page.asked("gas") if page.asked("gas") in view.results(submissions[-1].id).gases(each) else None
+        return category_link(page, tree, each, page.url("categories", tree.nodes[each].code, gas=gas, **kept))
+
+    code = tree.nodes[category_id].code
+    revisions = page.slice(_revisions(page, code, above))
+    return answered(
+        page,
+        "category.html",
+        lambda: _followed(page, category_id, code, _chosen_gas(page, gases)),
+        name=category_name(page.labels, tree, category_id, alone=True),
+        code=code,
+        above=[*map(link, above)],
+        parts=[*map(link, sorted(tree.parts(category_id), key=tree.order.__getitem__))],
+        banners=banners(page),
+        gas=None,
+        gases=gas_choices(page, gases) if gases else [],
+        year=None,
+        years=sorted({year for each in submissions for year in each.all_years}),
+        revisions=revisions,
+        timeline=timeline(view, revisions.items[::-1])[::-1],
     )
+
+
+def _followed(page: Page, category_id: str, code: str, gas: str) -> dict[str, object]:
+    """Return one gas's series, and its steps in the first year that was asked for or has a number."""
+    view, numbers, co2e = page.view, _numbers(page, code, gas), bool(page.asked("co2e"))
+    years = {y for name in view.state.submissions for y in view.results(name).series(category_id, gas).cells}
     first_years = [rows[0]["year"] for rows in numbers.values()]
     year = min(Selection.of(year=page.asked("year") or None).years or first_years or years or [0])
     answer: SeriesAnswer = page.queries.run(
@@ -67,33 +93,19 @@ def category(page: Viewing, code: str) -> Response:
     )
     rows = answer.rows[::-1]
     known = [each for each in answer.figures if each.row["basis"] != "unknown"] or answer.figures
-    decimals, above = table_decimals(row["value"] for row in rows), categories_above(tree, category_id)
-    revisions = page.slice(_revisions(page, code, above))
-
-    def link(each: str) -> CategoryLink:
-        return category_link(page, tree, each, page.url("categories", tree.nodes[each].code))
-
-    return page.render(
-        "category.html",
-        name=category_name(page.labels, tree, category_id, alone=True),
-        code=code,
-        above=[*map(link, above)],
-        parts=[*map(link, sorted(tree.parts(category_id), key=tree.order.__getitem__))],
-        banners=banners(page),
-        gas=gas,
-        gas_name=gas_name(gas),
-        gases=gas_choices(page, gases) if gases else [],
-        in_co2e=co2e or gas == GHG,
-        plotted=[*numbers],
-        year=year,
-        years=years,
-        measure=measure(gas, rows[0]["unit"]) if rows else "",
-        steps=[_step(page, category_id, each, decimals) for each in reversed(known)],
-        unknown_in=[each.row["submission"] for each in reversed(answer.figures) if each not in known],
-        revisions=revisions,
-        timeline=timeline(view, revisions.items[::-1])[::-1],
-        notes=answer.notes,
-    )
+    decimals = table_decimals(row["value"] for row in rows)
+    return {
+        "gas": gas,
+        "gas_name": gas_name(gas),
+        "in_co2e": co2e or gas == GHG,
+        "plotted": [*numbers],
+        "year": year,
+        "years": sorted({*years, year} - {0}),
+        "measure": measure(gas, rows[0]["unit"]) if rows else "",
+        "steps": [_step(page, category_id, each, decimals) for each in reversed(known)],
+        "unknown_in": [each.row["submission"] for each in reversed(answer.figures) if each not in known],
+        "notes": answer.notes,
+    }
 
 
 @router.get("/categories/{code}/plot.png")

@@ -150,10 +150,10 @@ def _change_row(page: Page, answer: ComparisonAnswer, listed: ListedChange, link
     cell, category_id, decimals = listed.cell, listed.change.category_id, listed.decimals
     code, gas, stands_for_all = cell.row["category"], cell.row["gas"], not page.asked("every_year")
     if linked:
-        address = page.url("categories", code, gas=gas, year=cell.row["year"])
+        address = page.url("categories", code, gas=gas, year=cell.row["year"], co2e=not answer.options.mass)
         category = category_link(page, tree, category_id, address, alone=True)
         series = {"previous": previous, "latest": latest, "category": code, "gas": gas}
-        terms = {name: page.asked(name) for name in ("gwp", "split", "mass")}
+        terms = {name: page.asked(name) for name in ("gwp", "split", "mass", "year")}
         every_year = page.url(
             "comparison", **series, level="alone", every_year=True, sort="category", **terms
         )
@@ -162,7 +162,7 @@ def _change_row(page: Page, answer: ComparisonAnswer, listed: ListedChange, link
         category = CategoryLink("", category_name(labels, tree, category_id, alone=True), "")
         every_year = form = ""
     outside_parts = signed(listed.own, decimals) if cell.row["difference"] else ""
-    if outside_parts == signed(cell.row["difference"], decimals) or answer.options.unexplained:
+    if outside_parts == signed(cell.row["difference"], decimals):
         outside_parts = ""
     elsewhere = listed.unexplained_years if stands_for_all and not cell.row["unexplained"] else []
     return ChangeRow(

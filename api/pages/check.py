@@ -5,11 +5,20 @@ from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
-from asfiled.api.pages.page import Viewing
-from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_choices, category_link, traced_figure
+from asfiled.api.pages.page import Page, Viewing
+from asfiled.api.pages.parts import (
+    CategoryLink,
+    ShownFigure,
+    answered,
+    category_choices,
+    category_link,
+    traced_figure,
+)
+from asfiled.api.pages.search import asked_category
 from asfiled.api.pages.submission import submission_frame
 from asfiled.projections.queries.check import CheckAnswer, CheckRow, WordedFinding
 from asfiled.projections.queries.options import CheckOptions
+from asfiled.projections.state.records import SubmissionRecord
 
 router = APIRouter()
 
@@ -25,9 +34,14 @@ class ListedFinding(NamedTuple):
 
 @router.get("/submissions/{submission}/check")
 def check(page: Viewing, submission: str) -> Response:
-    view, rule = page.view, page.asked("rule")
-    record = view.state.submission(submission)
-    chosen = (f"{page.find(page.asked('category'))}.*",) if page.asked("category") else ()
+    record = page.view.state.submission(submission)
+    form = {"submission": submission_frame(page, record), "categories": category_choices(page)}
+    return answered(page, "check.html", lambda: _findings(page, record), previous=None, **form)
+
+
+def _findings(page: Page, record: SubmissionRecord) -> dict[str, object]:
+    view, rule, category_id = page.view, page.asked("rule"), asked_category(page)
+    chosen = (f"{category_id}.*",) if category_id else ()
     answer: CheckAnswer = page.queries.run(CheckOptions(submission=record.id, category=chosen))
 
     def listed(finding: WordedFinding) -> ListedFinding:
@@ -38,17 +52,13 @@ def check(page: Viewing, submission: str) -> Response:
         link = traced_figure(page, str(year), None, record.id, code, gas, year) if gas and year else None
         return ListedFinding(row, finding.found, finding.remedy, category, link)
 
-    return page.render(
-        "check.html",
-        submission=submission_frame(page, record),
-        previous=answer.previous,
-        version=view.state.inventory.working_version,
-        categories=category_choices(page),
-        chosen=chosen,
-        total=len(answer.rows),
-        counts=Counter((row["rule"], row["severity"]) for row in answer.rows),
-        findings=page.slice([each for each in answer.findings if rule in ("", each.row["rule"])]).shown_by(
-            listed
-        ),
-        notes=answer.notes,
-    )
+    findings = [each for each in answer.findings if rule in ("", each.row["rule"])]
+    return {
+        "previous": answer.previous,
+        "version": view.state.inventory.working_version,
+        "chosen": chosen,
+        "total": len(answer.rows),
+        "counts": Counter((row["rule"], row["severity"]) for row in answer.rows),
+        "findings": page.slice(findings).shown_by(listed),
+        "notes": answer.notes,
+    }

@@ -1,8 +1,8 @@
 """Two submissions side by side: the causes of the difference as a whole, and then the changes one by one."""
 
-from dataclasses import replace
+from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Response
 
@@ -17,16 +17,17 @@ from asfiled.api.pages.listed_changes import ListedChange, effects_by_size, list
 from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import (
     ShownFigure,
+    answered,
     banners,
     category_choices,
     gas_choices,
-    problem_to_show,
     signed,
     submission_choices,
     table_decimals,
 )
 from asfiled.api.pages.results import YEARS_ACROSS
 from asfiled.api.pages.revision_parts import listed_revision
+from asfiled.api.pages.search import asked_category
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, show_years
@@ -44,10 +45,12 @@ from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Caus
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.selection import Selection
 from asfiled.projections.standing import standing
+from asfiled.projections.state.records import SubmissionRecord
 
 router = APIRouter()
 
 _BARS, _UNSHOWN_LISTED = 10, 100
+_EVERY_LEVEL = 99
 
 _waterfall = lru_cache(32)(waterfall)
 
@@ -81,77 +84,87 @@ class YearCauses(NamedTuple):
 
 @router.get("/comparison")
 def comparison(page: Viewing) -> Response:
-    previous, latest = _sides(page)
+    previous, latest = _sides(page, as_typed=False)
     records = [page.view.state.submissions[name] for name in (previous, latest)]
-    try:
-        found, problem = _compared(page, previous, latest), None
-    except Refusal as error:
-        found, problem = {"gases": gas_choices(page, ())}, problem_to_show(error)
-    form = {"submissions": submission_choices(page), "categories": category_choices(page)}
-    states = [(record.id, record.state) for record in records]
-    sides = {"previous": previous, "latest": latest, "sides": states, "banners": banners(page, *records)}
-    status = problem.status if problem else 200
-    return page.render("comparison.html", status, notes=(), problem=problem, **form, **sides, **found)
+    return answered(
+        page,
+        "comparison.html",
+        lambda: _compared(page, *_sides(page)),
+        previous=previous,
+        latest=latest,
+        sides=[(record.id, record.state) for record in records],
+        banners=banners(page, *records),
+        submissions=submission_choices(page),
+        categories=category_choices(page),
+        gases=gas_choices(
+            page, (gas for each in records for gas in page.view.results(each.id).gases(WITH_LULUCF))
+        ),
+    )
 
 
-def _sides(page: Page) -> tuple[str, str]:
-    """Return the submissions asked for: by default the newest that has figures, and the one before it."""
+def _sides(page: Page, *, as_typed: bool = True) -> tuple[str, str]:
+    """Return the submissions asked for: by default the newest that has figures, and the one before it.
+
+    Unless `as_typed`, one that does not exist gives way to the default, so that the form can still be shown.
+    """
     state = page.view.state
+
+    def asked(side: str) -> SubmissionRecord | None:
+        with suppress(*(() if as_typed else (Refusal,))):
+            return state.submission(page.asked(side)) if page.asked(side) else None
+        return None
+
     records = [record for record in state.in_order() if record.state != "past"] or state.in_order()
-    newest = records[-1] if records else None
-    latest = state.submission(page.asked("latest")) if page.asked("latest") else newest
-    if latest and page.asked("previous"):
-        return state.submission(page.asked("previous")).id, latest.id
-    if latest and (previous := state.preceding(latest.id, filed=True) or state.preceding(latest.id)):
-        return previous.id, latest.id
+    if latest := asked("latest") or (records[-1] if records else None):
+        usual = state.preceding(latest.id, filed=True) or state.preceding(latest.id)
+        if previous := asked("previous") or usual:
+            return previous.id, latest.id
     raise NotFound(tr("There is no earlier submission to compare with."))
 
 
-def _recalc(page: Page, previous: str, latest: str, selection: Selection, **flags: bool) -> RecalcAnswer:
-    """Run `recalc` in the GWPs, the split and the unit that the page was asked for."""
-    options = RecalcOptions.of(
-        previous=previous,
-        latest=latest,
-        category=selection.categories,
-        gas=selection.gases,
-        year=sorted(selection.years),
-        gwp=page.asked("gwp") or "latest",
-        split=page.asked("split") or "plain",
-        mass=bool(page.asked("mass")),
-        **flags,
-    )
-    answer: RecalcAnswer = page.queries.run(options)
-    return answer
+def _terms(page: Page, previous: str, latest: str) -> dict[str, Any]:
+    """Return the options that say what is compared, and in which GWPs, split and unit."""
+    gwp, split, mass = page.asked("gwp") or "latest", page.asked("split") or "plain", bool(page.asked("mass"))
+    return {"previous": previous, "latest": latest, "gwp": gwp, "split": split, "mass": mass}
 
 
-def _changes(page: Page, previous: str, latest: str, selection: Selection) -> RecalcAnswer:
-    """Return the changes that pass the filters, with those of categories filed as all gases together."""
-    filters = {name: bool(page.asked(name)) for name in ("unexplained", "significant")}
-    answer = _recalc(page, previous, latest, selection, **filters)
-    undivided = tuple(answer.table.undivided(selection))
-    if selection.gases or not undivided:
-        return answer
-    more = _recalc(page, previous, latest, Selection(undivided, (GHG,), selection.years), **filters)
-    cited = {name for cell in more.cells for name in cell.reasons}
-    unshown = [revision for revision in answer.unshown if revision.id not in cited]
-    return replace(
-        answer, rows=[*answer.rows, *more.rows], cells=[*answer.cells, *more.cells], unshown=unshown
-    )
+def _filters(page: Page, code: str | None) -> dict[str, Any]:
+    """Return the options that choose the changes. The list and every file are made from the same ones."""
+    return {
+        "category": code and (code if page.asked("level") == "alone" else f"{code}.*"),
+        "gas": page.asked("gas") or None,
+        "year": page.asked("year") or None,
+        "unexplained": bool(page.asked("unexplained")),
+        "significant": bool(page.asked("significant")),
+        "cause": page.asked("cause") or None,
+    }
+
+
+def _downloads(page: Page, terms: dict[str, Any], filters: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return the text and address of each file. A chapter that is narrowed goes as deep as the list does."""
+    sort = "category" if page.asked("sort") == "category" else "impact"
+    listed = terms | filters | {"sort": sort, "undivided": True}
+    depth = _EVERY_LEVEL if any(filters.values()) and page.asked("level") != "alone" else None
+    return [
+        (tr("Excel: the recalculation table"), page.download("recalculations", format="xlsx", **listed)),
+        (tr("Excel: the causes"), page.download("explanations", format="xlsx", **listed)),
+        ("CSV", page.download("recalculations", format="csv", **listed)),
+        (tr("Word: these changes"), page.download("explanations", format="docx", **listed)),
+        (
+            tr("Word: the recalculation chapter"),
+            page.download("report", format="docx", depth=depth, **terms, **filters),
+        ),
+    ]
 
 
 def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
-    view, tree, level = page.view, page.view.tree(latest), page.asked("level")
-    category_id = page.find(page.asked("category")) if page.asked("category") else None
+    view, tree, category_id = page.view, page.view.tree(latest), asked_category(page)
     code = tree.nodes[category_id].code if category_id else None
-    selection = Selection.of(
-        code and (code if level == "alone" else f"{code}.*"),
-        page.asked("gas") or None,
-        page.asked("year") or None,
-    )
-    answer = _changes(page, previous, latest, selection)
-    compared, options, cause = answer.table.comparison, answer.options, page.asked("cause")
+    terms, chosen = _terms(page, previous, latest), _filters(page, code)
+    answer: RecalcAnswer = page.queries.run(RecalcOptions.of(**terms, **chosen, undivided=True))
+    compared, options, selection = answer.table.comparison, answer.options, answer.options.selection
     changes = listed_changes(
-        answer, sums=level == "sums", every_year=bool(page.asked("every_year")), cause=cause
+        answer, sums=page.asked("level") == "sums", every_year=bool(page.asked("every_year"))
     )
     summary, causes = _overview(page, previous, latest, code or WITH_LULUCF, selection, changes)
     if page.asked("sort") == "category":
@@ -159,7 +172,7 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
     shown = page.slice(changes)
     cells = [*([causes.cell] if causes else []), *(each.cell for each in shown.items)]
     cited = dict.fromkeys(name for cell in cells for name in cell.reasons if name in view.state.revisions)
-    unshown = [] if options.unexplained or cause else answer.unshown
+    unshown = [] if options.unexplained or options.cause else answer.unshown
     in_banners = standing(view, compared.previous.record, compared.latest.record)
     filters = [
         category_id and category_name(page.labels, tree, category_id),
@@ -167,12 +180,12 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
         show_years(selection.years),
         options.unexplained and tr("unexplained only, by the size of that part"),
         options.significant and tr("at least 500 kt CO2e or 0.05 % of the total"),
-        cause and tr("reached by revision {revision}", revision=cause),
+        options.cause and tr("reached by revision {revision}", revision=options.cause),
     ]
     return {
         "options": options,
         "selection": selection,
-        "gases": gas_choices(page, compared.gases(WITH_LULUCF)),
+        "downloads": _downloads(page, terms, chosen),
         "remarks": [in_language(note, page.lang) for note in answer.notes if note not in in_banners],
         "summary": summary,
         "causes": causes,
@@ -182,7 +195,8 @@ def _compared(page: Page, previous: str, latest: str) -> dict[str, object]:
         "table": change_table(page, answer, shown.items),
         "series_count": len({id(each.change) for each in changes}),
         "unexplained_count": len({id(each.change) for each in changes if each.unexplained_years}),
-        "is_filtered_out": any(filters) and bool(answer.rows or answer.left_out.get("filtered")),
+        "only_sums_pass": bool(answer.rows) and not changes,
+        "is_filtered_out": any(filters) and bool(answer.left_out.get("filtered")),
         "left_out": answer.left_out,
         "cited": [listed_revision(page.labels, view.state.revisions[name]) for name in cited],
         "unshown": [listed_revision(page.labels, revision) for revision in unshown[:_UNSHOWN_LISTED]],
@@ -230,7 +244,8 @@ def _series(
     page: Page, previous: str, latest: str, code: str, gas: str, within: Selection
 ) -> dict[int, ComparedCell]:
     """Return one series' cells in the years that both submissions cover, changed or not."""
-    answer = _recalc(page, previous, latest, Selection((code,), (gas,), within.years), all=True)
+    chosen = {"category": code, "gas": gas, "year": sorted(within.years), "all": True}
+    answer: RecalcAnswer = page.queries.run(RecalcOptions.of(**_terms(page, previous, latest), **chosen))
     return {cell.row["year"]: cell for cell in answer.cells if cell.row["status"] != "new-year"}
 
 

@@ -12,7 +12,7 @@ from asfiled.domain.errors import StoreError
 
 
 def error_page(request: Request, problem: Problem) -> Response:
-    """Show why a request outside /api was refused. A status of 401 means that nobody is signed in."""
+    """Show a browser why its request was refused. A status of 401 means that nobody is signed in."""
     if problem.status in (401, 429):
         return ask_to_sign_in(request, problem)
     visit = None
@@ -23,4 +23,4 @@ def error_page(request: Request, problem: Problem) -> Response:
     page = PageRequest(request, visit)
     if visit and (fields := unsent_fields(request)):
         return offer_unsent(page, page.here(), fields, problem.status)
-    return page.respond("error.html", problem.status, problem=problem)
+    return page.respond("error.html", problem.status, problem=problem, bad_time=bool(visit and page.known_at))

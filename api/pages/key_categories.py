@@ -6,9 +6,14 @@ from typing import Any, NamedTuple
 from fastapi import APIRouter, Response
 
 from asfiled.api.pages.page import Page, Viewing
-from asfiled.api.pages.parts import CategoryLink, ShownFigure, category_link, problem_to_show, traced_figure
+from asfiled.api.pages.parts import (
+    CategoryLink,
+    ShownFigure,
+    answered,
+    category_link,
+    traced_figure,
+)
 from asfiled.api.pages.submission import submission_frame
-from asfiled.domain.errors import Refusal
 from asfiled.formats.document import text_of
 from asfiled.formats.layouts.key_categories import line_name
 from asfiled.language import tr
@@ -36,21 +41,21 @@ class AssessedSeries(NamedTuple):
 def key_categories(page: Viewing, submission: str) -> Response:
     record = page.view.state.submission(submission)
     frame = submission_frame(page, record)
+    return answered(page, "key_categories.html", lambda: _ranked(page, record.id), submission=frame)
+
+
+def _ranked(page: Page, submission: str) -> dict[str, object]:
     table7, share = page.asked("depth") == "table7", page.asked_number("share", float)
-    try:
-        options = KeyCategoriesOptions.of(
-            submission=record.id,
-            year=page.asked("year") or None,
-            depth=None if table7 else page.asked_number("depth", int),
-            level="table7" if table7 else None,
-            share=KEY_PERCENT if share is None else share,
-            base_year=page.asked("base_year") or None,
-            threshold=page.asked_number("threshold", float),
-        )
-        answer: KeyCategoriesAnswer = page.queries.run(options)
-    except Refusal as error:
-        problem = problem_to_show(error)
-        return page.render("key_categories.html", problem.status, submission=frame, problem=problem)
+    options = KeyCategoriesOptions.of(
+        submission=submission,
+        year=page.asked("year") or None,
+        depth=None if table7 else page.asked_number("depth", int),
+        level="table7" if table7 else None,
+        share=KEY_PERCENT if share is None else share,
+        base_year=page.asked("base_year") or None,
+        threshold=page.asked_number("threshold", float),
+    )
+    answer: KeyCategoriesAnswer = page.queries.run(options)
     year, base_year, rows = answer.year, answer.base_year, answer.rows
     values = {base_year: "base_value"} | {year: "value"}
     tests = {}
@@ -62,23 +67,22 @@ def key_categories(page: Viewing, submission: str) -> Response:
         left = [row for row in rows if row["change"] == "left"]
         rows = [*(row for row in rows if row["key_category"] is not False), *left]
     shares = [f"{test}_{scope}" for scope in _SCOPES for test in tests]
-    return page.render(
-        "key_categories.html",
-        submission=frame,
-        problem=None,
-        year=year,
-        base_year=base_year,
-        depth=answer.depth,
-        level=options.level,
-        share=options.share,
-        previous=answer.previous,
-        key_count=sum(bool(row["key_category"]) for row in answer.rows),
-        series_count=len(answer.rows),
-        years=[*values],
-        tests=[*tests.values()],
-        series=page.slice(rows, 100).shown_by(lambda row: _assessed(page, record.id, row, values, shares)),
-        notes=answer.notes,
-    )
+    return {
+        "year": year,
+        "base_year": base_year,
+        "depth": answer.depth,
+        "level": options.level,
+        "share": options.share,
+        "previous": answer.previous,
+        "key_count": sum(bool(row["key_category"]) for row in answer.rows),
+        "series_count": len(answer.rows),
+        "years": [*values],
+        "tests": [*tests.values()],
+        "series": page.slice(rows, 100).shown_by(
+            lambda row: _assessed(page, submission, row, values, shares)
+        ),
+        "notes": answer.notes,
+    }
 
 
 def _assessed(

@@ -8,27 +8,27 @@ from asfiled.projections.recalculation.attribution import UNEXPLAINED, Cause
 from asfiled.projections.recalculation.cells import ComparedCell
 from asfiled.projections.recalculation.origins import ChangedSeries
 
-_NOT_CHANGES = ("unchanged", "new-year")
-
 
 @dataclass
 class ListedChange:
-    """A series, shown at one of its years."""
+    """A series, shown at one of its years. A sum is shown `whole`, or for what its parts do not bring."""
 
     change: ChangedSeries
     year: int
-    own: float | None
-    """For a sum, the part of its difference that its parts do not bring."""
+    whole: bool
 
     @property
     def cell(self) -> ComparedCell:
         return self.change.cells[self.year]
 
     @property
+    def own(self) -> float | None:
+        """For a sum that is not shown whole, the part of its difference that its parts do not bring."""
+        return sum(self.change.own(self.year).values()) if self.change.parts and not self.whole else None
+
+    @property
     def size(self) -> tuple[float, bool]:
-        amounts = self.change.amounts.get(self.year, {})
-        difference = sum(amounts.values()) if self.own is None else self.own
-        return self.change.weight * abs(difference), self.cell.row["status"] != "unknown"
+        return self.change.size(self.year, whole=self.whole), self.cell.row["status"] != "unknown"
 
     @property
     def decimals(self) -> int:
@@ -41,7 +41,7 @@ class ListedChange:
 
     @property
     def years(self) -> list[int]:
-        return [year for year, cell in self.change.cells.items() if cell.row["status"] not in _NOT_CHANGES]
+        return self.change.changed_years
 
     @property
     def unexplained_years(self) -> list[int]:
@@ -49,20 +49,16 @@ class ListedChange:
 
 
 def listed_changes(
-    answer: ComparisonAnswer, *, sums: bool = False, every_year: bool = False, cause: str = ""
+    answer: ComparisonAnswer, *, sums: bool = False, every_year: bool = False
 ) -> list[ListedChange]:
     """Return the series in which changes arise, or with `sums` all of them. The largest come first."""
     rows: list[ListedChange] = []
     for change in answer.changes():
-        if sums or change.arises_here(significant=answer.options.significant):
-            years = [
-                ListedChange(change, year, sum(change.own(year)) if change.parts and not sums else None)
-                for year, cell in change.cells.items()
-                if not cause or cause in cell.reasons
-            ]
-            rows += years if every_year else sorted(years, key=lambda each: each.size)[-1:]
-    beneath_totals = [] if sums else [row for row in rows if not is_total(row.change.category_id)]
-    return sorted(beneath_totals or rows, key=lambda each: each.size, reverse=True)
+        if passing := change.passing_years if sums else change.years_arising:
+            years = passing if every_year or change.sought else change.cells
+            listed = [ListedChange(change, year, sums) for year in years]
+            rows += listed if every_year else sorted(listed, key=lambda each: each.size)[-1:]
+    return sorted(rows, key=lambda each: each.size, reverse=True)
 
 
 def is_total(category_id: str) -> bool:

@@ -118,7 +118,9 @@ class PageRequest:
 
     def here(self, **changes: object) -> str:
         """Return this page's address with some arguments changed."""
-        return _with_query(quote(self.request.scope["path"]), {**self.request.query_params, **changes})
+        query = self.request.query_params
+        kept = {name: [*filter(None, query.getlist(name))] for name in query}
+        return _with_query(quote(self.request.scope["path"]), {**kept, **changes})
 
     def slice(self, items: Sequence[T], size: int = ROWS) -> Slice[T]:
         """Return the part of a list that the `page` argument chooses."""
@@ -130,7 +132,14 @@ class PageRequest:
     def respond(self, template: str, status: int = 200, /, **context: object) -> Response:
         """Return a page. Only `Page.render` adds the inventory's header, and notes at the foot."""
         done = self.request.cookies.get(_DONE)
-        frame = {"page": PageRequest(self.request, self.visit), "done": done, "header": None, "footnotes": ()}
+        frame = {
+            "page": PageRequest(self.request, self.visit),
+            "done": done,
+            "header": None,
+            "footnotes": (),
+            "has_pages": any(isinstance(each, Slice) and each.pages > 1 for each in context.values()),
+            "bad_time": False,
+        }
         html = TEMPLATES.get_template(template).render(frame | context)
         response = HTMLResponse(printable(html), status, {"Content-Language": self.lang})
         if done:

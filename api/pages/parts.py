@@ -1,12 +1,14 @@
 """What the macros of `parts.html` show: figures, links to categories, banners and lists of choices."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+
+from fastapi import Response
 
 from asfiled.api.errors import Problem, problem_of
 from asfiled.api.pages.page import Page
 from asfiled.domain.errors import Refusal, StoreError
-from asfiled.domain.gases import GHG
+from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.text import in_language
 from asfiled.formats.document import Entry, text_of
@@ -112,13 +114,23 @@ def problem_to_show(error: Refusal) -> Problem:
     return problem_of(error)
 
 
+def answered(page: Page, template: str, find: Callable[[], Mapping[str, Any]], /, **form: Any) -> Response:
+    """Return a page with its form of filters, and what `find` gives or else the `problem` that it met."""
+    try:
+        found = find()
+    except Refusal as error:
+        problem = problem_to_show(error)
+        return page.render(template, problem.status, problem=problem, **form)
+    return page.render(template, problem=None, **{**form, **found})
+
+
 def category_choices(page: Page) -> list[Choice]:
     return [(row["category"], row["name"] or "") for row in page.queries.run(CategoriesOptions()).rows]
 
 
 def gas_choices(page: Page, gases: Iterable[str]) -> list[Choice]:
     """Return these gases, and the one that was asked for even if it is not among them."""
-    offered = dict.fromkeys([*gases, page.asked("gas")])
+    offered = dict.fromkeys([*sorted(gases, key=gas_order), page.asked("gas")])
     return [(gas, tr("GHG (all gases)") if gas == GHG else gas) for gas in offered if gas]
 
 

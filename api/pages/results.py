@@ -1,7 +1,9 @@
 """A submission's figures: its tree of categories, one level at a time, and the method behind each."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from math import ceil
+from typing import NamedTuple, TypeVar
 
 from fastapi import APIRouter, Response
 
@@ -9,13 +11,16 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import (
     CategoryLink,
     ShownFigure,
+    answered,
     category_choices,
     gas_choices,
     result_figure,
     table_decimals,
 )
+from asfiled.api.pages.search import asked_category
 from asfiled.api.pages.submission import breadcrumbs_to, results_link, submission_frame
-from asfiled.domain.gases import GHG
+from asfiled.domain.errors import Refusal
+from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.text import in_language
@@ -27,10 +32,12 @@ from asfiled.projections.results.methods import end_of
 from asfiled.projections.results.results import Results
 from asfiled.projections.rows import Row
 from asfiled.projections.selection import Selection
+from asfiled.projections.state.records import SubmissionRecord
 
 router = APIRouter()
 
-YEARS_ACROSS = 7
+YEARS_ACROSS, _MOST_YEARS_ACROSS = 7, 8
+T = TypeVar("T")
 _GASES_ABOVE_PARTS, _GASES_ACROSS = 5, 9
 
 
@@ -78,8 +85,11 @@ class MethodRow(NamedTuple):
 
 @router.get("/submissions/{submission}")
 def top_results(page: Viewing, submission: str) -> Response:
-    if code := page.asked("category"):
-        return page.redirect(page.url("submissions", submission, "categories", code, **_arguments(page)))
+    """Show the totals and sectors, or lead to the category that the form names."""
+    with suppress(Refusal):  # `_results` shows it under the form.
+        if category_id := asked_category(page):
+            record = page.view.state.submission(submission)
+            return page.redirect(results_link(page, record.id, category_id, _arguments(page)).address)
     return _results(page, submission, None)
 
 
@@ -96,6 +106,24 @@ def _arguments(page: Page) -> dict[str, str]:
 def _results(page: Page, submission: str, code: str | None) -> Response:
     record = page.view.state.submission(submission)
     category_id = page.find(code) if code else None
+    results, tree, breadcrumbs = page.view.results(record.id), page.view.tree(record.id), None
+    if category_id:
+        breadcrumbs = breadcrumbs_to(page, record.id, category_id, _arguments(page))
+        breadcrumbs = breadcrumbs._replace(links=breadcrumbs.links[:-1])
+    return answered(
+        page,
+        "results.html",
+        lambda: _figures(page, record, category_id or asked_category(page)),
+        submission=submission_frame(page, record, breadcrumbs),
+        name=category_id and category_name(page.labels, tree, category_id, alone=True),
+        code=category_id and tree.nodes[category_id].code,
+        categories=category_choices(page),
+        gas=None,
+        gases=gas_choices(page, results.gases(category_id or WITH_LULUCF)),
+    )
+
+
+def _figures(page: Page, record: SubmissionRecord, category_id: str | None) -> dict[str, object]:
     results, tree = page.view.results(record.id), page.view.tree(record.id)
     chosen = Selection.of(gas=page.asked("gas") or None, year=page.asked("year") or None)
     gas = chosen.gases[0] if chosen.gases else None
@@ -121,27 +149,33 @@ def _results(page: Page, submission: str, code: str | None) -> Response:
     # The newest year always shows: in a draft it is the one most likely to be unknown.
     years = choose_years({*known, *record.all_years[-1:]} if known else record.all_years, YEARS_ACROSS)
     years = chosen.among_years(record.all_years) if chosen.years else years
-    every_year = [_series(page, place, cells[place], record.all_years) for place in own]
-    breadcrumbs = None
-    if category_id:
-        breadcrumbs = breadcrumbs_to(page, record.id, category_id, _arguments(page))
-        breadcrumbs = breadcrumbs._replace(links=breadcrumbs.links[:-1])
-    return page.render(
-        "results.html",
-        submission=submission_frame(page, record, breadcrumbs),
-        name=category_id and category_name(page.labels, tree, category_id, alone=True),
-        code=category_id and tree.nodes[category_id].code,
-        arguments=_arguments(page),
-        categories=category_choices(page),
-        gas=gas,
-        gases=gas_choices(page, results.gases(category_id or WITH_LULUCF)),
-        years=years,
-        rows=[*_tree_rows(page, record.id, category_id, {place: cells[place] for place in places}, years)],
-        empty=[results_link(page, record.id, each) for each in empty],
-        every_year=[every_year[start : start + _GASES_ACROSS] for start in range(0, len(own), _GASES_ACROSS)],
-        method=method_rows(page, record.id, category_id) if category_id else [],
-        notes=answer.notes,
-    )
+    years_down = chosen.among_years(record.all_years)
+    every_year = [_series(page, place, cells[place], years_down) for place in own if years_down]
+    shown = {place: cells[place] for place in places}
+    in_files = {
+        **_arguments(page),
+        "category": category_id and f"{tree.nodes[category_id].code}.*",
+        "gas": gas or sorted({*gases, *results.gases(category_id or WITH_LULUCF)}, key=gas_order),
+    }
+    return {
+        "gas": gas,
+        "in_files": in_files,
+        "tables": [
+            (some, [*_tree_rows(page, record.id, category_id, shown, some)])
+            for some in _in_runs(years, _MOST_YEARS_ACROSS) or [[]]
+        ],
+        "empty": [results_link(page, record.id, each, _arguments(page)) for each in empty],
+        "every_year": _in_runs(every_year, _GASES_ACROSS),
+        "years_down": years_down,
+        "method": method_rows(page, record.id, category_id) if category_id else [],
+        "notes": answer.notes,
+    }
+
+
+def _in_runs(columns: Sequence[T], most: int) -> list[Sequence[T]]:
+    """Cut columns into tables of about one width, each narrow enough for a sheet of paper."""
+    size = ceil(len(columns) / ceil(len(columns) / most)) if columns else 1
+    return [columns[start : start + size] for start in range(0, len(columns), size)]
 
 
 def _places(results: Results, category_id: str | None, gas: str | None) -> tuple[list[_Place], list[str]]:

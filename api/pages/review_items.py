@@ -7,8 +7,9 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from asfiled.api.pages.forms import Entries, Form
 from asfiled.api.pages.page import Page, Sending, Viewing
-from asfiled.api.pages.parts import category_choices, submission_choices
+from asfiled.api.pages.parts import answered, category_choices, submission_choices
 from asfiled.api.pages.revision_parts import listed_revision
+from asfiled.api.pages.search import asked_category
 from asfiled.api.review_access import add_item, may_discuss, reply_to_item
 from asfiled.domain.limits import REVIEW_TEXT_LENGTH
 from asfiled.domain.review_items import ITEM_STATUSES, ITEM_TYPES, parse_item
@@ -63,16 +64,19 @@ Typed = Annotated[Entries, Depends(_typed)]
 
 @router.get("/review-items")
 def review_items(page: Viewing) -> Response:
-    filters = {name: page.asked(name) or None for name in ("type", "status", "submission")}
-    filters["category"] = f"{page.asked('category').removesuffix('.*')}.*" if page.asked("category") else None
-    return page.render(
+    def found() -> dict[str, object]:
+        filters = {name: page.asked(name) or None for name in ("type", "status", "submission")}
+        filters["category"] = (category_id := asked_category(page)) and f"{category_id}.*"
+        return {"filters": filters, "shown": page.slice(listed_items(page, **filters))}
+
+    return answered(
+        page,
         "review_items.html",
-        filters=filters,
+        found,
         types=[(each, term_for(each)) for each in ITEM_TYPES],
         statuses=[(each, term_for(each)) for each in ITEM_STATUSES],
         submissions=submission_choices(page),
         categories=category_choices(page),
-        shown=page.slice(listed_items(page, **filters)),
     )
 
 

@@ -8,14 +8,14 @@ from asfiled.api.pages.page import Page, Viewing
 from asfiled.api.pages.parts import (
     CategoryLink,
     ShownFigure,
+    answered,
     categories_above,
     category_choices,
     gas_choices,
-    problem_to_show,
     traced_figure,
 )
+from asfiled.api.pages.search import asked_category
 from asfiled.api.pages.submission import results_link, submission_frame
-from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF
 from asfiled.formats.layouts.common.names import is_memo
@@ -40,42 +40,41 @@ class UncertainFigure(NamedTuple):
 @router.get("/submissions/{submission}/uncertainty")
 def uncertainty(page: Viewing, submission: str) -> Response:
     record = page.view.state.submission(submission)
-    category_id = page.find(page.asked("category")) if page.asked("category") else None
-    results, top = page.view.results(record.id), category_id or WITH_LULUCF
     year = page.asked("year") or max(record.all_years, default=None)
-    form = {
-        "submission": submission_frame(page, record),
-        "categories": category_choices(page),
-        "gases": gas_choices(page, results.gases(top)),
-        "year": year,
-    }
+    return answered(
+        page,
+        "uncertainty.html",
+        lambda: _uncertain(page, record.id, year),
+        submission=submission_frame(page, record),
+        categories=category_choices(page),
+        gases=gas_choices(page, page.view.results(record.id).gases(WITH_LULUCF)),
+        year=year,
+    )
+
+
+def _uncertain(page: Page, submission: str, year: object) -> dict[str, object]:
+    category_id = asked_category(page)
+    has_sum = page.view.results(submission).series(category_id or WITH_LULUCF, GHG).cells
     options = ResultsOptions.of(
-        submission=record.id,
+        submission=submission,
         category=category_id and f"{category_id}.*",
-        gas=page.asked("gas") or (GHG if results.series(top, GHG).cells else None),
+        gas=page.asked("gas") or (GHG if has_sum else None),
         year=year,
         co2e=True,
         uncertainty=True,
         monte_carlo=_DRAWS if page.asked("monte_carlo") else None,
     )
-    try:
-        answer = page.queries.run(options)
-    except Refusal as error:
-        problem = problem_to_show(error)
-        return page.render("uncertainty.html", problem.status, notes=(), problem=problem, **form)
+    answer = page.queries.run(options)
     rows = sorted(
         (row for row in answer.rows if not row["key"]), key=lambda row: row["category"] not in TOTALS
     )
-    return page.render(
-        "uncertainty.html",
-        problem=None,
-        selection=options.selection,
-        draws=options.monte_carlo,
-        known_count=sum(row["uncertainty"] is not None for row in rows),
-        figures=page.slice(rows, 100).shown_by(lambda row: _figure(page, record.id, row)),
-        notes=answer.notes,
-        **form,
-    )
+    return {
+        "selection": options.selection,
+        "draws": options.monte_carlo,
+        "known_count": sum(row["uncertainty"] is not None for row in rows),
+        "figures": page.slice(rows, 100).shown_by(lambda row: _figure(page, submission, row)),
+        "notes": answer.notes,
+    }
 
 
 def _figure(page: Page, submission: str, row: Row) -> UncertainFigure:

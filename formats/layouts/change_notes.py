@@ -40,6 +40,8 @@ def terms(tables: ChangeTables) -> Iterator[str]:
         yield tr("only series with something unexplained")
     if options.significant:
         yield tr("only significant changes")
+    if options.cause:
+        yield tr("reached by revision {revision}", revision=options.cause)
 
 
 def legend(tables: ChangeTables) -> Iterator[str]:
@@ -87,6 +89,7 @@ def _none_pass(tables: ChangeTables, cells: int) -> str:
     options = tables.options
     tests = [tr("unexplained")] if options.unexplained else []
     tests += [tr("significant")] if options.significant else []
+    tests += [tr("reached by revision {revision}", revision=options.cause)] if options.cause else []
     return ngettext(
         "No change is {tests}, among {count:,} cell.",
         "No change is {tests}, among {count:,} cells.",
@@ -104,7 +107,7 @@ def _threshold(tables: ChangeTables) -> str:
 
 
 def _only_all_gases(tables: ChangeTables) -> str:
-    if tables.selection.gases or not tables.table.undivided(tables.selection):
+    if tables.selection.gases or tables.selection.undivided or not tables.table.undivided(tables.selection):
         return ""
     return tr("Some categories were filed as all gases together: see --gas GHG.")
 
@@ -163,7 +166,7 @@ def cells_left_out(tables: ChangeTables) -> Iterator[str]:
     left_out, comparison = tables.answer.left_out, tables.comparison
     yield from _unknown(tables)
     if filtered := left_out.get("filtered"):
-        options = [name for name in ("significant", "unexplained") if getattr(tables.options, name)]
+        options = [name for name in ("significant", "unexplained", "cause") if getattr(tables.options, name)]
         names = tr(" and ").join(f"--{name}" for name in options)
         text = tr("Cells that do not pass {names}: {filtered:,}", names=names, filtered=filtered)
         yield with_remark(text, _threshold(tables) if "significant" in options else "") + tr(".")

@@ -82,7 +82,11 @@ class ChangeTables:
         headings = [
             "",
             *map(str, self.years),
-            *([tr("Largest change")] if beyond else []),
+            *(
+                [tr("Most unexplained") if self.options.unexplained else tr("Largest change")]
+                if beyond
+                else []
+            ),
         ]
         return DocumentTable(headings, lines, numeric=tuple(range(1, len(headings))))
 

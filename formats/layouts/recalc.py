@@ -83,11 +83,9 @@ class _Plan:
     def _place(self, change: ChangedSeries) -> None:
         if change.category_id in self.named:
             self.arising.append(change)
-        elif not change.has_news:
+        elif not change.changed_years:
             self.unchanged.append(change)
-        elif change.category_id in NATIONAL_TOTALS or not change.arises_here(
-            significant=self.tables.options.significant
-        ):
+        elif change.category_id in NATIONAL_TOTALS or not change.years_arising:
             if change.category_id in self.roots and change.amounts:
                 self.heads.append((change.category_id, change.gas))
             else:
@@ -118,7 +116,7 @@ class _Plan:
         return kept, [change for change in ranked if id(change) not in chosen]
 
     def _size(self, change: ChangedSeries) -> float:
-        is_sum = change.category_id in self.named or not change.arises_here(significant=False)
+        is_sum = change.category_id in self.named or not change.years_arising
         return change.largest_whole if is_sum else change.largest
 
     def _choose_years(self) -> set[int]:
@@ -136,7 +134,8 @@ class _Plan:
         }
         compared = {cell.row["year"] for cell in cells if cell.row["difference"] is not None}
         every = telling or {cell.row["year"] for cell in cells}
-        wanted = {year for change in self.changes for year in change.amounts} or compared
+        wanted = {year for change in self.changes for year in change.passing_years if year in change.amounts}
+        wanted = wanted or compared
         if tables.options.all and compared:
             wanted = {max(compared)}
         tables.years = choose_years(every, years_that_fit(tables.size, _BESIDE_THE_YEARS), wanted)

@@ -1,14 +1,17 @@
 """A store's inventories, for reading."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time
 from functools import partial
+from unicodedata import normalize
 
 from sqlalchemy import Connection
 
 from asfiled.domain.errors import NotFound, Refusal, StoreError, listed, suggest
+from asfiled.language import tr
 from asfiled.ledger.storage import read_tables
 from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.schema import EVENTS, tables_in
@@ -133,15 +136,24 @@ def several_inventories(names: Sequence[str]) -> Refusal:
     )
 
 
+_DAY = re.compile(r"^([0-9]{4})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})[日T]?\s*")
+_CLOCK = re.compile(r" [0-9]{2}:[0-9]{2}(?P<second>:[0-9]{2})?(?P<fraction>[.,])?")
+
+
 def parse_moment(moment: Moment) -> datetime:
-    """Read a time. One with no zone is in UTC, and a date alone means the end of that day."""
+    """Read a time. One with no zone is in UTC. A day, a minute or a second means the end of it."""
     if isinstance(moment, str):
-        text = moment.strip()
+        text = re.sub(r"\s*(UTC|GMT)$", "Z", normalize("NFKC", moment).strip().upper())
+        text = (
+            _DAY.sub(lambda day: "{}-{:0>2}-{:0>2} ".format(*day.groups()), text).removesuffix(" Z").strip()
+        )
         try:
             moment = date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
         except ValueError:
-            remedy = "Write it as 2021-04-15, or 2021-04-15T09:30:00+09:00."
-            raise Refusal(f"'{text}' is not a date or time.", remedy) from None
+            remedy = tr("Write it as 2021-04-15, 2021-04-15 09:30 UTC or 2021-04-15T09:30:00+09:00.")
+            raise Refusal(tr("'{text}' is not a date or time.", text=str(moment).strip()), remedy) from None
+        if isinstance(moment, datetime) and (clock := _CLOCK.search(text)) and not clock["fraction"]:
+            moment = moment.replace(second=moment.second if clock["second"] else 59, microsecond=999_999)
     if not isinstance(moment, datetime):
         moment = datetime.combine(moment, time.max)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple, TypedDict
 
+from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.gases import GHG, gas_order
 from asfiled.domain.text import in_language
 from asfiled.language import (
@@ -81,7 +82,9 @@ def run(view: InventoryView, options: CheckOptions) -> CheckAnswer:
     record = view.state.submission(options.submission)
     context = CheckContext(view, record, options.selection)
 
-    findings = _findings(context)
+    if options.rule and options.rule not in RULES:
+        raise Refusal(tr("There is no rule {rule}.", rule=options.rule), suggest(options.rule, RULES))
+    findings = [each for each in _findings(context) if options.rule in (None, each.wording.rule)]
     accepted = _accepted(context, findings)
 
     def place(finding: Finding) -> tuple[bool, bool, float, int, int, int]:

@@ -57,6 +57,10 @@ class ExplainAnswer(ComparisonAnswer[ExplanationRow]):
         pairs = zip(self.causes, self.rows, strict=True)
         return ({cause: row["effect"]} if row["effect"] else {} for cause, row in pairs)
 
+    def unfiltered_cells(self) -> list[ComparedCell]:
+        cells = self.table.choose(self.options.selection, {"unknown"}, with_effects=True).cells
+        return [cell for cell in cells if cell.effects or cell.reasons]
+
 
 def run(view: InventoryView, options: ExplainOptions) -> ExplainAnswer:
     """Return a row for each cause of each difference."""

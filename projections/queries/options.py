@@ -1,6 +1,7 @@
 """What each query can be asked. The command line and the HTTP API take their parameters from here."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -78,7 +79,8 @@ class Options(Struct, frozen=True, kw_only=True, dict=True):
     @cached_property
     def selection(self) -> Selection:
         """The cells that `category`, `gas` and `year` choose."""
-        return Selection.of(*(getattr(self, name, None) for name in ("category", "gas", "year")))
+        chosen = Selection.of(*(getattr(self, name, None) for name in ("category", "gas", "year")))
+        return replace(chosen, undivided=getattr(self, "undivided", False))
 
     @property
     def named_submissions(self) -> list[str]:
@@ -162,6 +164,11 @@ Split = Annotated[
     ),
 ]
 
+Cause = Annotated[
+    str | None, Help("Only changes that this revision accounts for a part of.", "ID", "4.B.1-2021-compost")
+]
+Undivided = Annotated[bool, Help("Also GHG where a category has no other gas.")]
+
 
 class InventoriesOptions(ListingOptions, frozen=True, kw_only=True):
     query = "inventories"
@@ -210,7 +217,7 @@ class LinesOptions(Options, frozen=True, kw_only=True):
 
 
 class ComparisonOptions(Options, frozen=True, kw_only=True):
-    """What `recalc` and `explain` share. Only `recalc` offers `all`, and only `explain` offers `split`."""
+    """What `recalc` and `explain` share. Each offers its users only some of the fields with no `Help`."""
 
     reads_later_submissions = False
 
@@ -220,6 +227,8 @@ class ComparisonOptions(Options, frozen=True, kw_only=True):
     gas: Gases = ()
     year: Years = ()
     all: bool = False
+    cause: str | None = None
+    undivided: bool = False
     split: Literal["plain", "shapley"] = "plain"
     gwp: Gwp = "latest"
     mass: Annotated[bool, Help("In kt of the gas, not CO2e.")] = False
@@ -238,12 +247,17 @@ class RecalcOptions(ComparisonOptions, frozen=True, kw_only=True):
     query = "recalc"
 
     all: Annotated[bool, Help("Also unchanged, unknown and new-year rows.")] = False
+    split: Split = "plain"
+    cause: Cause = None
+    undivided: Undivided = False
 
 
 class ExplainOptions(ComparisonOptions, frozen=True, kw_only=True):
     query = "explain"
 
     split: Split = "plain"
+    cause: Cause = None
+    undivided: Undivided = False
 
 
 class DiagnoseOptions(ComparisonOptions, frozen=True, kw_only=True):
@@ -290,6 +304,7 @@ class CheckOptions(Options, frozen=True, kw_only=True):
     query = "check"
 
     submission: SubmissionArgument
+    rule: Annotated[str | None, Help("Only this rule's findings.", "RULE", "series-break")] = None
     category: Categories = ()
     gas: Gases = ()
     year: Years = ()

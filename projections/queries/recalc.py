@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
+from asfiled.domain.errors import NotFound, suggest
+from asfiled.language import tr
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer, R
 from asfiled.projections.queries.options import ComparisonOptions, RecalcOptions
-from asfiled.projections.recalculation.attribution import UNEXPLAINED, Shares
+from asfiled.projections.recalculation.attribution import GWP, UNEXPLAINED, Shares
 from asfiled.projections.recalculation.cells import ComparedCell, RecalculationRow, Status
-from asfiled.projections.recalculation.origins import ChangedSeries, changed_series
+from asfiled.projections.recalculation.origins import CellFilter, ChangedSeries, changed_series
 from asfiled.projections.reports.recalculation_table import ChosenCells, RecalculationTable
 from asfiled.projections.reports.table8 import Table8
 from asfiled.projections.rows import columns_of
@@ -31,15 +34,25 @@ class ComparisonAnswer(InventoryAnswer[ComparisonOptions, R]):
     dry_run: bool = False
 
     def effects(self) -> Iterable[Shares]:
-        """Return, for each row, those effects of its cell that were asked about."""
-        if self.options.unexplained:
-            return ({UNEXPLAINED: cell.effects[UNEXPLAINED]} for cell in self.cells)
+        """Return, for each row, those effects of its cell that it is about."""
         return (cell.effects for cell in self.cells)
 
+    def unfiltered_cells(self) -> list[ComparedCell]:
+        """Return the cells that would have rows, but for `unexplained`, `significant` and `cause`."""
+        return self.table.choose(self.options.selection, _statuses(self.options)).cells
+
     def changes(self) -> list[ChangedSeries]:
-        """Return the rows as series in the order of the tree, each knowing its parts."""
-        cells = zip(self.cells, self.effects(), strict=True)
-        return changed_series(self.table.comparison, cells, mass=self.options.mass)
+        """Return the series that have rows, in the order of the tree, each knowing all its changed parts."""
+        options, passes = self.options, cell_filter(self.table, self.options)
+        cells = self.unfiltered_cells() if passes else self.cells
+        effects = (cell.effects for cell in cells) if passes else self.effects()
+        return changed_series(
+            self.table.comparison,
+            zip(cells, effects, strict=True),
+            mass=options.mass,
+            passes=passes,
+            sought=UNEXPLAINED.cause[0] if options.unexplained else options.cause or "",
+        )
 
 
 @dataclass(eq=False, kw_only=True)
@@ -49,12 +62,7 @@ class RecalcAnswer(ComparisonAnswer[RecalculationRow]):
 
 def run(view: InventoryView, options: RecalcOptions) -> RecalcAnswer:
     """Return the recalculation table: a row for each changed cell, with its reasons."""
-    statuses: set[Status] = {"recalculated", "added", "removed", "key-changed"}
-    if options.all or options.category:
-        statuses.add("unknown")
-    if options.all:
-        statuses.update(("unchanged", "new-year"))
-    table, chosen = choose_cells(view, options, statuses)
+    table, chosen = choose_cells(view, options, _statuses(options))
     cells = chosen.cells
     if options.sort == "impact":
         cells.sort(key=lambda cell: -abs(cell.co2e or 0))
@@ -74,6 +82,15 @@ def run(view: InventoryView, options: RecalcOptions) -> RecalcAnswer:
     )
 
 
+def _statuses(options: ComparisonOptions) -> set[Status]:
+    statuses: set[Status] = {"recalculated", "added", "removed", "key-changed"}
+    if options.all or options.category:
+        statuses.add("unknown")
+    if options.all:
+        statuses.update(("unchanged", "new-year"))
+    return statuses
+
+
 def choose_cells(
     view: InventoryView, options: ComparisonOptions, statuses: set[Status], *, with_effects: bool = False
 ) -> tuple[RecalculationTable, ChosenCells]:
@@ -87,13 +104,33 @@ def choose_cells(
         mass=options.mass,
         lang=options.lang,
     )
+    passes = cell_filter(table, options)
+    return table, table.choose(options.selection, statuses, with_effects=with_effects, passes=passes)
+
+
+class ChangeFilters(Protocol):
+    @property
+    def unexplained(self) -> bool: ...
+    @property
+    def significant(self) -> bool: ...
+    @property
+    def cause(self) -> str | None: ...
+
+
+def cell_filter(table: RecalculationTable, filters: ChangeFilters) -> CellFilter | None:
+    """Return the test of a cell that the filters set, or None if they let every cell pass."""
+    cause, revisions = filters.cause, table.view.state.revisions
+    if cause and cause != GWP and cause not in revisions:
+        raise NotFound(tr("There is no revision {revision}.", revision=cause), suggest(cause, revisions, ""))
 
     def passes(cell: ComparedCell) -> bool:
-        if options.unexplained and not cell.row["unexplained"]:
+        if filters.unexplained and not cell.effects.get(UNEXPLAINED):
             return False
-        return not options.significant or table.is_significant(cell)
+        return (not cause or cause in cell.reasons) and (
+            not filters.significant or table.is_significant(cell)
+        )
 
-    return table, table.choose(options.selection, statuses, with_effects=with_effects, passes=passes)
+    return passes if cause or filters.unexplained or filters.significant else None
 
 
 def unshown(

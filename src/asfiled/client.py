@@ -108,6 +108,9 @@ class Ledger(LedgerCommands):
         unexplained: bool = False,
         significant: bool = False,
         sort: str | None = None,
+        split: str = "plain",
+        cause: str | None = None,
+        undivided: bool = False,
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return the recalculation table."""
@@ -118,6 +121,9 @@ class Ledger(LedgerCommands):
             previous=previous,
             latest=latest,
             all=all,
+            split=split,
+            cause=cause,
+            undivided=undivided,
             gwp=gwp,
             mass=mass,
             unexplained=unexplained,
@@ -137,6 +143,8 @@ class Ledger(LedgerCommands):
         unexplained: bool = False,
         significant: bool = False,
         sort: str | None = None,
+        cause: str | None = None,
+        undivided: bool = False,
         **filters: Unpack[Filters],
     ) -> "DataFrame":
         """Return a row for each cause of each difference."""
@@ -146,6 +154,8 @@ class Ledger(LedgerCommands):
             Filters,
             previous=previous,
             latest=latest,
+            cause=cause,
+            undivided=undivided,
             split=split,
             gwp=gwp,
             mass=mass,
@@ -211,9 +221,9 @@ class Ledger(LedgerCommands):
         )
         return frame(answer)
 
-    def check(self, submission: Id, **filters: Unpack[Filters]) -> "DataFrame":
+    def check(self, submission: Id, *, rule: str | None = None, **filters: Unpack[Filters]) -> "DataFrame":
         """Return what a reviewer would ask about. An error is a row, and raises nothing."""
-        return frame(self._run(q.CheckOptions, filters, Filters, submission=submission))
+        return frame(self._run(q.CheckOptions, filters, Filters, submission=submission, rule=rule))
 
     def worksheet(
         self,
