@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple, Self
 
 from rich.cells import cell_len
 
-_SPACED = {"=", "+", "−", "×", "<", "≥", "∈"}
-_BREAKS = {"+", "−", "×", ","}
+_SPACED = {"=", "+", "−", "×", "÷", "<", "≥", "∈"}
+_BREAKS = {"+", "−", "×", "÷", ","}
 
 
 class Math(NamedTuple):
@@ -104,13 +104,9 @@ def in_lines(math: Math, width: float) -> list[Math]:
         return [math]
     terms: list[list[Math]] = [[]]
     for item in _opened(math, width):
+        is_infix = terms[-1] and (terms[-1][-1].kind != "sign" or terms[-1][-1].text in ")]}")
         terms[-1].append(item)
-        if (
-            item.kind == "sign"
-            and item.text in _BREAKS
-            and len(terms[-1]) > 1
-            and terms[-1][-2].kind != "sign"
-        ):
+        if is_infix and item.kind == "sign" and item.text in _BREAKS:
             terms.append([])
     lines = [terms[0]]
     for term in terms[1:]:
@@ -130,12 +126,20 @@ def _script(mark: str, script: Math, base: Math) -> str:
 
 
 def _opened(math: Math, width: float) -> Iterator[Math]:
-    """Yield the items of a row, with the brackets and sums that are too wide for a line taken apart."""
+    """Yield the items of a row, with those that are too wide for a line taken apart."""
     for item in _items(math):
         if _width(item) <= 0.8 * width:
             yield item
         elif item.kind == "brackets":
             yield from (row(item.text[0]), *_opened(item.parts[0], width), row(item.text[1]))
+        elif item.kind == "fraction":
+            above, below = (
+                bracketed(part) if part.kind in ("row", "sum", "fraction") else part for part in item.parts
+            )
+            yield from (*_opened(above, width), row("÷"), *_opened(below, width))
+        elif item.kind in ("sub", "sup"):
+            *rest, last = _opened(item.parts[0], width)
+            yield from (*rest, item._replace(parts=(last, item.parts[1])))
         elif item.kind == "sum":
             first, *rest = _opened(item.parts[2], width)
             yield from (item._replace(parts=(*item.parts[:2], first)), *rest)

@@ -74,7 +74,7 @@ def _omml(math: Math, *, is_loose: bool = False) -> str:
         case kind if kind in _OMML:
             return form.format(*parts) if (form := _OMML[kind]) else "".join(parts)
     is_sign = math.kind == "sign"
-    text = f"\u00a0{_text(math)}" if is_sign and is_loose and math.text in "+−×" else _text(math)
+    text = f"\u00a0{_text(math)}" if is_sign and is_loose and math.text in "+−×÷" else _text(math)
     # A symbol of several letters is italic text: LibreOffice takes a bare `Frac` or `Sum` for a command.
     is_word = math.kind == "symbol" and len(math.text) > 1
     font = _ITALIC_FONT if is_word else _MATH_FONT

@@ -128,7 +128,7 @@ def random_formula(draw, depth=3):
 
 
 def value_of(text):
-    signs = {"×": "*", "−": "-", "^": "**", "{": "(", "}": ")"}
+    signs = {"×": "*", "÷": "/", "−": "-", "^": "**", "{": "(", "}": ")"}
     return eval(text.translate(str.maketrans(signs)), {"a": 2, "b": 3, "c": 7})
 
 
@@ -145,6 +145,8 @@ def as_python(element):
 def test_typeset_arithmetic_has_the_value_of_the_formula(sheet_of):
     draw = random.Random(15)
     formulas = [random_formula(draw) for _ in range(60)]
+    wide = " + ".join(["a * b"] * 20)
+    formulas += [f"c * ({wide}) / (c + {wide}) * a", f"a - ({wide}) ** 2 / b"]
     sheet, values = sheet_of(formulas), approx([value_of(formula) for formula in formulas])
     assert [*map(value_of, plain_equations(sheet))] == values
     mathml = (as_python(each) for each in html.fromstring(sheet("html")).find_class("equation"))

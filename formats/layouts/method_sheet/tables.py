@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from math import ceil, isclose
 from operator import getitem
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
@@ -33,9 +34,15 @@ from asfiled.formats.layouts.method_sheet.typesetting import typeset
 from asfiled.language import current_language, join_list, join_sentences, tr, with_remark
 from asfiled.projections.reports.method_sheet import MethodSheet, MethodTerm
 
-_YEARS_ACROSS, _LABELS_ACROSS = 10, 12
+_YEARS_ACROSS, _LABELS_ACROSS, _PARAMETERS_ACROSS = 10, 12, 6
 _NO_UNIT = "1"
 _CELLS_ON_PAPER = 1500
+
+
+class _Values(NamedTuple):
+    term: MethodTerm
+    table: Table
+    unit: str
 
 
 class MethodTables:
@@ -101,8 +108,9 @@ class MethodTables:
             )
 
     def values(self, terms: Sequence[MethodTerm], caption: str) -> Iterator[Block]:
-        """Print the single values in one table, and then each table of values with its source."""
-        singles, tables = [], list[Block]()
+        """Print the single values in one table, then parameters side by side, then each other table."""
+        singles, tables = [], list[list[_Values]]()
+        parameters: dict[object, list[_Values]] = {}
         for term in terms:
             table, unit = (
                 (term.table, term.setting.definition.unit) if term.table else self.sheet.evaluated(term)
@@ -116,12 +124,34 @@ class MethodTables:
                     None if unit == _NO_UNIT or (term.is_emission and not isinstance(cell, float)) else unit
                 )
                 singles.append(TableRow([self.named(term), value, shown, about.lstrip(" " + tr("."))]))
+            elif _is_parameter(table):
+                alike = parameters.setdefault((table.dims, frozenset(table.rows)), [])
+                alike.append(_Values(term, self._with_names(term, table), unit or ""))
             else:
-                tables += self._table(term, self._with_names(term, table), unit or "")
+                tables.append([_Values(term, self._with_names(term, table), unit or "")])
         if singles:
             headings = [*map(heading_for, ("name", "value", "unit")), tr("Source and notes")]
             yield DocumentTable(headings, singles, caption, numeric=(1,))
-        yield from tables
+        for group in (*parameters.values(), *tables):
+            yield from self._side_by_side(group, caption) if len(group) > 1 else self._table(*group[0])
+
+    def _side_by_side(self, parameters: Sequence[_Values], caption: str) -> Iterator[Block]:
+        """Print parameters that have the same labels as one table, with a row for each."""
+        first, lines = parameters[0].table, []
+        for term, table, unit in parameters:
+            cells = [table.rows[labels][None] for labels in first.rows]
+            decimals = _decimals(cells) if term.table else decimals_for(cells)
+            entries = (self.cell(cell, decimals) for cell in cells)
+            lines.append(TableRow([self.named(term), None if unit == _NO_UNIT else unit, *entries]))
+        headings = [heading_for("name"), heading_for("unit"), *(label for (label,) in first.rows)]
+        caption = tr("{caption}: {dimension}", caption=caption, dimension=first.dims[0])
+        yield DocumentTable(headings, lines, caption, 2, tuple(range(2, len(headings))))
+        by_note: dict[str, list[MethodTerm]] = {}
+        for term, _, _ in parameters:
+            by_note.setdefault(self._about(term, inherit=bool(term.table)), []).append(term)
+        for note, terms in by_note.items():
+            lead = RichText(self.listed(terms), tr(":"), " ") if len(by_note) > 1 else ""
+            yield from [Paragraph(RichText(lead, note), "note")] if note else []
 
     def _with_names(self, term: MethodTerm, table: Table) -> Table:
         """Return a table under the names of its dimensions and labels. Labels of one name stay apart."""
@@ -160,7 +190,7 @@ class MethodTables:
                 ([*labels], [self.cell(row.get(year, row.get(None)), decimals) for year in columns])
                 for labels, row in table.rows.items()
             ]
-            crossed = None if years else _crossed(table.dims, rows, caption)
+            crossed = _crossed(table.dims, rows, years, caption)
             yield from [crossed] if crossed else self.over_years([*table.dims], rows, years, caption)
         yield from self._foot(term, inherit=bool(term.table))
 
@@ -214,29 +244,41 @@ class MethodTables:
         if definition.note:
             yield in_language(definition.note, current_language())
 
-    def _foot(self, term: MethodTerm, *, inherit: bool) -> Iterator[Block]:
+    def _about(self, term: MethodTerm, *, inherit: bool) -> str:
         sources = self._sources(term, inherit=inherit)
         joined = tr("; ").join(sources)
         source = tr("Source: {joined}.", joined=joined) if sources else ""
-        if text := join_sentences(source, *self._remarks(term)):
+        return join_sentences(source, *self._remarks(term))
+
+    def _foot(self, term: MethodTerm, *, inherit: bool) -> Iterator[Block]:
+        if text := self._about(term, inherit=inherit):
             yield Paragraph(text, "note")
 
 
 def _crossed(
-    dims: Sequence[str], rows: Sequence[tuple[list[str], list[Entry]]], caption: str
+    dims: Sequence[str], rows: Sequence[tuple[list[str], list[Entry]]], years: Sequence[int], caption: str
 ) -> DocumentTable | None:
-    """Set the last dimension of a table with no years across the page, if it has few labels."""
+    """Set the last dimension of a table across the page, if its labels and years are few."""
     across = [*dict.fromkeys(labels[-1] for labels, _ in rows)] if len(dims) > 1 else []
-    if not 1 < len(across) <= _LABELS_ACROSS:
+    if len(across) < 2 or len(across) * len(years) > _YEARS_ACROSS or len(across) > _LABELS_ACROSS:
         return None
-    gathered: dict[tuple[str, ...], dict[str, Entry]] = {}
-    for labels, (record,) in rows:
-        gathered.setdefault(tuple(labels[:-1]), {})[labels[-1]] = record
-    lines = [TableRow([*labels, *map(entries.get, across)]) for labels, entries in gathered.items()]
+    gathered: dict[tuple[str, ...], dict[str, list[Entry]]] = {}
+    for labels, entries in rows:
+        gathered.setdefault(tuple(labels[:-1]), {})[labels[-1]] = entries
+    blank = [None] * (len(years) or 1)
+    lines = [
+        TableRow([*labels, *(entry for label in across for entry in entries.get(label, blank))])
+        for labels, entries in gathered.items()
+    ]
     stubs = [*dims[:-2], f"{dims[-2]} / {dims[-1]}"]
-    return DocumentTable(
-        [*stubs, *across], lines, caption, len(stubs), tuple(range(len(stubs), len(stubs) + len(across)))
-    )
+    headings = [*stubs, *([with_remark(label, str(year)) for label in across for year in years] or across)]
+    return DocumentTable(headings, lines, caption, len(stubs), tuple(range(len(stubs), len(headings))))
+
+
+def _is_parameter(table: Table) -> bool:
+    """Tell whether a table has one value for each of a few labels, and no years."""
+    is_short = len(table.dims) == 1 and len(table.rows) <= _PARAMETERS_ACROSS
+    return is_short and all(row.keys() == {None} for row in table.rows.values())
 
 
 def _decimals(cells: Iterable[Cell]) -> int:

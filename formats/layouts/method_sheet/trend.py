@@ -20,6 +20,7 @@ _GASES_PLOTTED, _PARTS_PLOTTED = 3, 7
 
 def trend(tables: MethodTables, plots: bool) -> Iterator[Block]:
     sheet = tables.sheet
+    plots = plots and len(sheet.results.years) > 1
     gases = [gas for gas in sheet.gases if _shown_series(sheet, gas)]
     if not gases:
         yield Paragraph(tr("This submission has no figures for the category."))

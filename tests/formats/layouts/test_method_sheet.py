@@ -158,6 +158,18 @@ def test_japan_s_sheets_have_every_section_in_japanese(demo_db, category, submis
     assert [text for text in equations if re.search(r"\b[a-z]{3,}_[a-z]{3,}_|pick|sum\(", text)] == []
 
 
+def test_parameters_with_the_same_labels_share_a_table(demo_db):
+    grid = table(sheet(demo_db, "3.F.3", 2024, "JPN"), "Values in submission 2006: Crop")
+    assert grid.headings[2:] == ["Potato", "Sugar beet"]
+    assert row(grid, "Carbon fraction") == ["t C/t dm", 0.4226, 0.4072]
+
+
+def test_a_table_of_few_years_has_its_last_dimension_across(demo_db):
+    grid = table(sheet(demo_db, "4.B.1", 2025, "JPN"), "Organic soil by prefecture and land use")
+    assert grid.headings[1:] == ["Paddy field (2023)", "Upland field (2023)"]
+    assert row(grid, "Hokkaido") == [44_638, 12_578]
+
+
 def test_the_stack_of_field_burning_is_each_crop_s_emission(demo_db):
     parts = table(sheet(demo_db, "3.F.3", 2024, "JPN", size=SHEET), "The parts of CH4")
     assert [line[0] for line in rows(parts)] == [
