@@ -125,10 +125,9 @@ def worksheet(options: q.WorksheetOptions, scope: Scope, output: Output) -> None
         return
     if not output.output:
         raise BadParameter("a worksheet needs a file: add -o FILE.xlsx", param_hint="--format")
-    from asfiled.formats.worksheet_files import account_of, save_worksheets
+    from asfiled.formats.worksheet_files import save_worksheets
 
-    answer = scope.run(options)
-    for message in account_of(answer, save_worksheets(answer, output.output)):
+    for message in save_worksheets(scope.run(options), output.output)[1]:
         say(message)
 
 

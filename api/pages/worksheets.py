@@ -57,6 +57,7 @@ class AskedFinding(NamedTuple):
     largest: str
     years: str
     evidence: str
+    kind: str
     ticket: str
     alike: list[tuple[str, str]]
     """The ticket and the name of each other finding of its group."""
@@ -125,6 +126,7 @@ def _asked(page: Page, answer: WorksheetAnswer, worksheet: Worksheet, finding: O
         figure(asked.amounts[finding.year], signed=True).text,
         show_years(asked.amounts),
         finding_evidence(finding, tree),
+        worksheet.suggested_kind(finding),
         _ticket(finding),
         [(_ticket(f), f"{f.asked.category} {f.asked.gas}, {driver_name(f.asked.driver)}") for f in group],
     )

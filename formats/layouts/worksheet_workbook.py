@@ -103,7 +103,7 @@ def to_workbook(answer: WorksheetAnswer, worksheet: Worksheet) -> bytes:
         _write_headings(sheet, answer, about)
         served = Counter(worksheet.same_as.values())
         for finding in worksheet.findings:
-            _write_finding(sheet, answer, finding, worksheet.same_as.get(finding), served[finding])
+            _write_finding(sheet, answer, worksheet, finding, served[finding])
         _add_aids(sheet, len(worksheet.findings), len(answer.years))
         _write_help(book, answer, about)
     origin = book.sheet(ORIGIN_SHEET, [])
@@ -153,9 +153,10 @@ def _write_headings(sheet: OutputSheet, answer: WorksheetAnswer, about: str) -> 
 
 
 def _write_finding(
-    sheet: OutputSheet, answer: WorksheetAnswer, finding: OpenFinding, first: OpenFinding | None, served: int
+    sheet: OutputSheet, answer: WorksheetAnswer, worksheet: Worksheet, finding: OpenFinding, served: int
 ) -> None:
     asked, tree = finding.asked, answer.labels.tree(answer.origin.submission)
+    first = worksheet.same_as.get(finding)
     name = category_name(answer.labels, tree, finding.category_id, alone=True).removeprefix(asked.category)
     told = join_sentences(
         finding_evidence(finding, tree),
@@ -177,7 +178,7 @@ def _write_finding(
     )
     sheet.put(_COLUMN["trend"], None, "plain")
     sheet.put(_COLUMN["evidence"], told, "plain", text_wrap=True, indent=1)
-    filled = {"kind": _kind(finding.suggested_kind), "same_as": first.asked.id if first else None}
+    filled = {"kind": _kind(worksheet.suggested_kind(finding)), "same_as": first.asked.id if first else None}
     for heading in HEADINGS[_COLUMN["kind"] :]:
         is_needed = heading in ("kind", "reason") and not first
         look = _TO_FILL | (

@@ -41,6 +41,11 @@ class Worksheet(NamedTuple):
     findings: list[OpenFinding]
     same_as: dict[OpenFinding, OpenFinding]
 
+    def suggested_kind(self, finding: OpenFinding) -> str:
+        """Return the kind that a finding suggests, unless it answers for small findings of every driver."""
+        leads_the_small = finding.is_small and self.same_as.get(self.findings[-1]) is finding
+        return "correction" if leads_the_small else finding.suggested_kind
+
 
 @dataclass(eq=False, kw_only=True)
 class WorksheetAnswer(InventoryAnswer[WorksheetOptions, FindingRow]):
@@ -107,7 +112,7 @@ def _row(finding: OpenFinding, worksheet: Worksheet, owner: str) -> FindingRow:
         "year": finding.year,
         "effect": asked.amounts[finding.year] if asked.co2e else None,
         "years": show_years(asked.amounts),
-        "kind": finding.suggested_kind,
+        "kind": worksheet.suggested_kind(finding),
         "same_as": first.asked.id if first else None,
         "owner": owner,
     }

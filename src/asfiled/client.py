@@ -242,7 +242,7 @@ class Ledger(LedgerCommands):
         answer = self._run(
             q.WorksheetOptions, scope, Scope, submission=submission, by=by, owner=owner, category=category, gas=gas
         )
-        return save_worksheets(answer, output)
+        return save_worksheets(answer, output)[0]
 
     def progress(self, submission: Id, *, by: str = "owner", **scope: Unpack[Scope]) -> "DataFrame":
         """Return how much of the recalculation has its reasons, by owner and in total."""

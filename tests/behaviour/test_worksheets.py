@@ -223,6 +223,15 @@ def test_another_workbook_is_refused_as_that_and_passed_over_in_a_folder(case, s
     assert outcome.messages[-1] == "These workbooks are no worksheets: budget.xlsx."
 
 
+def test_answers_that_are_not_on_record_survive_a_new_worksheet(case, sheet, tmp_path):
+    fill_in(sheet, {OIL: "Oil was found."})
+    case.worksheet(2022, sheet)
+    (kept,) = tmp_path.glob("*.bak")
+    assert case.apply(kept.rename(sheet)).recorded == [f"2022-{OIL}"]
+    case.worksheet(2022, sheet)
+    assert list(tmp_path.glob("*.bak")) == []
+
+
 def test_a_worksheet_needs_its_hidden_sheet_and_its_own_inventory(case, sheet):
     answer_all(sheet)
     with pytest.raises(asfiled.Refusal, match="is for inventory XYZ, not ABC"):
