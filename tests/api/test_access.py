@@ -11,6 +11,7 @@ from asfiled.api.auth import COOKIE, LINK_PATH
 from asfiled.ledger import access
 
 FOR_ADMINS = ("/seal", "/verify", "/rebuild", "/dump", "/restore")
+FOR_THE_TEAM = ("/worksheet", "/progress")
 REVIEWERS_POST = ("/review-items", "/reply", "/report")
 
 
@@ -37,7 +38,7 @@ def test_every_route_wants_a_token_before_it_reads_anything(office):
 @pytest.mark.parametrize("role", ROLES)
 def test_reviewers_read_coordinators_record_and_admins_seal(office, role):
     for method, path in operations(office.app):
-        is_for_all = method == "get" or path.endswith(REVIEWERS_POST)
+        is_for_all = (method == "get" and not path.endswith(FOR_THE_TEAM)) or path.endswith(REVIEWERS_POST)
         least = "admin" if path.endswith(FOR_ADMINS) else "reviewer" if is_for_all else "coordinator"
         status = getattr(office, role).request(method, path).status_code
         assert (status == 403) == (list(ROLES).index(role) < list(ROLES).index(least)), path
