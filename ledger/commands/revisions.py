@@ -11,6 +11,7 @@ from asfiled.domain.codes import standard_spelling
 from asfiled.domain.declarations import CategoryDetails, RevisionBatch
 from asfiled.domain.errors import Conflict, NotFound, Refusal, listed, suggest
 from asfiled.domain.formulas.parser import Ref, parse_formula, references
+from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
 from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.payloads import to_json_values
@@ -137,6 +138,10 @@ def _assumptions(change: CategoryChange, before: Method, after: Method) -> Itera
     for name, each in given.items():
         if name in definitions and each.table and each.table.has_numbers and not each.unit:
             yield f"The unit of {name} is taken to be {definitions[name].definition.unit}."
+    for gas, declared in (change.effects or {}).items():
+        year, amount = max(declared.values.items())
+        unit = "kt CO2e" if declared.co2e else unit_of(gas)
+        yield tr("Its effect in {year} is {amount:+,.6g} {unit}.", year=year, amount=amount, unit=unit)
     if not any(each.formula for each in given.values()):
         for name in (name for name in change.quantities if name not in before.quantities):
             hint = suggest(name, before.quantities, otherwise="It moves no figure.")

@@ -78,7 +78,7 @@ def previews(
     revisions = set(recorded) & after.state.revisions.keys()
     answers: list[Answer] = []
     for name in submissions:
-        if preceding := after.state.preceding(name):
+        if preceding := after.compared_with(name):
             answer = _compared(after, preceding.id, name, revisions, lang)
             answers += [replace(answer, dry_run=True)] if answer.rows else []
     if not submissions and _is_declared_anew(before.state, after.state):

@@ -223,3 +223,12 @@ def test_an_upload_names_its_encoding(office):
         f"{API}/revision-files?encoding=cp1251", files={"file": ("r.yaml", text)}
     ).is_success
     assert "Сельское" in office.admin.get(f"{API}/categories").text
+
+
+def test_a_reason_is_recorded_with_its_amounts(office):
+    sent = {"submission": 2022, "kind": "correction", "reason": "Typo.", "id": "typo", "beneath": False}
+    sent |= {"drivers": ["factor"], "lines": ["coal"], "effects": ["CO2[1990]=2500"], "unit": ["t"]}
+    assert office.coordinator.post(RECORD, json=sent).json()["recorded"] == ["typo"]
+
+    found = rows(office.coordinator.get(f"{API}/explanations?previous=2021&latest=2022&category=1.A"))
+    assert [(row["how"], row["effect"]) for row in found if row["cause"] == "typo"] == [("declared", 2.5)]

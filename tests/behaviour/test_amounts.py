@@ -178,6 +178,8 @@ def test_record_takes_amounts_in_python_and_on_the_command_line(case, cli, tmp_p
     case.record("1.A.1", id="a", driver="factor", line="coal", **given)
     case.record("3.A", id="b", effect={"CH4[1990-1991]": 28}, unit="kt CO2e", **given)
     case.record("3.A", id="c", effect="none", **given)
+    tried = case.record("3.A", effect="CH4[1990]=500", unit="t", dry_run=True, **given)
+    assert "Its effect in 1990 is +0.5 kt CH4." in tried.messages
     common = [
         "--db",
         str(tmp_path / "books.db"),

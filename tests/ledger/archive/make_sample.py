@@ -55,6 +55,8 @@ def compute(ledger, scratch):
     ledger.annotate("first-estimates", reason="Added after the seal.")
     ledger.record("3.A", submission=2020, kind="method", reason="A late reason.", id="late")
     ledger.record("3.A", submission=2021, kind="correction", reason="A mistake.", set={"ef": 3}, id="mistake")
+    amounts = {"driver": "factor", "line": "hives", "effect": "CH4[1990]=0.5", "beneath": False}
+    ledger.record("3.A", submission=2021, kind="correction", reason="With amounts.", id="amounts", **amounts)
     ledger.withdraw("mistake", reason="It was meant for another category.")
 
 
