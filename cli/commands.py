@@ -89,6 +89,10 @@ def record(
     beneath: Annotated[
         bool, Option(help="Cover the categories beneath too, or only what it changed beyond them.")
     ] = True,
+    uncertainty: Annotated[
+        list[str] | None,
+        Option(metavar="GAS:PARTS", help="A figure's ± %, as CO2:activity=5,factor=2. Repeatable."),
+    ] = None,
     reference: Annotated[str | None, Option(metavar="TEXT", help="The source.")] = None,
     author: Annotated[str | None, Option(metavar="NAME", help="Who made the change, if not you.")] = None,
     prompted_by: Annotated[str | None, Option(metavar="TEXT", help="The review finding behind it.")] = None,
@@ -125,6 +129,7 @@ def record(
         line=line or (),
         effect=effect or (),
         beneath=beneath,
+        uncertainty=uncertainty or (),
         reference=reference,
         author=author,
         prompted_by=prompted_by,

@@ -150,6 +150,15 @@ def key_categories(options: q.KeyCategoriesOptions, scope: Scope, output: Output
 
 
 @query_command(app)
+def uncertainty(options: q.UncertaintyOptions, scope: Scope, output: Output) -> None:
+    """Give the uncertainty of the totals and their trends.
+
+    Example: asfiled uncertainty 2021 -o uncertainty.xlsx
+    """
+    output.show(scope.run(options))
+
+
+@query_command(app)
 def report(
     options: q.ReportOptions,
     scope: Scope,

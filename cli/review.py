@@ -11,9 +11,7 @@ from asfiled.cli.query_command import Output, Scope, query_command
 from asfiled.projections.queries import options as q
 
 app = Typer()
-review = Typer(
-    help="Keep reviewers' questions and recommendations, and planned improvements.", no_args_is_help=True
-)
+review = Typer(help="Keep review questions and planned improvements.", no_args_is_help=True)
 app.add_typer(review, name="review")
 
 Id = Annotated[str, Argument(metavar="ID", help="The item's id, as Q-482913.")]
@@ -94,7 +92,10 @@ def assign(
     inventory: o.Inventory = None,
     lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
-    """Change an item's owner, or the submission in which it is due. An empty text removes one."""
+    """Change an item's owner, or when it is due.
+
+    An empty text removes one.
+    """
     tell(ledger(db, inventory, lang).review_assign(id, owner=owner, due=due))
 
 
@@ -109,5 +110,5 @@ def list_(options: q.ReviewListOptions, scope: Scope, output: Output) -> None:
 
 @query_command(review)
 def show(options: q.ReviewShowOptions, scope: Scope, output: Output) -> None:
-    """Show an item with its replies, and the effects of the revisions that it prompted."""
+    """Show an item, its replies and its revisions' effects."""
     output.show(scope.run(options))

@@ -118,6 +118,7 @@ def _set(
         unit=unit,
         title=given.title or before.title,
         role=given.role or before.role,
+        correlated=before.correlated if given.correlated is None else given.correlated,
         confidential=before.confidential if given.confidential is None else given.confidential,
     )
     if not (given.table and before.table and before.unit and unit) or given.replace:

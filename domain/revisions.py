@@ -24,6 +24,8 @@ KINDS = (
     BASELINE,
 )
 ROLES = ("emission-factor", "activity-data")
+ERROR_PARTS = ("activity", "factor")
+"""The two parts of a figure's uncertainty."""
 DRIVERS = ("activity", "factor", "recovery", "added", "removed", "undivided")
 """The drivers that a reason can explain."""
 ALL_GASES = "all"
@@ -48,6 +50,17 @@ class Definition(Payload, frozen=True, kw_only=True):
     title: Text = {}
     reference: Text = {}
     note: Text = {}
+    correlated: Annotated[bool | None, Since(2)] = None
+    """Whether it errs alike in the base year and the latest, if not as is usual for its role."""
+
+
+class FigureUncertainty(Payload, frozen=True, kw_only=True):
+    """The ± % at 95 % of a figure that has no method."""
+
+    activity: float
+    factor: float
+    correlated: tuple[str, ...] = ("factor",)
+    """The parts that err alike in the base year and the latest."""
 
 
 class DeclaredEffects(Payload, frozen=True, kw_only=True):
@@ -83,6 +96,15 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
     """False if it covers only what the category changed beyond its parts."""
     description: Annotated[Description | None, Since(2)] = None
     """Prose, symbols and names for its method sheet."""
+    uncertainties: Annotated[Mapping[str, FigureUncertainty], Since(2)] = {}
+    """By gas."""
+
+    @property
+    def gives_only_uncertainties(self) -> bool:
+        """True if it has `uncertainties` and nothing that could move, explain or describe a figure."""
+        return bool(self.uncertainties) and not (
+            self.has_numbers or self.moves or self.has_amounts or self.description
+        )
 
     @property
     def has_numbers(self) -> bool:
@@ -91,7 +113,7 @@ class CategoryChange(Payload, frozen=True, kw_only=True):
     @property
     def carries_forward(self) -> bool:
         """True if later submissions inherit something of it, and false if it only gives a reason."""
-        return self.has_numbers or self.moves
+        return self.has_numbers or self.moves or bool(self.uncertainties)
 
     @property
     def moves(self) -> bool:

@@ -20,10 +20,10 @@ from asfiled.formats.revisions.nodes import FileNode, storable
 from asfiled.formats.revisions.revision_definitions import (
     read_emitted_gas,
     read_name,
-    read_uncertainty,
     read_years,
 )
 from asfiled.formats.revisions.revision_file import batch_from_data
+from asfiled.formats.revisions.uncertainties import read_uncertainty
 from asfiled.formats.tables.cells import AmbiguousNumber, CellReader
 from asfiled.formats.tables.input_table import read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension

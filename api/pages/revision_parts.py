@@ -131,7 +131,9 @@ def changed_categories(page: Page, labels: Labels, revision: RevisionRecord) -> 
     for code, change in revision.changes.items():
         category_id = labels.find(code)
         name = category_name(labels, labels.tree(revision.submission), category_id, alone=True)
-        is_reason_only = not (change.has_numbers or change.moves or change.description)
+        is_reason_only = not (
+            change.has_numbers or change.moves or change.description or change.uncertainties
+        )
         definitions = [*_definitions(page, labels, revision, category_id, change)]
         beneath = [category_id, *labels.tree(revision.submission).descendants(category_id)]
         is_shown = page.concealed_categories.isdisjoint(beneath)

@@ -31,6 +31,7 @@ from asfiled.api.pages import (
     tokens,
     trace,
     uncertainty,
+    uncertainty_table,
     worksheets,
 )
 from asfiled.api.pages.templating import SCRIPT, STYLESHEET
@@ -61,6 +62,7 @@ _WITHIN_AN_INVENTORY = (
     trace,
     uncertainty,
     worksheets,
+    uncertainty_table,
 )
 
 router = APIRouter()

@@ -89,6 +89,7 @@ class OneRevision(p.Strict):
     lines: list[str] = Field([], description="Only these lines' drivers.")
     effects: list[str] = Field([], description="As `GAS[YEAR]=AMOUNT`, or the one word `none`.")
     beneath: bool = Field(True, description="False for only what the category changed beyond its parts.")
+    uncertainty: list[str] = Field([], description="A figure's ± %, as `CO2:activity=5,factor=2`.")
 
 
 class Accepting(p.Strict):

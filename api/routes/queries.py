@@ -37,6 +37,7 @@ from asfiled.projections.queries.review_show import ThreadRow
 from asfiled.projections.queries.series import SeriesRow
 from asfiled.projections.queries.submissions import SubmissionRow
 from asfiled.projections.queries.trace import TraceRow
+from asfiled.projections.queries.uncertainty import UncertaintyRow
 from asfiled.projections.recalculation.cells import RecalculationRow
 
 figures, whole_store = router_for("reviewer", "Figures"), router_for("reviewer", "Figures", PREFIX)
@@ -235,6 +236,13 @@ route(
     q.KeyCategoriesOptions,
     rows(KeyCategoryRow),
     "Find the key categories by level and trend (IPCC Approach 1).",
+)
+route(
+    review,
+    "/submissions/{submission}/uncertainty",
+    q.UncertaintyOptions,
+    rows(UncertaintyRow),
+    "Give the uncertainty of the national totals and their trends (the IPCC's table 3.2).",
 )
 route(review, "/review-items", q.ReviewListOptions, rows(ReviewItemRow), "List the review items.")
 route(

@@ -6,6 +6,7 @@ from asfiled.domain.aggregates.base import LedgerEvent, Metadata, aggregate_id, 
 from asfiled.domain.declarations import CategoryDetails
 from asfiled.domain.errors import Conflict, NotFound, Refusal
 from asfiled.domain.identifiers import TOTALS, parse_code
+from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.revisions import BASELINE, CategoryChange, RevisionHeader
 from asfiled.domain.text import Text
 from asfiled.language import tr
@@ -98,6 +99,11 @@ class Category(Aggregate):
             )
         if change.moves and (self.category_id in TOTALS or change.code in TOTALS):
             raise Refusal("The national totals cannot be moved.", "Leave out `code` and `parent`.")
+        if change.uncertainties and self.category_id in NATIONAL_TOTALS:
+            raise Refusal(
+                tr("A national total's uncertainty is worked out from those of its categories."),
+                tr("Give `uncertainties` for the categories."),
+            )
         self._record(self.Revised, by, heading=heading, change=change, reads=reads)
 
     def annotate(self, revision: str, reason: Text, by: Metadata) -> None:

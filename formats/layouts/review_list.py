@@ -8,6 +8,7 @@ from asfiled.language import join_list, ngettext, tr
 from asfiled.projections.queries.review_list import ReviewItemRow, ReviewListAnswer
 
 _ITEMS_ON_SCREEN = 100
+_COLUMNS_ON_SCREEN = 6
 _CHARACTERS_ON_SCREEN = 160
 
 
@@ -19,12 +20,13 @@ def lay_out(answer: ReviewListAnswer, size: PageSize) -> Document:
         heading_for("status"): [term_for(row["status"]) for row in rows],
         tr("About"): [*map(subject, rows)],
         heading_for("text"): [_opening(row["text"]) if size.bounded else row["text"] for row in rows],
-        heading_for("reference"): ["" if size.bounded else row["reference"] or "" for row in rows],
-        heading_for("owner"): [row["owner"] or "" for row in rows],
         heading_for("due"): [row["due"] or "" for row in rows],
+        heading_for("reference"): [row["reference"] or "" for row in rows],
+        heading_for("owner"): [row["owner"] or "" for row in rows],
         heading_for("revisions"): [(row["revisions"] or "").replace(",", ", ") for row in rows],
     }
-    used = {heading: cells for heading, cells in columns.items() if any(cells)}
+    offered = [*columns.items()][: _COLUMNS_ON_SCREEN if size.bounded else None]
+    used = {heading: cells for heading, cells in offered if any(cells)}
     body: Block = DocumentTable([*used], [TableRow([*cells]) for cells in zip(*used.values(), strict=True)])
     if not rows:
         body = Paragraph(tr("There is nothing to list."))

@@ -17,6 +17,7 @@ from asfiled.domain.revisions import ROLES, Definition
 from asfiled.domain.tables import Table
 from asfiled.formats.files import Source, parse_encoding
 from asfiled.formats.revisions.nodes import FileNode, optional, words
+from asfiled.formats.revisions.uncertainties import read_uncertainty
 from asfiled.formats.tables.cells import CellReader, read_keys, read_label, read_year
 from asfiled.formats.tables.input_table import InputTable, read_table
 from asfiled.formats.tables.table_builder import TableBuilder, read_dimension
@@ -35,6 +36,7 @@ _TABLE_KEYS = (
     *_GOES_WITH,
     "replace",
     "uncertainty",
+    "correlated",
     "confidential",
     *_ABOUT,
 )
@@ -135,6 +137,7 @@ class DefinitionReader:
             unit=unit,
             replace=bool(optional(fields, "replace", FileNode.flag)) or "value" in fields,
             uncertainty=optional(fields, "uncertainty", read_uncertainty),
+            correlated=optional(fields, "correlated", FileNode.flag),
             confidential=optional(fields, "confidential", FileNode.flag),
         )
 
@@ -191,16 +194,6 @@ def _cell(node: FileNode, reader: CellReader) -> Cell:
             tr("'{key}' is blank.", key=node.key), tr("Give a number, a notation key or unknown.")
         )
     return cell
-
-
-def read_uncertainty(node: FileNode) -> float:
-    text = node.text().removeprefix("±").removeprefix("+/-")
-    percent = node.read(lambda _: CellReader([text], unit="%").read(text))
-    if not isinstance(percent, float) or percent < 0:
-        raise node.refusal(
-            tr("'{text}' is not an uncertainty.", text=node.text()), tr("Give ± percent at 95 %, as 50.")
-        )
-    return percent
 
 
 def _dimensions(by: FileNode | None) -> tuple[str, ...]:

@@ -33,6 +33,7 @@ from asfiled.formats.revisions.revision_definitions import (
     read_years,
 )
 from asfiled.formats.revisions.revision_descriptions import read_description
+from asfiled.formats.revisions.uncertainties import read_uncertainties
 from asfiled.formats.tables.cells import CellReader
 from asfiled.language import join_sentences, tr
 
@@ -40,7 +41,17 @@ SUFFIXES = (".yaml", ".yml", ".json")
 
 _FILE_KEYS = ("inventory", "submissions", "categories", "units", "revisions")
 _HEADING_KEYS = ("id", "submission", "kind", "reason", "reference", "author", "prompted_by", "replaces")
-_CHANGE_KEYS = ("category", "inputs", "formulas", "emissions", "remove", "code", "parent", "description")
+_CHANGE_KEYS = (
+    "category",
+    "inputs",
+    "formulas",
+    "emissions",
+    "uncertainties",
+    "remove",
+    "code",
+    "parent",
+    "description",
+)
 _SCOPE_KEYS = ("gases", "years", "drivers", "lines", "effects", "beneath")
 """The keys of a change that may also stand beside `changes`, for all of them."""
 
@@ -339,6 +350,7 @@ def _change(fields: Mapping[str, FileNode], reader: DefinitionReader, places: Pl
         quantities=quantities,
         emissions=define("emissions", read_emitted_gas, partial(reader.emission, names=quantities)),
         remove=tuple(dict.fromkeys(word.read(lambda x: find_gas(x) or read_name(x)) for word in removed)),
+        uncertainties=optional(fields, "uncertainties", read_uncertainties) or {},
         gases=optional(fields, "gases", _gases) or (),
         years=years,
         description=optional(fields, "description", read_description),

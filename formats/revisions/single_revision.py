@@ -10,6 +10,7 @@ from asfiled.formats.files import Source
 from asfiled.formats.revisions.amounts import amounts_from_options
 from asfiled.formats.revisions.revision_file import batch_from_data
 from asfiled.formats.revisions.settings import definitions_from_options
+from asfiled.formats.revisions.uncertainties import uncertainties_from_options
 
 
 def read_revision(
@@ -24,9 +25,11 @@ def read_revision(
     drivers: Sequence[str] = (),
     effects: Sequence[str] = (),
     beneath: bool = True,
+    uncertainty: Sequence[str] = (),
     **optional: object,
 ) -> Revision:
     """`optional` takes further keys of a revision file. Without an `id` the revision has none yet."""
+    optional.setdefault("uncertainties", uncertainties_from_options(uncertainty))
     given = {key: value for key, value in optional.items() if value}
     data = {"id": "new", "submission": str(submission), "category": category, "reason": reason, **given}
     data["kind"] = [kind.strip() for text in kinds for kind in text.split(",")]

@@ -34,7 +34,8 @@ _IMBALANCE = Wording(
 
 def doubtful_revisions(context: CheckContext) -> Iterator[Finding]:
     own = (r for r in context.view.index.revisions if r.submission == context.record.id and not r.is_baseline)
-    impacts, chosen = [RevisionImpact(context, revision) for revision in own], set(context.category_ids)
+    impacts = [RevisionImpact(context, revision) for revision in own if not revision.gives_only_uncertainties]
+    chosen = set(context.category_ids)
     for impact in impacts:
         category_ids = [category_id for category_id in impact.category_ids if category_id in chosen]
         if category_ids and _is_idle(context, impact):

@@ -136,7 +136,7 @@ def _built_on(
                 moments.append(own.live_imports[0].recorded.at)
             at = max(moments, default="")
             if revision.recorded.at <= at and not (revision.withdrawn and revision.withdrawn.at <= at):
-                changes[category_id] = change
+                changes[category_id] = replace(change, uncertainties={})
         if changes:
             reads = {
                 category_id: revision.reads[category_id] for category_id in changes.keys() & revision.reads

@@ -1,11 +1,12 @@
 """One submission's verdicts on which series are key, and the grounds for giving none."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from asfiled.domain.cells import Cell, Unknown, amount, is_confidential
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import GHG
-from asfiled.domain.identifiers import WITH_LULUCF, show_years
+from asfiled.domain.identifiers import WITH_LULUCF, parse_years, show_years
 from asfiled.domain.text import Text
 from asfiled.domain.tolerances import UNRANKED_REMAINDER
 from asfiled.language import Message, tr
@@ -45,6 +46,29 @@ class Terms:
     by_gas: bool = True
 
 
+def one_year_each(base_year: object, years: Collection[int]) -> tuple[int | None, int | None]:
+    """Return the base year and the year that a user has chosen, if any, or refuse several."""
+    base_years = () if base_year is None else parse_years(base_year)
+    if len(years) > 1 or len(base_years) > 1:
+        raise Refusal("An assessment is of one year against one base year.", "Give one year for each.")
+    return min(base_years, default=None), min(years, default=None)
+
+
+def assessed_years(
+    submission: str, years: Sequence[int], base_year: int | None, year: int | None
+) -> tuple[int, int]:
+    """Return the base year and the year assessed, which by default are a submission's first and last."""
+    for each in (base_year, year):
+        if each is not None and each not in years:
+            raise Refusal(f"Submission {submission} has no year {each}.", f"It has {show_years(years)}.")
+    if not years:
+        raise Refusal(f"Submission {submission} has no figures.", "Import or record some first.")
+    base_year, year = base_year or years[0], year or years[-1]
+    if base_year > year:
+        raise Refusal(f"The base year {base_year} comes after {year}.", "Give an earlier base year.")
+    return base_year, year
+
+
 class Assessment:
     """One submission's verdicts. It refuses to rank figures that are not all known."""
 
@@ -52,7 +76,7 @@ class Assessment:
         self.view, self.record, self.terms = view, record, terms
         self.figures = view.results(record.id) if record.state == "past" else view.official(record.id)
         self.nodes, self.notes = self.figures.tree.nodes, list[Text]()
-        self.base_year, self.year = self._years()
+        self.base_year, self.year = assessed_years(record.id, self.figures.years, terms.base_year, terms.year)
         self._holders: dict[Item, set[str]] = {}
         years = sorted({self.base_year, self.year})
         if terms.table7:
@@ -112,20 +136,6 @@ class Assessment:
             if holds_gas(item, gas)
             for year in (self.base_year, self.year)
         )
-
-    def _years(self) -> tuple[int, int]:
-        years = self.figures.years
-        for year in (self.terms.base_year, self.terms.year):
-            if year is not None and year not in years:
-                raise Refusal(
-                    f"Submission {self.record.id} has no year {year}.", f"It has {show_years(years)}."
-                )
-        if not years:
-            raise Refusal(f"Submission {self.record.id} has no figures.", "Import or record some first.")
-        base, year = self.terms.base_year or years[0], self.terms.year or years[-1]
-        if base > year:
-            raise Refusal(f"The base year {base} comes after {year}.", "Give an earlier base year.")
-        return base, year
 
     def _unknown(self, year: int) -> str:
         gaps = (item for item, cells in self.cells.items() if isinstance(cells.get(year), Unknown))

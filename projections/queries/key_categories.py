@@ -7,9 +7,15 @@ from typing import Annotated, TypedDict, cast
 from asfiled.domain.cells import Cell, Unknown, amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GHG, gas_order
-from asfiled.domain.identifiers import parse_years
 from asfiled.language import Message, tr
-from asfiled.projections.key_categories.assessment import DEPTH, SCOPES, TESTS, Assessment, Terms
+from asfiled.projections.key_categories.assessment import (
+    DEPTH,
+    SCOPES,
+    TESTS,
+    Assessment,
+    Terms,
+    one_year_each,
+)
 from asfiled.projections.key_categories.ranking import (
     F_GASES,
     Item,
@@ -172,9 +178,7 @@ def _assessed_alike(latest: Assessment, record: SubmissionRecord) -> Assessment 
 
 def _terms(options: KeyCategoriesOptions) -> Terms:
     selection, depth, threshold = options.selection, options.depth, options.threshold
-    base_years = () if options.base_year is None else parse_years(options.base_year)
-    if len(selection.years) > 1 or len(base_years) > 1:
-        raise Refusal("An assessment is of one year against one base year.", "Give one year for each.")
+    base_year, year = one_year_each(options.base_year, selection.years)
     if depth is not None and depth < 1:
         raise Refusal(
             f"The depth cannot be {depth}.", "Give 1 for sectors, 2 for 1.A, 3 for 1.A.1, and so on."
@@ -194,8 +198,8 @@ def _terms(options: KeyCategoriesOptions) -> Terms:
         table7=bool(options.level),
         share=options.share,
         depth=depth or (DEPTH if threshold is None else ACTIVITY_DEPTH),
-        base_year=min(base_years, default=None),
-        year=min(selection.years, default=None),
+        base_year=base_year,
+        year=year,
         threshold=threshold,
         by_gas=GHG not in selection.gases and (threshold is None or bool(selection.gases or options.level)),
     )

@@ -359,6 +359,19 @@ class KeyCategoriesOptions(Options, frozen=True, kw_only=True):
     gas: Gases = ()
 
 
+class UncertaintyOptions(Options, frozen=True, kw_only=True):
+    query = "uncertainty"
+
+    submission: SubmissionArgument
+    base_year: Annotated[str | None, Help("Where the trend starts; by default the first year.", "YEAR")] = (
+        None
+    )
+    year: Annotated[Repeated, Help("By default the last year.", "YEAR", "1990", http="One year.")] = ()
+    without_lulucf: Annotated[bool, Help("Give the rows of the total without LULUCF.")] = False
+    category: Categories = ()
+    gas: Gases = ()
+
+
 class ReviewListOptions(Options, frozen=True, kw_only=True):
     query = "review-list"
 

@@ -46,7 +46,9 @@ class _Broken:
 def revisions_between(index: CategoryIndex, previous: str, latest: str) -> list[RevisionRecord]:
     """Return the revisions in force after one submission and up to another, in replay order."""
     start, end = end_of(previous), end_of(latest)
-    return [revision for revision in index.revisions if start < revision.order < end]
+    return [
+        each for each in index.revisions if start < each.order < end and not each.gives_only_uncertainties
+    ]
 
 
 def new_sources(index: CategoryIndex, previous: str, latest: str) -> frozenset[str]:

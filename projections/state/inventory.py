@@ -61,6 +61,8 @@ class RevisionOnCategory(NamedTuple):
     def claims(self, gas: str, year: int) -> bool:
         """Tell whether a cell is within the revision's `gases` and `years`."""
         change = self.change
+        if change.gives_only_uncertainties:
+            return False
         named = not change.gases or any(includes(group, gas) for group in change.gases)
         return named and (not change.years or year in change.years)
 
@@ -214,7 +216,8 @@ class CategoryIndex:
         changes = [
             RevisionOnCategory(revision, category_id)
             for revision in self.revisions
-            for category_id in revision.changes
+            for category_id, change in revision.changes.items()
+            if not change.gives_only_uncertainties
         ]
         for change in changes:
             if code := change.change.code:

@@ -163,6 +163,10 @@ class RevisionRecord(Struct, eq=False, omit_defaults=True):
         return BASELINE in self.heading.kinds
 
     @property
+    def gives_only_uncertainties(self) -> bool:
+        return all(change.gives_only_uncertainties for change in self.changes.values())
+
+    @property
     def order(self) -> tuple[int, ...]:
         """Its place in the replay of all revisions."""
         return (*submission_order(self.heading.submission), self.replay_position, self.recorded.position)

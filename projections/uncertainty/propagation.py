@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import hypot, isfinite, isnan
 
 import numpy as np
@@ -18,7 +19,8 @@ from asfiled.language import Message
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.rows import Row
 from asfiled.projections.uncertainty.contributions import Contributions
-from asfiled.projections.uncertainty.variation import VariedQuantity
+from asfiled.projections.uncertainty.stated import Stated
+from asfiled.projections.uncertainty.variation import VariedQuantity, could_reveal, factors
 from asfiled.projections.view import InventoryView
 
 Place = tuple[Address, int, int]
@@ -33,6 +35,8 @@ class _Figure:
     category_id: str
     terms: dict[Place, float]
     without_method: frozenset[str] = frozenset()
+    stated: dict[Stated, float] = field(default_factory=dict)
+    """The amounts in it whose uncertainty a revision states."""
     lacks: set[Address] = field(default_factory=set)
     half_width: float | None = None
 
@@ -84,7 +88,7 @@ def add_uncertainty(
             Message(
                 "Where a figure has no uncertainty, `missing` names the inputs that state "
                 "none (`uncertainty: 0` means exact) and the categories whose figure no "
-                "method gives."
+                "method gives and for which no revision gives `uncertainties`."
             )
         )
     if study.rigid:
@@ -132,7 +136,6 @@ class _Study:
         self.withheld: set[str] = set()
         """Categories whose uncertainty would tell this reader something of a confidential input."""
         self._outcomes: dict[Address, VariedQuantity] = {}
-        self._telling: dict[Address, bool] = {}
         self._codes_of: dict[frozenset[str], list[str]] = {}
         self.figures = list(self._cells(rows, quantity) if quantity else self._sums(rows, co2e))
 
@@ -141,13 +144,14 @@ class _Study:
         for row in rows:
             if row["value"] is not None:
                 category_id, place = self.view.index.ids[row["category"]], self.years[row["year"]]
-                weights, without_method = contributions.of(category_id, row["gas"])[row["year"]]
+                weights, without_method, stated = contributions.whole(category_id, row["gas"], row["year"])
                 factor = potential(results.potentials, row["gas"]) or 1.0 if co2e else 1.0
                 yield _Figure(
                     row,
                     category_id,
                     {(each, 0, place): factor * w for each, w in weights.items()},
                     without_method,
+                    {each: factor * part for each, part in stated.items()},
                 )
 
     def _cells(self, rows: list[Row], name: str) -> Iterator[_Figure]:
@@ -167,20 +171,12 @@ class _Study:
     def is_ready(self, figure: _Figure) -> bool:
         """Note what a figure lacks, and tell whether it can have an uncertainty."""
         for address, row, year in figure.terms:
-            if self._tells(address):
+            if could_reveal(self.outcome(address), self.view.concealed_inputs):
                 self.withheld.add(address[0])
                 figure.without_method |= {address[0]}
             else:
                 figure.lacks |= self.outcome(address).lacks(row, year)
         return not (figure.without_method or figure.lacks)
-
-    def _tells(self, address: Address) -> bool:
-        """Each term of a sum weighs in its uncertainty, so that could be solved for a confidential one."""
-        if address not in self._telling:
-            outcome, reads = self.outcome(address), self.plain.reads.get(address, ())
-            concealed = not self.view.concealed_inputs.isdisjoint(reads)
-            self._telling[address] = concealed and not outcome.is_product
-        return self._telling[address]
 
     def propagate(self, figures: list[_Figure]) -> None:
         """Approach 1. What one input does to the terms is added up before it is squared."""
@@ -190,24 +186,39 @@ class _Study:
                 for each, spread in self.outcome(address).spreads.items():
                     spreads[each] = spreads.get(each, 0.0) + weight * spread.item(row, year)
             figure.lacks = {each for each, spread in spreads.items() if isnan(spread)}
-            figure.half_width = None if figure.lacks else hypot(*spreads.values())
+            stated = (
+                part * percent / 100
+                for (_, _, given), part in figure.stated.items()
+                for percent in (given.activity, given.factor)
+            )
+            figure.half_width = None if figure.lacks else hypot(*spreads.values(), *stated)
             self.rigid |= figure.lacks
 
     def simulate(self, figures: list[_Figure], draws: int, seed: int) -> None:
         """Approach 2: half the distance between the 2.5th and the 97.5th percentile."""
         batches = list(_batches(figures, DRAWS_KEPT // draws))
         work = sum(self.outcome(a).cells_a_draw for places, _ in batches for a in {p[0] for p in places})
+        work += sum(len(figure.stated) for figure in figures)
         if work * draws > SIMULATED_CELLS or any(len(places) * draws > DRAWS_KEPT for places, _ in batches):
             raise Refusal(
                 f"{draws:,} draws of these figures are too much to work out at once.",
                 "Ask for fewer draws, or narrow the figures with --category or --year.",
             )
+
+        @lru_cache(maxsize=DRAWS_KEPT // draws // 4)
+        def stated_error(stated: Stated) -> NDArray[np.float64]:
+            category_id, gas, given = stated
+            activity = factors((category_id, f"{gas} activity"), given.activity, draws, seed)
+            return activity * factors((category_id, f"{gas} factor"), given.factor, draws, seed) - 1
+
         for places, batch in batches:
             errors = self._errors(places, draws, seed)
             failing = {address for (address, _, _), n in places.items() if np.isnan(errors[n]).any()}
             beyond = {address: self.outcome(address).beyond_range(draws, seed) for address in failing}
             for figure in batch:
                 total = np.zeros(draws)
+                for each, part in figure.stated.items():
+                    total += part * stated_error(each)
                 for place, weight in figure.terms.items():
                     total += weight * errors[places[place]]
                     if place[0] in beyond and np.isnan(errors[places[place]]).any():

@@ -1,6 +1,6 @@
 """Works out an emission or a quantity again with its inputs varied. All cells of an input vary together."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cached_property, partial
 from hashlib import sha256
@@ -150,6 +150,11 @@ class VariedQuantity:
         values, _ = value.laid_out(axes, list(self.years))
         shape = (*map(len, axes.values()), len(self.years))
         return np.broadcast_to(values, shape).reshape(shape[0], -1, shape[-1])
+
+
+def could_reveal(varied: VariedQuantity, concealed: Set[Address]) -> bool:
+    """Each term of a sum weighs in its uncertainty, so that could be solved for a confidential one."""
+    return not concealed.isdisjoint(varied.plain.reads.get(varied.address, ())) and not varied.is_product
 
 
 def factors(each: Address, percent: float, draws: int, seed: int) -> Values:

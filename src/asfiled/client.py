@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 Id = int | str
 
 _NUMBERS = {"value", "difference", "percent", "effect", "unexplained", "uncertainty"}
+_NUMBERS |= {"activity", "factor", "variance", "base_uncertainty", "sensitivity_a", "sensitivity_b"}
+_NUMBERS |= {"trend_by_factor", "trend_by_activity", "trend_uncertainty"}
 
 
 class Scope(TypedDict, total=False):
@@ -272,6 +274,18 @@ class Ledger(LedgerCommands):
             share=share,
         )
         return frame(answer)
+
+    def uncertainty(
+        self,
+        submission: Id,
+        *,
+        base_year: Id | None = None,
+        without_lulucf: bool = False,
+        **filters: Unpack[Filters],
+    ) -> "DataFrame":
+        """Return the IPCC's table 3.2: a row for each category and gas, and for each national total."""
+        given = {"submission": submission, "base_year": base_year, "without_lulucf": without_lulucf}
+        return frame(self._run(q.UncertaintyOptions, filters, Filters, **given))
 
     def review_list(
         self,

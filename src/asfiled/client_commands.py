@@ -104,11 +104,12 @@ class LedgerCommands:
         line: str | Sequence[str] = (),
         effect: Values = (),
         beneath: bool = True,
+        uncertainty: str | Sequence[str] = (),
     ) -> Outcome:
         """Record one revision. `set` is as `{"area[1990]": 120}`; `gas` and `year` narrow its claim.
 
         A reason with no `set` may name the `driver` that it explains, or give its `effect`, as
-        `{"CH4[2006]": 4.1}` or `"none"`.
+        `{"CH4[2006]": 4.1}` or `"none"`. `uncertainty` is as `"CO2:activity=5,factor=2"`.
         """
         from asfiled.formats.files import Source
         from asfiled.formats.revisions.single_revision import read_revision
@@ -126,6 +127,7 @@ class LedgerCommands:
             lines=_texts(line),
             effects=_texts(effect),
             beneath=beneath,
+            uncertainty=_texts(uncertainty),
             gases=gas and _texts(gas),
             years=year and _texts(year),
             reference=reference,
