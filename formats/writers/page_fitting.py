@@ -66,7 +66,7 @@ def needs_of(grid: DocumentTable, *, narrow: bool = False) -> Needs:
         for place in range(len(least)):
             if place in numeric:
                 least[place] = most[place] = least[place] * _SUBSTITUTE_FONT
-            else:
+            elif len(least) - len(numeric) > 1:
                 most[place] = max(least[place], min(most[place], _usual_width(grid, place)))
     margins = [
         2 * PADDING + 1.5 + INDENT * (n - 1 in numeric and n not in numeric) for n in range(len(least))

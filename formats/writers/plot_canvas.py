@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 
+from asfiled.formats.subscripts import subscripted
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -55,7 +57,9 @@ def drawn(draw: Callable[["Figure"], None], height: float) -> bytes:
 def lettering(text: str, most: int = 60) -> str:
     """Return text as one line of at most so many columns. A character in no font shows as its code point."""
     glyphs = _glyphs()
-    line = "".join(c if ord(c) in glyphs else f"[U+{ord(c):04X}]" for c in " ".join(text.split()))
+    line = "".join(
+        c if ord(c) in glyphs else f"[U+{ord(c):04X}]" for c in " ".join(subscripted(text).split())
+    )
     used = 0
     for place, character in enumerate(line):
         used += cell_len(character)

@@ -67,7 +67,6 @@ class Chapter:
         """The years across the tables before the annex."""
         self._listed = listed_series(table.view, table.attribution, selection, depth)
         self.cells = cache(self._cells)
-        self.reconstructed_years = cache(self._reconstructed_years)
 
     def _check_years(self, base_year: int | None) -> None:
         both, common = "Submissions {} and {}".format(*self.sides), self.common_years
@@ -256,19 +255,19 @@ class Chapter:
         series = [each for each in series if each.category_id not in {*NATIONAL_TOTALS} - {WITH_LULUCF}]
         return {(each.category_id, each.gas) for each in series if not self.is_memo(each)}
 
-    def _reconstructed_years(self, category_id: str, gas: str) -> set[int]:
+    def reconstructed_years(self, category_id: str, gas: str) -> set[int]:
         """Return the years in which a series' effects rest on a figure that is no proof of what was filed."""
-        beneath = (
-            e.category_id
-            for e in self.changed
-            if e.gas == gas and category_id in self.tree.ancestors(e.category_id)
-        )
-        return {
-            year
-            for each in (category_id, *beneath)
-            for year, cell in self.cells(each, gas).items()
-            if cell.effects and "reconstructed" in (cell.row["previous_basis"], cell.row["latest_basis"])
-        }
+        return self._reconstructed.get((category_id, gas), set())
+
+    @cached_property
+    def _reconstructed(self) -> dict[Place, set[int]]:
+        found: dict[Place, set[int]] = {}
+        for category_id, gas, *_ in self.changed:
+            cells = self.cells(category_id, gas).items()
+            if years := {y for y, c in cells if c.effects and "reconstructed" in map(c.basis, SIDES)}:
+                for each in (category_id, *self.tree.ancestors(category_id)):
+                    found.setdefault((each, gas), set()).update(years)
+        return found
 
     @cached_property
     def uncompared(self) -> list[ListedSeries]:

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import floor, inf, isclose, log10
 
+from msgspec.structs import replace
+
 from asfiled.domain.cells import amount
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITHOUT_LULUCF
 from asfiled.domain.tolerances import AGREEMENT, FILED_SUM
 from asfiled.projections.recalculation.attribution import CHANGE_OF_GWP, GWP, UNEXPLAINED, Cause
-from asfiled.projections.recalculation.cells import SIGNIFICANT_KT, SIGNIFICANT_PERCENT
+from asfiled.projections.recalculation.cells import SIDES, SIGNIFICANT_KT, SIGNIFICANT_PERCENT
 from asfiled.projections.recalculation.line_changes import DriverEffect
 from asfiled.projections.reports.chapter import Chapter, Place
+from asfiled.projections.reports.diagnosis import Diagnosis
 from asfiled.projections.reports.outline import ListedSeries
 from asfiled.projections.state.records import RevisionRecord
 
@@ -22,6 +25,7 @@ _SHARE_THAT_MATTERS = 0.05
 """A cause is told in words only if it is at least this share of the largest."""
 _SHARE_IN_THE_TABLE = 0.01
 """By default, an effect under about this share of the largest goes to the annex."""
+_MOST_ROWS = 50
 _MOST_ORIGINS = 3
 _SPLICING = re.compile(r"\b(splice|interpolate)\s*\(")
 
@@ -211,16 +215,20 @@ class ChapterCauses:
         return {year: change / weight for year, change in effect.amounts.items()}
 
     def _usual_threshold(self) -> float:
-        """Return a round share of the largest effect, but never one that would hide a significant change."""
+        """Return a round size that keeps the table short, but never hides a significant change."""
         chapter = self.chapter
-        largest = max((each.size for each in self.totals[:1]), default=0)
         cell = chapter.cells(WITHOUT_LULUCF, GHG).get(chapter.year)
         total = abs(amount(cell.row["latest"])) if cell else 0
-        size = min(_SHARE_IN_THE_TABLE * largest, SIGNIFICANT_KT, total * SIGNIFICANT_PERCENT / 100 or inf)
-        if not size:
+        most = min(SIGNIFICANT_KT, total * SIGNIFICANT_PERCENT / 100 or inf)
+        if not (least := min(_SHARE_IN_THE_TABLE * self.totals[0].size, most) if self.totals else 0):
             return 0.0
-        power = floor(log10(size))
-        return max((step for digit in (1, 2, 5) if (step := float(f"{digit}e{power}")) <= size), default=size)
+        steps = [
+            float(f"{digit}e{power}") for power in range(floor(log10(least)) - 1, 3) for digit in (1, 2, 5)
+        ]
+        first = max(step for step in steps if step <= least)
+        steps = [step for step in steps if first <= step <= most]
+        fitting = (s for s in steps if sum(each.size >= s for each in self.effects) <= _MOST_ROWS)
+        return next(fitting, steps[-1])
 
     @cached_property
     def main(self) -> list[CauseTotal]:
@@ -286,6 +294,30 @@ class ChapterCauses:
             and not effect.causes.isdisjoint(arising(each.category_id, each.gas).get(year, ()))
             and (effect.how != "derived" or any(_names(revision, each) for revision in revisions))
         ]
+
+    def to_illustrate(self) -> tuple[CauseTotal, Diagnosis] | None:
+        """Return the largest main cause whose evidence is its series' main line, if that spans years."""
+        for total in self.main:
+            effect = total.effects[0]
+            if len(effect.amounts) > 1 and not effect.series.divided and self.evidence(effect, total.peak):
+                diagnosis = Diagnosis(self.chapter.table, *effect.place, effect.amounts, whole=True)
+                line = diagnosis.main_line() if diagnosis.years else None
+                found = self.evidence(effect, line.effect.year) if line else []
+                if line and any(replace(each, amount=line.effect.amount) == line.effect for each in found):
+                    return total, diagnosis
+        return None
+
+    def years_reached(self) -> tuple[dict[Reason, set[int]], set[Reason]]:
+        """Return each reason's years, and the reasons that reach every year in which their series occur."""
+        years: dict[Reason, set[int]] = {}
+        occurring: dict[Reason, set[int]] = {}
+        for effect in self.effects:
+            cells = self.chapter.cells(*effect.place)
+            numbers = {y for y, cell in cells.items() if any(amount(cell.row[side]) for side in SIDES)}
+            for reason, covered in effect.reasons.items():
+                years.setdefault(reason, set()).update(covered)
+                occurring.setdefault(reason, set()).update(numbers)
+        return years, {reason for reason in years if years[reason] >= occurring[reason]}
 
 
 def _names(revision: RevisionRecord, effect: DriverEffect) -> bool:

@@ -90,8 +90,9 @@ def _hides(attribution: Attribution, category_id: str, gas: str) -> bool:
         return largest
 
     tree, net = attribution.comparison.tree, sizes(category_id)
+    shown = max(net.values(), default=0)
     return any(
-        cause != UNEXPLAINED and net.get(cause, 0) < _CANCELLED * size
+        cause != UNEXPLAINED and (cause not in net or (size > shown and net[cause] < _CANCELLED * size))
         for part in tree.descendants(category_id)
         if category_id in tree.sums_above(part, gas)
         for cause, size in sizes(part).items()

@@ -1,20 +1,23 @@
 """The chapter's annex: every year, every small change, and every reason with its sources."""
 
 from collections.abc import Iterator
+from math import ceil
 
 from asfiled.formats.document import Block, Entry, Heading, TableRow
-from asfiled.formats.layouts.chapter.composer import UNIT, Composer, capitalised, sentence
+from asfiled.formats.layouts.chapter.composer import MOST_DECIMALS, UNIT, Composer, capitalised, sentence
 from asfiled.formats.layouts.chapter.levels import four_columns
 from asfiled.formats.layouts.chapter.reasons import cited, effects_table, kinds_of, lateness, sources
-from asfiled.formats.layouts.common.numbers import decimals_for, decimals_to_compare
-from asfiled.formats.layouts.common.terms import heading_for
+from asfiled.formats.layouts.common.numbers import decimals_for
+from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.formats.layouts.common.years import choose_years, span
 from asfiled.language import join_list, join_sentences, tr, with_remark
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.chapter_causes import Reason
 from asfiled.projections.reports.outline import ListedSeries
 
-_YEARS_ON_BOTH_SIDES, _CATEGORIES_NAMED = 3, 12
+_YEARS_ON_BOTH_SIDES, _YEARS_ON_A_PAGE, _CATEGORIES_NAMED = 3, 8, 12
+
+_Changed = list[tuple[ListedSeries, dict[int, ComparedCell]]]
 
 
 def annex(composer: Composer) -> Iterator[Block]:
@@ -105,43 +108,54 @@ def _totals(composer: Composer) -> Iterator[Block]:
 
 def _categories(composer: Composer) -> Iterator[Block]:
     """Give each changed series whole: on both sides in the main years, and its difference in every year."""
-    chapter, table, unit = composer.chapter, composer.answer.by_category, composer.unit()
+    chapter, table = composer.chapter, composer.answer.by_category
     changed = [
-        each for each in chapter.changed if each.own and (each.category_id, each.gas) not in chapter.totals
+        (each, table.series(each.category_id, each.gas, chapter.years))
+        for each in chapter.changed
+        if each.own and (each.category_id, each.gas) not in chapter.totals
     ]
-    cells = [(each, table.series(each.category_id, each.gas, chapter.years)) for each in changed]
-    if not cells:
-        return
+    if changed:
+        yield _before_and_after(composer, changed)
+    if len(chapter.years) > 1:
+        count = ceil(len(chapter.years) / _YEARS_ON_A_PAGE) if composer.has_pages else 1
+        length = ceil(len(chapter.years) / count)
+        for start in range(0, len(chapter.years), length):
+            yield from _differences(composer, changed, chapter.years[start : start + length])
+
+
+def _name(composer: Composer, series: ListedSeries, *, short: bool = False) -> str:
+    whole = composer.series(series._replace(divided=False), short=short)
+    return tr("{name}, with its subcategories", name=whole) if series.divided else whole
+
+
+def _before_and_after(composer: Composer, changed: _Changed) -> Block:
+    chapter, rows = composer.chapter, []
     years = choose_years(chapter.main_years, _YEARS_ON_BOTH_SIDES)
-    has_one_year = len(chapter.years) == 1
+    for series, cells in changed:
+        figures = [cells[year].row[side] for year in years if year in cells for side in SIDES]
+        decimals = decimals_for(figures, 5)
+        entries = [entry for year in years for entry in composer.both_sides(cells.get(year), decimals)]
+        if len(years) == 1:
+            entries = four_columns(composer, cells.get(years[0]), decimals)
+        rows.append((series, TableRow([_name(composer, series), *entries])))
+    headings = [with_remark(str(year), term_for(side)) for year in years for side in SIDES]
+    caption = tr("The categories that changed, before and after ({unit})", unit=composer.unit())
+    if len(years) == 1:
+        headings, caption = composer.difference_headings(), tr(": ").join([str(years[0]), caption])
+    return composer.figures(caption, [tr("Category and gas"), *headings], [*composer.by_sector(rows)])
 
-    def name(series: ListedSeries, *, short: bool = False) -> str:
-        whole = composer.series(series._replace(divided=False), short=short)
-        return tr("{name}, with its subcategories", name=whole) if series.divided else whole
 
-    def sides(series: ListedSeries, cells: dict[int, ComparedCell]) -> TableRow:
-        shown = [cells[year].row for year in years if year in cells]
-        figures = [row[side] for row in shown for side in SIDES]
-        if has_one_year:
-            decimals = min(
-                decimals_to_compare(figures, [row["difference"] for row in shown]), decimals_for(figures, 6)
-            )
-            return TableRow([name(series), *four_columns(composer, cells.get(chapter.year), decimals)])
-        pairs = (composer.both_sides(cells.get(year), decimals_for(figures, 5)) for year in years)
-        return TableRow([name(series), *(entry for pair in pairs for entry in pair)])
-
-    def differences(series: ListedSeries, cells: dict[int, ComparedCell]) -> TableRow:
-        decimals = decimals_for((cell.row["difference"] for cell in cells.values()), 2)
-        entries = (composer.difference(cells[y], decimals) if y in cells else None for y in chapter.years)
-        return TableRow([name(series, short=True), *entries])
-
-    headings = [with_remark(str(year), heading_for(side).lower()) for year in years for side in SIDES]
-    caption = tr("The categories that changed, before and after ({unit})", unit=unit)
-    if has_one_year:
-        headings = composer.difference_headings()
-    lines = [*composer.by_sector((series, sides(series, each)) for series, each in cells)]
-    yield composer.figures(caption, [tr("Category and gas"), *headings], lines)
-    if not has_one_year:
-        lines = [*composer.by_sector((series, differences(series, each)) for series, each in cells)]
-        caption = tr("The difference in each category, every year ({unit})", unit=unit)
-        yield composer.figures(caption, [tr("Category and gas"), *chapter.years], lines)
+def _differences(composer: Composer, changed: _Changed, years: list[int]) -> Iterator[Block]:
+    """Yield a table of the series that changed in these years, if any did."""
+    rows = []
+    for series, cells in changed:
+        differences = [cells[year].row["difference"] for year in years if year in cells]
+        if any(differences):
+            decimals = min(decimals_for(differences, 2), MOST_DECIMALS)
+            entries = (composer.difference(cells[y], decimals) if y in cells else None for y in years)
+            rows.append((series, TableRow([_name(composer, series, short=True), *entries])))
+    if rows:
+        caption = tr(
+            "The difference in each category, {years} ({unit})", years=span(years), unit=composer.unit()
+        )
+        yield composer.figures(caption, [tr("Category and gas"), *years], [*composer.by_sector(rows)])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from asfiled.domain.gases import GHG, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.memo_items import NATIONAL_TOTALS, TOTALS_WITH_INDIRECT_CO2
-from asfiled.formats.document import DocumentTable, Entry, Figure, Picture, TableRow
+from asfiled.formats.document import DocumentTable, Entry, Figure, PageSize, Picture, TableRow
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo
 from asfiled.formats.layouts.common.numbers import decimals_for, figure
@@ -20,6 +20,8 @@ from asfiled.projections.reports.outline import ListedSeries
 
 UNIT = "kt CO₂e"
 NEARLY_ZERO = "≈0"
+MOST_DECIMALS = 4
+"""In a table with years across."""
 
 _OWN_WORD = re.compile(r"(^|\.)[a-z0-9]*[a-z-]{5,}[a-z0-9-]*$")
 """The end of a code that the reporting tables do not have, as in `1.C.captured` or `indirect-co2`."""
@@ -43,8 +45,9 @@ def and_list(items: Iterable[str]) -> str:
 
 
 class Composer:
-    def __init__(self, answer: ReportAnswer, *, plots: bool) -> None:
-        self.answer, self.chapter, self.causes, self.plots = answer, answer.chapter, answer.causes, plots
+    def __init__(self, answer: ReportAnswer, size: PageSize) -> None:
+        self.answer, self.chapter, self.causes = answer, answer.chapter, answer.causes
+        self.plots, self.has_pages = size.pictures, size.width is not None
         self.tree, self.marks = answer.chapter.tree, Marks()
         self.prefix = str(answer.options.chapter)
         """Stands before the number of each table and figure."""

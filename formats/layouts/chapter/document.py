@@ -11,16 +11,16 @@ from asfiled.formats.layouts.chapter.explanations import explanations
 from asfiled.formats.layouts.chapter.levels import levels
 from asfiled.formats.layouts.chapter.reasons import cited, lateness
 from asfiled.formats.layouts.chapter.review import review
-from asfiled.formats.layouts.chapter.subscripts import subscripted, with_subscripts
 from asfiled.formats.layouts.chapter.trends import trends
 from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
+from asfiled.formats.subscripts import subscripted, with_subscripts
 from asfiled.language import join_sentences, tr
 from asfiled.projections.queries.report import ReportAnswer
 
 
 def lay_out(answer: ReportAnswer, size: PageSize) -> Document:
-    composer, number = Composer(answer, plots=size.pictures), answer.options.chapter
+    composer, number = Composer(answer, size), answer.options.chapter
     sections = (
         (tr("Explanations and justifications for recalculations"), explanations),
         (tr("Implications for emission and removal levels"), levels),

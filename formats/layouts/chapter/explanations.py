@@ -8,8 +8,7 @@ from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.chapter.composer import UNIT, Composer, and_list, capitalised, sentence
 from asfiled.formats.layouts.chapter.levels import level_sentence
 from asfiled.formats.layouts.chapter.reasons import HOW, cited, effects_table, kinds_of, lateness, sources
-from asfiled.formats.layouts.chapter.subscripts import subscripted
-from asfiled.formats.layouts.common.evidence import evidence
+from asfiled.formats.layouts.common.evidence import drivers_plot, evidence
 from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED, percent
 from asfiled.formats.layouts.common.years import span
@@ -40,8 +39,11 @@ def explanations(composer: Composer) -> Iterator[Block]:
     else:
         yield Paragraph(_opening(composer))
         told: set[Reason] = set()
+        illustrated, diagnosis = (composer.plots and causes.to_illustrate()) or (None, None)
         for total in causes.main:
             yield from _cause(composer, total, told)
+            if total is illustrated and diagnosis and (plot := drivers_plot(diagnosis)):
+                yield composer.picture(plot.png, plot.caption.removesuffix(tr(".")))
         if composer.plots and causes.can_be_summed:
             yield from _waterfall(composer)
         yield from _table(composer)
@@ -73,11 +75,13 @@ def _opening(composer: Composer) -> str:
         coverage = ""
     elif all(effect.reasons for effect in causes.effects):
         coverage = tr("Every change has a recorded reason.")
-    elif share == 0:
-        coverage = tr("No reason has been recorded for the changes that enter the totals.")
-    elif share == 1:
-        coverage = tr("Every change that enters the totals has a recorded reason.")
-    elif share:
+    elif not any(effect.reasons for effect in causes.effects):
+        coverage = tr("No change has a recorded reason.")
+    elif share == 0 and not any(effect.reasons for effect in filter(causes.counts, causes.effects)):
+        coverage = tr("Apart from memo items, no change has a recorded reason.")
+    elif all(effect.reasons for effect in filter(causes.counts, causes.effects)):
+        coverage = tr("Apart from memo items, every change has a recorded reason.")
+    elif share is not None:
         coverage = tr(
             "Recorded reasons account for {share} of the changes, added up without regard to sign.",
             share=percent(min(100 * share, 99.9), signed=False).text,
@@ -92,21 +96,16 @@ def _named(total: CauseTotal) -> list[CategoryEffect]:
 
 def where(composer: Composer, total: CauseTotal) -> str:
     """Name the categories and gases in which a cause had its effects."""
-    effects = _named(total)
-    categories = [*dict.fromkeys(each.series.category_id for each in effects)][:_CATEGORIES_NAMED]
-    gases = [*dict.fromkeys(each.series.gas for each in effects)][:_CATEGORIES_NAMED]
+    gases = [*dict.fromkeys(each.series.gas for each in _named(total))][:_CATEGORIES_NAMED]
     remark = join_list(map(gas_name, gases))
     if any(each.series.gas not in gases for each in total.effects):
         remark = tr("mainly {gases}", gases=remark)
+    first, *others = categories = [*dict.fromkeys(each.series.category_id for each in total.effects)]
+    if len(others) > 1:
+        more = ngettext("{count:,} other category", "{count:,} other categories", len(others))
+        return with_remark(and_list([composer.category(first), more]), remark)
     origins = {origin for each in total.effects for origin in composer.causes.origins(each)}
-    if others := {each.series.category_id for each in total.effects} - {*categories}:
-        names = [*map(composer.category if len(categories) == 1 else composer.code, categories)]
-        names.append(ngettext("{count:,} other category", "{count:,} other categories", len(others)))
-    elif len(categories) > 2:
-        names = [*map(composer.code, categories)]
-    else:
-        names = [*map(composer.category, origins if len(origins) == 1 else categories)]
-    return with_remark(and_list(names), remark)
+    return with_remark(and_list(map(composer.category, origins if len(origins) == 1 else categories)), remark)
 
 
 def _cause(composer: Composer, total: CauseTotal, told: set[Reason]) -> Iterator[Block]:
@@ -116,15 +115,17 @@ def _cause(composer: Composer, total: CauseTotal, told: set[Reason]) -> Iterator
         words.append(tr("This is also due to {reasons}, given above.", reasons=cited(composer, again)))
     told.update(reasons)
     year = composer.causes.year if composer.causes.year in total.years else total.peak
+    how = _how(composer, total, year)
+    is_computed = how == str(_HOW_HAD["computed"])
     text = join_sentences(
         *(words or [tr("No reason has been recorded for this change.")]),
         *_amounts(composer, total, year),
-        _how(composer, total, year),
-        _evidence(composer, total, year),
+        _evidence(composer, total, year, "" if is_computed else how),
     )
     yield Paragraph(text, lead=where(composer, total) + tr("."))
     if reasons:
-        yield Paragraph(join_sentences(*(_facts(composer, reason) for reason in reasons)), "note")
+        facts = (_facts(composer, reason) for reason in reasons)
+        yield Paragraph(join_sentences(*facts, how if is_computed else ""), "note")
 
 
 def _facts(composer: Composer, reason: Reason) -> str:
@@ -193,21 +194,27 @@ def _how(composer: Composer, total: CauseTotal, year: int) -> str:
     return join_sentences(*(str(_HOW_HAD[how]) for how in by_how), shared)
 
 
-def _evidence(composer: Composer, total: CauseTotal, year: int) -> str:
-    """Tell what the lines show of a cause's largest effect that has any."""
+def _evidence(composer: Composer, total: CauseTotal, year: int, how: str) -> str:
+    """Tell `how` a cause's amount was had, and what the lines show of its largest effect that has any."""
     ranked = sorted(_named(total), key=lambda each: -abs(each.amounts.get(year, 0)))
     found = next(filter(None, (composer.causes.evidence(each, year) for each in ranked)), [])
-    if not (found := sorted(found, key=lambda each: -abs(each.amount))[:_LINES_TOLD]):
-        return ""
+    found = sorted(found, key=lambda each: -abs(each.amount))[:_LINES_TOLD]
+    if not (found := [each for each in found if abs(each.amount) >= _SHARE_NAMED * abs(found[0].amount)]):
+        return how
     codes = dict.fromkeys(composer.code(each.category_id) for each in found)
-    return tr(
-        "For {gas} in {year}, the background tables of {categories} show this. {evidence}",
-        categories=and_list(codes),
-        gas=gas_name(found[0].gas),
-        year=year,
-        evidence=evidence(
-            found, code_of=lambda each: composer.code(each.category_id) if len(codes) > 1 else ""
-        ),
+    values = {
+        "categories": and_list(codes),
+        "gas": gas_name(found[0].gas),
+        "evidence": evidence(found, code_of=lambda each: composer.code(each.category_id) * (len(codes) > 1)),
+    }
+    if how == str(_HOW_HAD["derived"]):
+        return tr(
+            "The amount is derived from the background tables, which for {categories} ({gas}) show above "
+            "all: {evidence}",
+            **values,
+        )
+    return join_sentences(
+        how, tr("The background tables for {categories} ({gas}) show above all: {evidence}", **values)
     )
 
 
@@ -235,7 +242,7 @@ def _waterfall(composer: Composer) -> Iterator[Block]:
 
 
 def _step(label: str, change: float, effects: list[CategoryEffect]) -> WaterfallStep:
-    return WaterfallStep(subscripted(label), change, "computed" if effects[0].reasons else "unexplained")
+    return WaterfallStep(label, change, "computed" if effects[0].reasons else "unexplained")
 
 
 def _table(composer: Composer) -> Iterator[Block]:

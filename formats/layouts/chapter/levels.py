@@ -7,7 +7,6 @@ from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, code_order
 from asfiled.formats.document import Block, Entry, Paragraph, Picture, TableRow
 from asfiled.formats.layouts.chapter.composer import UNIT, Composer, and_list, is_reconstructed
-from asfiled.formats.layouts.chapter.subscripts import subscripted
 from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.numbers import percent
 from asfiled.formats.layouts.common.terms import heading_for
@@ -27,14 +26,15 @@ def levels(composer: Composer) -> Iterator[Block]:
     if not totals:
         return
     told = totals if totals[0][1] == GHG else totals[:2]
-    yield Paragraph(
-        join_sentences(*(level_sentence(composer, p, chapter.year, dated=p == told[0]) for p in told))
-    )
+    sentences = [level_sentence(composer, place, chapter.year, dated=place == told[0]) for place in told]
     plotted = _plotted(composer)
-    pointer = tr("{table} compares the totals.", table=composer.next_table())
+    if extremes := [*filter(None, (_extremes(composer, place) for place in plotted))]:
+        yield Paragraph(join_sentences(*sentences))
+        sentences = extremes
+    sentences.append(tr("{table} compares the totals.", table=composer.next_table()))
     if chapter.years != chapter.main_years:
-        pointer = join_sentences(pointer, tr("The annex gives them for every year."))
-    yield Paragraph(join_sentences(*(_extremes(composer, place) for place in plotted), pointer))
+        sentences.append(tr("The annex gives them for every year."))
+    yield Paragraph(join_sentences(*sentences))
     yield _totals_table(composer)
     if composer.plots and len(chapter.years) > 1:
         yield from (_plot(composer, place) for place in plotted)
@@ -157,7 +157,7 @@ def _plot(composer: Composer, place: Place) -> Picture:
         for side, name in zip(SIDES, composer.sides(), strict=True)
     )
     png = before_and_after(previous, latest, Curve(heading_for("difference"), pair.differences), unit=UNIT)
-    return composer.picture(png, subscripted(tr("{name}, before and after", name=composer.total(*place))))
+    return composer.picture(png, tr("{name}, before and after", name=composer.total(*place)))
 
 
 def _by_sector_and_gas(composer: Composer) -> Iterator[Block]:

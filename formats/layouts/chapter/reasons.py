@@ -1,5 +1,7 @@
 """How the chapter cites a reason and its sources, and its table of category, reason and effect."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -7,10 +9,10 @@ from rich.cells import cell_len
 
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF
-from asfiled.domain.review_items import with_ids_replaced
+from asfiled.domain.review_items import ids_in, with_ids_replaced
 from asfiled.domain.text import in_language
 from asfiled.formats.document import Block, Entry, Figure, Paragraph, TableRow
-from asfiled.formats.layouts.chapter.composer import Composer, and_list, capitalised, sentence
+from asfiled.formats.layouts.chapter.composer import MOST_DECIMALS, Composer, and_list, capitalised, sentence
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.terms import heading_for, submission_name, term_for
 from asfiled.formats.layouts.common.years import choose_years, span
@@ -29,25 +31,27 @@ from asfiled.projections.state.records import RevisionRecord
 
 HOW = {
     "computed": Message("calculated", context="how an effect was had"),
-    "declared": Message("expert's estimate", context="how an effect was had"),
-    "derived": Message("from the background data", context="how an effect was had"),
-    "stated": Message("remaining difference", context="how an effect was had"),
+    "declared": Message("estimated by an expert", context="how an effect was had"),
+    "derived": Message("derived from the background data", context="how an effect was had"),
+    "stated": Message("the remaining difference", context="how an effect was had"),
 }
 _MEANINGS = {
-    "computed": Message("Calculated: the figure was worked out before and after the change."),
-    "declared": Message("Expert's estimate: the amount was given by the sector's expert."),
-    "derived": Message(
-        "From the background data: the amount follows from the activity data and factors of the two "
-        "submissions."
-    ),
+    "computed": Message("A calculated effect comes of working the figure out before and after the change."),
+    "declared": Message("An estimated effect is the amount that the sector's expert gave."),
+    "derived": Message("A derived effect follows from the activity data and factors of the two submissions."),
     "stated": Message(
-        "Remaining difference: what no other cause accounts for is put down to this reason, and was not "
-        "worked out separately."
+        "The remaining difference is what no other cause accounts for. It was not worked out separately."
     ),
 }
+_ITEMS = {
+    "question": Message("a reviewer's question"),
+    "recommendation": Message("a review's recommendation"),
+    "improvement": Message("a planned improvement"),
+}
+_SENTENCE_END = re.compile(r"(?<=[a-z]{3})\. (?=[A-Z])|。")
 _YEARS_ACROSS = 3
-_LONGEST_REPEATED = 240
-"""Longer reasons than this, in characters, are not repeated from the text in the table."""
+_LONGEST_FROM_THE_TEXT, _LONGEST_FROM_A_ROW = 240, 120
+"""In characters. A longer reason is not repeated whole from the text, or from a row above."""
 
 
 def cited(composer: Composer, reasons: Iterable[Reason]) -> str:
@@ -84,16 +88,10 @@ def sources(composer: Composer, reason: Reason) -> str:
 
 def prompt(composer: Composer, revision: RevisionRecord) -> str:
     """Return what prompted a revision, with each review item's reference in place of its id."""
-    text = in_language(revision.heading.prompted_by, current_language())
-    names = {
-        "question": tr("a reviewer's question"),
-        "recommendation": tr("a review's recommendation"),
-        "improvement": tr("a planned improvement"),
-    }
-    return with_ids_replaced(
-        text,
-        {key: i.record.reference or names[i.record.type] for key, i in composer.answer.every_item.items()},
-    )
+    prompted_by, items = revision.heading.prompted_by, composer.answer.every_item
+    records = (items[name].record for name in ids_in(prompted_by) if name in items)
+    names = {record.id: record.reference or str(_ITEMS[record.type]) for record in records}
+    return with_ids_replaced(in_language(prompted_by, current_language()), names)
 
 
 def effects_table(
@@ -104,21 +102,22 @@ def effects_table(
     years = choose_years(chapter.main_years, _YEARS_ACROSS)
     has_peak = years != chapter.years
     shared = decimals_for(value for effect in effects for value in effect.amounts.values())
-    lengthy = (t for t in causes.main if sum(cell_len(r.text) for r in t.reasons) > _LONGEST_REPEATED)
-    told = {*causes.numbers} if in_annex else {reason for total in lengthy for reason in total.reasons}
+    cells = _ReasonCells(composer, effects, in_annex=in_annex)
 
     def row(effect: CategoryEffect) -> TableRow:
         amounts, rebuilt = causes.in_unit(effect), chapter.reconstructed_years(*effect.place)
         decimals = decimals_for(amounts.values(), 2) if in_annex or causes.mass else shared
-        entries = composer.changes(amounts, years, decimals, rebuilt)
-        cells = chapter.cells(*effect.place)
+        entries = composer.changes(
+            amounts, years, min(decimals, MOST_DECIMALS) if has_peak else decimals, rebuilt
+        )
+        compared = chapter.cells(*effect.place)
         for place, year in enumerate(years):
-            if year not in amounts and year in cells and cells[year].row["difference"] is None:
+            if year not in amounts and year in compared and compared[year].row["difference"] is None:
                 entries[place] = composer.marks.cell(None, "unknown")
         if has_peak:
             entries.append(_peak(composer, amounts, decimals, rebuilt))
         name = composer.series(effect.series, origins=causes.origins(effect))
-        return TableRow([name, _reason_cell(composer, effect, told), *entries])
+        return TableRow([name, cells.of(effect), *entries])
 
     rows = [(effect, row(effect)) for effect in effects]
     lines = [*composer.by_sector((effect.series, line) for effect, line in rows if causes.counts(effect))]
@@ -128,8 +127,8 @@ def effects_table(
     headings = [tr("Category and gas"), heading_for("reason"), *map(str, years)]
     headings += [tr("Largest (year)")] if has_peak else []
     yield composer.table(caption, headings, lines, numeric=range(2, len(headings)))
-    if hows := [str(words) for how, words in _MEANINGS.items() if any(each.how == how for each in effects)]:
-        yield Paragraph(join_sentences(*hows), "note")
+    if note := join_sentences(*cells.note()):
+        yield Paragraph(note, "note")
 
 
 def _peak(composer: Composer, amounts: dict[int, float], decimals: int, rebuilt: set[int]) -> Entry:
@@ -141,28 +140,60 @@ def _peak(composer: Composer, amounts: dict[int, float], decimals: int, rebuilt:
     return Figure(value, f"{text} ({year})", dated)
 
 
-def _reason_cell(composer: Composer, effect: CategoryEffect, told: set[Reason]) -> str:
-    """Give the words of each reason that the table has not yet given, and cite the others."""
-    late = tr("amount changed late, on {date}", date=effect.changed_late) if effect.changed_late else ""
-    if not effect.reasons:
-        return with_remark(tr("No reason recorded"), late)
-    every_year, parts = {*effect.amounts, *effect.unknown_years}, []
-    for reason, years in sorted(effect.reasons.items(), key=lambda each: composer.causes.numbers[each[0]]):
+class _ReasonCells:
+    """The words of a table's column of reasons. What holds for most rows is said once, in its note."""
+
+    def __init__(self, composer: Composer, effects: Sequence[CategoryEffect], *, in_annex: bool) -> None:
+        self._composer, self._in_annex = composer, in_annex
+        totals = composer.causes.main
+        lengthy = (t for t in totals if sum(cell_len(r.text) for r in t.reasons) > _LONGEST_FROM_THE_TEXT)
+        self._told = {reason for total in lengthy for reason in total.reasons}
+        self._hows = Counter(each.how for each in effects if each.reasons and each.amounts)
+        self._usual_how = next((how for how, count in self._hows.most_common(1) if count > 2), "")
+        late = {lateness(composer, [r]) for each in effects for r in each.reasons if r.revisions}
+        self._all_late = late.pop() if len(late) == 1 else ""
+
+    def of(self, effect: CategoryEffect) -> str:
+        late = tr("amount changed late, on {date}", date=effect.changed_late) if effect.changed_late else ""
+        if not effect.reasons:
+            return with_remark(tr("No reason recorded"), late)
+        reasons = sorted(effect.reasons, key=self._composer.causes.numbers.__getitem__)
+        how = str(HOW[effect.how]) if effect.amounts and effect.how != self._usual_how else ""
+        shared = tr("for these reasons together") if effect.amounts and len(reasons) > 1 else ""
+        remarks = join_list(filter(None, [how, shared, late]))
+        told = (self._reason(effect, reason) for reason in reasons)
+        return join_sentences(*told, remarks and tr("Effect: {how}", how=remarks) + tr("."))
+
+    def _reason(self, effect: CategoryEffect, reason: Reason) -> str:
+        years = effect.reasons[reason]
         remarks = [
             kinds_of([reason]),
-            "" if years == every_year else span(years),
-            lateness(composer, [reason]),
+            "" if years == {*effect.amounts, *effect.unknown_years} else span(years),
+            "" if self._all_late else lateness(self._composer, [reason]),
         ]
-        label = with_remark(
-            capitalised(cited(composer, [reason])),
-            pgettext("between remarks", "; ").join(filter(None, remarks)),
-        )
-        parts.append(sentence(label if reason in told else tr(": ").join([label, reason.text])))
-        told.add(reason)
-    how = str(HOW[effect.how]) if effect.amounts else ""
-    if how and len(effect.reasons) > 1:
-        how = tr("{how}, for these reasons together", how=how)
-    return join_sentences(*parts, how and sentence(tr("Effect: {how}", how=with_remark(how, late))))
+        label = capitalised(cited(self._composer, [reason]))
+        label = with_remark(label, pgettext("between remarks", "; ").join(filter(None, remarks)))
+        if self._in_annex:
+            return label + tr(".")
+        words = _shortened(reason.text) if reason in self._told else reason.text
+        if cell_len(reason.text) > _LONGEST_FROM_A_ROW:
+            self._told.add(reason)
+        return sentence(tr(": ").join([label, words]))
+
+    def note(self) -> Iterator[str]:
+        if self._usual_how:
+            yield tr("Unless a row says otherwise, its effect is {how}.", how=HOW[self._usual_how])
+        yield from (str(words) for how, words in _MEANINGS.items() if how in self._hows)
+        if self._all_late:
+            yield tr("Every reason in this table was {late}.", late=self._all_late)
+
+
+def _shortened(text: str) -> str:
+    """Return a reason's first sentence if that is short, and refer to the rest."""
+    first, *rest = _SENTENCE_END.split(text, maxsplit=1)
+    if cell_len(first) > _LONGEST_FROM_A_ROW:
+        return tr("see above")
+    return with_remark(first, tr("see above")) if "".join(rest) else text
 
 
 def _sums(composer: Composer, years: list[int], decimals: int) -> Iterator[TableRow]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from asfiled.domain.identifiers import submission_order
-from asfiled.domain.review_items import ITEM_STATUSES, ids_in
+from asfiled.domain.review_items import ids_in
 from asfiled.domain.text import Text, in_language
 from asfiled.formats.document import Block, Heading, Paragraph, TableRow
 from asfiled.formats.layouts.chapter.composer import Composer, capitalised, sentence
@@ -21,11 +21,9 @@ def review(composer: Composer) -> Iterator[Block]:
     items = composer.answer.items
     recommendations = [item for item in items if item.record.type == "recommendation"]
     yield Heading(tr("Recommendations of the review"), 2)
-    if recommendations:
-        yield from _recommendations(composer, recommendations)
-    else:
-        yield Paragraph(tr("No recommendation of a review is on record."))
-    yield from _other_prompts(composer, [item for item in items if item.record.type != "question"])
+    blocks = [*_recommendations(composer, recommendations)] if recommendations else []
+    blocks += _other_prompts(composer, [item for item in items if item.record.type != "question"])
+    yield from blocks or [Paragraph(tr("No recommendation of a review is on record."))]
     yield Heading(tr("Planned improvements"), 2)
     if improvements := [item for item in items if item.record.type == "improvement"]:
         yield from _improvements(composer, improvements)
@@ -103,7 +101,7 @@ def _other_prompts(composer: Composer, tabled: list[LinkedItem]) -> Iterator[Blo
             )
             items.append(Paragraph(tr(": ").join([capitalised(cited(composer, [reason])), text]), "item"))
     if items:
-        yield Paragraph(tr("These recalculations were made in answer to other findings or questions:"))
+        yield Paragraph(tr("These recalculations were made in answer to findings or questions:"))
         yield from items
 
 
@@ -123,7 +121,7 @@ def _statuses(items: list[LinkedItem]) -> str:
     counts = Counter(item.record.status for item in items)
     return join_list(
         tr("{count:,} {status}", count=counts[s], status=_status(s))
-        for s in reversed(ITEM_STATUSES)
+        for s in ("resolved", "addressing", "open", "rejected")
         if counts[s]
     )
 
@@ -154,15 +152,15 @@ def _response(composer: Composer, item: LinkedItem) -> str:
     for reason in reasons:
         told.append(sentence(tr(": ").join([capitalised(cited(composer, [reason])), reason.text])))
         for total in composer.causes.totals:
-            if total.reasons == [reason] and total.net:
+            if reason in total.reasons and total.net:
                 year = composer.causes.year if composer.causes.year in total.net else total.peak
                 rebuilt = any(
                     year in composer.chapter.reconstructed_years(*each.place) for each in total.effects
                 )
                 change = composer.amount(total.net.get(year, 0.0), signed=True, reconstructed=rebuilt)
-                told.append(
-                    sentence(tr("Effect: {how}", how=tr("{amount} in {year}", amount=change, year=year)))
-                )
+                shared = cited(composer, total.reasons) if len(total.reasons) > 1 else ""
+                effect = with_remark(tr("{amount} in {year}", amount=change, year=year), shared)
+                told.append(tr("Effect: {how}", how=effect) + tr("."))
     return join_sentences(*told)
 
 

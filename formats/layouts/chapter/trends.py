@@ -15,7 +15,6 @@ from asfiled.language import join_list, join_sentences, tr, with_remark
 from asfiled.projections.recalculation.attribution import CHANGE_OF_GWP
 from asfiled.projections.recalculation.cells import SIDES
 from asfiled.projections.reports.chapter import Place, Trend
-from asfiled.projections.reports.chapter_causes import Reason
 
 _OF_THE_METHOD = {"method", "emission-factor"}
 _LAST_YEARS, _REASONS_NAMED = 3, 12
@@ -126,11 +125,7 @@ def _common_basis(composer: Composer) -> Iterator[str]:
 def _years_reached(composer: Composer) -> Iterator[str]:
     """Tell which reasons reach the whole series, and name each change of method that does not."""
     chapter, causes = composer.chapter, composer.causes
-    years: dict[Reason, set[int]] = {}
-    for effect in causes.effects:
-        for reason, covered in effect.reasons.items():
-            years.setdefault(reason, set()).update(covered)
-    whole = [reason for reason in years if years[reason] == {*chapter.years}]
+    years, whole = causes.years_reached()
     partly = sorted(years.keys() - whole, key=causes.numbers.__getitem__)
     last = [reason for reason in partly if years[reason] <= {*chapter.years[-_LAST_YEARS:]}]
     if whole:

@@ -165,7 +165,7 @@ def test_a_change_in_a_year_that_is_not_across_shows_with_its_year(books, write,
         books.import_(figures, inventory="XYZ", submission=name, gwp="AR5")
     chapter = Chapter(tmp_path / "books.db", 2020, 2021)
     assert chapter.row("reasons and effects", "1.A")[2:] == ["0", "0", "+4 (1991)"]
-    assert chapter.row("each category, every year", "1.A")[1:] == ["0", "+4", "0"]
+    assert chapter.row("each category, 1990-1992", "1.A")[1:] == ["0", "+4", "0"]
     assert "raises net emissions in 1991 by 4 kt" in chapter.body
 
 
@@ -189,11 +189,12 @@ def test_the_sorts_of_amount_are_told_apart_in_plain_words(reasons_db):
 
     def effect(*words):
         *_, reason, first, last = chapter.row("reasons and effects", *words)
-        return reason.rpartition("Effect: ")[2], *numbers([first, last])
+        return reason.partition("Effect: ")[2], *numbers([first, last])
 
-    assert effect("The energy balance") == ("from the background data.", 26, 7.5)
-    assert effect("The census") == ("expert's estimate.", 84, 84)
-    assert effect("Feed is") == ("remaining difference.", 28, 28)
+    assert effect("The energy balance") == ("", 26, 7.5)
+    assert "Unless a row says otherwise, its effect is derived from the background data." in chapter.body
+    assert effect("The census") == ("estimated by an expert.", 84, 84)
+    assert effect("Feed is") == ("the remaining difference.", 28, 28)
     assert effect("5.D.1", "No reason recorded")[1:] == (168, 0)
 
 
