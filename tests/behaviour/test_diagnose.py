@@ -131,6 +131,17 @@ def test_a_parent_has_what_it_changed_beyond_its_parts_and_all_of_it_when_named(
     )
 
 
+def test_a_moved_category_keeps_its_drivers_and_takes_its_figure_along(books, give, record):
+    still = "1.A.2,,,CO2,kt,5", "2.C.2,,,CO2,kt,7"
+    give(2020, "1.A,,,CO2,kt,15", "2.C,,,CO2,kt,7", *still, "1.A.1,,,CO2,kt,10", *line("coke", 100, 10))
+    record(2021, "{category: 1.A.1, kind: reallocation, code: 2.C.1}", years="2000")
+    rows = "2.C.1,,,CO2,kt,12", *line("coke", 120, 12, "2.C.1")
+    give(2021, "1.A,,,CO2,kt,5", "2.C,,,CO2,kt,19", *still, *rows, gwp="AR4")
+    assert effects(books) == approx(
+        {("1.A", "", "undivided"): -10, ("2.C", "", "undivided"): 10, ("2.C.1", "coke", "activity"): 2}
+    )
+
+
 def test_all_gases_are_added_by_line_and_driver(books, give):
     for year, heads in ((2020, 100), (2021, 110)):
         give(
