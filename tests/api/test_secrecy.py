@@ -158,9 +158,11 @@ def secrets(seed):
 
 
 def filing(total, other):
-    cells = {"2,N2O": total, "2.B,N2O": "C", "2.C,N2O": other, "2.D,CO2": "C"}
+    """Return a table in which 2.B, which is filed as C, has secret lines, and 2.C public ones."""
+    cells = {"2,,,N2O": total, "2.B,,,N2O": "C", "2.C,,,N2O": other, "2.D,,,CO2": "C", "2.C,,activity,": 100}
+    cells |= {"2.B,Secret works,activity,": 424242, "2.B,Secret works,emission,N2O": total - other}
     lines = (f"{series},kt" + f",{cell}" * 12 for series, cell in cells.items())
-    return "\n".join([f"category,gas,unit,{','.join(map(str, range(1990, 2002)))}", *lines])
+    return "\n".join([f"category,line,measure,gas,unit,{','.join(map(str, range(1990, 2002)))}", *lines])
 
 
 def work_on_drafts(ledger, write):
