@@ -59,7 +59,7 @@ def test_a_change_with_a_reason_and_a_new_year_are_no_errors(file, record, cli, 
     file(2021, "1,CO2,2,2,2", "1.A,CO2,2,2,2")
     command = f"check 2021 --format csv --db {tmp_path / 'books.db'}"
     assert cli(command).code == 1
-    record(2021, "{category: '1'}", years=None)
+    record(2021, "{category: 1.A}", years=None)
     assert (cli(command).code, cli(command).rows) == (0, [])
 
 
