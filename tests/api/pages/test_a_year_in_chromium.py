@@ -62,7 +62,7 @@ def filed_total(workbook):
 
 def test_a_year_from_an_empty_store_to_the_chapter(chromium, shared, books, tmp_path):
     filings = [next((shared / f"data/crf/GBR_{year}").glob("*.xlsx")) for year in (2022, 2023)]
-    difference = f"{filed_total(filings[1]) - filed_total(filings[0]):+,.1f}"
+    total = filed_total(filings[1])
     with serving(tmp_path / "books.db", roles=()) as served, listening(served.app) as origin:
         admin = signed_in(
             chromium, origin, address=f"/welcome?code={served.service.access.create_code('Ada')}"
@@ -75,7 +75,7 @@ def test_a_year_from_an_empty_store_to_the_chapter(chromium, shared, books, tmp_
         team.get_by_label("Files").set_input_files(filings)
         press(team, "Preview")
         press(team, "Start the inventory")
-        expect(team.get_by_role("main")).to_contain_text(difference)
+        expect(team.get_by_role("main")).to_contain_text(f"{total:,.1f}")
         expect(table(team, "Changes")).to_contain_text("unexplained")
         expect(table(team, "Changes")).to_contain_text("activity")
         take_next_step(team, "Diagnose")
@@ -131,12 +131,12 @@ def test_a_year_from_an_empty_store_to_the_chapter(chromium, shared, books, tmp_
         expect(reviewer.get_by_role("main")).to_contain_text("the herds were counted again")
 
         take_next_step(team, "Report")
-        chapter = docx.Document(download(team, "Word", tmp_path / "chapter.docx"))
+        chapter = docx.Document(download(team, "Word: the recalculation chapter", tmp_path / "chapter.docx"))
         for page in (admin, team, reviewer):
             page.context.close()
 
     text = " ".join(chapter.element.body.itertext())
-    assert "Made-up reason, for testing only" in text and difference.lstrip("+-") in text
+    assert "Made-up reason, for testing only" in text and f"{total:,.0f}" in text
     filed = books.submissions().iloc[-1]
     assert filed[["state", "approved_by", "sealed_by", "digest"]].tolist() == [
         "sealed",
