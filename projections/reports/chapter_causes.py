@@ -132,7 +132,9 @@ class ChapterCauses:
         """Yield the revisions on the chosen categories, and any other that explains a change of keys."""
         chapter = self.chapter
         if not any(chapter.only):
-            yield from (revision.id for revision in chapter.table.revisions(chapter.selection))
+            yield from (
+                each.id for each in chapter.table.revisions(chapter.selection) if not each.is_baseline
+            )
         elif chapter.only.cause:
             yield chapter.only.cause
         for series in chapter.changed:

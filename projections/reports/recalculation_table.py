@@ -216,7 +216,7 @@ class RecalculationTable:
             notes.append(
                 Message(
                     "Each submission keeps its own GWPs ({previous}, then {latest}); the change "
-                    "of GWPs is the cause 'gwp'.",
+                    "of GWPs is a cause of its own.",
                     previous=previous.gwp,
                     latest=latest.gwp,
                 )

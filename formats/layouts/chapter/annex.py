@@ -10,12 +10,12 @@ from asfiled.formats.layouts.chapter.reasons import cited, effects_table, kinds_
 from asfiled.formats.layouts.common.numbers import decimals_for
 from asfiled.formats.layouts.common.terms import heading_for, term_for
 from asfiled.formats.layouts.common.years import choose_years, span
-from asfiled.language import join_list, join_sentences, tr, with_remark
+from asfiled.language import join_sentences, tr, with_remark
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.chapter_causes import Reason
 from asfiled.projections.reports.outline import ListedSeries
 
-_YEARS_ON_BOTH_SIDES, _YEARS_ON_A_PAGE, _CATEGORIES_NAMED = 3, 8, 12
+_YEARS_ON_BOTH_SIDES, _YEARS_ON_A_PAGE = 3, 8
 
 _Changed = list[tuple[ListedSeries, dict[int, ComparedCell]]]
 
@@ -46,7 +46,7 @@ def _reasons(composer: Composer) -> Iterator[Block]:
             labels.find(code) for revision in reason.revisions for code in revision.changes
         )
         categories = sorted(arising.get(reason, listed), key=composer.tree.order.__getitem__)
-        codes = join_list(map(composer.code, categories), _CATEGORIES_NAMED)
+        codes = ", ".join(map(composer.code, categories))  # Word may break a code beside a Japanese comma.
         late = sentence(capitalised(lateness(composer, [reason])))
         entries: list[Entry] = [
             str(number),

@@ -136,17 +136,14 @@ def _facts(composer: Composer, reason: Reason) -> str:
 
 def _amounts(composer: Composer, total: CauseTotal, year: int) -> Iterator[str]:
     """Tell a cause's amount in one year, where it lies, and the other years that it reaches."""
-    chapter, years = composer.chapter, span(total.years)
+    chapter, net, years = composer.chapter, total.net, span(total.years)
     if not total.size:
         yield tr(
             "It concerns {years}. Its effect is not known, as one submission lacks the figures.", years=years
         )
         return
     rebuilt = {year for each in total.effects for year in chapter.reconstructed_years(*each.place)}
-    by_series: dict[tuple[str, str], float] = {}
-    for effect in total.effects:
-        by_series[effect.place] = by_series.get(effect.place, 0.0) + effect.amounts.get(year, 0.0)
-    net = total.net or total.effects[0].amounts
+    parts = _largest_parts(composer, total, year, reconstructed=year in rebuilt)
     if year in net:
         size = composer.amount(abs(net[year]), reconstructed=year in rebuilt)
         if net[year] > 0:
@@ -155,30 +152,42 @@ def _amounts(composer: Composer, total: CauseTotal, year: int) -> Iterator[str]:
             yield tr("It lowers net emissions in {year} by {amount}.", year=year, amount=size)
         else:
             yield tr("Its effects in {year} cancel out.", year=year)
-    largest = sorted(by_series.items(), key=lambda each: -abs(each[1]))[:_CATEGORIES_NAMED]
-    is_one_category = len({category_id for category_id, _ in by_series}) == 1
-    parts = [
-        tr(
-            "{amount} in {place}",
-            amount=composer.amount(change, signed=True, reconstructed=year in rebuilt),
-            place=gas_name(gas)
-            if is_one_category
-            else with_remark(composer.category(category_id), gas_name(gas)),
-        )
-        for (category_id, gas), change in largest
-        if change and abs(change) >= _SHARE_NAMED * abs(largest[0][1])
-    ]
-    if len(parts) > 1:
-        yield tr("The largest parts are {parts}.", parts=and_list(parts))
-    if len(total.years) > 1 and total.peak != year and net.get(total.peak):
+        if len(parts) > 1:
+            yield tr("The largest parts are {parts}.", parts=and_list(parts))
+    elif parts:
+        yield tr("In {year} it comes to {parts}.", year=year, parts=and_list(parts))
+    cells = (chapter.cells(*each.place).get(year) for each in total.effects for year in chapter.years)
+    if any(cell and cell.row["difference"] is None and cell.row["year"] not in total.years for cell in cells):
+        yield tr("It affects {years}; some other years cannot be compared.", years=years)
+    elif total.peak != year and net.get(total.peak):
         peak = composer.amount(net[total.peak], signed=True, reconstructed=total.peak in rebuilt)
         yield tr(
             "It affects {years}, most of all {year} ({amount}).", years=years, year=total.peak, amount=peak
         )
     elif len(total.years) > 1:
         yield tr("It affects {years}.", years=years)
-    elif len(chapter.years) > 1:
+    elif len(chapter.years) > 1 and chapter.years == chapter.common_years and not any(chapter.only):
         yield tr("No other year is affected.")
+
+
+def _largest_parts(composer: Composer, total: CauseTotal, year: int, *, reconstructed: bool) -> list[str]:
+    """Name the series that a cause moved most in a year, each with its amount."""
+    by_series: dict[tuple[str, str], float] = {}
+    for effect in total.effects:
+        by_series[effect.place] = by_series.get(effect.place, 0.0) + effect.amounts.get(year, 0.0)
+    largest = sorted(by_series.items(), key=lambda each: -abs(each[1]))[:_CATEGORIES_NAMED]
+    has_several = len({category_id for category_id, _ in by_series}) > 1
+    return [
+        tr(
+            "{amount} in {place}",
+            amount=composer.amount(change, signed=True, reconstructed=reconstructed),
+            place=with_remark(composer.category(category_id), gas_name(gas))
+            if has_several
+            else gas_name(gas),
+        )
+        for (category_id, gas), change in largest
+        if change and abs(change) >= _SHARE_NAMED * abs(largest[0][1])
+    ]
 
 
 def _how(composer: Composer, total: CauseTotal, year: int) -> str:
@@ -205,16 +214,22 @@ def _evidence(composer: Composer, total: CauseTotal, year: int, how: str) -> str
     values = {
         "categories": and_list(codes),
         "gas": gas_name(found[0].gas),
+        "year": year,
         "evidence": evidence(found, code_of=lambda each: composer.code(each.category_id) * (len(codes) > 1)),
     }
     if how == str(_HOW_HAD["derived"]):
         return tr(
-            "The amount is derived from the background tables, which for {categories} ({gas}) show above "
-            "all: {evidence}",
+            "The amount is derived from the background tables, whose main changes for {categories} "
+            "({gas}, {year}) are as follows. {evidence}",
             **values,
         )
     return join_sentences(
-        how, tr("The background tables for {categories} ({gas}) show above all: {evidence}", **values)
+        how,
+        tr(
+            "The main changes in the background tables for {categories} ({gas}, {year}) are as "
+            "follows. {evidence}",
+            **values,
+        ),
     )
 
 

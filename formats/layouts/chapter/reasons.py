@@ -159,10 +159,10 @@ class _ReasonCells:
             return with_remark(tr("No reason recorded"), late)
         reasons = sorted(effect.reasons, key=self._composer.causes.numbers.__getitem__)
         how = str(HOW[effect.how]) if effect.amounts and effect.how != self._usual_how else ""
-        shared = tr("for these reasons together") if effect.amounts and len(reasons) > 1 else ""
-        remarks = join_list(filter(None, [how, shared, late]))
+        shared = tr("These reasons share the effect.") if effect.amounts and len(reasons) > 1 else ""
+        remarks = join_list(filter(None, [how, late]))
         told = (self._reason(effect, reason) for reason in reasons)
-        return join_sentences(*told, remarks and tr("Effect: {how}", how=remarks) + tr("."))
+        return join_sentences(*told, shared, remarks and tr("Effect: {how}", how=remarks) + tr("."))
 
     def _reason(self, effect: CategoryEffect, reason: Reason) -> str:
         years = effect.reasons[reason]

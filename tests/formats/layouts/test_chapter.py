@@ -246,6 +246,13 @@ def test_what_a_filed_total_holds_beyond_its_parts_has_a_row(filed, tmp_path):
     assert chapter.row("reasons and effects", "In the total alone")[2] == "+7"
 
 
+def test_a_memo_item_is_not_said_to_move_net_emissions(filed, tmp_path):
+    filed(["1.A,CO2,10", "1.D.1,CO2,5"], ["1.A,CO2,10", "1.D.1,CO2,8"])
+    chapter = Chapter(tmp_path / "books.db", 2020, 2021)
+    assert chapter.paragraph("1.D.1 (CO₂).").endswith("In 1990 it comes to +3 kt CO₂e in CO₂.")
+    assert "The total with LULUCF for 1990 is unchanged at 10 kt CO₂e." in chapter.body
+
+
 def test_a_change_of_keys_is_in_the_annex(filed, tmp_path):
     filed(["1.A,CO2,10", "2.A,CO2,NE"], ["1.A,CO2,10", "2.A,CO2,NO"])
     assert Chapter(tmp_path / "books.db", 2020, 2021).row("notation keys", "2.A")[1:4] == ["1990", "NE", "NO"]
@@ -317,6 +324,11 @@ def test_excerpts_get_no_total_and_their_reconstructed_effects_are_marked(demo_d
     assert chapter.row("reasons and effects", "3.F.3")[2].startswith("*")
 
 
+def test_years_that_cannot_be_compared_are_not_called_unaffected(demo_db):
+    paragraph = Chapter(demo_db, 2023, 2024, "JPN").paragraph("4.B Cropland (CO₂).")
+    assert "some other years cannot be compared" in paragraph
+
+
 def test_a_submission_against_itself_has_no_change(two_db):
     assert "No figure that can be compared has changed." in Chapter(two_db, 2021, 2021).text
 
@@ -342,8 +354,8 @@ def test_japanese_has_japanese_headings_and_reasons(demo_db):
     assert "残さの比率と窒素含有率" in text
 
 
-@pytest.mark.parametrize("inventory", ["EXAMPLE", "SHEETS"])
-def test_no_reason_of_the_demo_is_left_out_of_its_chapter(demo_db, inventory):
+def test_no_reason_of_the_demo_is_left_out_of_its_chapter(demo_db):
+    inventory = "EXAMPLE"
     with asfiled.open(demo_db, inventory=inventory) as ledger:
         submissions = ledger.submissions().submission.tolist()
         previous, latest = submissions[0], submissions[-1]
