@@ -6,9 +6,8 @@ from fastapi import APIRouter, Response
 
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing
-from asfiled.api.pages.parts import category_choices, problem_to_show
+from asfiled.api.pages.parts import answered, category_choices
 from asfiled.api.pages.submission import submission_frame
-from asfiled.domain.errors import Refusal
 from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.revisions import BASELINE, ERROR_PARTS
 from asfiled.formats.document import text_of
@@ -33,17 +32,17 @@ class ShownRow(NamedTuple):
 def uncertainty_table(page: Viewing, submission: str) -> Response:
     record = page.view.state.submission(submission)
     frame = submission_frame(page, record)
-    try:
-        options = UncertaintyOptions.of(
-            submission=record.id,
-            year=page.asked("year") or None,
-            base_year=page.asked("base_year") or None,
-            without_lulucf=bool(page.asked("without_lulucf")),
-        )
-        answer: UncertaintyAnswer = page.queries.run(options)
-    except Refusal as error:
-        problem = problem_to_show(error)
-        return page.render("uncertainty_table.html", problem.status, submission=frame, problem=problem)
+    return answered(page, "uncertainty_table.html", lambda: _table(page, record.id), submission=frame)
+
+
+def _table(page: Page, submission: str) -> dict[str, object]:
+    options = UncertaintyOptions.of(
+        submission=submission,
+        year=page.asked("year") or None,
+        base_year=page.asked("base_year") or None,
+        without_lulucf=bool(page.asked("without_lulucf")),
+    )
+    answer: UncertaintyAnswer = page.queries.run(options)
     columns = layout.columns_shown(answer)
     rows = [
         ShownRow(
@@ -51,19 +50,16 @@ def uncertainty_table(page: Viewing, submission: str) -> Response:
         )
         for row, shown in zip(answer.rows, layout.entries(answer, columns), strict=True)
     ]
-    return page.render(
-        "uncertainty_table.html",
-        submission=frame,
-        problem=None,
-        year=answer.year,
-        by_method=answer.by_method,
-        base_year=answer.base_year,
-        summary=[*layout.summary(answer)],
-        approach=layout.approach(answer),
-        headings=[layout.headings(answer)[column] for column in columns],
-        rows=page.slice(sorted(rows, key=lambda each: not each.is_total), 200),
-        notes=[*answer.notes, *({page.lang: text} for text in layout.legend(answer))],
-    )
+    return {
+        "year": answer.year,
+        "by_method": answer.by_method,
+        "base_year": answer.base_year,
+        "summary": [*layout.summary(answer)],
+        "approach": layout.approach(answer),
+        "headings": [layout.headings(answer)[column] for column in columns],
+        "rows": page.slice(sorted(rows, key=lambda each: not each.is_total), 200),
+        "notes": [*answer.notes, *({page.lang: text} for text in layout.legend(answer))],
+    }
 
 
 @router.get("/submissions/{submission}/uncertainty/state")

@@ -5,7 +5,7 @@ from asfiled.formats.layouts.common.numbers import decimals_for, figure, percent
 from asfiled.formats.layouts.common.parts import document, notes
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
 from asfiled.formats.layouts.worksheet import against, owner_name
-from asfiled.language import Message, tr
+from asfiled.language import Message, pgettext, tr
 from asfiled.projections.queries.progress import SORTS, ProgressAnswer, ProgressRow
 
 HOW_ADDED = Message(
@@ -27,7 +27,7 @@ def lay_out(answer: ProgressAnswer, size: PageSize) -> Document:
         tr("Findings"),
         tr("Answered"),
         tr("Stale"),
-        tr("Change"),
+        pgettext("amount", "Change"),
         *map(heading_for, sorts),
     ]
     blocks = [Paragraph(verdict(total)), DocumentTable(headings, rows), *notes(answer, str(HOW_ADDED))]

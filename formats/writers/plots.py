@@ -59,7 +59,12 @@ def time_series(curves: Sequence[Curve], *, unit: str, successive: bool = False)
             elif place == last:
                 _line(axes, curve, INK, 2)
             else:
-                _line(axes, curve, colormaps["viridis"](0.9 - 0.7 * place / max(last - 1, 1)), 1.1)
+                _line(
+                    axes,
+                    curve,
+                    colormaps["viridis"](0.25 + 0.55 * (last - 1 - place) / max(last - 1, 1)),
+                    1.3,
+                )
         if not successive:
             axes.axhline(0, color=FAINT, linewidth=0.6)
         _finish(axes, unit)

@@ -136,7 +136,7 @@ def several_inventories(names: Sequence[str]) -> Refusal:
     )
 
 
-_DAY = re.compile(r"^([0-9]{4})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})[日T]?\s*")
+_DAY = re.compile(r"^([0-9]{4})[^0-9W]([0-9]{1,2})[^0-9]([0-9]{1,2})(?:[^0-9]\s*|$)")
 _CLOCK = re.compile(r" [0-9]{2}:[0-9]{2}(?P<second>:[0-9]{2})?(?P<fraction>[.,])?")
 
 

@@ -165,7 +165,7 @@ Split = Annotated[
 ]
 
 Cause = Annotated[
-    str | None, Help("Only changes that this revision accounts for a part of.", "ID", "4.B.1-2021-compost")
+    str | None, Help("Only the figures that this revision, or gwp, changed.", "ID", "4.B.1-2021-compost")
 ]
 Undivided = Annotated[bool, Help("Also GHG where a category has no other gas.")]
 
@@ -409,7 +409,7 @@ class ReportOptions(FileOptions, frozen=True, kw_only=True):
     mass: Annotated[bool, Help("The tables by category in kt of the gas, not CO2e.")] = False
     unexplained: Unexplained = False
     significant: Significant = False
-    cause: Annotated[str | None, Help("Only the figures that this revision, or gwp, changed.", "ID")] = None
+    cause: Cause = None
 
 
 class SheetOptions(FileOptions, frozen=True, kw_only=True):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
 
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.language import tr
@@ -108,20 +107,15 @@ def choose_cells(
     return table, table.choose(options.selection, statuses, with_effects=with_effects, passes=passes)
 
 
-class ChangeFilters(Protocol):
-    @property
-    def unexplained(self) -> bool: ...
-    @property
-    def significant(self) -> bool: ...
-    @property
-    def cause(self) -> str | None: ...
-
-
-def cell_filter(table: RecalculationTable, filters: ChangeFilters) -> CellFilter | None:
-    """Return the test of a cell that the filters set, or None if they let every cell pass."""
-    cause, revisions = filters.cause, table.view.state.revisions
-    if cause and cause != GWP and cause not in revisions:
+def require_cause(view: InventoryView, cause: str | None) -> None:
+    """Refuse a cause that is neither a revision nor the change of GWPs."""
+    if cause and cause != GWP and cause not in (revisions := view.state.revisions):
         raise NotFound(tr("There is no revision {revision}.", revision=cause), suggest(cause, revisions, ""))
+
+
+def cell_filter(table: RecalculationTable, filters: ComparisonOptions) -> CellFilter | None:
+    """Return the test of a cell that the options set, or None if they let every cell pass."""
+    require_cause(table.view, cause := filters.cause)
 
     def passes(cell: ComparedCell) -> bool:
         if filters.unexplained and not cell.effects.get(UNEXPLAINED):

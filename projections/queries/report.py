@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from math import inf
 
-from asfiled.domain.errors import NotFound, Refusal, suggest
+from asfiled.domain.errors import Refusal
 from asfiled.language import tr
 from asfiled.projections.key_categories.key_series import key_series
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import ReportOptions
-from asfiled.projections.recalculation.attribution import GWP
+from asfiled.projections.queries.recalc import require_cause
 from asfiled.projections.reports.chapter import ChangeFilter, Chapter, Place
 from asfiled.projections.reports.chapter_causes import ChapterCauses
 from asfiled.projections.reports.chapter_review import items_to_report
@@ -35,9 +35,7 @@ class ReportAnswer(InventoryAnswer[ReportOptions, Row]):
 
 def run(view: InventoryView, options: ReportOptions) -> ReportAnswer:
     _check(options)
-    if options.cause and options.cause != GWP and options.cause not in view.state.revisions:
-        cause = tr("There is no revision {revision}.", revision=options.cause)
-        raise NotFound(cause, suggest(options.cause, view.state.revisions))
+    require_cause(view, options.cause)
 
     def table(*, mass: bool) -> RecalculationTable:
         as_filed, shapley = options.gwp == "as-filed", options.split == "shapley"

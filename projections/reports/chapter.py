@@ -3,6 +3,8 @@
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from asfiled.domain.cells import amount
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GASES, GHG, basket_of
@@ -196,7 +198,12 @@ class Chapter:
             years = {year for year in years if any(name in cause.cause for cause in series.own[year])}
         if self.only.significant:
             cells = self.cells(*place)
-            years = {year for year in years if year in cells and self.table.is_significant(cells[year])}
+            years = {
+                year
+                for year in years.intersection(cells)
+                if self.table.is_significant(cells[year])
+                and self.table.is_significant(replace(cells[year], co2e=sum(series.own[year].values())))
+            }
         if self.only.unexplained:
             years = {year for year in years if UNEXPLAINED in series.own[year]}
             return {year: {UNEXPLAINED: series.own[year][UNEXPLAINED]} for year in sorted(years)}

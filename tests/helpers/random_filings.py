@@ -7,6 +7,8 @@ LEAVES = ("1.A.1.a", "1.A.1.b", "1.A.2.a", "1.A.2.b", "1.A.2.c", "1.B.1", "4.A.2
 SIZES = ((1,), (1, 4900), (3000, 4900), (3000, 4900), (5000, 40_000), (5000, 40_000))
 """The ranges of a change, in tenths of a kt. One of 500 kt is significant."""
 NAMES = {
+    "1": {"en": "Energy"},
+    "4": {"en": "Land"},
     "1.A": {"en": "Fuel combustion"},
     "4.A.2": {"en": "Land converted to forest land"},
     "1.A.2": {"en": "Manufacturing industries", "ja": "製造業"},

@@ -114,7 +114,10 @@ def test_a_filter_hides_series_of_the_printed_table_and_changes_none(cli, random
     for options in ("--significant", "--unexplained", "--cause soils"):
         shown = series(options)
         assert arising(shown) and arising(shown) <= arising(every)
-        assert {title: lines[1:] for title, lines in shown.items()} == {t: every[t][1:] for t in shown}
+        for title, lines in shown.items():
+            # A series that passes only as a sum stands among the sums, which do not name their causes.
+            end = None if lines[0] == every[title][0] else 5
+            assert lines[1:end] == every[title][1:end], (options, title)
 
 
 def sheet_rows(data, name):
@@ -162,8 +165,11 @@ def test_the_word_files_of_a_comparison_list_the_series_of_its_page_and_no_other
     for cell, row in rows.items():
         assert re.search(rf"(?m)^{re.escape(cell[0])}(?![.\w])", text), cell
         assert "year" not in filters or pytest.approx(number(row[5]), abs=0.51) in found, cell
-    hidden = {code for code, *_ in listed(team)} - {code for code, *_ in rows} - {"1.A.2", "5"}
-    assert [code for code in hidden if re.search(rf"(?m)^{re.escape(code)}(?![.\w]).*[-+]\d", text)] == []
+    hidden = (
+        {code for code, *_ in listed(team)} - {code for code, *_ in rows} - {"5"}
+    )  # A sector stands under the total.
+    told = [line for line in text.splitlines() if line.partition(" ")[0].rstrip(",") in hidden]
+    assert [line for line in told if re.search(r" [-+]\d", line) or link == "Word: these"] == []
 
 
 @pytest.mark.parametrize("filters", [{}, {"gas": "CH4", "co2e": "true"}, {"year": "1991、1993"}], ids=str)
@@ -231,6 +237,7 @@ def test_years_are_understood_as_a_japanese_keyboard_gives_them(team, typed):
         ("submissions/2021/check", "category"),
         ("submissions/2021/key-categories", "year base_year depth share threshold"),
         ("submissions/2021/uncertainty", "category gas year"),
+        ("submissions/2021/uncertainty/table", "year base_year"),
         ("revisions", "submission"),
         ("review-items", "category submission type status"),
     ],
