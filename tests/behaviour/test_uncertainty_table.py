@@ -236,3 +236,12 @@ def test_record_states_an_uncertainty_with_no_file(file, books, cli):
     assert cli(command, "co2: activity=3, factor=4, correlated=both").code == 0
     total = books.uncertainty(2021).iloc[-1]
     assert (total.uncertainty, total.trend_uncertainty) == pytest.approx((5, 0), abs=1e-9)
+
+
+def test_a_reviewer_is_not_given_what_a_draft_states_beside_a_method_in_use(record, books, as_reviewer):
+    method = "emissions: {CO2: {unit: kt, value: 5}}"
+    record(2020, f"{{category: '1', {method}, uncertainties: {{CO2: {{activity: 3, factor: 4}}}}}}")
+    books.open(2021, years="2000-2002")
+    books.seal(2021)
+    assert books.uncertainty(2021).uncertainty[0] == pytest.approx(5)
+    assert as_reviewer("submissions/2021/uncertainty")[0]["uncertainty"] is None
