@@ -235,7 +235,8 @@ class Commands:
         outcome.previews = previews(before, after, outcome.submissions, outcome.recorded, self.lang)
         moved = cast(MovedAnswer, outcome.previews[-1]).series
         others = [each for each in outcome.messages if each not in outcome.warnings]
-        outcome.warnings += preview_warnings(before, after, moved, work.by["timestamp"].year)
+        found = preview_warnings(before, after, moved, work.by["timestamp"].year)
+        outcome.warnings = [*dict.fromkeys([*outcome.warnings, *found])]
         opening = (
             tr("Dry run: nothing is stored. Otherwise:")
             if outcome.warnings

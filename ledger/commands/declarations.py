@@ -14,6 +14,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GWP_SETS, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
 from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2
+from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import check_placement, check_trees, resubmission_of
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.state.records import SubmissionRecord
@@ -101,6 +102,15 @@ def open_submission(
     else:
         work.add(Submission.open(declared.id, details, work.by))
     return work.state.submissions[declared.id]
+
+
+def warn_if_in_the_future(work: UnitOfWork, name: str, outcome: Outcome) -> None:
+    """Say that a submission just opened may have a mistyped year."""
+    from asfiled.projections.queries.preview_warnings import future_year
+
+    if warning := future_year(name, work.by["timestamp"].year):
+        outcome.warnings.append(warning)
+        outcome.messages.insert(len(outcome.warnings) - 1, warning)
 
 
 def _declare_submission(work: UnitOfWork, declared: SubmissionDeclaration) -> str | None:

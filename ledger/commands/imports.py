@@ -14,7 +14,7 @@ from asfiled.domain.seals import REPORTED
 from asfiled.domain.text import Text, in_language
 from asfiled.language import tr
 from asfiled.ledger import rules
-from asfiled.ledger.commands.declarations import open_submission
+from asfiled.ledger.commands.declarations import open_submission, warn_if_in_the_future
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
 from asfiled.ledger.commands.lines import are_on_record, lines_of, report_lines
 from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2, memo_item_messages
@@ -105,6 +105,7 @@ def _open(
             raise Refusal(cause, "Correct `--gwp` or `--submission`.", place=filing.file)
     if not record:
         record = open_submission(work, SubmissionDeclaration(id=name, gwp=gwp), imported=True)
+        warn_if_in_the_future(work, name, outcome)
         if not gwp:
             outcome.messages.append(f"Submission {name} takes the {record.gwp} GWPs from the one before it.")
     return record

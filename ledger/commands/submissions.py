@@ -14,7 +14,7 @@ from asfiled.domain.imports import ImportDetails, ImportedFigures, ImportedFile
 from asfiled.domain.seals import REPORTED
 from asfiled.domain.text import Text
 from asfiled.language import tr
-from asfiled.ledger.commands.declarations import open_submission, summary
+from asfiled.ledger.commands.declarations import open_submission, summary, warn_if_in_the_future
 from asfiled.ledger.commands.lines import lines_to_copy, report_lines
 from asfiled.ledger.commands.unused_categories import drop_unused_categories
 from asfiled.ledger.outcomes import Outcome
@@ -41,6 +41,7 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
         years = (*known, *range(known[-1] + 1, known[-1] + 1 + between))
     record = open_submission(work, SubmissionDeclaration(id=name, gwp=gwp, years=years))
     outcome = Outcome(messages=[f"Opened submission {summary(record)}."], submissions=[name])
+    warn_if_in_the_future(work, name, outcome)
     if preceding and not between and preceding.live_imports:
         outcome.recorded.append(_copy_figures(work, preceding, record))
         report_lines(work, record, outcome.recorded[-1], lines_to_copy(work, preceding, record))

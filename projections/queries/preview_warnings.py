@@ -16,8 +16,12 @@ from asfiled.projections.state.inventory import InventoryState
 from asfiled.projections.view import InventoryView
 
 _NAMED, _DEFINITIONS_NAMED = 4, 8
+_LONGEST_GAP = 2
+"""Some Parties submit every second year."""
 _USUAL_LAG = 2
 """A submission usually ends with the year so many years before its own."""
+_LAG_OF_AN_EXCERPT = 6
+"""Figures that end longer ago than this are taken for a part of a filing."""
 
 
 def preview_warnings(
@@ -35,20 +39,30 @@ def preview_warnings(
     return [*warnings, *_withdrawn(before.state, after.state)]
 
 
-def odd_year(state: InventoryState, submission: str, this_year: int, *, imported: bool = False) -> str:
-    """Return why a new submission's year may be mistyped, or nothing. Earlier filings are often imported."""
-    year, newest = submission_order(submission)[0], [each.id for each in state.in_order()[-1:]]
-    gap = year - submission_order(newest[0])[0] if newest else 0
-    if year > this_year + 1:
-        cause = tr("Submission {submission} lies in the future.", submission=submission)
-    elif not imported and not 0 <= gap <= 2 and "v" not in submission:
-        cause = tr(
-            "Submission {submission} does not follow on from the newest, {newest}.",
-            submission=submission,
-            newest=newest[0],
-        )
-    else:
+def future_year(submission: str, this_year: int) -> str:
+    """Return a warning if a submission's year is later than the next, and otherwise nothing."""
+    if submission_order(submission)[0] <= this_year + 1:
         return ""
+    return join_sentences(
+        tr("Submission {submission} lies in the future.", submission=submission), tr("Check its year.")
+    )
+
+
+def odd_year(state: InventoryState, submission: str, this_year: int) -> str:
+    """Return why the year of a draft that is to be opened may be mistyped, or nothing."""
+    (year, version), newest = (
+        submission_order(submission),
+        max(state.submissions, key=submission_order, default=""),
+    )
+    if (future := future_year(submission, this_year)) or version or not newest:
+        return future
+    if 0 <= year - submission_order(newest)[0] <= _LONGEST_GAP:
+        return ""
+    cause = tr(
+        "Submission {submission} does not follow on from the newest, {newest}.",
+        submission=submission,
+        newest=newest,
+    )
     return join_sentences(cause, tr("Check its year."))
 
 
@@ -57,9 +71,15 @@ def _odd_submissions(before: InventoryState, after: InventoryState, this_year: i
         if record.id in before.submissions or record.past:
             continue
         years, year = record.all_years, submission_order(record.id)[0]
-        if odd := odd_year(before, record.id, this_year, imported=bool(record.live_imports)):
+        # Earlier filings are often imported after later ones.
+        odd = (
+            future_year(record.id, this_year)
+            if record.live_imports
+            else odd_year(before, record.id, this_year)
+        )
+        if odd:
             yield odd
-        elif record.live_imports and len(years) > 1 and _USUAL_LAG != year - years[-1] <= 6:
+        elif record.live_imports and len(years) > 1 and _USUAL_LAG != year - years[-1] <= _LAG_OF_AN_EXCERPT:
             yield tr(
                 "Submission {submission} would end with the year {last}, as one of {usual} usually does. "
                 "Check its year.",

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from served import serving
+from stores import CASES
 from visiting import Visitor
 
 HEADINGS = b"category,gas,unit,1990,1991\n"
@@ -201,3 +202,10 @@ def test_another_partys_file_is_warned_of_first_with_a_way_to_its_own_inventory(
         page = form.send("Preview", {"files": (file.name, file.read_bytes())}, submission="2026", gwp="AR4")
         assert "(GBR), but inventory EXAMPLE" in page.tree.xpath("string(//*[@class='warnings']/li)")
         assert page.follow("Start an inventory").value("id") == "GBR"
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_a_year_in_the_future_is_warned_of_once_outside_the_pages_too(site, dry_run):
+    outcome = site.ledger.import_(CASES / "two-filings/reported-2020.csv", submission=2162, dry_run=dry_run)
+    assert outcome.warnings[0] == "Submission 2162 lies in the future. Check its year."
+    assert outcome.messages.count(outcome.warnings[0]) == 1
