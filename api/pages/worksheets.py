@@ -17,7 +17,7 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.worksheets import ANSWER_KINDS, AnsweredFinding, ExpertAnswer, derived_revision
 from asfiled.formats.layouts.common.evidence import driver_name
-from asfiled.formats.layouts.common.numbers import figure, percent
+from asfiled.formats.layouts.common.numbers import decimals_for, figure, percent
 from asfiled.formats.layouts.common.terms import term_for
 from asfiled.formats.layouts.progress import HOW_ADDED, amounts, owner_names, verdict
 from asfiled.formats.layouts.worksheet import finding_evidence
@@ -83,13 +83,15 @@ def _form(page: Page, entries: Entries, submission: str) -> Form:
         return commands.apply(_batch(asked, entries))
 
     def context() -> dict[str, object]:
-        (worksheet,) = asked.worksheets
+        (worksheet,), decimals = asked.worksheets, decimals_for([progress.rows[-1]["change"]])
         return {
             "submission": submission_frame(page, page.view.state.submission(submission)),
             "previous": asked.previous,
             "verdict": verdict(progress.rows[-1]),
             "how_added": str(HOW_ADDED),
-            "owners": list(map(_progress, progress.rows, owner_names(progress))),
+            "owners": [
+                _progress(*each, decimals) for each in zip(progress.rows, owner_names(progress), strict=True)
+            ],
             "sorts": [sort for sort, amount in amounts(progress.rows[-1]).items() if amount],
             "kinds": [(kind, term_for(kind)) for kind in ANSWER_KINDS],
             "findings": page.slice(worksheet.findings, _FINDINGS_A_PAGE).shown_by(
@@ -100,7 +102,7 @@ def _form(page: Page, entries: Entries, submission: str) -> Form:
     return Form(page, entries, "worksheets.html", run, lambda _: f"{page.here()}#list", context)
 
 
-def _progress(row: ProgressRow, name: str) -> OwnerProgress:
+def _progress(row: ProgressRow, name: str, decimals: int) -> OwnerProgress:
     whole = sum(amounts(row).values()) or 1.0
     widths = [100 * amount / whole for amount in amounts(row).values()]
     parts = zip(SORTS, accumulate([0.0, *widths]), widths, strict=False)
@@ -109,7 +111,7 @@ def _progress(row: ProgressRow, name: str) -> OwnerProgress:
         for sort, start, width in parts
         if width
     ]
-    return OwnerProgress(row, name, figure(row["change"]).text, bar)
+    return OwnerProgress(row, name, figure(row["change"], decimals).text, bar)
 
 
 def _asked(page: Page, answer: WorksheetAnswer, worksheet: Worksheet, finding: OpenFinding) -> AskedFinding:

@@ -21,7 +21,7 @@ from asfiled.language import ENGLISH, Message, current_language, join_sentences,
 from asfiled.projections.queries.worksheet import Worksheet, WorksheetAnswer
 from asfiled.projections.worksheets.findings import OpenFinding
 
-_WIDTHS = dict(zip(HEADINGS, (13, 12, 8, 21, 10, 12, 13, 46, 15, 46, 20, 14, 22, 10), strict=True))
+_WIDTHS = dict(zip(HEADINGS, (13, 12, 8, 21, 10, 18, 13, 46, 15, 46, 20, 14, 22, 10), strict=True))
 _COLUMN = {name: number for number, name in enumerate(HEADINGS)}
 _YEAR_WIDTH = 9.5
 _FIRST_YEAR = len(HEADINGS)
@@ -130,7 +130,7 @@ def _write_headings(sheet: OutputSheet, answer: WorksheetAnswer, about: str) -> 
     page = sheet.worksheet
     page.set_row(0, _HEADING_HEIGHT)
     for column, name in enumerate(HEADINGS):
-        words = f"{_label(name)}, kt" if name == "largest" else _label(name)
+        words = f"{_label(name)}, kt CO2e" if name == "largest" else _label(name)
         look = _shown_as(words) if words != name else {}
         if column >= _COLUMN["kind"]:
             look["bg_color"] = _NEEDED
@@ -162,7 +162,7 @@ def _write_finding(
         finding_evidence(finding, tree),
         _also_serves(finding, served),
     )
-    texts = {"id": asked.id, "name": name.strip(), "evidence": told}
+    texts = {"id": asked.id, "name": name.strip(), "evidence": f"{told}\n"}
     # A row that needs an answer has room for three lines of it.
     room = [(text, range(_COLUMN[each], _COLUMN[each] + 1)) for each, text in texts.items()]
     sheet.fit_height([*room, ("\n" if first else "\n\n", range(1))], "plain")
@@ -177,7 +177,7 @@ def _write_finding(
         _COLUMN["largest"], largest.value, "total", num_format=largest.number_format, align="right", indent=1
     )
     sheet.put(_COLUMN["trend"], None, "plain")
-    sheet.put(_COLUMN["evidence"], told, "plain", text_wrap=True, indent=1)
+    sheet.put(_COLUMN["evidence"], told, "plain", text_wrap=True, align="left", indent=1)
     filled = {"kind": _kind(worksheet.suggested_kind(finding)), "same_as": first.asked.id if first else None}
     for heading in HEADINGS[_COLUMN["kind"] :]:
         is_needed = heading in ("kind", "reason") and not first
