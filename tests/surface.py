@@ -68,6 +68,11 @@ def columns(db):
             "trace": ledger.trace(submission=2025, gas="CO2", **one),
             "check": ledger.check(2025),
             "key-categories": ledger.key_categories(2025),
+            "lines": ledger.lines(2025, **one),
+            "diagnose": ledger.diagnose(2023, 2025, **one),
+            "progress": ledger.progress(2025),
+            "uncertainty": ledger.uncertainty(2025, **one),
+            "review list": ledger.review_list(),
             "verify": ledger.verify(),
             "token list": ledger.token_list(),
         }

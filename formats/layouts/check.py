@@ -108,7 +108,7 @@ def _findings(answer: CheckAnswer, findings: list[WordedFinding], size: PageSize
     if rest := len(findings) - len(shown):
         yield Paragraph(
             tr(
-                "{rest:,} more. List them all with -o check.xlsx, or take a part with --category '1.A.*'.",
+                '{rest:,} more. List them all with -o check.xlsx, or take a part with --category "1.A.*".',
                 rest=rest,
             ),
             "note",
