@@ -53,21 +53,24 @@ def api_caller(request: Request) -> Caller:
 
     A session's cookie serves for reading only: another site could make a browser send it.
     """
-    service, remedy = service_of(request), "Send `Authorization: Bearer TOKEN`, from `asfiled token create`."
+    service, remedy = (
+        service_of(request),
+        tr("Send `Authorization: Bearer TOKEN`, from `asfiled token create`."),
+    )
     scheme, _, token = request.headers.get("authorization", "").strip().partition(" ")
     if scheme.lower() != "bearer":
         if not scheme and request.method == "GET" and (visit := find_visit(request)):
             return visit.caller
         if is_opened_in_browser(request):
             raise _not_signed_in()
-        raise NotSignedIn("The request has no token.", remedy)
+        raise NotSignedIn(tr("The request has no token."), remedy)
     if service.cache.has_log:
         caller, request.state.head = service.access.holder_and_head(token.strip())
     else:
         caller = service.access.holder(token.strip())
     if caller is None:
         _count_failure(request, "bearer")
-        raise NotSignedIn("The token is unknown, expired or revoked.", remedy)
+        raise NotSignedIn(tr("The token is unknown, expired or revoked."), remedy)
     return caller
 
 
@@ -136,7 +139,9 @@ def sign_in(request: Request, response: Response, token: str) -> Visit:
     Raises `NotSignedIn` for a bad token, and `TooManyTries` after several.
     """
     _refuse_other_sites(request)
-    refusal = NotSignedIn("That token is unknown, expired or revoked.", "Check it, or ask for a new one.")
+    refusal = NotSignedIn(
+        tr("That token is unknown, expired or revoked."), tr("Check it, or ask for a new one.")
+    )
     return _start(request, response, service_of(request).access.holder(token.strip()), refusal)
 
 
@@ -162,7 +167,9 @@ def _count_failure(request: Request, kind: str) -> None:
     if not service_of(request).failed_sign_ins.hit(
         FAILURES, kind, request.client.host if request.client else ""
     ):
-        raise TooManyTries("Too many sign-ins from your address have failed.", "Try again in a minute.")
+        raise TooManyTries(
+            tr("Too many sign-ins from your address have failed."), tr("Try again in a minute.")
+        )
 
 
 def _start(request: Request, response: Response, caller: Caller | None, refusal: NotSignedIn) -> Visit:
@@ -186,4 +193,6 @@ def _start(request: Request, response: Response, caller: Caller | None, refusal:
 def _refuse_other_sites(request: Request) -> None:
     """Browsers say where a request comes from. This also guards the sign-in form, which has no session."""
     if request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
-        raise Forbidden("The form was sent from another site.", "Open asfiled's own page, and send it there.")
+        raise Forbidden(
+            tr("The form was sent from another site."), tr("Open asfiled's own page, and send it there.")
+        )

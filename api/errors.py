@@ -8,6 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, StoreError
+from asfiled.language import tr
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -45,7 +46,7 @@ def problem_of(error: Exception) -> Problem:
         # Its own words name the server's files and hosts, so they go to the log alone.
         status, detail = (
             503,
-            "The store cannot be used just now. Try again, or tell whoever runs the service.",
+            tr("The store cannot be used just now. Try again, or tell whoever runs the service."),
         )
     elif isinstance(error, Refusal):
         status, detail = _STATUSES.get(type(error), 422), str(error)
@@ -55,7 +56,7 @@ def problem_of(error: Exception) -> Problem:
     elif isinstance(error, HTTPException):
         status, detail = error.status_code, f"{error.detail.removesuffix('.')}."
     else:
-        status, detail = 500, "The request stopped on a fault in asfiled. Tell whoever runs the service."
+        status, detail = 500, tr("The request stopped on a fault in asfiled. Tell whoever runs the service.")
     return Problem(
         title=HTTPStatus(status).phrase, status=status, detail=detail.encode(errors="replace").decode()
     )

@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from asfiled.api.errors import TooLarge
 from asfiled.domain.limits import FILE_BYTES, YAML_BYTES
-from asfiled.language import ENGLISH, LANGUAGES, using_language
+from asfiled.language import ENGLISH, LANGUAGES, tr, using_language
 
 POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; "
@@ -83,7 +83,10 @@ class RequestMiddleware:
 
         await RequestBodyLimitMiddleware(self.app, limit)(scope, receive, send_unless_too_large)
         if too_large:
-            refusal = TooLarge(f"The request is over {limit >> 20} MB.", "Send the files in several parts.")
+            refusal = TooLarge(
+                tr("The request is over {limit} MB.", limit=limit >> 20),
+                tr("Send the files in several parts."),
+            )
             response = await run_in_threadpool(self.on_fault, Request(scope), refusal)
             await response(scope, receive, send)
 

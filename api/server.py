@@ -17,6 +17,7 @@ import uvicorn
 from uvicorn.supervisors import Multiprocess
 
 from asfiled.domain.errors import Refusal
+from asfiled.language import tr
 from asfiled.ledger.access import Access
 from asfiled.ledger.storage.database import Database
 from asfiled.ledger.storage.store import Store
@@ -50,18 +51,18 @@ def run(db: str, *, host: str, port: int, workers: int, say: Callable[[str], Non
         address, port = listener.getsockname()[:2]
         origin = f"http://{_reachable(address)}:{port}"
         code, empty = _first_code(db)
-        say(f"Serving at {origin} until Ctrl+C.")
+        say(tr("Serving at {origin} until Ctrl+C.", origin=origin))
         if empty:
-            say(f"The store at {Database(db).name} is empty. The first page starts an inventory.")
+            say(tr("The store at {db} is empty. The first page starts an inventory.", db=Database(db).name))
         if not ip_address(address).is_loopback:
-            say("Other machines can connect, and nothing is encrypted: put a TLS proxy in front.")
+            say(tr("Other machines can connect, and nothing is encrypted: put a TLS proxy in front."))
         if code:
             from asfiled.api.auth import LINK_PATH
 
             say(f"There is no token yet. Sign in once, within an hour, at {origin}{LINK_PATH}?code={code}")
         else:
             command = f"asfiled token create NAME --role admin{_db_option(db)}"
-            say(f"Sign in with a token. To make your own: {command}")
+            say(tr("Sign in with a token. To make your own: {command}", command=command))
         config = uvicorn.Config(
             partial(_worker_app, db),
             factory=True,
@@ -95,8 +96,10 @@ def _listen(host: str, port: int) -> socket.socket:
         listener = socket.create_server((host, port), family=family, backlog=1024)
     except (OSError, UnicodeError, TypeError) as error:
         said = os.strerror(number) if (number := getattr(error, "errno", 0) or 0) > 0 else "no such address"
-        cause = f"The service cannot listen on {host}, port {port} ({said})."
-        raise Refusal(cause, "Choose another `--port` or `--host`.") from None
+        cause = tr(
+            "The service cannot listen on {host}, port {port} ({said}).", host=host, port=port, said=said
+        )
+        raise Refusal(cause, tr("Choose another `--port` or `--host`.")) from None
     # Connections inherit this. Without it each answer's body waits 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     listener.set_inheritable(True)

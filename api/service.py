@@ -16,6 +16,7 @@ from asfiled.api.cache import CachedView, ViewCache
 from asfiled.api.errors import Forbidden
 from asfiled.domain.errors import NotFound, suggest
 from asfiled.domain.identifiers import submission_order
+from asfiled.language import tr
 from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
@@ -62,8 +63,11 @@ class CallerQueries(Queries):
         listing = replace(self, inventory=None, known_at=None).run(InventoriesOptions())
         known = [row["inventory"] for row in listing.rows]
         if name in known:
-            raise NotFound(f"There is nothing of {name} as early as {self.known_at}.", "Give a later time.")
-        raise NotFound(f"The store has no inventory {name}.", suggest(name, known))
+            raise NotFound(
+                tr("There is nothing of {name} as early as {known_at}.", name=name, known_at=self.known_at),
+                tr("Give a later time."),
+            )
+        raise NotFound(tr("The store has no inventory {inventory}.", inventory=name), suggest(name, known))
 
     def cached_views(self) -> list[CachedView]:
         # Before Python 3.12 a cached_property would make all requests wait for one another.
@@ -156,9 +160,15 @@ def _short_hash(data: object) -> str:
 def require(caller: Caller, role: str, inventory: str | None = None) -> None:
     """Raise `Forbidden` unless the caller has this role, or a higher one, in this inventory."""
     if inventory is not None and caller.inventory not in (None, inventory):
-        raise Forbidden(f"Your token is for inventory {caller.inventory} only.", "Ask for another token.")
+        raise Forbidden(
+            tr("Your token is for inventory {inventory} only.", inventory=caller.inventory),
+            tr("Ask for another token."),
+        )
     if not caller.may(role):
-        raise Forbidden(f"This takes the role {role}, and yours is {caller.role}.", "Ask someone who has it.")
+        raise Forbidden(
+            tr("This takes the role {role}, and yours is {caller_role}.", role=role, caller_role=caller.role),
+            tr("Ask someone who has it."),
+        )
 
 
 def service_of(request: Request) -> Service:

@@ -8,6 +8,7 @@ from typer import Typer
 
 from asfiled.cli.output import say
 from asfiled.domain.errors import Refusal
+from asfiled.language import tr, using_language
 
 _GROUPS = ("demo", "commands", "queries", "review", "service", "admin")
 
@@ -40,7 +41,8 @@ def main(args: list[str] | None = None) -> None:
             args, prog_name="asfiled", windows_expand_args=False
         )
     except Refusal as refusal:
-        say(f"Error: {refusal}")
+        with using_language(refusal.lang):
+            say(tr("Error: {refusal}", refusal=refusal))
         sys.exit(1)
     except Exception as error:
         if os.environ.get("ASFILED_DEBUG"):

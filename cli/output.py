@@ -14,6 +14,7 @@ import typer
 from asfiled.domain.text import in_language
 from asfiled.formats.files import save
 from asfiled.formats.outputs import BINARY_FORMATS, RECORD_FORMATS, format_of, render
+from asfiled.language import tr
 
 if TYPE_CHECKING:
     from asfiled.ledger.outcomes import Outcome
@@ -48,7 +49,7 @@ def show(answer: "Answer", format: str | None, output: Path | None) -> None:
     chosen, (width, colour) = chosen_format(format, output), terminal(output)
     emit(render(answer, chosen, width=width, colour=colour), output)
     for note in answer.notes if chosen in RECORD_FORMATS else ():
-        say(f"Note: {in_language(note, answer.lang)}")
+        say(tr("Note: {note}", note=in_language(note, answer.lang)))
     if answer.failed:
         raise typer.Exit(1)
 
@@ -60,7 +61,7 @@ def emit(data: bytes, output: Path | None) -> None:
         sys.stdout.buffer.flush()
         return
     save(data, output)
-    say(f"Wrote {output}")
+    say(tr("Wrote {file}", file=output))
 
 
 def tell(outcome: "Outcome", format: str | None = None, output: Path | None = None) -> None:

@@ -9,6 +9,7 @@ from asfiled.cli.output import say
 from asfiled.cli.query_command import Output, Scope, query_command
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import format_of
+from asfiled.language import tr
 from asfiled.projections.queries import options as q
 
 app = Typer()
@@ -201,5 +202,5 @@ def export(
     answer = scope.run(options)
     files = write_export(answer, output)
     for note in answer.notes:
-        say(f"Note: {in_language(note, answer.lang)}")
-    say(f"Wrote {' and '.join(map(str, files))}")
+        say(tr("Note: {note}", note=in_language(note, answer.lang)))
+    say(tr("Wrote {file}", file=tr(" and ").join(map(str, files))))

@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 from asfiled.cli import options as o
 from asfiled.cli.output import emit, say, show
+from asfiled.language import tr
 
 if TYPE_CHECKING:
     from asfiled.ledger.access import Access
@@ -78,4 +79,4 @@ def revoke(
 ) -> None:
     """End a token at once, and the browser sessions that it began."""
     row = _access(db).revoke_token(which)
-    say(f"Token {row['id']} of {row['name']} is revoked.")
+    say(tr("Token {id} of {name} is revoked.", id=row["id"], name=row["name"]))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from asfiled.language import current_language, join_sentences, tr, using_language
+
 
 class Refusal(Exception):
     """Something was not done: where, why, and what to do about it. Nothing was stored."""
@@ -11,6 +13,8 @@ class Refusal(Exception):
         self.cause = cause
         self.remedy = remedy
         self.place = place
+        self.lang = current_language()
+        """The language in which it is worded."""
 
     def at(self, place: str) -> "Refusal":
         """Put an outer place, such as a file and line, before the place already named."""
@@ -19,7 +23,8 @@ class Refusal(Exception):
 
     def __str__(self) -> str:
         where = f"{self.place}: " if self.place else ""
-        return f"{where}{self.cause} {self.remedy}".strip()
+        with using_language(self.lang):
+            return f"{where}{join_sentences(self.cause, self.remedy)}".strip()
 
 
 class NotFound(Refusal):
@@ -47,14 +52,14 @@ def suggest(word: str, known: Iterable[str], otherwise: str | None = None) -> st
     """Return a remedy that offers the nearest known word, or else `otherwise` or a list of the known ones."""
     names = list({name.casefold(): name for name in known}.values())
     if meant := nearest(word, names):
-        return f"Did you mean '{meant}'?"
+        return tr("Did you mean '{meant}'?", meant=meant)
     if otherwise is not None:
         return otherwise
-    return f"Choose from: {listed(names, 15)}." if names else ""
+    return tr("Choose from: {names}.", names=listed(names, 15)) if names else ""
 
 
 def listed(words: Iterable[object], most: int = 6) -> str:
     """Join words with commas, counting those past the first few."""
     texts = [str(word) for word in words]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    shown, rest = tr(", ").join(texts[:most]), len(texts) - most
+    return tr("{items} and {count} more", items=shown, count=rest) if rest > 0 else shown

@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+from asfiled.language import Message, tr
 
 WITH_LULUCF = "total-with-lulucf"
 WITHOUT_LULUCF = "total-without-lulucf"
@@ -20,7 +21,10 @@ def parse_submission(text: object) -> str:
     name = normalize("NFKC", str(text)).strip().lower()
     if re.fullmatch(r"(19|20|21)[0-9]{2}(v[1-9][0-9]{0,2})?", name):
         return name
-    raise Refusal(f"'{text}' is not a submission id.", "Give its year, as 2019, or a version, as 2019v2.")
+    raise Refusal(
+        tr("'{text}' is not a submission id.", text=text),
+        tr("Give its year, as 2019, or a version, as 2019v2."),
+    )
 
 
 @cache
@@ -36,8 +40,16 @@ def parse_code(text: object) -> str:
     if len(code) <= 200 and re.fullmatch(r"\w[\w()-]*(\.[\w()-]+)*", code):
         return code
     raise Refusal(
-        f"'{text}' is not a category code.", "Use letters, digits and hyphens between dots, as 4.B.1."
+        tr("'{text}' is not a category code.", text=text),
+        tr("Use letters, digits and hyphens between dots, as 4.B.1."),
     )
+
+
+_NOT_AN_ID = {
+    "an inventory": Message("'{text}' cannot be the id of an inventory."),
+    "a revision": Message("'{text}' cannot be the id of a revision."),
+    "a finding": Message("'{text}' cannot be the id of a finding."),
+}
 
 
 def parse_id(text: object, of: str) -> str:
@@ -46,8 +58,8 @@ def parse_id(text: object, of: str) -> str:
     if len(name) <= 120 and re.fullmatch(r"\w[\w.:-]*", name) and name not in ("unexplained", "gwp"):
         return name
     raise Refusal(
-        f"'{text}' cannot be the id of {of}.",
-        "Use letters, digits, dots and hyphens, with no spaces; 'unexplained' and 'gwp' are taken.",
+        _NOT_AN_ID[of].format(text=text),
+        tr("Use letters, digits, dots and hyphens, with no spaces; 'unexplained' and 'gwp' are taken."),
     )
 
 
@@ -78,8 +90,12 @@ def parse_years(text: object) -> tuple[int, ...]:
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not FIRST_YEAR <= first <= last <= LAST_YEAR:
             raise Refusal(
-                f"'{part.strip()}' is not a year or a range of years.",
-                f"Write it as 1990 or 1990-2019, between {FIRST_YEAR} and {LAST_YEAR}.",
+                tr("'{part}' is not a year or a range of years.", part=part.strip()),
+                tr(
+                    "Write it as 1990 or 1990-2019, between {first_year} and {last_year}.",
+                    first_year=FIRST_YEAR,
+                    last_year=LAST_YEAR,
+                ),
             )
         years.update(range(first, last + 1))
     return tuple(sorted(years))

@@ -19,7 +19,9 @@ class MethodError(Refusal):
     """A refusal that knows which definition, from which revision, is at fault."""
 
     def __init__(self, error: Refusal, category: str, name: str, revision: str) -> None:
-        super().__init__(error.cause, error.remedy, place=f"'{name}' of {category}")
+        super().__init__(
+            error.cause, error.remedy, place=tr("'{name}' of {category}", name=name, category=category)
+        )
         self.category = category
         self.name = name
         self.revision = revision
@@ -63,7 +65,7 @@ class Method:
         try:
             for name in change.remove:
                 if name not in quantities and name not in GASES:
-                    raise Refusal("There is nothing of that name to remove.", suggest(name, quantities))
+                    raise Refusal(tr("There is nothing of that name to remove."), suggest(name, quantities))
                 (quantities if name in quantities else emissions).pop(name, None)
             for name, given in change.quantities.items():
                 if given.table and not given.unit and name not in self.quantities:
@@ -110,7 +112,7 @@ def _set(
     before = old.definition if old else Definition()
     unit = given.unit or (before.unit if given.table else None)
     if given.table and not unit:
-        raise Refusal("It has no unit.", "Give one, such as ha or t C/ha, or 1 for none.")
+        raise Refusal(tr("It has no unit."), tr("Give one, such as ha or t C/ha, or 1 for none."))
     if unit:
         parse_unit(unit, units)
     new = replace(
@@ -128,8 +130,12 @@ def _set(
     factor = parse_unit(unit, units).factor_to(parse_unit(before.unit, units))
     if factor is None:
         raise Refusal(
-            f"Its unit is {before.unit}, to which {unit} cannot be converted.",
-            "Correct the unit, or add `replace: true` to replace the whole table.",
+            tr(
+                "Its unit is {unit}, to which {other_unit} cannot be converted.",
+                unit=before.unit,
+                other_unit=unit,
+            ),
+            tr("Correct the unit, or add `replace: true` to replace the whole table."),
         )
     merged = replace(
         new,
@@ -145,9 +151,12 @@ def _set(
 def _merge(old: Table, new: Table, factor: float) -> Table:
     if sorted(old.dims) != sorted(new.dims):
         raise Refusal(
-            f"It is given by {listed(old.dims) or 'year alone'}, but the new table by "
-            f"{listed(new.dims) or 'year alone'}.",
-            "Use the same label columns, or add `replace: true` to replace the whole table.",
+            tr(
+                "It is given by {old}, but the new table by {new}.",
+                old=listed(old.dims) or tr("year alone"),
+                new=listed(new.dims) or tr("year alone"),
+            ),
+            tr("Use the same label columns, or add `replace: true` to replace the whole table."),
         )
     order = [new.dims.index(dim) for dim in old.dims]
     rows: dict[Labels, Row] = dict(old.rows)
@@ -156,8 +165,12 @@ def _merge(old: Table, new: Table, factor: float) -> Table:
         labels = tuple(given[n] for n in order)
         if labels not in old.rows and (twin := spellings().get(_folded(labels))):
             raise Refusal(
-                f"The new row '{', '.join(labels)}' is spelt almost as '{', '.join(twin)}'.",
-                "Spell it the same, so that it is not counted twice.",
+                tr(
+                    "The new row '{labels}' is spelt almost as '{twin}'.",
+                    labels=", ".join(labels),
+                    twin=", ".join(twin),
+                ),
+                tr("Spell it the same, so that it is not counted twice."),
             )
         cells: dict[int | None, Cell] = {year: scale(cell, factor) for year, cell in row.items()}
         rows[labels] = cells if None in row else {**rows.get(labels, {}), **cells}

@@ -15,6 +15,7 @@ from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.gases import ELEMENTS, Potentials, in_co2e_only, unit_of
 from asfiled.domain.limits import POWER, UNIT_LENGTH
 from asfiled.domain.unit_names import MEASURES, SPELLINGS, SUBSTANCES, Dimensions
+from asfiled.language import join_sentences, tr
 
 _EQUIVALENT = r"[eéä]quivalent[se]?|[eéä]q(?:uiv)?\.?"
 
@@ -87,7 +88,7 @@ def _factor(old: Unit, new: Unit) -> float | None:
 def _raised(size: float, power: float) -> float:
     """Keep every size so far from overflow that products of them are safe."""
     if abs(log10(size) * power) > 60:
-        raise Refusal("The unit is out of all proportion.", "Check its multiples and exponents.")
+        raise Refusal(tr("The unit is out of all proportion."), tr("Check its multiples and exponents."))
     return float(size**power)
 
 
@@ -113,7 +114,10 @@ def _multiply(left: Unit, right: Unit, exponent: float) -> tuple[Unit, float]:
         if like:
             powers[like] = _added(powers.get(like, 0), power)
         if abs(power) > POWER or (like and abs(powers[like]) > 9):
-            raise Refusal(f"The unit {term.text} is raised to too high a power.", "Check the exponents.")
+            raise Refusal(
+                tr("The unit {term} is raised to too high a power.", term=term.text),
+                tr("Check the exponents."),
+            )
         factor *= _raised(term.size / (like.size if like else 1.0), power)
     return Unit(tuple((term, power) for term, power in powers.items() if power)), _tidy(factor)
 
@@ -122,9 +126,12 @@ def _multiply(left: Unit, right: Unit, exponent: float) -> tuple[Unit, float]:
 def parse_unit(text: str, declared: frozenset[str] = frozenset()) -> Unit:
     """Read a unit. `declared` holds the inventory's own counts and substances."""
     if not text.strip():
-        raise Refusal("The unit is blank.", "Give one, such as kt or t C/ha, or 1 for none.")
+        raise Refusal(tr("The unit is blank."), tr("Give one, such as kt or t C/ha, or 1 for none."))
     if len(text) > UNIT_LENGTH:
-        raise Refusal(f"The unit is over {UNIT_LENGTH} characters long.", "Give one such as t C/ha.")
+        raise Refusal(
+            tr("The unit is over {unit_length} characters long.", unit_length=UNIT_LENGTH),
+            tr("Give one such as t C/ha."),
+        )
     terms: list[tuple[Term, float]] = []
     rest = text.replace("**", "^")
     while raised := _BRACKET_POWER.search(rest):
@@ -136,11 +143,16 @@ def parse_unit(text: str, declared: frozenset[str] = frozenset()) -> Unit:
         rest = f"{before} 1 {rest[raised.end() :]}"
     for place, group in enumerate(_clean(rest).split("/")):
         if not group.split():
-            raise Refusal(f"The unit '{text}' has nothing on one side of a slash.", "Write it as t C/ha.")
+            raise Refusal(
+                tr("The unit '{text}' has nothing on one side of a slash.", text=text),
+                tr("Write it as t C/ha."),
+            )
         terms += [(term, -power if place else power) for term, power in _terms(group, text, declared)]
     unit = Unit(tuple(terms))
     if len(terms) > 8 or not 1e-40 < unit.size < 1e40:
-        raise Refusal(f"The unit '{text}' is out of all proportion.", "Give one such as t C/ha.")
+        raise Refusal(
+            tr("The unit '{text}' is out of all proportion.", text=text), tr("Give one such as t C/ha.")
+        )
     return unit
 
 
@@ -205,12 +217,20 @@ def _words(token: str, text: str, declared: frozenset[str]) -> tuple[list[str], 
         if measure in MEASURES and substance in SUBSTANCES and measure and substance:
             return [measure, substance], 1
     if token in ("a", "mt", "MT", "ton", "tons"):
-        raise Refusal(f"'{token}' in the unit '{text}' can mean two things.", "Write yr or are; t or Mt.")
+        raise Refusal(
+            tr("'{token}' in the unit '{text}' can mean two things.", token=token, text=text),
+            tr("Write yr or are; t or Mt."),
+        )
     hint = suggest(token, [*MEASURES, *SUBSTANCES, *declared], otherwise="")
     raise Refusal(
-        f"'{token}' in the unit '{text}' is not known.",
-        f"{hint} A count or substance of your own is declared "
-        f"in a revision file, as `units: [{token}]`.".strip(),
+        tr("'{token}' in the unit '{text}' is not known.", token=token, text=text),
+        join_sentences(
+            hint,
+            tr(
+                "A count or substance of your own is declared in a revision file, as `units: [{token}]`.",
+                token=token,
+            ),
+        ),
     )
 
 
@@ -219,7 +239,9 @@ def reported_factor(unit_text: str, gas: str, potentials: Potentials) -> float:
     try:
         unit = parse_unit(unit_text)
     except Refusal as refusal:
-        raise Refusal(refusal.cause, f"Give it in {unit_of(gas)}, or another mass such as t.") from None
+        raise Refusal(
+            refusal.cause, tr("Give it in {unit}, or another mass such as t.", unit=unit_of(gas))
+        ) from None
     readings: dict[str, float | None] = {unit_of(gas): 1.0}
     if not in_co2e_only(gas):
         readings |= {"kt": 1.0, "kt CO2e": 1 / potentials[gas] if gas in potentials else None}
@@ -229,6 +251,12 @@ def reported_factor(unit_text: str, gas: str, potentials: Potentials) -> float:
     for kept, onward in readings.items():
         if (factor := unit.factor_to(parse_unit(kept))) is not None:
             if onward is None:
-                raise Refusal(f"This GWP set has no value for {gas}.", f"Give the figure in kt {gas}.")
+                raise Refusal(
+                    tr("This GWP set has no value for {gas}.", gas=gas),
+                    tr("Give the figure in kt {gas}.", gas=gas),
+                )
             return factor * onward
-    raise Refusal(f"'{unit_text}' is not a unit for {gas}.", f"Give it in {' or '.join(readings)}.")
+    raise Refusal(
+        tr("'{unit_text}' is not a unit for {gas}.", unit_text=unit_text, gas=gas),
+        tr("Give it in {readings}.", readings=tr(" or ").join(readings)),
+    )

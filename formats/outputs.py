@@ -25,18 +25,22 @@ def format_of(file_name: str) -> str | None:
     """Return the format that a file's name implies."""
     suffix = PurePath(file_name).suffix.lower().removeprefix(".")
     if nearest := _NEAREST.get(suffix):
-        remedy = (
-            f"End the name in .{nearest}, and save that file as .{suffix} from the program that opens it."
+        remedy = tr(
+            "End the name in .{nearest}, and save that file as .{suffix} from the program that opens it.",
+            nearest=nearest,
+            suffix=suffix,
         )
-        raise Refusal(f"asfiled does not write .{suffix} files.", remedy, place=file_name)
+        raise Refusal(tr("asfiled does not write .{suffix} files.", suffix=suffix), remedy, place=file_name)
     return suffix if suffix in FORMATS else None
 
 
 def require_document_format(format: str, remedy: str = "") -> None:
     """Refuse a format that is not laid out for reading."""
     if format not in DOCUMENT_FORMATS:
-        choices = f"Choose from: {', '.join(DOCUMENT_FORMATS)}."
-        raise Refusal(f"A document cannot be written as {format}.", f"{choices} {remedy}".strip())
+        choices = tr("Choose from: {document_formats}.", document_formats=", ".join(DOCUMENT_FORMATS))
+        raise Refusal(
+            tr("A document cannot be written as {format}.", format=format), f"{choices} {remedy}".strip()
+        )
 
 
 def render(

@@ -14,6 +14,7 @@ from sqlalchemy import Column, MetaData, Table, Text, bindparam, func, select
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, suggest
 from asfiled.domain.identifiers import parse_id
+from asfiled.language import tr
 from asfiled.ledger.storage.read_tables import REBUILD_COUNT
 from asfiled.ledger.storage.schema import EVENTS, tables_in
 from asfiled.ledger.storage.store import Moment, Store, parse_moment
@@ -94,10 +95,13 @@ class Access:
     ) -> str:
         """Return a new token, which cannot be had again. It ends every sign-in link and its session."""
         if not (name := name.strip()) or not name.isprintable() or len(name) > _NAME_LENGTH:
-            remedy = f"Give the holder's name on one line, in at most {_NAME_LENGTH} characters."
-            raise Refusal("That is not a name for a token.", remedy)
+            remedy = tr(
+                "Give the holder's name on one line, in at most {name_length} characters.",
+                name_length=_NAME_LENGTH,
+            )
+            raise Refusal(tr("That is not a name for a token."), remedy)
         if role not in ROLES:
-            raise Refusal(f"'{role}' is not a role.", suggest(role, ROLES))
+            raise Refusal(tr("'{role}' is not a role.", role=role), suggest(role, ROLES))
         secret = f"asfiled_{secrets.token_urlsafe(32)}"
         row = {
             "hash": _hash(secret),
@@ -133,10 +137,15 @@ class Access:
         rows = self.tokens()
         named = [row for row in rows if which in (row["id"], row["name"])]
         if not named:
-            raise NotFound(f"There is no token '{which}'.", "`asfiled token list` shows their ids and names.")
+            raise NotFound(
+                tr("There is no token '{which}'.", which=which),
+                tr("`asfiled token list` shows their ids and names."),
+            )
         if len(live := [row for row in named if row["state"] == "active"]) > 1:
             ids = ", ".join(row["id"] for row in live)
-            raise Conflict(f"{which} holds several tokens.", f"Revoke each by its id: {ids}.")
+            raise Conflict(
+                tr("{which} holds several tokens.", which=which), tr("Revoke each by its id: {ids}.", ids=ids)
+            )
         row = (live or named)[-1]
         with self.database.writing() as connection:
             chosen = (_TOKENS.c.id == row["id"]) & _TOKENS.c.revoked_at.is_(None)
@@ -258,5 +267,7 @@ def _expiry(expires: Moment) -> str:
     else:
         end = parse_moment(expires).astimezone(UTC).isoformat(timespec="seconds")
     if end <= _time():
-        raise Refusal("The token would have expired already.", "Give a later date, or a span such as 90d.")
+        raise Refusal(
+            tr("The token would have expired already."), tr("Give a later date, or a span such as 90d.")
+        )
     return end

@@ -25,7 +25,3 @@ class Outcome:
     """Only in a dry run: the effects against the preceding submission, then the figures that would move."""
     warnings: list[str] = field(default_factory=list)
     """Those of the messages that come first. A dry run adds what would be lost, replaced or withdrawn."""
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.identifiers import parse_submission
-from asfiled.language import LANGUAGES, using_language
+from asfiled.language import LANGUAGES, tr, using_language
 from asfiled.ledger.storage.store import Moment, Store, several_inventories
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import ListingOptions, Options
@@ -27,7 +27,10 @@ class Queries:
 
     def __post_init__(self) -> None:
         if self.lang not in LANGUAGES:
-            raise Refusal(f"'{self.lang}' is not a language of asfiled.", f"Choose {' or '.join(LANGUAGES)}.")
+            raise Refusal(
+                tr("'{lang}' is not a language of asfiled.", lang=self.lang),
+                tr("Choose {languages}.", languages=tr(" or ").join(LANGUAGES)),
+            )
 
     def views(self) -> list[InventoryView]:
         """Return the inventories that this reader may see. Every query reads through it."""

@@ -10,6 +10,7 @@ from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.seals import METHOD, REPORTED
 from asfiled.domain.tolerances import UNIT_CONVERSION
+from asfiled.language import tr
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.results.methods import cells_of, end_of
 from asfiled.projections.results.tree import BEFORE_ANY_SUBMISSION, TreeNode, build_tree
@@ -23,8 +24,9 @@ def resubmission_of(state: InventoryState, submission: str) -> str:
     year = submission_order(submission)[0]
     newest = [record for record in state.in_order() if submission_order(record.id)[0] == year][-1]
     if newest.state == "draft":
-        return f"make the change in the resubmission {newest.id}"
-    return f"open a resubmission with: asfiled open {year}v{max(submission_order(newest.id)[1], 1) + 1}"
+        return tr("make the change in the resubmission {submission}", submission=newest.id)
+    version = max(submission_order(newest.id)[1], 1) + 1
+    return tr("open a resubmission with: asfiled open {submission}", submission=f"{year}v{version}")
 
 
 def _sealed_from(state: InventoryState, since: str | None = None) -> list[SubmissionRecord]:
@@ -56,7 +58,9 @@ def check_methods(view: InventoryView, category_ids: Collection[str], since: str
                 for name in (*method.quantities, *method.emissions):
                     evaluator.quantity(category_id, name)
             except Refusal as error:
-                error.place = f"{error.place} in submission {submission}"
+                error.place = tr(
+                    "{place} in submission {submission}", place=error.place, submission=submission
+                )
                 raise
 
 
@@ -99,7 +103,7 @@ def same(held: Cell | None, now: Cell | None, tolerance: float = 0.0) -> bool:
 def _shown(cell: Cell | None, gas: str) -> str:
     if isinstance(cell, float):
         return f"{cell:,.12g} {unit_of(gas)}"
-    return "nothing" if cell is None else "unknown" if isinstance(cell, Unknown) else cell
+    return tr("nothing") if cell is None else tr("unknown") if isinstance(cell, Unknown) else cell
 
 
 def figure_conflict(
@@ -113,10 +117,20 @@ def seal_conflict(
 ) -> Conflict:
     way_out = resubmission_of(state, submission)
     if since and since != submission:
-        way_out = f"add a second revision, for {submission}, that restores the value, or {way_out}"
+        way_out = tr(
+            "add a second revision, for {submission}, that restores the value, or {way_out}",
+            submission=submission,
+            way_out=way_out,
+        )
     return Conflict(
-        f"Submission {submission} is sealed, and this would change {what} from {held} to {now}.",
-        f"To go ahead, {way_out}",
+        tr(
+            "Submission {submission} is sealed, and this would change {what} from {held} to {now}.",
+            submission=submission,
+            what=what,
+            held=held,
+            now=now,
+        ),
+        tr("To go ahead, {way_out}", way_out=way_out),
     )
 
 
@@ -126,7 +140,9 @@ def check_trees(view: InventoryView, place: str) -> None:
         for record in _sealed_from(view.state):
             for code, *_ in view.state.seal_content(record.id).tree:
                 if code not in view.index.ids:
-                    raise seal_conflict(view.state, record.id, "a category's code", code, "its former one")
+                    raise seal_conflict(
+                        view.state, record.id, tr("a category's code"), code, tr("its former one")
+                    )
         for record in view.state.in_order() or [BEFORE_ANY_SUBMISSION]:
             build_tree(view.state, view.index, record, {})
     except Refusal as error:
@@ -155,7 +171,7 @@ def check_placement(
                 if before != after and after != getattr(
                     _unsealed_node(earlier(), record.id, category_id), field, before
                 ):
-                    what = f"the `{field}` of {held.nodes[category_id].code}"
+                    what = tr("the `{field}` of {code}", field=field, code=held.nodes[category_id].code)
                     raise seal_conflict(view.state, record.id, what, _word(before), _word(after)).at(place)
 
 
@@ -177,19 +193,22 @@ def _word(value: object) -> str:
 def check_merger(view: InventoryView, category_id: str, other: str, place: str) -> None:
     """Refuse a move onto the code of a category that is a different one."""
     if all(view.methods.changes(each, (9999,)) for each in (category_id, other)):
-        clash = "a method"
+        clash = tr("a method")
     else:
         shared = (
             record.id
             for record in view.state.in_order()
             if all(_is_filed(view, record, k) for k in (category_id, other))
         )
-        clash = next((f"figures in submission {submission}" for submission in shared), "")
+        clash = next((tr("figures in submission {submission}", submission=each) for each in shared), "")
     if clash:
-        cause = (
-            f"{category_id} cannot take the code {other}: that is another category, and both have {clash}."
+        cause = tr(
+            "{category_id} cannot take the code {other}: that is another category, and both have {clash}.",
+            category_id=category_id,
+            other=other,
+            clash=clash,
         )
-        raise Conflict(cause, "Choose a code that is free, or record a reallocation.", place=place)
+        raise Conflict(cause, tr("Choose a code that is free, or record a reallocation."), place=place)
 
 
 def _is_filed(view: InventoryView, record: SubmissionRecord, category_id: str) -> bool:

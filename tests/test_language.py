@@ -1,5 +1,6 @@
 """The catalogues are complete, and a language is one file."""
 
+import ast
 import os
 import re
 import shutil
@@ -123,3 +124,58 @@ def test_japanese_in_the_code_is_only_what_readers_accept():
     others = (file for file in catalogue.source_files() if not readers.search(file.as_posix()))
 
     assert [file.name for file in others if japanese.search(file.read_text(encoding="utf-8"))] == []
+
+
+def all_kinds_of_refusal(modules):
+    kinds = {"Refusal"}
+    classes = [node for tree in modules for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    while more := {each.name for each in classes if kinds & {*map(ast.unparse, each.bases)}} - kinds:
+        kinds |= more
+    return kinds
+
+
+def unmarked(node, assigned):
+    """Yield the literals with English words in an expression, and in the variables that it names."""
+    if isinstance(node, ast.Constant) and re.search("[A-Za-z]{2} [a-z]|[a-z]{2}[.?]$", str(node.value)):
+        yield node
+    elif isinstance(node, ast.Name):
+        for value in assigned.get(node.id, ()):
+            yield from unmarked(value, {name: each for name, each in assigned.items() if name != node.id})
+    elif isinstance(node, ast.Call):
+        if ast.unparse(node.func) in ("join_sentences", "suggest", "str"):
+            for each in (*node.args, *(keyword.value for keyword in node.keywords)):
+                yield from unmarked(each, assigned)
+    elif isinstance(node, ast.IfExp):
+        yield from (*unmarked(node.body, assigned), *unmarked(node.orelse, assigned))
+    else:
+        for child in ast.iter_child_nodes(node):
+            yield from unmarked(child, assigned)
+
+
+def unmarked_refusals(tree, kinds):
+    """Return the English that a module's refusals take from a literal, directly or through a variable."""
+    found = set()
+    for function in (
+        each for each in ast.walk(tree) if isinstance(each, ast.FunctionDef | ast.AsyncFunctionDef)
+    ):
+        nodes, assigned = [*ast.walk(function)], {}
+        for each in (*tree.body, *nodes):
+            if isinstance(each, ast.Assign):
+                assigned.setdefault(ast.unparse(each.targets[0]), []).append(each.value)
+        for call in (
+            each for each in nodes if isinstance(each, ast.Call) and ast.unparse(each.func) in kinds
+        ):
+            found |= {literal.value for each in call.args for literal in unmarked(each, assigned)}
+    return found
+
+
+def test_every_refusal_is_marked_for_translation():
+    files = [file for file in catalogue.source_files() if file.suffix == ".py"]
+    modules = {file: ast.parse(file.read_text(encoding="utf-8")) for file in files}
+    kinds = all_kinds_of_refusal(modules.values())
+    sample = "def f(x):\n remedy = 'Try again.'\n raise Damaged(f'There is no {x}', remedy, tr('Go on.'))"
+
+    assert unmarked_refusals(ast.parse(sample), kinds) == {"There is no ", "Try again."}
+    assert [
+        (file.name, text) for file, tree in modules.items() for text in unmarked_refusals(tree, kinds)
+    ] == []

@@ -12,6 +12,7 @@ from asfiled.api.routes.admission import caller_of
 from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict, Refusal
 from asfiled.formats.files import Source
+from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import read_tables
@@ -91,7 +92,9 @@ async def _write(
 ) -> CommandRequest:
     tag = re.fullmatch(r'(?:W/)?"?([0-9]{1,12})(?:-[0-9a-z-]+)?"?', (if_match or "").strip())
     if if_match and if_match != "*" and not tag:
-        raise Conflict("`If-Match` names no state of this inventory.", "Send the ETag of your last reading.")
+        raise Conflict(
+            tr("`If-Match` names no state of this inventory."), tr("Send the ETag of your last reading.")
+        )
     return CommandRequest(request, inventory, idempotency_key, int(tag[1]) if tag else None)
 
 
@@ -102,7 +105,9 @@ def _refuse_reused_key(commands: Commands, command_id: str) -> None:
     with commands.store.database.reading() as connection:
         under_key = read_tables.commands_like(connection, command_id[: len(command_id) // 2])
     if under_key - {command_id}:
-        raise Refusal("You have used that `Idempotency-Key` for another request.", "Give each its own key.")
+        raise Refusal(
+            tr("You have used that `Idempotency-Key` for another request."), tr("Give each its own key.")
+        )
 
 
 def command_result(outcome: Outcome) -> Response:

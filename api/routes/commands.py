@@ -26,6 +26,7 @@ from asfiled.formats.revisions.batches import batch_from_uploads, is_workbook
 from asfiled.formats.revisions.nodes import file_nodes
 from asfiled.formats.revisions.revision_file import batch_from_source
 from asfiled.formats.revisions.single_revision import read_revision
+from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.projections.view import InventoryView
@@ -127,7 +128,10 @@ async def _body(request: Request) -> bytes:
 async def _only_files(request: Request) -> None:
     for name, value in (await request.form()).multi_items():
         if isinstance(value, str) or name not in ("file", "files", "tables"):
-            raise Refusal(f"The form's '{name}' is not a file that this takes.", "Options go in the address.")
+            raise Refusal(
+                tr("The form's '{name}' is not a file that this takes.", name=name),
+                tr("Options go in the address."),
+            )
 
 
 def _either(asked: Options, given: Options | None) -> Options:

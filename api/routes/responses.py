@@ -17,6 +17,7 @@ from asfiled.api.service import service_of
 from asfiled.domain.errors import Conflict
 from asfiled.domain.text import in_language
 from asfiled.formats.outputs import RECORD_FORMATS, render
+from asfiled.language import tr
 from asfiled.ledger.queries import Queries
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.rows import Row, columns_of
@@ -143,4 +144,6 @@ def _resume(rows: list[Row], cursor: str | None) -> int:
         return start
     if places := [place for place, row in enumerate(rows, 1) if _mark(row) == mark]:
         return min(places, key=lambda place: abs(place - start))
-    raise Conflict("The answer has changed since the page before.", "Start again from its first page.")
+    raise Conflict(
+        tr("The answer has changed since the page before."), tr("Start again from its first page.")
+    )

@@ -9,6 +9,7 @@ from eventsourcing.domain import Aggregate
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.text import Text
+from asfiled.language import tr
 
 
 class Metadata(TypedDict):
@@ -50,4 +51,4 @@ def aggregate_id(inventory: str, kind: type[Aggregate], name: str = "") -> UUID:
 def require_reason(reason: Text) -> None:
     """Refuse a reason that is blank in every language."""
     if not any(words.strip() for words in reason.values()):
-        raise Refusal("The reason is blank.", "Say why, in a sentence.")
+        raise Refusal(tr("The reason is blank."), tr("Say why, in a sentence."))

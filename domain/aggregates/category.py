@@ -95,10 +95,15 @@ class Category(Aggregate):
         change.check_description(baseline=BASELINE in heading.kinds)
         if self.in_force.get(heading.id):
             raise Conflict(
-                f"Revision {heading.id} touches {self.category_id} twice.", "Join the two changes."
+                tr(
+                    "Revision {revision} touches {category_id} twice.",
+                    revision=heading.id,
+                    category_id=self.category_id,
+                ),
+                tr("Join the two changes."),
             )
         if change.moves and (self.category_id in TOTALS or change.code in TOTALS):
-            raise Refusal("The national totals cannot be moved.", "Leave out `code` and `parent`.")
+            raise Refusal(tr("The national totals cannot be moved."), tr("Leave out `code` and `parent`."))
         if change.uncertainties and self.category_id in NATIONAL_TOTALS:
             raise Refusal(
                 tr("A national total's uncertainty is worked out from those of its categories."),
@@ -115,12 +120,22 @@ class Category(Aggregate):
         require_reason(reason)
         self._require_revision(revision)
         if not self.in_force[revision]:
-            raise Conflict(f"Revision {revision} is already withdrawn.", "Record it anew, with another id.")
+            raise Conflict(
+                tr("Revision {revision} is already withdrawn.", revision=revision),
+                tr("Record it anew, with another id."),
+            )
         self._record(self.RevisionWithdrawn, by, revision=revision, reason=reason)
 
     def _require_revision(self, revision: str) -> None:
         if revision not in self.in_force:
-            raise NotFound(f"{self.category_id} has no revision {revision}.", "`asfiled history` lists them.")
+            raise NotFound(
+                tr(
+                    "{category_id} has no revision {revision}.",
+                    category_id=self.category_id,
+                    revision=revision,
+                ),
+                tr("`asfiled history` lists them."),
+            )
 
     def _record(self, event: type[Event], by: Metadata, **fields: object) -> None:
         self.trigger_event(event, category=self.category_id, **fields, **by)

@@ -13,6 +13,7 @@ from asfiled.domain.identifiers import parse_id
 from asfiled.domain.imports import PLAIN_TABLE, Filing
 from asfiled.domain.parties import party_code, party_of_inventory
 from asfiled.domain.units import parse_unit
+from asfiled.language import tr
 
 
 class Inventory(Aggregate):
@@ -64,17 +65,30 @@ class Inventory(Aggregate):
         for filing in filings:
             if filing.party and filing.party != ours:
                 raise Refusal(
-                    f"The file is that of {filing.party_name or filing.party} ({filing.party}), not {ours}.",
-                    f"Import it by itself, with `--inventory {filing.party}`.",
+                    tr(
+                        "The file is that of {party_name} ({party}), not {ours}.",
+                        party_name=filing.party_name or filing.party,
+                        party=filing.party,
+                        ours=ours,
+                    ),
+                    tr("Import it by itself, with `--inventory {inventory}`.", inventory=filing.party),
                     place=filing.file,
                 )
             # A plain table's codes are the inventory's own, unless its names show a scheme.
             if filing.scheme != scheme and (filing.scheme or filing.layout != PLAIN_TABLE):
                 raise Refusal(
-                    f"The file's categories follow {filing.scheme or 'the CRF'}, and those of {self.name} "
-                    f"{scheme or 'the CRF'}: the same code may mean different things.",
-                    "Give it an inventory of its own, as "
-                    f"`--inventory {self.name}-{filing.scheme or 'CRF'}`.",
+                    tr(
+                        "The file's categories follow {theirs}, and those of {inventory} {ours}: "
+                        "the same code may mean different things.",
+                        theirs=filing.scheme or tr("the CRF"),
+                        inventory=self.name,
+                        ours=scheme or tr("the CRF"),
+                    ),
+                    tr(
+                        "Give it an inventory of its own, as `--inventory {inventory}-{scheme}`.",
+                        inventory=self.name,
+                        scheme=filing.scheme or "CRF",
+                    ),
                     place=filing.file,
                 )
         party_name = next((filing.party_name for filing in filings if filing.party_name), "")
@@ -85,7 +99,9 @@ class Inventory(Aggregate):
 def _is_new_unit(name: str) -> bool:
     """Tell whether a name is none of the built-in units, and refuse it if it cannot be a unit's."""
     if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name):
-        raise Refusal(f"'{name}' cannot be the name of a unit.", "Use one word, such as clinker.")
+        raise Refusal(
+            tr("'{name}' cannot be the name of a unit.", name=name), tr("Use one word, such as clinker.")
+        )
     try:
         parse_unit(name)
     except Refusal:

@@ -17,9 +17,9 @@ from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Since
 from asfiled.domain.seals import RULES, SealContent, UnknownFigures
 from asfiled.domain.text import Text
-from asfiled.language import tr
+from asfiled.language import Message, tr, with_remark
 
-_RESUBMIT = "open a resubmission"
+_RESUBMIT = Message("open a resubmission")
 
 
 class Submission(Aggregate):
@@ -161,7 +161,9 @@ class Submission(Aggregate):
             raise still_in_force(self.name, live)
         self._record(self.Discarded, by, reason=reason)
 
-    def amend(self, declared: SubmissionDeclaration, by: Metadata, *, way_out: str = _RESUBMIT) -> bool:
+    def amend(
+        self, declared: SubmissionDeclaration, by: Metadata, *, way_out: str | Message = _RESUBMIT
+    ) -> bool:
         """Record whatever a declaration says anew, and tell whether there was any.
 
         Figures fix the GWPs, and a seal the years. `past` and `partial` mean nothing once there are figures.
@@ -170,10 +172,15 @@ class Submission(Aggregate):
         if declared.gwp and declared.gwp != known.gwp:
             if self.has_figures:
                 raise Conflict(
-                    f"Submission {self.name} has figures in the {known.gwp} GWPs, not {declared.gwp}.",
-                    f"Correct `gwp`, or {way_out} --gwp {declared.gwp}."
+                    tr(
+                        "Submission {submission} has figures in the {gwp} GWPs, not {declared_gwp}.",
+                        submission=self.name,
+                        gwp=known.gwp,
+                        declared_gwp=declared.gwp,
+                    ),
+                    tr("Correct `gwp`, or {way_out} --gwp {gwp}.", way_out=way_out, gwp=declared.gwp)
                     if self.sealed
-                    else "Correct `gwp`, or withdraw its imports first.",
+                    else tr("Correct `gwp`, or withdraw its imports first."),
                 )
             new = replace(new, gwp=declared.gwp, potentials=potentials_of(declared.gwp))
         potentials = new.potentials or known.potentials
@@ -186,8 +193,12 @@ class Submission(Aggregate):
                 new = replace(new, years=declared.years, default_years=False)
             elif declared.years != self.sealed_years:
                 raise Conflict(
-                    f"Submission {self.name} is sealed with the years {show_years(self.sealed_years)}.",
-                    f"Correct `years`, or {way_out}.",
+                    tr(
+                        "Submission {submission} is sealed with the years {years}.",
+                        submission=self.name,
+                        years=show_years(self.sealed_years),
+                    ),
+                    tr("Correct `years`, or {way_out}.", way_out=way_out),
                 )
         if not self.has_figures:
             past = None if declared.past == known.past else declared.past
@@ -212,15 +223,22 @@ class Submission(Aggregate):
         self._record(self.LinesReported, by, import_id=import_id, file=file, background=background)
 
     def withdraw_import(
-        self, import_id: str, reason: Text, by: Metadata, *, way_out: str = _RESUBMIT
+        self, import_id: str, reason: Text, by: Metadata, *, way_out: str | Message = _RESUBMIT
     ) -> None:
         require_reason(reason)
         self._require_import(import_id)
         if not self.in_force[import_id]:
-            raise Conflict(f"{import_id} is already withdrawn.", "Import the files again to bring it back.")
+            raise Conflict(
+                tr("{import_id} is already withdrawn.", import_id=import_id),
+                tr("Import the files again to bring it back."),
+            )
         if self.sealed:
-            cause = f"Submission {self.name} is sealed, and holds the figures of {import_id}."
-            raise Conflict(cause, f"To change them, {way_out}")
+            cause = tr(
+                "Submission {submission} is sealed, and holds the figures of {import_id}.",
+                submission=self.name,
+                import_id=import_id,
+            )
+            raise Conflict(cause, tr("To change them, {way_out}", way_out=way_out))
         self._record(self.FiguresWithdrawn, by, import_id=import_id, reason=reason)
 
     def annotate_import(self, import_id: str, reason: Text, by: Metadata) -> None:
@@ -237,10 +255,13 @@ class Submission(Aggregate):
     def approve(self, digest: str, by: Metadata) -> None:
         """Record that the actor signs the draft that would seal to this digest."""
         if self.sealed:
-            raise Conflict(f"Submission {self.name} is sealed.", "Only a draft can be approved.")
+            raise Conflict(
+                tr("Submission {submission} is sealed.", submission=self.name),
+                tr("Only a draft can be approved."),
+            )
         self._require_not_past()
         if not re.fullmatch("[0-9a-f]{64}", digest):
-            raise Refusal(f"'{digest}' is not a digest.")
+            raise Refusal(tr("'{digest}' is not a digest.", digest=digest))
         self._record(self.Approved, by, digest=digest)
 
     def seal(
@@ -249,17 +270,19 @@ class Submission(Aggregate):
         """Freeze the draft with these figures, and return their digest."""
         self._require_not_past()
         if (content.inventory, content.submission) != (by["inventory"], self.name):
-            raise Refusal(f"The figures to seal are not those of submission {self.name}.")
+            raise Refusal(
+                tr("The figures to seal are not those of submission {submission}.", submission=self.name)
+            )
         if not content.series:
-            cause = f"Submission {self.name} has no figures to seal."
-            raise Refusal(cause, "Import them, or record their methods.")
+            cause = tr("Submission {submission} has no figures to seal.", submission=self.name)
+            raise Refusal(cause, tr("Import them, or record their methods."))
         if not allow_unknown and (unknown := list(content.unknown_cells())):
             raise _unknown_figures(self.name, unknown)
         digest = content.digest()
         self._record(self.Sealed, by, digest=digest, complete=complete, content=content, rules=RULES)
         return digest
 
-    def _require_potentials_free(self, potentials: dict[str, float], way_out: str) -> None:
+    def _require_potentials_free(self, potentials: dict[str, float], way_out: str | Message) -> None:
         """A seal fixes all GWPs, and an import those by which it may have been converted."""
         if self.sealed:
             cause = tr("Submission {submission} is sealed with other GWPs.", submission=self.name)
@@ -279,17 +302,25 @@ class Submission(Aggregate):
     def _require_not_past(self) -> None:
         if self.details.past and not self.has_figures:
             raise Refusal(
-                f"Submission {self.name} is past: its figures are not at hand.", "Import them first."
+                tr("Submission {submission} is past: its figures are not at hand.", submission=self.name),
+                tr("Import them first."),
             )
 
     def _require_import(self, import_id: str) -> None:
         if import_id not in self.in_force:
-            cause = f"Submission {self.name} has no import {import_id}."
-            raise NotFound(cause, "`asfiled submissions` lists them.")
+            cause = tr(
+                "Submission {submission} has no import {import_id}.",
+                submission=self.name,
+                import_id=import_id,
+            )
+            raise NotFound(cause, tr("`asfiled submissions` lists them."))
 
     def _record(self, event: type[Event], by: Metadata, **fields: object) -> None:
         if self.sealed and not self.may_follow_seal(event):
-            raise Conflict(f"Submission {self.name} is sealed.", "Open a resubmission to change it.")
+            raise Conflict(
+                tr("Submission {submission} is sealed.", submission=self.name),
+                tr("Open a resubmission to change it."),
+            )
         if self.discarded and event is not self.Reopened:
             raise NotFound(tr("Submission {submission} has been discarded.", submission=self.name))
         self.trigger_event(event, submission=self.name, **fields, **by)
@@ -313,10 +344,22 @@ def _unknown_figures(submission: str, unknown: list[UnknownFigures]) -> Refusal:
     ]
     gaps = []
     for code, gas, years, missing in arising or unknown:
-        why = "not reported" if missing in ([], [code]) else f"lacks {listed(missing, 3)}"
-        gaps.append(f"{code} {gas} {show_years(years)} ({why})")
+        why = (
+            tr("not reported")
+            if missing in ([], [code])
+            else tr("lacks {missing}", missing=listed(missing, 3))
+        )
+        gaps.append(with_remark(f"{code} {gas} {show_years(years)}", why))
     return Conflict(
-        f"Submission {submission} has unknown figures: {listed(gaps, 4)}.",
-        f"Supply them or give them a key; `asfiled check {submission}` lists them all. `import --complete` "
-        "declares a filing complete, and `--allow-unknown` seals it with the gaps.",
+        tr(
+            "Submission {submission} has unknown figures: {gaps}.",
+            submission=submission,
+            gaps=listed(gaps, 4),
+        ),
+        tr(
+            "Supply them or give them a key; `asfiled check {submission}` lists them all. `import "
+            "--complete` declares a filing complete, and `--allow-unknown` seals it with the "
+            "gaps.",
+            submission=submission,
+        ),
     )

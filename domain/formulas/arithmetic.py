@@ -10,16 +10,20 @@ from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.quantity import Quantity, combine
 from asfiled.domain.limits import POWER
 from asfiled.domain.units import ONE, Unit
-from asfiled.language import tr
+from asfiled.language import Message, tr
 
 _NO_DIVISOR = lacking("a divisor other than zero")
 _NOT_FINITE = lacking("a finite result")
 
 
+ADDED = Message("Amounts in {unit} and in {other} cannot be added.")
+_SUMMED = Message("Amounts in {unit} and in {other} cannot be added or subtracted.")
+
+
 def operate(sign: str, left: Quantity, right: Quantity) -> Quantity:
     """Apply one operator."""
     if sign in "+-":
-        right = converted(right, left.unit, "added or subtracted")
+        right = converted(right, left.unit, _SUMMED)
         return combine(
             left, right.scaled(-1, right.unit) if sign == "-" else right, np.add, add_cells, left.unit
         )
@@ -31,44 +35,48 @@ def operate(sign: str, left: Quantity, right: Quantity) -> Quantity:
     return combine(left, right, lambda a, b: a / b * factor, _divide, unit)
 
 
-def converted(quantity: Quantity, unit: Unit, purpose: str) -> Quantity:
+def converted(quantity: Quantity, unit: Unit, cause: Message = ADDED) -> Quantity:
     """Return the quantity in another unit, refusing one that does not mix with its own."""
     factor = quantity.unit.factor_to(unit)
     if factor is None:
         raise Refusal(
-            f"Amounts in {unit} and in {quantity.unit} cannot be {purpose}.",
+            cause.format(unit=unit, other=quantity.unit),
             unit_remedy(unit, quantity.unit),
         )
     return quantity if quantity.unit == unit else quantity.scaled(factor, unit)
 
 
-def in_one_unit(a: Quantity, b: Quantity, purpose: str) -> tuple[Quantity, Quantity]:
+def in_one_unit(a: Quantity, b: Quantity, cause: Message) -> tuple[Quantity, Quantity]:
     """Return both in the unit of `a`. A bare 0 takes the unit of the other."""
     if a.is_bare_zero and b.unit.dimensions:
         return replace(a, unit=b.unit), b
-    return a, replace(b, unit=a.unit) if b.is_bare_zero else converted(b, a.unit, purpose)
+    return a, replace(b, unit=a.unit) if b.is_bare_zero else converted(b, a.unit, cause)
 
 
 def unit_remedy(*units: Unit) -> str:
     """Return what to do about units that do not mix."""
     if any(power % 1 for unit in units for _, power in unit.dimensions):
         return tr("The coefficient of a power needs that power in its unit, as in MJ/day/kg^0.75.")
-    return "Check the inputs' units; the substance counts, and a bare number has no unit."
+    return tr("Check the inputs' units; the substance counts, and a bare number has no unit.")
 
 
 def _power(base: Quantity, exponent: Quantity) -> Quantity:
     if exponent.unit.dimensions:
-        raise Refusal(f"An exponent cannot be in {exponent.unit}.", "Use a number with no unit.")
-    exponent = converted(exponent, ONE, "")
+        raise Refusal(
+            tr("An exponent cannot be in {unit}.", unit=exponent.unit), tr("Use a number with no unit.")
+        )
+    exponent = converted(exponent, ONE)
     if not exponent.years and (np.abs(exponent.values) > POWER).any():
-        raise Refusal(f"An exponent is beyond ±{POWER}.", "Check the formula and its inputs.")
+        raise Refusal(
+            tr("An exponent is beyond ±{power}.", power=POWER), tr("Check the formula and its inputs.")
+        )
     if not base.unit.dimensions:
-        return combine(converted(base, ONE, ""), exponent, np.power, multiply_cells, ONE)
+        return combine(converted(base, ONE), exponent, np.power, multiply_cells, ONE)
     power = float(exponent.values.flat[0])
     if exponent.values.size > 1 or not abs(power) <= 9:
         raise Refusal(
-            f"An amount in {base.unit} can only be raised to one known number, up to 9.",
-            f"Divide it first by an input of 1 {base.unit}.",
+            tr("An amount in {unit} can only be raised to one known number, up to 9.", unit=base.unit),
+            tr("Divide it first by an input of 1 {unit}.", unit=base.unit),
         )
     unit, factor = ONE.times(base.unit, power)
     return combine(base, exponent, lambda a, b: a**b * factor, multiply_cells, unit)

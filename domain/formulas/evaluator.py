@@ -48,7 +48,9 @@ class Evaluator:
         if address in within:
             loop = [*within[within.index(address) :], address]
             path = " → ".join(n if c == category else f"{c}:{n}" for c, n in loop)
-            raise Refusal(f"The formulas go round in a cycle: {path}.", "Make one of them an input.")
+            raise Refusal(
+                tr("The formulas go round in a cycle: {path}.", path=path), tr("Make one of them an input.")
+            )
         value = self.define(address, current, within)
         self.memo.named.setdefault(self, {})[address] = value
         return value
@@ -70,10 +72,12 @@ class Evaluator:
                     "Refer to the categories that have the method, or give the figure as an input."
                 ),
             )
-        remedy = (
-            suggest(name, [*method.quantities, *method.emissions]) or "Give it under `inputs` or `formulas`."
+        remedy = suggest(name, [*method.quantities, *method.emissions]) or tr(
+            "Give it under `inputs` or `formulas`."
         )
-        raise Refusal(f"{category} has no input or formula named '{name}'.", remedy)
+        raise Refusal(
+            tr("{category} has no input or formula named '{name}'.", category=category, name=name), remedy
+        )
 
     def adopt(self, other: "Evaluator", differing: Container[str]) -> None:
         """Take what another evaluator has worked out of the categories that are the same in both."""
@@ -119,7 +123,13 @@ class Evaluator:
         except MethodError:
             raise
         except RecursionError:
-            deep = Refusal(f"Formulas read one another over {DEPENDENCY_DEPTH} deep.", "Shorten the chain.")
+            deep = Refusal(
+                tr(
+                    "Formulas read one another over {dependency_depth} deep.",
+                    dependency_depth=DEPENDENCY_DEPTH,
+                ),
+                tr("Shorten the chain."),
+            )
             raise MethodError(deep, *address, current.revision) from None
         except Refusal as error:
             raise MethodError(error, *address, current.revision) from None
@@ -141,7 +151,10 @@ class Evaluator:
     def _number(self, node: Node, within: tuple[Address, ...]) -> Quantity:
         value = self._node(node, within)
         if isinstance(value, str):
-            raise Refusal(f'"{value}" is text where a number should be.', "Write a name without quotes.")
+            raise Refusal(
+                tr('"{value}" is text where a number should be.', value=value),
+                tr("Write a name without quotes."),
+            )
         return value
 
     def _node(self, node: Node, within: tuple[Address, ...]) -> Quantity | str:
@@ -211,7 +224,11 @@ def _in_unit(value: Quantity, text: str, units: frozenset[str]) -> Quantity:
     unit = parse_unit(text, units)
     if (factor := value.unit.factor_to(unit)) is None:
         raise Refusal(
-            f"The formula comes out in {value.unit}, which cannot be converted to its unit, {text}.",
+            tr(
+                "The formula comes out in {unit}, which cannot be converted to its unit, {text}.",
+                unit=value.unit,
+                text=text,
+            ),
             unit_remedy(value.unit, unit),
         )
     return value.scaled(factor, unit)
@@ -222,14 +239,19 @@ def _as_emission(value: Quantity, gas: str) -> Quantity:
     if (factor := value.unit.factor_to(unit)) is None:
         weighed_as_element = gas in ELEMENTS and value.unit.factor_to(parse_unit(f"t {ELEMENTS[gas][0]}"))
         raise Refusal(
-            f"The emission comes out in {value.unit}, which is not a mass such as {unit}.",
-            f"Convert it with to_{gas}(…) in a formula."
+            tr(
+                "The emission comes out in {unit}, which is not a mass such as {other_unit}.",
+                unit=value.unit,
+                other_unit=unit,
+            ),
+            tr("Convert it with to_{gas}(…) in a formula.", gas=gas)
             if weighed_as_element
             else unit_remedy(value.unit, unit),
         )
     # A dimension that starts with "#" is asfiled's own, such as the draws of a simulation.
     if dims := [dim for dim in value.axes if not dim.startswith("#")]:
         raise Refusal(
-            f"The emission is still split by {listed(dims)}.", f"Add it up with sum(…, {', '.join(dims)})."
+            tr("The emission is still split by {dims}.", dims=listed(dims)),
+            tr("Add it up with sum(…, {dims}).", dims=", ".join(dims)),
         )
     return value.scaled(factor, unit).finite(LARGEST_EMISSION)

@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 from asfiled.domain.errors import Refusal
 from asfiled.domain.limits import FORMULA_DEPTH, FORMULA_LENGTH
+from asfiled.language import tr
 
 
 class Number(NamedTuple):
@@ -64,9 +65,14 @@ _DIMENSION_ARGUMENTS = {"sum": slice(1, None), "pick": slice(1, 2)}
 def parse_formula(text: str) -> Node:
     """Read a formula, or refuse it, naming the character at which it goes wrong."""
     if len(text) > FORMULA_LENGTH:
-        raise Refusal(f"The formula is over {FORMULA_LENGTH} characters long.", "Give its parts names.")
+        raise Refusal(
+            tr("The formula is over {formula_length} characters long.", formula_length=FORMULA_LENGTH),
+            tr("Give its parts names."),
+        )
     if raised := re.search(r"[⁰¹²³⁴-⁹]", text):
-        raise Refusal(f"The formula has a raised '{raised[0]}'.", "Write a power as x ** 2.")
+        raise Refusal(
+            tr("The formula has a raised '{raised}'.", raised=raised[0]), tr("Write a power as x ** 2.")
+        )
     parser = _Parser(text)
     node = parser.expression()
     parser.expect("")
@@ -113,14 +119,25 @@ class _Parser:
 
     def expect(self, token: str) -> None:
         if self.peek() != token:
-            raise self.error(f"'{token}'" if token else "an operator (+ - * / **)")
+            raise self.error(f"'{token}'" if token else tr("an operator (+ - * / **)"))
         self.take()
 
     def error(self, wanted: str) -> Refusal:
         _, token, column = self.tokens[self.at]
-        found = f"has '{token}' at character {column + 1}" if token else "ends"
-        remedy = "Write a power as x ** 2." if token == "^" else "Check its brackets and operators."
-        return Refusal(f"The formula '{self.text[:200]}' {found} where {wanted} should be.", remedy)
+        formula = self.text[:200]
+        cause = (
+            tr(
+                "The formula '{formula}' has '{token}' at character {column} where {wanted} should be.",
+                formula=formula,
+                token=token,
+                column=column + 1,
+                wanted=wanted,
+            )
+            if token
+            else tr("The formula '{formula}' ends where {wanted} should be.", formula=formula, wanted=wanted)
+        )
+        remedy = tr("Write a power as x ** 2.") if token == "^" else tr("Check its brackets and operators.")
+        return Refusal(cause, remedy)
 
     def expression(self, signs: tuple[str, ...] = ("+", "-")) -> Node:
         def operand() -> Node:
@@ -134,7 +151,10 @@ class _Parser:
     def factor(self) -> Node:
         self.depth += 1
         if self.depth > FORMULA_DEPTH:
-            raise Refusal(f"The formula is nested over {FORMULA_DEPTH} deep.", "Give its parts names.")
+            raise Refusal(
+                tr("The formula is nested over {formula_depth} deep.", formula_depth=FORMULA_DEPTH),
+                tr("Give its parts names."),
+            )
         if self.peek() in ("+", "-"):
             negative, node = self.take() == "-", self.factor()
             if negative and isinstance(node, Number):
@@ -157,7 +177,7 @@ class _Parser:
         if kind == "name":
             return self.call() if self.peek(1) == "(" else Name(self.take())
         if token != "(":
-            raise self.error("a number, a name or a bracket")
+            raise self.error(tr("a number, a name or a bracket"))
         self.take()
         node = self.expression()
         self.expect(")")
@@ -172,7 +192,7 @@ class _Parser:
                 name, _ = self.take(), self.take()
                 options[name] = self.expression()
             elif options:
-                raise self.error("a new name=value")
+                raise self.error(tr("a new name=value"))
             else:
                 args.append(self.expression())
             if self.peek() != ",":
@@ -188,5 +208,7 @@ class _Parser:
     def ref(self, args: list[Node], options: dict[str, Node]) -> Ref:
         texts = [arg.text for arg in args if isinstance(arg, Label)]
         if options or len(args) != 2 or len(texts) != 2:
-            raise Refusal("ref takes a category and a name, in quotes.", 'Write it as ref("4.B.2", "area").')
+            raise Refusal(
+                tr("ref takes a category and a name, in quotes."), tr('Write it as ref("4.B.2", "area").')
+            )
         return Ref(*texts)

@@ -15,6 +15,7 @@ from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.limits import BROADCAST_CELLS
 from asfiled.domain.tables import Labels, Row, Table
 from asfiled.domain.units import ONE, Unit
+from asfiled.language import tr
 
 Values = NDArray[np.float64]
 Gaps = NDArray[np.object_]
@@ -188,9 +189,14 @@ def check_size(shape: tuple[int, ...]) -> tuple[int, ...]:
     """Refuse an array too large to work on."""
     if prod(shape) > BROADCAST_CELLS or len(shape) > 16:
         raise Refusal(
-            f"This would make a table of {prod(shape):,} cells in {len(shape) - 1} dimensions; "
-            f"the limit is {BROADCAST_CELLS:,} cells in 15.",
-            "Sum over a dimension first, or check that the tables name their dimensions alike.",
+            tr(
+                "This would make a table of {shape:,} cells in {count} dimensions; the limit is "
+                "{broadcast_cells:,} cells in 15.",
+                shape=prod(shape),
+                count=len(shape) - 1,
+                broadcast_cells=BROADCAST_CELLS,
+            ),
+            tr("Sum over a dimension first, or check that the tables name their dimensions alike."),
         )
     return shape
 
@@ -203,9 +209,12 @@ def common_axes(quantities: Sequence[Quantity]) -> tuple[dict[str, Labels], rang
             known = axes.setdefault(dim, labels)
             if known != labels and (odd := sorted(set(known) ^ set(labels))):
                 raise Refusal(
-                    f"The labels of '{dim}' do not match: only one of the tables has "
-                    f"{listed(repr(label) for label in odd)}.",
-                    "Spell them alike, add the missing rows (NO if there is nothing), or use pick().",
+                    tr(
+                        "The labels of '{dim}' do not match: only one of the tables has {odd}.",
+                        dim=dim,
+                        odd=listed(repr(label) for label in odd),
+                    ),
+                    tr("Spell them alike, add the missing rows (NO if there is nothing), or use pick()."),
                 )
     spans = [quantity.years for quantity in quantities if quantity.years]
     years = range(min(s.start for s in spans), max(s.stop for s in spans)) if spans else range(0)

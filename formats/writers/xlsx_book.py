@@ -14,6 +14,7 @@ from xlsxwriter.utility import xl_col_to_name
 from asfiled.domain.errors import Refusal
 from asfiled.formats.writers.office_text import printable
 from asfiled.formats.writers.text_width import wrap
+from asfiled.language import tr
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _HIGHEST_ROW = 1_048_576, 16_384, 32_767, 409
 _USUAL_WIDTH = 8.43
@@ -147,7 +148,9 @@ class OutputSheet:
 
     def _require_room(self, column: int) -> None:
         if self.row >= _MOST_ROWS or column >= _MOST_COLUMNS:
-            raise Refusal("There is more than a sheet of Excel holds.", "Add filters, or use `--format csv`.")
+            raise Refusal(
+                tr("There is more than a sheet of Excel holds."), tr("Add filters, or use `--format csv`.")
+            )
 
     def span(self, first: int, last: int, value: Value, look: str, **settings: object) -> None:
         if last > first:

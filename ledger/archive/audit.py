@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from asfiled.domain.aggregates import LedgerEvent, Submission, format_of
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.seals import digest_of
+from asfiled.language import Message, tr
 from asfiled.ledger.storage.application import decoded
 from asfiled.ledger.storage.hash_chain import GENESIS, Damaged, StoredRecord, hash_in
 from asfiled.projections.state.fold import Replay
@@ -38,7 +39,9 @@ class Audit:
         except StoreError:
             raise
         except (LookupError, AttributeError, TypeError, ValueError, Refusal):
-            raise self._damaged("does not follow from the events before it") from None
+            raise self._damaged(
+                Message("Event {number} ({topic}) does not follow from the events before it.")
+            ) from None
         return self
 
     def _checked(self, records: Iterable[StoredRecord]) -> Iterator[LedgerEvent]:
@@ -46,7 +49,7 @@ class Audit:
         for record in records:
             self._record, event = record, decoded(record)
             if record.version != versions.get(record.originator_id, 0) + 1:
-                raise self._damaged("is out of order")
+                raise self._damaged(Message("Event {number} ({topic}) is out of order."))
             if isinstance(event, Submission.Event):
                 self._check_against_seal(self.replay.states[event.inventory], event)
             yield event
@@ -54,20 +57,29 @@ class Audit:
             self.format = max(self.format, format_of(event))
             self.hashes.append(hash_in(record.state))
             if self.progress and record.number % 100 == 1:
-                self.progress(f"Replaying event {record.number:,}")
+                self.progress(tr("Replaying event {number:,}", number=record.number))
 
     def _check_against_seal(self, state: InventoryState, event: Submission.Event) -> None:
         submission = state.submissions.get(event.submission)
         if submission and submission.seal and not Submission.may_follow_seal(type(event)):
-            raise self._damaged(f"changes submission {submission.id} after its seal")
+            raise self._damaged(
+                Message(
+                    "Event {number} ({topic}) changes submission {submission} after its seal.",
+                    submission=submission.id,
+                )
+            )
         if isinstance(event, Submission.Sealed):
             held = digest_of(json.loads(self._record.state)["content"])
             names = event.content.inventory, event.content.submission
             if held != event.digest or names != (event.inventory, event.submission):
-                fault = f"seals submission {event.submission} with figures that do not match its digest"
+                fault = Message(
+                    "Event {number} ({topic}) seals submission {submission} with figures "
+                    "that do not match its digest.",
+                    submission=event.submission,
+                )
                 raise self._damaged(fault)
             if self.before_seal:
                 self.before_seal(state, event)
 
-    def _damaged(self, fault: str) -> Damaged:
-        return Damaged(f"Event {self._record.number} ({self._record.topic}) {fault}.")
+    def _damaged(self, fault: Message) -> Damaged:
+        return Damaged(fault.format(number=self._record.number, topic=self._record.topic))

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from asfiled.domain.errors import Refusal
+from asfiled.language import ngettext, tr
 from asfiled.ledger.archive.dump_file import write_dump
 from asfiled.ledger.archive.rebuild import whole_log
-from asfiled.ledger.outcomes import Outcome, counted
+from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.application import decoded
 from asfiled.ledger.storage.database import Database
@@ -23,7 +24,17 @@ def dump(store: Store, path: Path, *, salvage: bool = False) -> Outcome:
             path, _salvaged(log, warnings) if salvage else log, stored_format(connection, tables)
         )
     return Outcome(
-        messages=[*warnings, f"Wrote {counted(count, 'event')} to {path}. Head hash: {head}"], digest=head
+        messages=[
+            *warnings,
+            ngettext(
+                "Wrote {count:,} event to {path}. Head hash: {head}",
+                "Wrote {count:,} events to {path}. Head hash: {head}",
+                count,
+                path=path,
+                head=head,
+            ),
+        ],
+        digest=head,
     )
 
 
@@ -37,10 +48,17 @@ def _salvaged(log: Iterator[hash_chain.StoredRecord], warnings: list[str]) -> li
         while doubtful and sound and decoded(sound[-1]).command == doubtful.command:
             sound.pop()
         if not doubtful or not sound:
-            raise Refusal(f"{error.cause} No whole command comes before that.", "Restore a backup.") from None
+            raise Refusal(
+                tr("{cause} No whole command comes before that.", cause=error.cause), tr("Restore a backup.")
+            ) from None
         warnings.append(
-            f"{error.cause} The dump is incomplete: it leaves out the command that {doubtful.actor} gave at "
-            f"{doubtful.timestamp:%Y-%m-%d %H:%M:%S} UTC, and all after it."
+            tr(
+                "{cause} The dump is incomplete: it leaves out the command that {actor} gave at "
+                "{timestamp:%Y-%m-%d %H:%M:%S} UTC, and all after it.",
+                cause=error.cause,
+                actor=doubtful.actor,
+                timestamp=doubtful.timestamp,
+            )
         )
     return sound
 
@@ -51,5 +69,7 @@ def _check_apart(database: Database, path: Path) -> None:
         own = {f"{database.path.resolve()}{suffix}" for suffix in ("", "-journal", "-wal", "-shm")}
         if str(path.resolve()) in own:
             raise Refusal(
-                "That file is the store, and is not written over.", "Choose another name.", place=str(path)
+                tr("That file is the store, and is not written over."),
+                tr("Choose another name."),
+                place=str(path),
             )

@@ -11,6 +11,7 @@ from typing import BinaryIO
 from uuid import uuid4
 
 from asfiled.domain.errors import Refusal
+from asfiled.language import Message, tr
 from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.hash_chain import StoredRecord
 from asfiled.ledger.storage.schema import check_format
@@ -21,7 +22,7 @@ _EVENT = re.compile(
     rb'"originator_version":([1-9][0-9]{0,17}),"topic":"([a-z0-9.-]+)","state":(\{.*\})\}\r?\n'
 )
 _CLOSING = re.compile(rb'\{"events":([1-9][0-9]{0,17}),"head":"([0-9a-f]{64})"\}\r?\n')
-_UNTOUCHED = "Use a copy that is just as `asfiled dump` wrote it."
+_UNTOUCHED = Message("Use a copy that is just as `asfiled dump` wrote it.")
 _SQLITE = b"SQLite format 3"
 
 
@@ -43,8 +44,10 @@ def write_dump(path: Path, records: Iterable[StoredRecord], stored_format: int) 
         finally:
             unfinished.unlink(missing_ok=True)
     except OSError as error:
-        remedy = "Check that its folder exists, may be written to, and has space."
-        raise Refusal(f"The dump cannot be written ({error.strerror}).", remedy, place=str(path)) from None
+        remedy = tr("Check that its folder exists, may be written to, and has space.")
+        raise Refusal(
+            tr("The dump cannot be written ({error}).", error=error.strerror), remedy, place=str(path)
+        ) from None
     return closing
 
 
@@ -56,10 +59,12 @@ def read_dump(path: Path) -> list[StoredRecord]:
             return list(hash_chain.checked(_records(file)))
     except OSError as error:
         raise Refusal(
-            f"The file cannot be read ({error.strerror}).", "Check its name.", place=str(path)
+            tr("The file cannot be read ({error}).", error=error.strerror),
+            tr("Check its name."),
+            place=str(path),
         ) from None
     except hash_chain.Damaged as error:
-        raise Refusal(error.cause, _UNTOUCHED, place=str(path)) from None
+        raise Refusal(error.cause, str(_UNTOUCHED), place=str(path)) from None
     except Refusal as error:
         raise error.at(str(path)) from None
 
@@ -70,10 +75,12 @@ def _check_target(target: Path, given: Path) -> None:
             if file.read(len(_SQLITE)) != _SQLITE:
                 return
         raise Refusal(
-            "That file is a store, and is not written over.", "Choose another name.", place=str(given)
+            tr("That file is a store, and is not written over."), tr("Choose another name."), place=str(given)
         )
     if given.exists():
-        raise Refusal("That is a folder or a device.", "Name a file, as backup.jsonl.", place=str(given))
+        raise Refusal(
+            tr("That is a folder or a device."), tr("Name a file, as backup.jsonl."), place=str(given)
+        )
 
 
 def _sync_folder(folder: Path) -> None:
@@ -94,7 +101,7 @@ def _write(file: BinaryIO, records: Iterable[StoredRecord], stored_format: int) 
         file.write(b'%s,"state":%s}\n' % (json.dumps(row, separators=(",", ":"))[:-1].encode(), state))
         head = hash_chain.hash_in(state)
     if not count:
-        raise Refusal("The store holds no events, so there is nothing to dump.", "Check `--db`.")
+        raise Refusal(tr("The store holds no events, so there is nothing to dump."), tr("Check `--db`."))
     file.write(b'{"events":%d,"head":"%s"}\n' % (count, head.encode()))
     return count, head
 
@@ -105,33 +112,49 @@ def _heading(version: int) -> bytes:
 
 def _check_heading(line: bytes) -> None:
     if line.startswith(_SQLITE):
-        raise Refusal("The file is a store, not a dump.", "Use it with `--db`, or make a dump of it first.")
+        raise Refusal(
+            tr("The file is a store, not a dump."), tr("Use it with `--db`, or make a dump of it first.")
+        )
     if heading := _HEADING.fullmatch(line):
-        check_format(int(heading[1]), "dump")
+        check_format(int(heading[1]), tr("dump"))
     if not heading or line.replace(b"\r\n", b"\n") != _heading(int(heading[1])):
-        raise Refusal("The file does not begin as a dump of asfiled does.", _UNTOUCHED)
+        raise Refusal(tr("The file does not begin as a dump of asfiled does."), str(_UNTOUCHED))
 
 
 def _records(file: BinaryIO) -> Iterator[StoredRecord]:
     count, head = 0, hash_chain.GENESIS
     for line in file:
-        place = f"line {count + 2}"
+        place = tr("line {line}", line=count + 2)
         if closing := _CLOSING.fullmatch(line):
             if (int(closing[1]), closing[2].decode()) != (count, head):
-                cause = f"The closing count and head hash are not those of the {count:,} events above them."
-                raise Refusal(cause, _UNTOUCHED, place=place)
+                cause = tr(
+                    "The closing count and head hash are not those of the {count:,} events above them.",
+                    count=count,
+                )
+                raise Refusal(cause, str(_UNTOUCHED), place=place)
             if file.read(1):
-                raise Refusal("Something has been added after the closing line.", _UNTOUCHED, place=place)
+                raise Refusal(
+                    tr("Something has been added after the closing line."), str(_UNTOUCHED), place=place
+                )
             return
         if not line.endswith(b"\n"):
             break
         if not (event := _EVENT.fullmatch(line)):
-            raise Refusal("The line is not an event: it has been changed.", _UNTOUCHED, place=place)
+            raise Refusal(tr("The line is not an event: it has been changed."), str(_UNTOUCHED), place=place)
         count += 1
         if int(event[1]) != count:
             raise Refusal(
-                f"Event {int(event[1])} stands where event {count} should.", _UNTOUCHED, place=place
+                tr(
+                    "Event {event} stands where event {other_event} should.",
+                    event=int(event[1]),
+                    other_event=count,
+                ),
+                str(_UNTOUCHED),
+                place=place,
             )
         yield StoredRecord(count, event[2].decode(), int(event[3]), event[4].decode(), event[5])
         head = hash_chain.hash_in(event[5])
-    raise Refusal(f"The dump is cut short after event {count}: its closing line is missing.", _UNTOUCHED)
+    raise Refusal(
+        tr("The dump is cut short after event {event}: its closing line is missing.", event=count),
+        str(_UNTOUCHED),
+    )

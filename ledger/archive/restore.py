@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from asfiled.domain.errors import Conflict, Refusal, StoreError, listed
+from asfiled.language import ngettext, tr
 from asfiled.ledger.archive.audit import Audit, Progress
 from asfiled.ledger.archive.dump_file import read_dump
 from asfiled.ledger.archive.rebuild import whole_log, write_read_tables
-from asfiled.ledger.outcomes import Outcome, counted
+from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage import hash_chain
 from asfiled.ledger.storage.application import open_log
 from asfiled.ledger.storage.database import Database
@@ -20,7 +21,7 @@ def restore(store: Store, path: Path, progress: Progress | None = None) -> Outco
     try:
         audit = Audit(progress).run(log)
     except hash_chain.Damaged as error:
-        raise Refusal(error.cause, "Use another dump.", place=str(path)) from None
+        raise Refusal(error.cause, tr("Use another dump."), place=str(path)) from None
     except StoreError as error:
         raise error.at(str(path)) from None
     database = store.database
@@ -33,7 +34,13 @@ def restore(store: Store, path: Path, progress: Progress | None = None) -> Outco
             database.path.unlink()
         raise
     inventories = listed(sorted(audit.replay.states))
-    message = f"Restored {counted(len(log), 'event')} of {inventories}. Head hash: {audit.head}"
+    message = ngettext(
+        "Restored {count:,} event of {inventories}. Head hash: {head}",
+        "Restored {count:,} events of {inventories}. Head hash: {head}",
+        len(log),
+        inventories=inventories,
+        head=audit.head,
+    )
     return Outcome(messages=[message], digest=audit.head, stored=True)
 
 
@@ -42,8 +49,8 @@ def _fill(database: Database, dumped: list[hash_chain.StoredRecord], audit: Audi
         if EVENTS.name not in (tables := tables_in(connection)):
             log.create()
         elif log.head() != hash_chain.GENESIS or any(whole_log(connection, tables)):
-            remedy = "Restore into a new file or an empty database, with `--db`."
-            raise Conflict("The store is not empty.", remedy, place=database.name)
+            remedy = tr("Restore into a new file or an empty database, with `--db`.")
+            raise Conflict(tr("The store is not empty."), remedy, place=database.name)
         log.append_records(dumped)
         raise_format(connection, audit.format)
         write_read_tables(connection, audit)

@@ -10,9 +10,9 @@ from sqlalchemy.exc import DatabaseError
 
 from asfiled.domain.aggregates import Submission
 from asfiled.domain.errors import Refusal, StoreError, listed
+from asfiled.language import current_language, join_sentences, ngettext, tr
 from asfiled.ledger.archive.audit import Audit, Progress
 from asfiled.ledger.archive.seal_replay import Result, replay_seal
-from asfiled.ledger.outcomes import counted
 from asfiled.ledger.storage import hash_chain, read_tables
 from asfiled.ledger.storage.application import records
 from asfiled.ledger.storage.schema import COMMANDS, ENTRIES
@@ -20,8 +20,6 @@ from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.rows import Column, example
 from asfiled.projections.state.inventory import InventoryState
-
-_REBUILD = "`asfiled rebuild` makes them again from the log."
 
 Fingerprints = dict[tuple[str, str, str], bytes]
 
@@ -51,7 +49,13 @@ def verify(store: Store, expect: Iterable[str] = (), progress: Progress | None =
 
     def judge(state: InventoryState, seal: Submission.Sealed) -> None:
         if progress:
-            progress(f"Working out {seal.inventory} {seal.submission} again")
+            progress(
+                tr(
+                    "Working out {inventory} {submission} again",
+                    inventory=seal.inventory,
+                    submission=seal.submission,
+                )
+            )
         seals.append(
             Verification("seal", *replay_seal(state, seal), seal.inventory, seal.submission, seal.digest)
         )
@@ -75,21 +79,31 @@ def verify(store: Store, expect: Iterable[str] = (), progress: Progress | None =
     if fault:
         findings.append(Verification("log", "failed", str(fault)))
     else:
-        message = f"The chain of {counted(len(log), 'event')} is unbroken."
+        message = ngettext(
+            "The chain of {count:,} event is unbroken.",
+            "The chain of {count:,} events is unbroken.",
+            len(log),
+        )
         findings.append(Verification("log", "ok", message, digest=audit.head))
     findings += seals
     if kept is not None and not fault:
         findings.append(kept if isinstance(kept, Verification) else _compare(kept, audit))
     findings += [_find(digest, seals, audit) for digest in expected]
     failed = any(finding.result == "failed" for finding in findings)
-    return Answer("verify", Verification._fields, [finding._asdict() for finding in findings], failed=failed)
+    return Answer(
+        "verify",
+        Verification._fields,
+        [finding._asdict() for finding in findings],
+        failed=failed,
+        lang=current_language(),
+    )
 
 
 def _parse_digest(text: str) -> str:
     digest = "".join(text.split()).lower()
     if not re.fullmatch("[0-9a-f]{64}", digest):
-        remedy = "Give all 64 characters, as `seal`, `verify` or `dump` printed them."
-        raise Refusal(f"'{text[:80]}' is not a digest.", remedy)
+        remedy = tr("Give all 64 characters, as `seal`, `verify` or `dump` printed them.")
+        raise Refusal(tr("'{text}' is not a digest.", text=text[:80]), remedy)
     return digest
 
 
@@ -102,21 +116,29 @@ def _check_file(connection: Connection) -> Iterator[Verification]:
     except DatabaseError as error:
         said = str(error.orig)
     if said != "ok":
-        remedy = "Move to a new store, with `asfiled dump` and `asfiled restore` or from a backup."
-        yield Verification("file", "failed", f"The file is damaged ({said.splitlines()[-1]}). {remedy}")
+        remedy = tr("Move to a new store, with `asfiled dump` and `asfiled restore` or from a backup.")
+        yield Verification(
+            "file",
+            "failed",
+            join_sentences(tr("The file is damaged ({error}).", error=said.splitlines()[-1]), remedy),
+        )
 
 
 def _kept_rows(connection: Connection, tables: set[str]) -> Fingerprints | Verification:
     try:
         if not read_tables.are_current(connection, tables):
-            message = "They are missing, behind or of another version. The next command makes them again."
+            message = tr("They are missing, behind or of another version. The next command makes them again.")
             return Verification("read-tables", "note", message)
         entries = connection.execute(select(ENTRIES)).mappings()
         return _fingerprints(map(dict, entries), connection.scalars(select(COMMANDS.c.id)))
     except DatabaseError as error:
         if error.connection_invalidated:
             raise
-        return Verification("read-tables", "failed", f"They cannot be read. {_REBUILD}")
+        return Verification(
+            "read-tables",
+            "failed",
+            tr("They cannot be read. `asfiled rebuild` makes them again from the log."),
+        )
 
 
 def _fingerprints(rows: Iterable[Mapping[str, object]], commands: Iterable[str]) -> Fingerprints:
@@ -132,26 +154,47 @@ def _compare(kept: Fingerprints, audit: Audit) -> Verification:
     rows = (row for state in audit.replay.states.values() for row in read_tables.rows_of(state))
     odd = sorted({place for place, _ in kept.items() ^ _fingerprints(rows, audit.replay.commands).items()})
     if not odd:
-        return Verification("read-tables", "ok", "They hold what the log gives.")
+        return Verification("read-tables", "ok", tr("They hold what the log gives."))
     places = listed((" ".join(filter(None, place)) for place in odd), 3)
-    remedy = f"Check the log with `--expect` and a head hash that you have kept; then {_REBUILD}"
-    return Verification("read-tables", "failed", f"They differ from the log in: {places}. {remedy}")
+    remedy = tr(
+        "Check the log with `--expect` and a head hash that you have kept; then `asfiled "
+        "rebuild` makes them again from the log."
+    )
+    return Verification(
+        "read-tables",
+        "failed",
+        join_sentences(tr("They differ from the log in: {places}.", places=places), remedy),
+    )
 
 
 def _find(digest: str, seals: list[Verification], audit: Audit) -> Verification:
     for seal in seals:
         if seal.digest == digest:
-            message = (
-                f"It is the digest of {seal.inventory} {seal.submission}, whose sealed figures are unchanged."
+            message = tr(
+                "It is the digest of {inventory} {submission}, whose sealed figures are unchanged.",
+                inventory=seal.inventory,
+                submission=seal.submission,
             )
             return seal._replace(check="expect", result="ok", message=message)
     if digest in audit.hashes:
         number = audit.hashes.index(digest) + 1
-        since = f"{len(audit.hashes) - number:,} more follow" if digest != audit.head else "none follows"
-        message = f"It is the hash of event {number:,}: the events up to there are unchanged, and {since}."
+        later = len(audit.hashes) - number
+        message = (
+            tr(
+                "It is the hash of event {event:,}: the events up to there are unchanged, and "
+                "{later:,} more follow.",
+                event=number,
+                later=later,
+            )
+            if later
+            else tr(
+                "It is the hash of event {event:,}: the events up to there are unchanged, and none follows.",
+                event=number,
+            )
+        )
         return Verification("expect", "ok", message, digest=digest)
-    message = (
-        "No sound seal or event in the store has it. Check it for a slip; otherwise this is another store, "
-        "an older copy, or one that has been damaged or rewritten."
+    message = tr(
+        "No sound seal or event in the store has it. Check it for a slip; otherwise this is "
+        "another store, an older copy, or one that has been damaged or rewritten."
     )
     return Verification("expect", "failed", message, digest=digest)

@@ -62,8 +62,10 @@ class Commands:
     def apply(self, batch: RevisionBatch) -> Outcome:
         for declared in batch.inventories:
             if declared.id != (named := self.inventory or batch.inventories[0].id):
-                cause = f"The file is for inventory {declared.id}, not {named}."
-                raise Refusal(cause, "Apply each inventory's files by themselves.", place=declared.place)
+                cause = tr(
+                    "The file is for inventory {inventory}, not {named}.", inventory=declared.id, named=named
+                )
+                raise Refusal(cause, tr("Apply each inventory's files by themselves."), place=declared.place)
         named_in_file = batch.inventories[0].id if batch.inventories else None
         outcome = self._run(
             partial(worksheets.apply_with_answers if batch.answers else revisions.apply, batch=batch),
@@ -94,7 +96,7 @@ class Commands:
         allow_unknown: bool = False,
     ) -> Outcome:
         if not filings:
-            raise Refusal("There are no figures to import.", "Check the files.")
+            raise Refusal(tr("There are no figures to import."), tr("Check the files."))
         action = partial(
             imports.report,
             filings=filings,
@@ -177,7 +179,7 @@ class Commands:
             if self.command_id and read_tables.has_command(connection, self.command_id):
                 record = self._choose(log, name, creates)
                 return Outcome(
-                    record.id, ["This command was recorded already."], version=record.working_version
+                    record.id, [tr("This command was recorded already.")], version=record.working_version
                 )
             work, outcome = attempt or self._attempt(action, self._choose(log, name, creates), log)
             if work.events and not self.dry_run:
@@ -194,11 +196,13 @@ class Commands:
             return found
         if name is None:
             raise Refusal(
-                "Nothing says which inventory this is for.", "Give it an id with `--inventory`, as XYZ."
+                tr("Nothing says which inventory this is for."),
+                tr("Give it an id with `--inventory`, as XYZ."),
             )
         if not creates or name.casefold() in map(str.casefold, names):
             raise NotFound(
-                f"The store has no inventory {name}.", "" if self.confined else suggest(name, names)
+                tr("The store has no inventory {inventory}.", inventory=name),
+                "" if self.confined else suggest(name, names),
             )
         return InventoryRecord(id=name)
 
@@ -208,7 +212,8 @@ class Commands:
         """Run an action in memory, and store nothing."""
         if self.expected_version not in (None, record.working_version):
             raise Conflict(
-                f"Inventory {record.id} has changed since you read it.", "Look again, and then retry."
+                tr("Inventory {inventory} has changed since you read it.", inventory=record.id),
+                tr("Look again, and then retry."),
             )
 
         command = self.command_id or uuid4().hex
@@ -220,7 +225,7 @@ class Commands:
         outcome.inventory = record.id
         outcome.version = (record if self.dry_run else work.state.inventory).working_version
         if not outcome.messages:
-            outcome.messages.append("There was nothing new to record.")
+            outcome.messages.append(tr("There was nothing new to record."))
         if self.dry_run:
             self._preview(work, outcome)
             work.state.fetch = partial(self.store.document, record.id)

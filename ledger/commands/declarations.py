@@ -13,6 +13,7 @@ from asfiled.domain.declarations import (
 from asfiled.domain.errors import Refusal
 from asfiled.domain.gases import GWP_SETS, potentials_of, with_declared
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
+from asfiled.language import Message, join_list, tr, with_remark
 from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.rules import check_placement, check_trees, resubmission_of
@@ -81,12 +82,16 @@ def open_submission(
     preceding = work.state.preceding(declared.id)
     if not (gwp := declared.gwp or (preceding.gwp if preceding else None)):
         raise Refusal(
-            f"Submission {declared.id} is new, and nothing says which GWPs it uses.",
-            f"Give `--gwp`, or `gwp` in a revision file: one of {', '.join(GWP_SETS)}.",
+            tr(
+                "Submission {submission} is new, and nothing says which GWPs it uses.", submission=declared.id
+            ),
+            tr("Give `--gwp`, or `gwp` in a revision file: one of {gwp_sets}.", gwp_sets=", ".join(GWP_SETS)),
         )
     years = () if imported else declared.years or range(1990, submission_order(declared.id)[0] - 1)
     if not years and not imported:
-        raise Refusal(f"Submission {declared.id} has no years.", "Give its years.")
+        raise Refusal(
+            tr("Submission {submission} has no years.", submission=declared.id), tr("Give its years.")
+        )
     inherited = preceding.potentials if preceding and preceding.gwp == gwp else {}
     details = SubmissionDetails(
         gwp=gwp,
@@ -118,13 +123,22 @@ def _declare_submission(work: UnitOfWork, declared: SubmissionDeclaration) -> st
     try:
         if record is None:
             record = open_submission(work, declared)
-            return None if record.past else f"Opened submission {summary(record)}."
+            return None if record.past else tr("Opened submission {submission}.", submission=summary(record))
         with work.change(Submission, record.id) as submission:
             amended = submission.amend(declared, work.by, way_out=resubmission_of(work.state, record.id))
     except Refusal as error:
         raise error.at(declared.place) from None
-    return f"Amended submission {summary(record)}." if amended else None
+    return tr("Amended submission {submission}.", submission=summary(record)) if amended else None
+
+
+_STATES = {
+    "draft": Message("draft", context="term"),
+    "past": Message("past", context="term"),
+    "sealed": Message("sealed", context="term"),
+}
 
 
 def summary(record: SubmissionRecord) -> str:
-    return f"{record.id} ({record.state}, {record.gwp}, {show_years(record.all_years)})"
+    return with_remark(
+        record.id, join_list([str(_STATES[record.state]), record.gwp, show_years(record.all_years)])
+    )

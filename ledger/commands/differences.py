@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from asfiled.language import pgettext, tr
+
 _UNSAID = ("quantities", "table", "rows", "en", "all", "")
 _WORDS = {"kinds": "kind", "dims": "by"}
 
@@ -16,12 +18,20 @@ def first_difference(stored: Any, given: Any, path: tuple[str, ...] = ()) -> str
         found = (first_difference(stored.get(key), given.get(key), (*path, key)) for key in stored | given)
         return next(filter(None, found), None)
     where = " ".join(_WORDS.get(step, step) for step in path if step not in _UNSAID)
-    return f"{where} was {_shown(stored)}, and here is {_shown(given)}"
+    return tr(
+        "{where} was {stored}, and here is {given}", where=where, stored=_shown(stored), given=_shown(given)
+    )
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, dict):
-        return "unknown" if "missing" in value else "given"
+        return tr("unknown") if "missing" in value else pgettext("a value", "given")
     if isinstance(value, list | tuple):
         value = ", ".join(map(str, value))
-    return "not given" if value is None else f"{value:.15g}" if isinstance(value, float) else f"'{value}'"
+    return (
+        pgettext("a value", "not given")
+        if value is None
+        else f"{value:.15g}"
+        if isinstance(value, float)
+        else f"'{value}'"
+    )

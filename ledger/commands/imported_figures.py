@@ -84,7 +84,7 @@ def _converted(series: FiledSeries, factor: float) -> dict[int, Cell]:
             y: (c / whole if whole else c * factor) if isinstance(c, float) else c for y, c in cells.items()
         }
     if any(isinstance(cell, float) and abs(cell) > LARGEST_EMISSION for cell in cells.values()):
-        raise Refusal("A figure is too large to be real.", "Check the figure and its unit.")
+        raise Refusal(tr("A figure is too large to be real."), tr("Check the figure and its unit."))
     return cells
 
 
@@ -92,7 +92,14 @@ def _place(filing: Filing, series: FiledSeries, year: int | None = None) -> str:
     year = year or next(iter(series.cells), 0)
     cell = series.addresses.get(year) or (f"{filing.columns.get(year, '')}{series.row}" if series.row else "")
     return ", ".join(
-        filter(None, (filing.file, series.sheet and f"sheet {series.sheet}", cell and f"cell {cell}"))
+        filter(
+            None,
+            (
+                filing.file,
+                series.sheet and tr("sheet {sheet}", sheet=series.sheet),
+                cell and tr("cell {cell}", cell=cell),
+            ),
+        )
     )
 
 
@@ -105,5 +112,12 @@ def _given_twice(
         for series in filing.series
         if (category_ids[series.category], series.gas) == address and year in series.cells
     ]
-    cause = f"There are two values for {' '.join(address)} {year}: {' and '.join(found[:3])}."
-    return Refusal(cause, "Keep one, or import the files one after the other, so that the later replaces it.")
+    cause = tr(
+        "There are two values for {address} {year}: {found}.",
+        address=" ".join(address),
+        year=year,
+        found=tr(" and ").join(found[:3]),
+    )
+    return Refusal(
+        cause, tr("Keep one, or import the files one after the other, so that the later replaces it.")
+    )

@@ -12,7 +12,7 @@ from asfiled.domain.imports import FiledCategory, Filing, ImportDetails, Importe
 from asfiled.domain.schemes import scheme_shown
 from asfiled.domain.seals import REPORTED
 from asfiled.domain.text import Text, in_language
-from asfiled.language import tr
+from asfiled.language import ngettext, tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.declarations import open_submission, warn_if_in_the_future
 from asfiled.ledger.commands.imported_figures import Cells, figures_of
@@ -20,7 +20,7 @@ from asfiled.ledger.commands.lines import are_on_record, lines_of, report_lines
 from asfiled.ledger.commands.memo_items import add_totals_with_indirect_co2, memo_item_messages
 from asfiled.ledger.commands.submissions import seal
 from asfiled.ledger.commands.unused_categories import drop_unused_categories
-from asfiled.ledger.outcomes import Outcome, counted
+from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.state.records import SubmissionRecord
 
@@ -82,11 +82,17 @@ def _admit(work: UnitOfWork, filings: Sequence[Filing]) -> list[str]:
 
 def _submission_of(filing: Filing, chosen: str | None) -> str:
     if chosen and filing.submission and submission_order(chosen)[0] != submission_order(filing.submission)[0]:
-        cause = f"The file belongs to submission {filing.submission}, not {chosen}."
-        raise Refusal(cause, "Correct `--submission`, or leave it out.", place=filing.file)
+        cause = tr(
+            "The file belongs to submission {submission}, not {chosen}.",
+            submission=filing.submission,
+            chosen=chosen,
+        )
+        raise Refusal(cause, tr("Correct `--submission`, or leave it out."), place=filing.file)
     if name := chosen or filing.submission:
         return name
-    raise Refusal("The file does not say which submission it is.", "Give `--submission`.", place=filing.file)
+    raise Refusal(
+        tr("The file does not say which submission it is."), tr("Give `--submission`."), place=filing.file
+    )
 
 
 def _open(
@@ -94,20 +100,39 @@ def _open(
 ) -> SubmissionRecord:
     record = work.state.submissions.get(name)
     if record and gwp and gwp != record.gwp:
-        remedy = "Correct `--gwp`, or declare the submission's `gwp` anew in a revision file."
-        raise Conflict(f"Submission {name} uses the {record.gwp} GWPs, not {gwp}.", remedy)
+        remedy = tr("Correct `--gwp`, or declare the submission's `gwp` anew in a revision file.")
+        raise Conflict(
+            tr(
+                "Submission {submission} uses the {gwp} GWPs, not {other_gwp}.",
+                submission=name,
+                gwp=record.gwp,
+                other_gwp=gwp,
+            ),
+            remedy,
+        )
     units = {series.unit for filing in filings for series in filing.series}
     stated = [*(filing.gwp for filing in filings), *(split_gwp_set(unit)[1] for unit in sorted(units))]
     gwp = record.gwp if record else gwp or next(filter(None, stated), None)
     for filing in filings:
         if filing.gwp and filing.gwp != gwp:
-            cause = f"The file uses the {filing.gwp} GWPs, not {gwp} as submission {name} does."
-            raise Refusal(cause, "Correct `--gwp` or `--submission`.", place=filing.file)
+            cause = tr(
+                "The file uses the {gwp} GWPs, not {other_gwp} as submission {submission} does.",
+                gwp=filing.gwp,
+                other_gwp=gwp,
+                submission=name,
+            )
+            raise Refusal(cause, tr("Correct `--gwp` or `--submission`."), place=filing.file)
     if not record:
         record = open_submission(work, SubmissionDeclaration(id=name, gwp=gwp), imported=True)
         warn_if_in_the_future(work, name, outcome)
         if not gwp:
-            outcome.messages.append(f"Submission {name} takes the {record.gwp} GWPs from the one before it.")
+            outcome.messages.append(
+                tr(
+                    "Submission {submission} takes the {gwp} GWPs from the one before it.",
+                    submission=name,
+                    gwp=record.gwp,
+                )
+            )
     return record
 
 
@@ -118,11 +143,13 @@ def _report(
     figures, cells = figures_of(filings, category_ids, record.gwp, record.potentials)
     lines = lines_of(work, record, filings, cells, outcome.messages)
     if not figures.series and not (lines and record.live_imports):
-        raise Refusal("There are no figures to import.", "Check the file.", place=filings[0].file)
+        raise Refusal(tr("There are no figures to import."), tr("Check the file."), place=filings[0].file)
     completes = complete and not (record.complete or record.seal)
     if not completes and _is_on_record(work, record, cells):
         if are_on_record(work, record, lines):
-            outcome.messages.append(f"Submission {record.id} already has these figures.")
+            outcome.messages.append(
+                tr("Submission {submission} already has these figures.", submission=record.id)
+            )
             return
         if record.seal:
             outcome.messages.append(report_lines(work, record, None, lines))
@@ -141,8 +168,18 @@ def _report(
     outcome.recorded.append(import_id)
     if cells:
         outcome.messages.append(
-            f"Imported {counted(sum(map(len, cells.values())), 'figure')} in {len(cells):,} series for "
-            f"{show_years(years)} into submission {record.id} ({record.gwp}), as {import_id}."
+            ngettext(
+                "Imported {count:,} figure in {series:,} series for {years} "
+                "into submission {submission} ({gwp}), as {import_id}.",
+                "Imported {count:,} figures in {series:,} series for {years} "
+                "into submission {submission} ({gwp}), as {import_id}.",
+                sum(map(len, cells.values())),
+                series=len(cells),
+                years=show_years(years),
+                submission=record.id,
+                gwp=record.gwp,
+                import_id=import_id,
+            )
         )
     if lines:
         outcome.messages.append(report_lines(work, record, import_id, lines))
@@ -167,10 +204,20 @@ def _warnings(work: UnitOfWork, record: SubmissionRecord) -> list[str]:
     }
     warnings = []
     if lacks := [gas for gas in SPECIES[:3] if gas not in has]:
-        warnings.append(f"Submission {record.id} has no {listed(lacks)}, so its all-gas sums lack it.")
+        warnings.append(
+            tr(
+                "Submission {submission} has no {lacks}, so its all-gas sums lack it.",
+                submission=record.id,
+                lacks=listed(lacks),
+            )
+        )
     if years := _years_without_f_gases(work, record):
         warnings.append(
-            f"Submission {record.id} has no F-gases for {show_years(years)}, so its all-gas sums lack them."
+            tr(
+                "Submission {submission} has no F-gases for {years}, so its all-gas sums lack them.",
+                submission=record.id,
+                years=show_years(years),
+            )
         )
     return warnings
 
@@ -222,8 +269,12 @@ def _place_categories(
             category_id = known.get(code) or next(matches, None) or index.get(code)
             category_id = category_ids.setdefault(code, category_id or new.setdefault(match_key(code), code))
             if match_key(taken.setdefault(category_id, code)) != match_key(code):
-                cause = f"{taken[category_id]} and {code} are one category here, but the file has both."
-                raise Refusal(cause, "Keep one of them, or withdraw the move.", place=filing.file)
+                cause = tr(
+                    "{taken} and {code} are one category here, but the file has both.",
+                    taken=taken[category_id],
+                    code=code,
+                )
+                raise Refusal(cause, tr("Keep one of them, or withdraw the move."), place=filing.file)
             if category_id not in TOTALS and (category_id not in filed or category != named.get(code)):
                 filed[category_id] = category
     placements = {}
@@ -252,22 +303,29 @@ def withdraw_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:
         submission.withdraw_import(
             import_id, reason, work.by, way_out=rules.resubmission_of(work.state, name)
         )
-    return Outcome(messages=[f"Withdrew {import_id}.", *drop_unused_categories(work)], submissions=[name])
+    return Outcome(
+        messages=[tr("Withdrew {import_id}.", import_id=import_id), *drop_unused_categories(work)],
+        submissions=[name],
+    )
 
 
 def annotate_import(work: UnitOfWork, import_id: str, reason: Text) -> Outcome:
     with work.change(Submission, _submission_with(work, import_id)) as submission:
         submission.annotate_import(import_id, reason, work.by)
-    return Outcome(messages=[f"Added a note to {import_id}."])
+    return Outcome(messages=[tr("Added a note to {import_id}.", import_id=import_id)])
 
 
 def _submission_with(work: UnitOfWork, import_id: str) -> str:
     """Return the submission that has this import. The id was given as that of a revision or an import."""
     submissions = {each.id: record.id for record, each in work.state.imports()}
     if import_id not in submissions:
-        listings = "`asfiled history` and `asfiled submissions` list their ids."
+        listings = tr("`asfiled history` and `asfiled submissions` list their ids.")
         raise NotFound(
-            f"Inventory {work.state.inventory.id} has no revision or import '{import_id}'.",
+            tr(
+                "Inventory {inventory} has no revision or import '{import_id}'.",
+                inventory=work.state.inventory.id,
+                import_id=import_id,
+            ),
             suggest(import_id, [*work.state.revisions, *submissions], otherwise=listings),
         )
     return submissions[import_id]

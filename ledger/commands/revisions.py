@@ -17,7 +17,7 @@ from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.payloads import to_json_values
 from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
-from asfiled.language import Message, tr
+from asfiled.language import Message, ngettext, tr
 from asfiled.ledger import rules
 from asfiled.ledger.commands.amounts import check_amounts
 from asfiled.ledger.commands.declarations import declare
@@ -25,7 +25,7 @@ from asfiled.ledger.commands.descriptions import check_description
 from asfiled.ledger.commands.differences import first_difference
 from asfiled.ledger.commands.imports import annotate_import, withdraw_import
 from asfiled.ledger.commands.memo_items import memo_item_messages
-from asfiled.ledger.outcomes import Outcome, counted
+from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.unit_of_work import UnitOfWork
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.state.inventory import CategoryIndex, RevisionOnCategory
@@ -62,13 +62,22 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
     )
     if records:
         late = sum(map(work.state.is_late, records))
-        lateness = f" ({'marked' if late == len(records) else late} late)" if late else ""
+        lateness = tr(" (marked late)") if late == len(records) else tr(" ({count} late)", count=late)
         outcome.messages.append(
-            f"Recorded {counted(len(records), 'revision')}{lateness}: {listed(outcome.recorded)}."
+            ngettext(
+                "Recorded {count:,} revision{lateness}: {revisions}.",
+                "Recorded {count:,} revisions{lateness}: {revisions}.",
+                len(records),
+                lateness=lateness if late else "",
+                revisions=listed(outcome.recorded),
+            )
         )
     if overruled := dict.fromkeys(series for record in records for series in _overruled(work, record)):
         outcome.messages.append(
-            f"Imported figures count before a method's, so these stay as imported: {listed(overruled, 4)}."
+            tr(
+                "Imported figures count before a method's, so these stay as imported: {overruled}.",
+                overruled=listed(overruled, 4),
+            )
         )
     outcome.messages += _marked_emissions(records)
     outcome.messages += [warning for revision in fresh for warning in check_description(work.view, revision)]
@@ -77,9 +86,15 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
         given = (ids[name] for record in emitting for name, each in record.changes.items() if each.emissions)
         outcome.messages += memo_item_messages(work, emitting[-1].submission, given)
     if outcome.skipped:
-        outcome.messages.append(f"Skipped {counted(len(outcome.skipped), 'revision')} already on record.")
+        outcome.messages.append(
+            ngettext(
+                "Skipped {count:,} revision already on record.",
+                "Skipped {count:,} revisions already on record.",
+                len(outcome.skipped),
+            )
+        )
     if not records and work.events and not outcome.messages:
-        outcome.messages.append("Recorded the declarations.")
+        outcome.messages.append(tr("Recorded the declarations."))
     return outcome
 
 
@@ -137,15 +152,22 @@ def _assumptions(change: CategoryChange, before: Method, after: Method) -> Itera
     definitions, given = {**after.quantities, **after.emissions}, {**change.quantities, **change.emissions}
     for name, each in given.items():
         if name in definitions and each.table and each.table.has_numbers and not each.unit:
-            yield f"The unit of {name} is taken to be {definitions[name].definition.unit}."
+            yield tr(
+                "The unit of {name} is taken to be {unit}.", name=name, unit=definitions[name].definition.unit
+            )
     for gas, declared in (change.effects or {}).items():
         year, amount = max(declared.values.items())
         unit = "kt CO2e" if declared.co2e else unit_of(gas)
         yield tr("Its effect in {year} is {amount:+,.6g} {unit}.", year=year, amount=amount, unit=unit)
     if not any(each.formula for each in given.values()):
         for name in (name for name in change.quantities if name not in before.quantities):
-            hint = suggest(name, before.quantities, otherwise="It moves no figure.")
-            yield f"{name} is new in {change.category}, and no formula reads it. {hint}"
+            hint = suggest(name, before.quantities, otherwise=tr("It moves no figure."))
+            yield tr(
+                "{name} is new in {category}, and no formula reads it. {hint}",
+                name=name,
+                category=change.category,
+                hint=hint,
+            )
 
 
 def withdraw(work: UnitOfWork, name: str, reason: Text) -> Outcome:
@@ -158,9 +180,9 @@ def withdraw(work: UnitOfWork, name: str, reason: Text) -> Outcome:
     except MethodError as error:
         raise Conflict(
             f"Other revisions build on {name}. Without it, {error.place}: {error.cause}",
-            f"Withdraw those first, or record a revision with `replaces: {name}`.",
+            tr("Withdraw those first, or record a revision with `replaces: {name}`.", name=name),
         ) from None
-    return Outcome(messages=[f"Withdrew {name}."], submissions=[revision.submission])
+    return Outcome(messages=[tr("Withdrew {name}.", name=name)], submissions=[revision.submission])
 
 
 def annotate(work: UnitOfWork, name: str, reason: Text) -> Outcome:
@@ -169,14 +191,17 @@ def annotate(work: UnitOfWork, name: str, reason: Text) -> Outcome:
     for category_id in work.state.revisions[name].changes:
         with work.change(Category, category_id) as category:
             category.annotate(name, reason, work.by)
-    return Outcome(messages=[f"Added to the reason of {name}."])
+    return Outcome(messages=[tr("Added to the reason of {name}.", name=name)])
 
 
 def _by_category(index: CategoryIndex, revision: Revision) -> dict[str, CategoryChange]:
     changes = {}
     for change in revision.changes:
         if (category_id := index.find(change.category)) in changes:
-            raise Refusal(f"The revision names {change.category} twice.", "Join the two changes.")
+            raise Refusal(
+                tr("The revision names {category} twice.", category=change.category),
+                tr("Join the two changes."),
+            )
         changes[category_id] = replace(
             change, category=category_id, code=change.code and standard_spelling(change.code)
         )
@@ -186,7 +211,7 @@ def _by_category(index: CategoryIndex, revision: Revision) -> dict[str, Category
 def _is_known(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryChange]) -> bool:
     name = revision.heading.id
     if re.fullmatch(r"import-[0-9v]+-[0-9]+", name):
-        raise Refusal(f"Ids such as {name} are kept for imports.", "Choose another.")
+        raise Refusal(tr("Ids such as {name} are kept for imports.", name=name), tr("Choose another."))
     if not (known := work.state.revisions.get(name)):
         return False
     ids = work.view.index.ids if known.changes.keys() != changes.keys() else {}
@@ -194,12 +219,24 @@ def _is_known(work: UnitOfWork, revision: Revision, changes: dict[str, CategoryC
     difference = first_difference(_comparable(known.heading, stored), _comparable(revision.heading, changes))
     if difference and not known.withdrawn:
         raise Conflict(
-            f"Revision {name} is already on record with other content: {difference}.",
-            f"A record never changes: give this a new id, with `replaces: {name}` if it corrects that.",
+            tr(
+                "Revision {revision} is already on record with other content: {difference}.",
+                revision=name,
+                difference=difference,
+            ),
+            tr(
+                "A record never changes: give this a new id, with `replaces: {name}` if it corrects that.",
+                name=name,
+            ),
         )
     if difference:
         raise Conflict(
-            f"Revision {name} was withdrawn, and had other content: {difference}.", "Give this one a new id."
+            tr(
+                "Revision {revision} was withdrawn, and had other content: {difference}.",
+                revision=name,
+                difference=difference,
+            ),
+            tr("Give this one a new id."),
         )
     return True
 
@@ -218,10 +255,13 @@ def _withdraw_replaced(work: UnitOfWork, revision: Revision) -> list[RevisionRec
         return []
     if not (old := work.state.revisions.get(heading.replaces)):
         remedy = suggest(heading.replaces, work.state.revisions)
-        raise NotFound(f"There is no revision '{heading.replaces}' to replace.", remedy)
+        raise NotFound(tr("There is no revision '{revision}' to replace.", revision=heading.replaces), remedy)
     rivals = (r for r in work.state.revisions.values() if r.heading.replaces == old.id)
     if rival := next((r.id for r in rivals if not r.withdrawn), None):
-        raise Conflict(f"Revision {old.id} has been replaced by {rival}.", f"Write `replaces: {rival}`.")
+        raise Conflict(
+            tr("Revision {revision} has been replaced by {rival}.", revision=old.id, rival=rival),
+            tr("Write `replaces: {rival}`.", rival=rival),
+        )
     if not old.withdrawn:
         _withdraw(work, old, dict(Message("Replaced by {revision}.", revision=heading.id)))
     return [old]

@@ -30,22 +30,29 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
     """Open the next draft. A resubmission starts with a copy of the reported figures."""
     if record := work.state.submissions.get(name):
         remedy = {
-            "sealed": f"To change it, {resubmission_of(work.state, name)}",
-            "past": f"It becomes a draft once it has figures: asfiled import FILE --submission {name}",
-        }.get(record.state, "Go on working in it.")
-        raise Conflict(f"Submission {summary(record)} already exists.", remedy)
+            "sealed": tr("To change it, {way_out}", way_out=resubmission_of(work.state, name)),
+            "past": tr(
+                "It becomes a draft once it has figures: asfiled import FILE --submission {submission}",
+                submission=name,
+            ),
+        }.get(record.state, tr("Go on working in it."))
+        raise Conflict(tr("Submission {submission} already exists.", submission=summary(record)), remedy)
     work.create_inventory()
     preceding = work.state.preceding(name)
     between = submission_order(name)[0] - submission_order(preceding.id)[0] if preceding else 0
     if preceding and not years and (known := preceding.all_years):
         years = (*known, *range(known[-1] + 1, known[-1] + 1 + between))
     record = open_submission(work, SubmissionDeclaration(id=name, gwp=gwp, years=years))
-    outcome = Outcome(messages=[f"Opened submission {summary(record)}."], submissions=[name])
+    outcome = Outcome(
+        messages=[tr("Opened submission {submission}.", submission=summary(record))], submissions=[name]
+    )
     warn_if_in_the_future(work, name, outcome)
     if preceding and not between and preceding.live_imports:
         outcome.recorded.append(_copy_figures(work, preceding, record))
         report_lines(work, record, outcome.recorded[-1], lines_to_copy(work, preceding, record))
-        outcome.messages.append(f"It starts with a copy of the figures reported in {preceding.id}.")
+        outcome.messages.append(
+            tr("It starts with a copy of the figures reported in {preceding}.", preceding=preceding.id)
+        )
     return outcome
 
 
@@ -130,7 +137,15 @@ def approve(work: UnitOfWork, name: str) -> Outcome:
         with work.change(Submission, name) as submission:
             submission.approve(digest, work.by)
     return Outcome(
-        messages=[f"{actor} approves submission {name} until it changes. Digest: {digest}"], digest=digest
+        messages=[
+            tr(
+                "{actor} approves submission {submission} until it changes. Digest: {digest}",
+                actor=actor,
+                submission=name,
+                digest=digest,
+            )
+        ],
+        digest=digest,
     )
 
 
@@ -139,13 +154,27 @@ def seal(work: UnitOfWork, name: str, *, allow_unknown: bool, complete: bool = F
     record = work.state.submission(name)
     if record.seal:
         digest = record.seal.digest
-        return Outcome(messages=[f"Submission {name} was sealed already. Digest: {digest}"], digest=digest)
+        return Outcome(
+            messages=[
+                tr(
+                    "Submission {submission} was sealed already. Digest: {digest}",
+                    submission=name,
+                    digest=digest,
+                )
+            ],
+            digest=digest,
+        )
     complete = complete or record.complete
     content = seal_content(work.state.inventory.id, record, work.view.draft(record.id, complete=complete))
     with work.change(Submission, name) as submission:
         digest = submission.seal(content, work.by, complete=complete, allow_unknown=allow_unknown)
-    outcome = Outcome(messages=[f"Sealed submission {name}. Digest: {digest}"], digest=digest)
+    outcome = Outcome(
+        messages=[tr("Sealed submission {submission}. Digest: {digest}", submission=name, digest=digest)],
+        digest=digest,
+    )
     standing = {each.actor for each in standing_approvals(work.view, record)}
     if lapsed := sorted({each.actor for each in record.approvals} - standing):
-        outcome.messages.append(f"The approval by {listed(lapsed)} has lapsed: this is not what they signed.")
+        outcome.messages.append(
+            tr("The approval by {lapsed} has lapsed: this is not what they signed.", lapsed=listed(lapsed))
+        )
     return outcome

@@ -23,6 +23,7 @@ from sqlalchemy.orm import sessionmaker
 from asfiled.domain.aggregates import EVENT_FORMATS, LedgerEvent, format_of
 from asfiled.domain.errors import Refusal, StoreError
 from asfiled.domain.payloads import from_json_values, to_json_values
+from asfiled.language import Message, tr
 from asfiled.ledger.storage import hash_chain, read_tables
 from asfiled.ledger.storage.schema import EVENTS, create_log, raise_format
 from asfiled.projections.state.fold import Replay
@@ -32,7 +33,9 @@ _PAGE = 10
 EVENT_TYPES: dict[str, type[LedgerEvent]] = {vars(kind)["TOPIC"]: kind for kind in EVENT_FORMATS}
 """By topic. Nothing else is decoded: eventsourcing would import whatever module a topic names."""
 
-_UPGRADE = "Upgrade asfiled if a newer one wrote it. `asfiled verify` tells whether the store is damaged."
+_UPGRADE = Message(
+    "Upgrade asfiled if a newer one wrote it. `asfiled verify` tells whether the store is damaged."
+)
 
 
 class ChainingMapper(Mapper[UUID]):
@@ -51,7 +54,7 @@ class ChainingMapper(Mapper[UUID]):
             body = json.dumps(values, separators=(",", ":"), ensure_ascii=False, allow_nan=False).encode()
         except UnicodeEncodeError:
             raise Refusal(
-                "Some of the text is not valid Unicode.", "Type or save it again as UTF-8."
+                tr("Some of the text is not valid Unicode."), tr("Type or save it again as UTF-8.")
             ) from None
         place = event.originator_id, event.originator_version, get_topic(type(event))
         self.head = hash_chain.link(self.head, *place, body)
@@ -61,7 +64,9 @@ class ChainingMapper(Mapper[UUID]):
         """Decode an event, upcast if its form is older than ours. A newer form or field is refused."""
         topic = stored_event.topic
         if not (kind := EVENT_TYPES.get(topic)):
-            raise StoreError(f"This asfiled knows no event of the kind '{topic[:40]}'.", _UPGRADE)
+            raise StoreError(
+                tr("This asfiled knows no event of the kind '{topic}'.", topic=topic[:40]), str(_UPGRADE)
+            )
         try:
             fields = msgspec.json.decode(stored_event.state)
             del fields["hash"]
@@ -75,8 +80,10 @@ class ChainingMapper(Mapper[UUID]):
                 if known and fields.get("originator_topic", aggregate) == aggregate:
                     return from_json_values(fields, kind)
         except Exception as error:
-            raise StoreError(f"An event ({topic}) cannot be read.", _UPGRADE) from error
-        raise StoreError(f"An event ({topic}) has a form that this asfiled does not know.", _UPGRADE)
+            raise StoreError(tr("An event ({topic}) cannot be read.", topic=topic), str(_UPGRADE)) from error
+        raise StoreError(
+            tr("An event ({topic}) has a form that this asfiled does not know.", topic=topic), str(_UPGRADE)
+        )
 
 
 class LedgerApplication(Application[UUID]):
@@ -121,10 +128,10 @@ class LedgerApplication(Application[UUID]):
         try:
             return self.repository.get(aggregate_id)
         except (EventSourcingError, AssertionError, TypeError, ValueError) as error:
-            cause = (
+            cause = tr(
                 "The store is damaged: the events that this command builds on are not as they were written."
             )
-            raise StoreError(cause, "`asfiled verify` names the first.") from error
+            raise StoreError(cause, tr("`asfiled verify` names the first.")) from error
 
     def append(self, events: list[LedgerEvent]) -> None:
         """Store new events, and raise the store's format if one of them needs a newer."""
@@ -154,7 +161,7 @@ def decoded(record: hash_chain.StoredRecord) -> LedgerEvent:
     try:
         return ChainingMapper().to_domain_event(_stored(record))
     except StoreError as error:
-        raise error.at(f"event {record.number}") from None
+        raise error.at(tr("event {number}", number=record.number)) from None
 
 
 def bytes_of(state: object) -> bytes:
@@ -181,7 +188,9 @@ def _rows(connection: Connection) -> Iterator[hash_chain.StoredRecord]:
             if connection.dialect.name != "sqlite":
                 raise
             if size == 1:
-                raise hash_chain.Damaged(f"Event {next(numbers)} cannot be read ({error.orig}).") from error
+                raise hash_chain.Damaged(
+                    tr("Event {event} cannot be read ({error}).", event=next(numbers), error=error.orig)
+                ) from error
             # Go on one by one, to find the event at which the file is damaged.
             size = 1
             continue

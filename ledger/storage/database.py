@@ -10,6 +10,7 @@ from sqlalchemy import URL, Connection, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from asfiled.domain.errors import Refusal, StoreError
+from asfiled.language import Message, tr
 
 LOCK_SECONDS = 60
 CONNECT_SECONDS = 15
@@ -17,18 +18,28 @@ _LOCK_KEY = int.from_bytes(b"asfiled")
 _SILENCE = logging.NullHandler()
 
 _REMEDIES = {
-    ("disk is full", "no space left", "disk i/o"): "Check that its disk works and has space, and try again.",
-    ("readonly", "read-only", "permission denied"): "Ask for the right to write to it, or work on a copy.",
-    ("not a database", "malformed", "corrupt", "invalid page"): (
-        "Check `--db`. If that is the store, it is damaged: run `asfiled verify`, and restore a backup."
+    ("disk is full", "no space left", "disk i/o"): Message(
+        "Check that its disk works and has space, and try again."
     ),
-    ("locked", "lock timeout"): f"Another command held it for {LOCK_SECONDS} seconds. Try again.",
-    ("unable to open",): "Check that its folder exists and that you may write there.",
-    ("connection", "server closed"): "Check that the server is up and the address right, and try again.",
+    ("readonly", "read-only", "permission denied"): Message(
+        "Ask for the right to write to it, or work on a copy."
+    ),
+    ("not a database", "malformed", "corrupt", "invalid page"): (
+        Message(
+            "Check `--db`. If that is the store, it is damaged: run `asfiled verify`, and restore a backup."
+        )
+    ),
+    ("locked", "lock timeout"): Message(
+        "Another command held it for {lock_seconds} seconds. Try again.", lock_seconds=LOCK_SECONDS
+    ),
+    ("unable to open",): Message("Check that its folder exists and that you may write there."),
+    ("connection", "server closed"): Message(
+        "Check that the server is up and the address right, and try again."
+    ),
 }
-_IN_DOUBT = (
-    "The command is either recorded whole or not at all: "
-    "look with `asfiled submissions` or `asfiled history` before you repeat it."
+_IN_DOUBT = Message(
+    "The command is either recorded whole or not at all: look with `asfiled submissions` "
+    "or `asfiled history` before you repeat it."
 )
 
 
@@ -53,8 +64,8 @@ class Database:
                 url = url.update_query_dict({"connect_timeout": str(CONNECT_SECONDS), **url.query})
                 self.engine = create_engine(url, pool_pre_ping=True, pool_timeout=LOCK_SECONDS)
             except ImportError:
-                remedy = "Install asfiled with its extra, as in: pip install '.[postgres]'."
-                raise StoreError("The PostgreSQL driver is not installed.", remedy) from None
+                remedy = tr("Install asfiled with its extra, as in: pip install '.[postgres]'.")
+                raise StoreError(tr("The PostgreSQL driver is not installed."), remedy) from None
 
     def may_exist(self) -> bool:
         """Tell whether connecting would find something, rather than leave an empty file behind."""
@@ -92,8 +103,8 @@ class Database:
             except DBAPIError as error:
                 if not error.connection_invalidated:
                     raise
-                cause = "The connection to the store was lost while it was saving."
-                raise StoreError(cause, _IN_DOUBT, place=self.name) from error
+                cause = tr("The connection to the store was lost while it was saving.")
+                raise StoreError(cause, str(_IN_DOUBT), place=self.name) from error
 
     def close(self) -> None:
         self.engine.dispose()
@@ -107,12 +118,14 @@ class Database:
         except Exception as error:
             if (failure := self._first_failure(error)) is None:
                 raise
-            said = (str(failure).strip() or "no reason given").splitlines()[0][:200]
+            said = (str(failure).strip() or tr("no reason given")).splitlines()[0][:200]
             remedies = (
-                remedy for words, remedy in _REMEDIES.items() if any(w in said.lower() for w in words)
+                str(remedy) for words, remedy in _REMEDIES.items() if any(w in said.lower() for w in words)
             )
-            remedy = next(remedies, "`asfiled verify` checks the store.")
-            raise StoreError(f"The store cannot be used ({said}).", remedy, place=self.name) from error
+            remedy = next(remedies, tr("`asfiled verify` checks the store."))
+            raise StoreError(
+                tr("The store cannot be used ({said}).", said=said), remedy, place=self.name
+            ) from error
 
     def _first_failure(self, error: BaseException | None) -> BaseException | None:
         """Find the driver's own words, beneath eventsourcing's wrapping and any failure to roll back."""
@@ -131,6 +144,6 @@ def _postgres_url(text: str) -> URL:
         url = None
     if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
         raise StoreError(
-            "That is not the address of a store.", "Give a file, or postgresql://user@host/name."
+            tr("That is not the address of a store."), tr("Give a file, or postgresql://user@host/name.")
         )
     return url.set(drivername="postgresql+psycopg")

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from uuid import UUID
 
 from asfiled.domain.errors import StoreError
+from asfiled.language import Message, tr
 
 GENESIS = "0" * 64
 _OPENING = b'{"hash":"'
 HASH_END = len(_OPENING) + 64
 
-RECOVERY = "Restore a backup. `asfiled dump --salvage -o FILE` saves what comes before the damage."
+RECOVERY = Message("Restore a backup. `asfiled dump --salvage -o FILE` saves what comes before the damage.")
 
 
 class StoredRecord(NamedTuple):
@@ -28,7 +29,7 @@ class Damaged(StoreError):
     """The log is not as it was written."""
 
     def __init__(self, cause: str) -> None:
-        super().__init__(cause, RECOVERY)
+        super().__init__(cause, str(RECOVERY))
 
 
 def link(previous: str, originator_id: UUID | str, version: int, topic: str, body: bytes) -> str:
@@ -56,7 +57,11 @@ def checked(records: Iterable[StoredRecord]) -> Iterator[StoredRecord]:
         head = link(head, record.originator_id, record.version, record.topic, body)
         if record.state != with_hash(body, head):
             raise Damaged(
-                f"Event {record.number} ({record.topic[:40]}) does not match its hash: it has been changed, "
-                "or an event just before it has been removed."
+                tr(
+                    "Event {event} ({topic}) does not match its hash: it has been changed, or an event "
+                    "just before it has been removed.",
+                    event=record.number,
+                    topic=record.topic[:40],
+                )
             )
         yield record

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, MetaData, Table, bindparam, func, select
 
 from asfiled.domain.errors import StoreError
 from asfiled.domain.payloads import from_json, to_json_values
+from asfiled.language import tr
 from asfiled.ledger.storage.hash_chain import Damaged
 from asfiled.ledger.storage.schema import (
     COMMANDS,
@@ -53,7 +54,11 @@ def are_current(connection: Connection, tables: set[str]) -> bool:
     version, seen, last = state or (None, None, None)
     if isinstance(seen, int) and last is not None and seen > last:
         raise Damaged(
-            f"Events are missing from the end of the log: it ends at row {last}, and had reached {seen}."
+            tr(
+                "Events are missing from the end of the log: it ends at row {last}, and had reached {seen}.",
+                last=last,
+                seen=seen,
+            )
         )
     return tables.issuperset(READ_TABLES.tables) and (version, seen) == (VERSION, last)
 
@@ -175,5 +180,5 @@ def _parsed(kind: type[T], inventory: str, key: str, body: object, checksum: obj
 
 def _damaged() -> StoreError:
     return StoreError(
-        "The store's read tables are damaged.", "`asfiled rebuild` makes them again from the log."
+        tr("The store's read tables are damaged."), tr("`asfiled rebuild` makes them again from the log.")
     )

@@ -4,6 +4,7 @@ from sqlalchemy import BigInteger, Column, Connection, Integer, MetaData, Table,
 
 from asfiled.domain.errors import StoreError
 from asfiled.domain.payloads import FORMAT
+from asfiled.language import tr
 
 EVENTS = table(
     "asfiled_events", *map(column, ("id", "originator_id", "originator_version", "topic", "state"))
@@ -68,9 +69,11 @@ _TABLE_NAMES = {
 def tables_in(connection: Connection) -> set[str]:
     """Return the names of the store's tables, refusing a store that a newer asfiled wrote."""
     names = set(connection.exec_driver_sql(_TABLE_NAMES[connection.dialect.name]).scalars())
-    check_format(stored_format(connection, names), "store")
+    check_format(stored_format(connection, names), tr("store"))
     if READ_STATE.name in names and EVENTS.name not in names:
-        raise StoreError("The store has lost its table of events.", "Restore a backup into a new store.")
+        raise StoreError(
+            tr("The store has lost its table of events."), tr("Restore a backup into a new store.")
+        )
     return names
 
 
@@ -87,7 +90,13 @@ def raise_format(connection: Connection, needed: int) -> None:
 def check_format(found: object, of: str) -> None:
     if found not in range(1, FORMAT + 1):
         raise StoreError(
-            f"The {of} has format {found}, and this asfiled reads formats up to {FORMAT}.", "Upgrade asfiled."
+            tr(
+                "The {of} has format {found}, and this asfiled reads formats up to {format}.",
+                of=of,
+                found=found,
+                format=FORMAT,
+            ),
+            tr("Upgrade asfiled."),
         )
 
 

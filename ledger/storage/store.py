@@ -40,13 +40,19 @@ class Store:
         if known_at:
             self.views(inventory)
             raise NotFound(
-                f"Nothing had been recorded of {inventory or 'any inventory'} by {known_at}.",
-                "Give a later time.",
+                tr(
+                    "Nothing had been recorded of {inventory} by {known_at}.",
+                    inventory=inventory or tr("any inventory"),
+                    known_at=known_at,
+                ),
+                tr("Give a later time."),
             )
         if inventory is None:
             raise self._no_store()
         known = [view.state.inventory.id for view in self._current(None)]
-        raise NotFound(f"The store has no inventory {inventory}.", suggest(inventory, known))
+        raise NotFound(
+            tr("The store has no inventory {inventory}.", inventory=inventory), suggest(inventory, known)
+        )
 
     def inventories(self, only: str | None = None) -> list[InventoryRecord]:
         """Return the inventories' own records; a store that does not exist yet has none."""
@@ -75,8 +81,10 @@ class Store:
             yield connection, tables
 
     def _no_store(self) -> NotFound:
-        remedy = "Check `--db`, or start one with `asfiled demo`, `asfiled apply` or `asfiled import`."
-        return NotFound(f"There is no store with an inventory at {self.database.name}.", remedy)
+        remedy = tr("Check `--db`, or start one with `asfiled demo`, `asfiled apply` or `asfiled import`.")
+        return NotFound(
+            tr("There is no store with an inventory at {database}.", database=self.database.name), remedy
+        )
 
     def _current(self, inventory: str | None) -> list[InventoryView]:
         with self.reading() as (connection, tables):
@@ -132,7 +140,8 @@ class Store:
 
 def several_inventories(names: Sequence[str]) -> Refusal:
     return Refusal(
-        f"The store has several inventories: {listed(names, 12)}.", "Choose one with `--inventory`."
+        tr("The store has several inventories: {names}.", names=listed(names, 12)),
+        tr("Choose one with `--inventory`."),
     )
 
 

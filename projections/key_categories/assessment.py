@@ -50,7 +50,9 @@ def one_year_each(base_year: object, years: Collection[int]) -> tuple[int | None
     """Return the base year and the year that a user has chosen, if any, or refuse several."""
     base_years = () if base_year is None else parse_years(base_year)
     if len(years) > 1 or len(base_years) > 1:
-        raise Refusal("An assessment is of one year against one base year.", "Give one year for each.")
+        raise Refusal(
+            tr("An assessment is of one year against one base year."), tr("Give one year for each.")
+        )
     return min(base_years, default=None), min(years, default=None)
 
 
@@ -60,12 +62,21 @@ def assessed_years(
     """Return the base year and the year assessed, which by default are a submission's first and last."""
     for each in (base_year, year):
         if each is not None and each not in years:
-            raise Refusal(f"Submission {submission} has no year {each}.", f"It has {show_years(years)}.")
+            raise Refusal(
+                tr("Submission {submission} has no year {year}.", submission=submission, year=each),
+                tr("It has {years}.", years=show_years(years)),
+            )
     if not years:
-        raise Refusal(f"Submission {submission} has no figures.", "Import or record some first.")
+        raise Refusal(
+            tr("Submission {submission} has no figures.", submission=submission),
+            tr("Import or record some first."),
+        )
     base_year, year = base_year or years[0], year or years[-1]
     if base_year > year:
-        raise Refusal(f"The base year {base_year} comes after {year}.", "Give an earlier base year.")
+        raise Refusal(
+            tr("The base year {base_year} comes after {year}.", base_year=base_year, year=year),
+            tr("Give an earlier base year."),
+        )
     return base_year, year
 
 
@@ -145,16 +156,33 @@ class Assessment:
         name = self.record.id
         if self.nodes[WITH_LULUCF].partial:
             raise Refusal(
-                f"Submission {name} holds only a part of the inventory, so any ranking would be wrong.",
-                "Import the whole filing, or judge each category against `--threshold`.",
+                tr(
+                    "Submission {submission} holds only a part of the inventory, so any ranking "
+                    "would be wrong.",
+                    submission=name,
+                ),
+                tr("Import the whole filing, or judge each category against `--threshold`."),
             )
         if gaps := self._unknown(self.year):
             raise Refusal(
-                f"Submission {name} cannot be ranked for {self.year}: these are unknown or partial: {gaps}.",
-                f"`asfiled check {name}` says what they lack. Or give another `--year` or a `--threshold`.",
+                tr(
+                    "Submission {submission} cannot be ranked for {year}: "
+                    "these are unknown or partial: {gaps}.",
+                    submission=name,
+                    year=self.year,
+                    gaps=gaps,
+                ),
+                tr(
+                    "`asfiled check {name}` says what they lack. Or give "
+                    "another `--year` or a `--threshold`.",
+                    name=name,
+                ),
             )
         if not any(amount(cells.get(self.year)) for cells in self.cells.values()):
-            raise Refusal(f"Submission {name} has no figures for {self.year}.", "Choose another `--year`.")
+            raise Refusal(
+                tr("Submission {submission} has no figures for {year}.", submission=name, year=self.year),
+                tr("Choose another `--year`."),
+            )
         self._check_gases()
         gaps, share, ranks = self._unknown(self.base_year), self.terms.share, {}
         if gaps or self.base_year == self.year:
@@ -221,9 +249,14 @@ class Assessment:
             if lost > (1 - KEY_PERCENT / 100) * sum(size for _, size in sizes):
                 gases = listed(name for name in self.lacks if any(size and g == name for g, size in sizes))
                 raise Refusal(
-                    f"Submission {self.record.id} has no figures for {gases}, unlike {before.id}, so any "
-                    "ranking would be wrong.",
-                    "Import the other gases, or judge each category against `--threshold`.",
+                    tr(
+                        "Submission {submission} has no figures for {gases}, unlike {before}, so any ranking "
+                        "would be wrong.",
+                        submission=self.record.id,
+                        gases=gases,
+                        before=before.id,
+                    ),
+                    tr("Import the other gases, or judge each category against `--threshold`."),
                 )
 
     def _groups(self) -> set[str]:

@@ -181,12 +181,18 @@ def _terms(options: KeyCategoriesOptions) -> Terms:
     base_year, year = one_year_each(options.base_year, selection.years)
     if depth is not None and depth < 1:
         raise Refusal(
-            f"The depth cannot be {depth}.", "Give 1 for sectors, 2 for 1.A, 3 for 1.A.1, and so on."
+            tr("The depth cannot be {depth}.", depth=depth),
+            tr("Give 1 for sectors, 2 for 1.A, 3 for 1.A.1, and so on."),
         )
     if threshold is not None and not (isfinite(threshold) and threshold >= 0):
-        raise Refusal(f"The threshold cannot be {threshold}.", "Give an amount in kt CO2e, as 7799.")
+        raise Refusal(
+            tr("The threshold cannot be {threshold}.", threshold=threshold),
+            tr("Give an amount in kt CO2e, as 7799."),
+        )
     if GHG in selection.gases and len(selection.gases) > 1:
-        raise Refusal("GHG cannot be ranked among single gases.", "Ask for GHG alone, or leave it out.")
+        raise Refusal(
+            tr("GHG cannot be ranked among single gases."), tr("Ask for GHG alone, or leave it out.")
+        )
     if not 1 <= options.share <= 100:
         raise Refusal(
             tr("The share cannot be {share:g}.", share=options.share),

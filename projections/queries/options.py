@@ -9,6 +9,7 @@ from msgspec import NODEFAULT, Struct, structs
 
 from asfiled.domain.errors import Refusal, suggest
 from asfiled.domain.review_items import ItemStatus, ItemType
+from asfiled.language import tr
 from asfiled.projections.selection import Selection
 
 Repeated = tuple[str, ...]
@@ -73,8 +74,10 @@ class Options(Struct, frozen=True, kw_only=True, dict=True):
         for option in public_options(type(self)):
             given = getattr(self, option.name)
             if given != option.default and option.choices and given not in option.choices:
-                remedy = f"Choose {' or '.join(option.choices)}."
-                raise Refusal(f"'{given}' is not a choice for {option.name}.", remedy)
+                remedy = tr("Choose {choices}.", choices=tr(" or ").join(option.choices))
+                raise Refusal(
+                    tr("'{given}' is not a choice for {option}.", given=given, option=option.name), remedy
+                )
 
     @cached_property
     def selection(self) -> Selection:
@@ -436,5 +439,6 @@ class ExportOptions(FileOptions, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if self.layout != "primap2":
             raise Refusal(
-                f"'{self.layout}' is not a layout that asfiled exports.", suggest(self.layout, ["primap2"])
+                tr("'{layout}' is not a layout that asfiled exports.", layout=self.layout),
+                suggest(self.layout, ["primap2"]),
             )

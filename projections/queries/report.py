@@ -70,7 +70,10 @@ def run(view: InventoryView, options: ReportOptions) -> ReportAnswer:
 
 def _check(options: ReportOptions) -> None:
     if options.depth < 1:
-        raise Refusal(f"A depth of {options.depth} lists nothing.", "Give 1 for the sectors, or more.")
+        raise Refusal(
+            tr("A depth of {depth} lists nothing.", depth=options.depth),
+            tr("Give 1 for the sectors, or more."),
+        )
     if options.chapter < 1:
         cause = tr("There is no chapter {number}.", number=options.chapter)
         raise Refusal(cause, tr("Give its number in the inventory document, as 10."))

@@ -9,7 +9,7 @@ from asfiled.domain.errors import NotFound, Refusal, suggest
 from asfiled.domain.gases import BASKETS, ELEMENTS, GHG, gas_order, potential, unit_of
 from asfiled.domain.identifiers import WITH_LULUCF
 from asfiled.domain.text import Text
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import ResultsOptions
@@ -60,7 +60,7 @@ class ResultsAnswer(InventoryAnswer[ResultsOptions, ResultRow]):
 
 def run(view: InventoryView, options: ResultsOptions) -> ResultsAnswer:
     if options.quantity is not None and options.co2e:
-        raise Refusal("A quantity comes in its own unit, not in CO2e.", "Leave out `--co2e`.")
+        raise Refusal(tr("A quantity comes in its own unit, not in CO2e."), tr("Leave out `--co2e`."))
     record, columns = view.state.submission(options.submission), columns_of(ResultRow)
     if options.quantity is None:
         rows, notes = _figures(view, record, options.selection, co2e=options.co2e)
@@ -213,8 +213,12 @@ def _quantity(
     ):
         names = {each for method in methods.values() for each in method.quantities}
         raise NotFound(
-            f"No chosen category has an input or formula named '{name}' in {record.id}.",
-            suggest(name, sorted(names)) or "They have no inputs or formulas there.",
+            tr(
+                "No chosen category has an input or formula named '{name}' in {submission}.",
+                name=name,
+                submission=record.id,
+            ),
+            suggest(name, sorted(names)) or tr("They have no inputs or formulas there."),
         )
     rows: list[Row] = []
     notes = standing(view, record)

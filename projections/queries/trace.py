@@ -19,7 +19,7 @@ from asfiled.domain.errors import NotFound, Refusal, listed
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import parse_years, show_years
 from asfiled.domain.limits import TRACE_BRANCHES
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import TraceOptions
@@ -87,7 +87,10 @@ def run(view: InventoryView, options: TraceOptions) -> TraceAnswer:
     """Return one figure's tree, of at most `limit` figures, formulas and inputs."""
     limit, lang = LIMIT if options.limit is None else options.limit, options.lang
     if not 2 <= limit <= TRACE_BRANCHES:
-        raise Refusal(f"The limit cannot be {limit}.", f"Give a number from 2 to {TRACE_BRANCHES:,}.")
+        raise Refusal(
+            tr("The limit cannot be {limit}.", limit=limit),
+            tr("Give a number from 2 to {trace_branches:,}.", trace_branches=TRACE_BRANCHES),
+        )
     record = view.state.submission(options.submission)
     results, category_id = view.results(record.id), view.index.find(str(options.category))
     gas = parse_gas(str(options.gas))
@@ -139,17 +142,28 @@ def _year_of(results: Results, category_id: str, gas: str, given: object) -> int
     """Read the year, and refuse a figure that is not there."""
     year, *others = parse_years(given)
     if others:
-        raise Refusal("A trace follows one figure.", f"Give one year, as {year}.")
+        raise Refusal(tr("A trace follows one figure."), tr("Give one year, as {year}.", year=year))
     if year in (cells := results.series(category_id, gas).cells):
         return year
     gases = [each for each in results.gases(category_id) if results.series(category_id, each).cells]
     if cells:
-        remedy = f"It has {show_years(cells)}."
+        remedy = tr("It has {years}.", years=show_years(cells))
     elif gases:
-        remedy = f"It has {listed(gases, 15)}."
+        remedy = tr("It has {gases}.", gases=listed(gases, 15))
     elif results.tree.nodes[category_id].partial and results.tree.parts(category_id):
-        remedy = "The category is partial, so it is not summed: trace one of its parts."
+        remedy = tr("The category is partial, so it is not summed: trace one of its parts.")
     else:
-        remedy = f"`asfiled results --submission {results.record.id}` lists the figures."
+        remedy = tr(
+            "`asfiled results --submission {submission}` lists the figures.", submission=results.record.id
+        )
     code = results.tree.nodes[category_id].code
-    raise NotFound(f"Submission {results.record.id} has no {gas} figure for {code} in {year}.", remedy)
+    raise NotFound(
+        tr(
+            "Submission {submission} has no {gas} figure for {code} in {year}.",
+            submission=results.record.id,
+            gas=gas,
+            code=code,
+            year=year,
+        ),
+        remedy,
+    )

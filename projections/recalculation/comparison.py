@@ -9,6 +9,7 @@ from asfiled.domain.gases import BASKETS, GHG, gas_order, in_co2e_only, potentia
 from asfiled.domain.identifiers import submission_order
 from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.tolerances import HALF_DIGIT_MARGIN, NOISE
+from asfiled.language import tr
 from asfiled.projections.recalculation.missing_cells import MissingCells
 from asfiled.projections.results.results import Results
 from asfiled.projections.results.sums import LATE_SUM, RECONSTRUCTED
@@ -46,7 +47,10 @@ class Comparison:
     ) -> None:
         first, second = previous.record.id, latest.record.id
         if submission_order(first) > submission_order(second):
-            raise Refusal(f"Submission {first} comes after {second}.", f"Name {second} first.")
+            raise Refusal(
+                tr("Submission {submission} comes after {second}.", submission=first, second=second),
+                tr("Name {second} first.", second=second),
+            )
         self.previous, self.latest = previous, latest
         self.missing_cells = MissingCells(self.previous), MissingCells(self.latest)
         self.tree = self.latest.tree

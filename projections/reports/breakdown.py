@@ -55,7 +55,7 @@ def break_down(evaluator: Evaluator, address: Address, years: Sequence[int]) -> 
         rows = [
             ((term.category_id, next(iter(term.value.axes), None), next(iter(labels), term.name)), cells)
             for term in terms or _Splitter(evaluator).of(address)
-            for labels, cells in converted(term.value, whole.unit, "added").rows(years)
+            for labels, cells in converted(term.value, whole.unit).rows(years)
         ]
     except (Refusal, RecursionError):  # The parts can pass a limit that their sum kept to.
         rows = []

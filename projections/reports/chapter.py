@@ -12,7 +12,7 @@ from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, show
 from asfiled.domain.memo_items import NATIONAL_TOTALS
 from asfiled.domain.text import Text
 from asfiled.domain.tolerances import FILED_SUM
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, ByYear
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.outline import ListedSeries, add_effects, listed_series
@@ -71,14 +71,34 @@ class Chapter:
         self.cells = cache(self._cells)
 
     def _check_years(self, base_year: int | None) -> None:
-        both, common = "Submissions {} and {}".format(*self.sides), self.common_years
+        both, common = dict(zip(("previous", "latest"), self.sides, strict=True)), self.common_years
         if not common:
-            raise Refusal(f"{both} have no year in common, so nothing was recalculated.")
-        remedy = f"Choose from {show_years(common)}."
+            raise Refusal(
+                tr(
+                    "Submissions {previous} and {latest} have no year in common, "
+                    "so nothing was recalculated.",
+                    **both,
+                )
+            )
+        remedy = tr("Choose from {years}.", years=show_years(common))
         if self.selection.years and self.selection.years.isdisjoint(common):
-            raise Refusal(f"{both} do not both cover {show_years(self.selection.years)}.", remedy)
+            raise Refusal(
+                tr(
+                    "Submissions {previous} and {latest} do not both cover {years}.",
+                    **both,
+                    years=show_years(self.selection.years),
+                ),
+                remedy,
+            )
         if base_year is not None and base_year not in common:
-            raise Refusal(f"{both} do not both cover the base year {base_year}.", remedy)
+            raise Refusal(
+                tr(
+                    "Submissions {previous} and {latest} do not both cover the base year {base_year}.",
+                    **both,
+                    base_year=base_year,
+                ),
+                remedy,
+            )
 
     @property
     def new_years(self) -> list[int]:

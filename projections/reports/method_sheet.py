@@ -14,6 +14,7 @@ from asfiled.domain.methods import NO_METHOD, CurrentDefinition, Method
 from asfiled.domain.revisions import ROLES
 from asfiled.domain.tables import Table
 from asfiled.domain.text import Text
+from asfiled.language import tr
 from asfiled.projections.labels import Labels
 from asfiled.projections.reports.breakdown import Breakdown, break_down
 from asfiled.projections.reports.descriptions import Descriptions
@@ -92,9 +93,13 @@ class MethodSheet:
         self._only = set() if GHG in selection.gases else set(selection.gases)
         if selection.gases and not self.gases:
             raise NotFound(
-                f"{self.tree.nodes[self.category_id].code} has no {', '.join(selection.gases)} "
-                f"in {self.record.id}.",
-                f"It has: {', '.join(sorted(held, key=gas_order)) or 'no figures'}.",
+                tr(
+                    "{code} has no {gases} in {submission}.",
+                    code=self.tree.nodes[self.category_id].code,
+                    gases=", ".join(selection.gases),
+                    submission=self.record.id,
+                ),
+                tr("It has: {held}.", held=", ".join(sorted(held, key=gas_order)) or tr("no figures")),
             )
 
     def terms(self, category_id: str, submission: str | None = None) -> list[MethodTerm]:

@@ -20,6 +20,7 @@ from asfiled.domain.identifiers import (
 from asfiled.domain.imports import Placement
 from asfiled.domain.memo_items import INDIRECT_CO2, TOTALS_WITH_INDIRECT_CO2, memo_by_code
 from asfiled.domain.schemes import lulucf_codes
+from asfiled.language import tr
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.records import CategoryRecord, SubmissionRecord
 
@@ -166,7 +167,10 @@ def build_tree(
             return nodes[category_id]
         if category_id in below or len(below) > _DEEPEST:
             path = " under ".join([*below, category_id][-6:])
-            raise Refusal(f"The categories would lie in a circle, or too deep: {path}.", "Change a `parent`.")
+            raise Refusal(
+                tr("The categories would lie in a circle, or too deep: {path}.", path=path),
+                tr("Change a `parent`."),
+            )
         record = state.categories.get(category_id) or CategoryRecord(category_id=category_id)
         placed = placements.get(category_id, _UNPLACED)
         code = placed.code or category_id

@@ -17,7 +17,7 @@ from asfiled.domain.lines import Background
 from asfiled.domain.payloads import Payload
 from asfiled.domain.revisions import CategoryChange
 from asfiled.domain.seals import SealContent
-from asfiled.language import tr
+from asfiled.language import join_sentences, tr
 from asfiled.projections.state.records import (
     CategoryRecord,
     ImportRecord,
@@ -131,8 +131,15 @@ class InventoryState:
     def submission(self, submission: object) -> SubmissionRecord:
         name = parse_submission(submission)
         if name not in self.submissions:
-            known = ", ".join(record.id for record in self.in_order()) or "none yet"
-            raise NotFound(f"Inventory {self.inventory.id} has no submission {name}.", f"It has: {known}.")
+            known = ", ".join(record.id for record in self.in_order()) or tr("none yet")
+            raise NotFound(
+                tr(
+                    "Inventory {inventory} has no submission {submission}.",
+                    inventory=self.inventory.id,
+                    submission=name,
+                ),
+                tr("It has: {known}.", known=known),
+            )
         return self.submissions[name]
 
     def review_item(self, name: str) -> ReviewItemRecord:
@@ -244,7 +251,12 @@ class CategoryIndex:
             return category_id
         hint = suggest(code, self.ids, otherwise="")
         raise NotFound(
-            f"Inventory {self.inventory} has no category {code}.",
-            f"{hint} `asfiled categories` lists them; a new one is "
-            "declared under `categories` in a revision file.".strip(),
+            tr("Inventory {inventory} has no category {code}.", inventory=self.inventory, code=code),
+            join_sentences(
+                hint,
+                tr(
+                    "`asfiled categories` lists them; a new one is declared under `categories` in a "
+                    "revision file."
+                ),
+            ),
         )

@@ -15,7 +15,7 @@ from asfiled.domain.gases import potential
 from asfiled.domain.identifiers import code_order
 from asfiled.domain.limits import DRAWS, DRAWS_KEPT, LEAST_DRAWS, SIMULATED_CELLS
 from asfiled.domain.text import Text
-from asfiled.language import Message
+from asfiled.language import Message, tr
 from asfiled.projections.results.methods import end_of
 from asfiled.projections.rows import Row
 from asfiled.projections.uncertainty.contributions import Contributions
@@ -114,11 +114,15 @@ def add_uncertainty(
 def _check(draws: int, seed: int) -> None:
     if not isinstance(draws, int | np.integer) or not LEAST_DRAWS <= draws <= DRAWS:
         raise Refusal(
-            f"A simulation cannot have {draws} draws.",
-            f"Give a whole number from {LEAST_DRAWS} to {DRAWS:,}; 10000 is usual.",
+            tr("A simulation cannot have {draws} draws.", draws=draws),
+            tr(
+                "Give a whole number from {least_draws} to {draws:,}; 10000 is usual.",
+                least_draws=LEAST_DRAWS,
+                draws=DRAWS,
+            ),
         )
     if not isinstance(seed, int | np.integer) or seed < 0:
-        raise Refusal(f"The seed cannot be {seed}.", "Give a whole number, 0 or more.")
+        raise Refusal(tr("The seed cannot be {seed}.", seed=seed), tr("Give a whole number, 0 or more."))
 
 
 class _Study:
@@ -201,8 +205,8 @@ class _Study:
         work += sum(len(figure.stated) for figure in figures)
         if work * draws > SIMULATED_CELLS or any(len(places) * draws > DRAWS_KEPT for places, _ in batches):
             raise Refusal(
-                f"{draws:,} draws of these figures are too much to work out at once.",
-                "Ask for fewer draws, or narrow the figures with --category or --year.",
+                tr("{draws:,} draws of these figures are too much to work out at once.", draws=draws),
+                tr("Ask for fewer draws, or narrow the figures with --category or --year."),
             )
 
         @lru_cache(maxsize=DRAWS_KEPT // draws // 4)

@@ -9,6 +9,7 @@ from asfiled.client_commands import File, LedgerCommands
 from asfiled.domain.text import in_language
 from asfiled.formats.files import Source, save
 from asfiled.formats.outputs import format_of, render, require_document_format
+from asfiled.language import tr, using_language
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment
 from asfiled.projections.queries import options as q
@@ -242,7 +243,14 @@ class Ledger(LedgerCommands):
         from asfiled.formats.worksheet_files import save_worksheets
 
         answer = self._run(
-            q.WorksheetOptions, scope, Scope, submission=submission, by=by, owner=owner, category=category, gas=gas
+            q.WorksheetOptions,
+            scope,
+            Scope,
+            submission=submission,
+            by=by,
+            owner=owner,
+            category=category,
+            gas=gas,
         )
         return save_worksheets(answer, output)[0]
 
@@ -326,7 +334,9 @@ class Ledger(LedgerCommands):
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
         format = _document_format(
-            format or ("docx" if template and not output else None), output, "`recalc` and `explain` give the chapter's figures as rows."
+            format or ("docx" if template and not output else None),
+            output,
+            "`recalc` and `explain` give the chapter's figures as rows.",
         )
         answer = self._run(
             q.ReportOptions,
@@ -376,11 +386,13 @@ class Ledger(LedgerCommands):
         from asfiled.domain.errors import StoreError
         from asfiled.ledger.archive.verify import verify
 
-        answer = verify(self._store, [expect] if isinstance(expect, str) else expect)
+        with using_language(self._lang):
+            answer = verify(self._store, [expect] if isinstance(expect, str) else expect)
+            heading = tr("The store failed its checks.")
         named = ("check", "inventory", "submission", "digest")
         if faults := [row for row in answer.rows if row["result"] == "failed"]:
             lines = (f"{' '.join(filter(None, map(row.get, named)))}: {row['message']}" for row in faults)
-            raise StoreError("\n".join(["The store failed its checks.", *lines]))
+            raise StoreError("\n".join([heading, *lines]))
         return frame(answer)
 
     def token_list(self) -> "DataFrame":

@@ -7,6 +7,7 @@ from asfiled import fixtures
 from asfiled.domain.errors import Conflict, NotFound
 from asfiled.formats.filings.detect import read_filings
 from asfiled.formats.revisions.batches import read_batch
+from asfiled.language import tr
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.outcomes import Outcome
 from asfiled.ledger.storage.store import Store
@@ -34,11 +35,14 @@ def load_demo(store: Store) -> Outcome:
     stored = any(outcome.stored for outcome in outcomes)
     return Outcome(
         messages=[
-            f"{'Loaded four inventories into' if stored else 'The demo is already in'} {store.database.name}:",
-            "  JPN      excerpts of Japan's UNFCCC submissions, and the history of four methods",
-            "  JPN-KP   Japan's Kyoto Protocol activities as submitted in 2009",
-            "  EXAMPLE  a made-up country with complete numbers",
-            "  SHEETS   a made-up country that calculates in spreadsheets, and has only its filed tables",
+            tr("Loaded four inventories into {store}:", store=store.database.name)
+            if stored
+            else tr("The demo is already in {store}:", store=store.database.name),
+            "  JPN      " + tr("excerpts of Japan's UNFCCC submissions, and the history of four methods"),
+            "  JPN-KP   " + tr("Japan's Kyoto Protocol activities as submitted in 2009"),
+            "  EXAMPLE  " + tr("a made-up country with complete numbers"),
+            "  SHEETS   "
+            + tr("a made-up country that calculates in spreadsheets, and has only its filed tables"),
         ],
         recorded=[name for outcome in outcomes for name in outcome.recorded],
         stored=stored,
@@ -65,7 +69,9 @@ def _check_room(store: Store) -> None:
         actors = {each.recorded.actor for _, each in state.imports()}
         actors |= {revision.recorded.actor for revision in state.revisions.values()}
         if actors and "demo" not in actors:
-            cause = f"The store already has an inventory {state.inventory.id} of its own."
+            cause = tr(
+                "The store already has an inventory {inventory} of its own.", inventory=state.inventory.id
+            )
             raise Conflict(
-                cause, "Give the demo another store, as `--db demo.db`.", place=store.database.name
+                cause, tr("Give the demo another store, as `--db demo.db`."), place=store.database.name
             )

@@ -10,6 +10,7 @@ from asfiled.domain.formulas.functions.interpolate import INTERPOLATE
 from asfiled.domain.formulas.functions.rothc import ROTHC
 from asfiled.domain.formulas.functions.stock import STOCK
 from asfiled.domain.formulas.functions.years import LAG, MEAN_OVER, SPLICE, WINDOW_SUM, YEAR
+from asfiled.language import tr
 
 FUNCTIONS: Mapping[str, Function] = {
     function.name: function
@@ -23,5 +24,5 @@ FUNCTIONS: Mapping[str, Function] = {
 def function_named(name: str) -> Function:
     """Return a function, or refuse its name."""
     if name not in FUNCTIONS:
-        raise Refusal(f"'{name}' is not a function.", suggest(name, [*FUNCTIONS, "ref"]))
+        raise Refusal(tr("'{name}' is not a function.", name=name), suggest(name, [*FUNCTIONS, "ref"]))
     return FUNCTIONS[name]

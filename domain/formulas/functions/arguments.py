@@ -17,7 +17,10 @@ Argument = Quantity | str
 def as_amount(argument: Argument, name: str) -> Quantity:
     """Return an argument that must be an input, a formula or a number."""
     if isinstance(argument, str):
-        raise Refusal(f"{name} is the text '{argument}', where an amount should be.", "Leave out the quotes.")
+        raise Refusal(
+            tr("{name} is the text '{argument}', where an amount should be.", name=name, argument=argument),
+            tr("Leave out the quotes."),
+        )
     return argument
 
 
@@ -28,7 +31,7 @@ def as_pure_number(x: Quantity, name: str) -> Quantity:
             tr("{name} is in {unit}, but must have no unit.", name=name, unit=str(x.unit)),
             tr("Divide it by an amount in that unit."),
         )
-    return converted(x, ONE, "")
+    return converted(x, ONE)
 
 
 def as_text(argument: Argument, name: str) -> str:
@@ -38,8 +41,8 @@ def as_text(argument: Argument, name: str) -> str:
     number = float(argument.values.flat[0])
     if argument.axes or argument.years or argument.unit.dimensions or number != number:
         raise Refusal(
-            f"{name} must be one known value with no unit, the same in every year.",
-            "Write it in the formula itself: a number as it is, a word in quotes.",
+            tr("{name} must be one known value with no unit, the same in every year.", name=name),
+            tr("Write it in the formula itself: a number as it is, a word in quotes."),
         )
     return f"{number * argument.unit.size:.15g}"
 
@@ -49,7 +52,10 @@ def as_count(argument: Argument, name: str, least: int, most: int = LAST_YEAR - 
     text = as_text(argument, name)
     number = _number(text)
     if number is None or not number.is_integer() or not least <= number <= most:
-        raise Refusal(f"{name} cannot be {text or 'blank'}.", f"Give a whole number from {least} to {most}.")
+        raise Refusal(
+            tr("{name} cannot be {text}.", name=name, text=text or tr("blank")),
+            tr("Give a whole number from {least} to {most}.", least=least, most=most),
+        )
     return int(number)
 
 
@@ -79,8 +85,8 @@ def find_dimension(x: Quantity, text: str) -> str | None:
     """Return the dimension meant, or None if `x` is unknown throughout and may well have it."""
     dim = find_label(text, x.axes)
     if dim is None and not x.fits_any:
-        remedy = suggest(text, x.axes) or "It has none but the year: check the table's label columns."
-        raise Refusal(f"The amount has no dimension '{text}'.", remedy)
+        remedy = suggest(text, x.axes) or tr("It has none but the year: check the table's label columns.")
+        raise Refusal(tr("The amount has no dimension '{text}'.", text=text), remedy)
     return dim
 
 

@@ -13,16 +13,17 @@ from asfiled.domain.formulas.functions.arguments import as_pure_number
 from asfiled.domain.formulas.functions.function import Function, cell_for_cell
 from asfiled.domain.formulas.quantity import Quantity, Values, combine
 from asfiled.domain.gases import ELEMENTS
+from asfiled.language import Message, tr
 
 
 def _to_gas(gas: str, x: Quantity) -> Quantity:
     element, factor = ELEMENTS[gas]
     unit = x.unit.swap(element, gas)
     if unit is None:
-        remedy = f"Check the inputs' units: it converts an amount such as t {element}."
+        remedy = tr("Check the inputs' units: it converts an amount such as t {element}.", element=element)
         if gas in dict(x.unit.dimensions):
-            remedy = f"It is {gas} already, and needs no converting."
-        raise Refusal(f"The amount is in {x.unit}, not in {element}.", remedy)
+            remedy = tr("It is {gas} already, and needs no converting.", gas=gas)
+        raise Refusal(tr("The amount is in {unit}, not in {element}.", unit=x.unit, element=element), remedy)
     return x.scaled(factor, unit)
 
 
@@ -46,7 +47,7 @@ def _extreme(numbers: Callable[[Values, Values], Values], a: Quantity, b: Quanti
             return number
         return multiply_cells(x, y)
 
-    a, b = in_one_unit(a, b, "compared")
+    a, b = in_one_unit(a, b, Message("Amounts in {unit} and in {other} cannot be compared."))
     return combine(a, b, numbers, others, a.unit)
 
 

@@ -16,6 +16,7 @@ from asfiled.domain.formulas.functions.operands import KnownOperand, Operand, Un
 from asfiled.domain.formulas.parser import Call, Node
 from asfiled.domain.formulas.quantity import Quantity, filled
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+from asfiled.language import tr
 
 Reads = Mapping[str, list[Block]]
 """The cells that are read of each amount, by the name of its parameter."""
@@ -107,23 +108,25 @@ class Function:
         self, args: Sequence[_Given], options: Mapping[str, _Given]
     ) -> tuple[dict[str, _Given], Sequence[_Given]]:
         """Match arguments to parameters. Returns those with names, and those past the last name."""
-        usage = f"Write it as {self.usage}."
+        usage = tr("Write it as {usage}.", usage=self.usage)
         parameters = {name: p for name, p in self._parameters.items() if p.kind != p.VAR_POSITIONAL}
         in_order = [name for name, p in parameters.items() if p.kind != p.KEYWORD_ONLY]
         named, rest = dict(zip(in_order, args, strict=False)), args[len(in_order) :]
         if rest and len(parameters) == len(self._parameters):
             by_name_only = parameters and not in_order
             raise Refusal(
-                "Its arguments need names." if by_name_only else "It has too many arguments.", usage
+                tr("Its arguments need names.") if by_name_only else tr("It has too many arguments."), usage
             )
         for name, argument in options.items():
             if name not in parameters:
-                raise Refusal(f"It has no argument '{name}'.", suggest(name, parameters, otherwise=usage))
+                raise Refusal(
+                    tr("It has no argument '{name}'.", name=name), suggest(name, parameters, otherwise=usage)
+                )
             if name in named:
-                raise Refusal(f"{name} is given twice.", usage)
+                raise Refusal(tr("{name} is given twice.", name=name), usage)
             named[name] = argument
         if lacks := [name for name in parameters if name not in named and name not in self._defaults]:
-            raise Refusal(f"It lacks {listed(lacks, 9)}.", usage)
+            raise Refusal(tr("It lacks {lacks}.", lacks=listed(lacks, 9)), usage)
         return named, rest
 
 

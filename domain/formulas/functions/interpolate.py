@@ -15,6 +15,7 @@ from asfiled.domain.formulas.functions.function import Function, Reads
 from asfiled.domain.formulas.functions.operands import Operand, Presence
 from asfiled.domain.formulas.quantity import Quantity, filled
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
+from asfiled.language import tr
 
 _ENDS = ("unknown", "hold", "trend")
 Places = NDArray[np.intp]
@@ -23,9 +24,9 @@ Places = NDArray[np.intp]
 def interpolate(x: Quantity, ends: Argument = "unknown") -> Quantity:
     """Draw straight lines across absent years. No line starts from, or crosses, a key or an unknown."""
     if not isinstance(ends, str):
-        raise Refusal("ends must be a word in quotes.", 'Write ends="hold" or ends="trend".')
+        raise Refusal(tr("ends must be a word in quotes."), tr('Write ends="hold" or ends="trend".'))
     if ends not in _ENDS:
-        raise Refusal(f"ends cannot be '{ends}'.", suggest(ends, _ENDS))
+        raise Refusal(tr("ends cannot be '{ends}'.", ends=ends), suggest(ends, _ENDS))
     if not x.years:
         return x
     absent = x.absent()

@@ -10,6 +10,7 @@ from asfiled.domain.formulas.blocks import Block, labels_at, marked
 from asfiled.domain.formulas.functions.arguments import Argument, as_amount, find_label
 from asfiled.domain.formulas.parser import Label, Node, Number
 from asfiled.domain.formulas.quantity import Quantity
+from asfiled.language import tr
 
 Presence = Callable[[int], bool | None]
 """Tells whether some rows have a year, or returns None if they may or may not."""
@@ -59,7 +60,7 @@ class KnownOperand(Operand):
 
     @property
     def quantity(self) -> Quantity:
-        return as_amount(self._value, "The argument")
+        return as_amount(self._value, tr("The argument"))
 
     def labels(self, dim: str, text: str) -> frozenset[str] | None:
         label = find_label(text, self.quantity.axes.get(dim, ()))

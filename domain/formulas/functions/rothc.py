@@ -18,6 +18,7 @@ from asfiled.domain.formulas.quantity import Axes, Gaps, Quantity, Values, check
 from asfiled.domain.formulas.rothc_model import Inputs, december_stocks
 from asfiled.domain.limits import LAST_YEAR
 from asfiled.domain.units import ONE, parse_unit
+from asfiled.language import tr
 
 _MONTH = "month"
 _MONTHS = tuple(str(month) for month in range(1, 13))
@@ -106,9 +107,17 @@ def _in_model_unit(name: str, x: Quantity) -> Quantity:
         return x
     factor = x.unit.factor_to(unit)
     if factor is None:
-        has = "has no unit" if x.unit == ONE else f"is in {x.unit}"
-        wanted = "with no unit (1)" if unit == ONE else f"in {unit}"
-        raise Refusal(f"{name} {has}.", f"Give it as an input {wanted}.")
+        cause = (
+            tr("{name} has no unit.", name=name)
+            if x.unit == ONE
+            else tr("{name} is in {unit}.", name=name, unit=x.unit)
+        )
+        remedy = (
+            tr("Give it as an input with no unit (1).")
+            if unit == ONE
+            else tr("Give it as an input in {unit}.", unit=unit)
+        )
+        raise Refusal(cause, remedy)
     return x.scaled(factor, unit) if factor != 1 else x
 
 
@@ -118,18 +127,28 @@ def _by_month(name: str, x: Quantity) -> Quantity:
     if dim is None:
         if name in _MONTHLY_TOTALS and "/yr" in str(x.unit) and (x.values > 0).any():
             raise Refusal(
-                f"{name} is in {x.unit} with no month, so each month would get a whole year's amount.",
-                "Multiply it by a table of each month's share.",
+                tr(
+                    "{name} is in {unit} with no month, so each month would get a whole year's amount.",
+                    name=name,
+                    unit=x.unit,
+                ),
+                tr("Multiply it by a table of each month's share."),
             )
         return x
     if not _RULES[name].monthly:
-        raise Refusal(f"{name} cannot vary by month.", "Give one value for each site.")
+        raise Refusal(tr("{name} cannot vary by month.", name=name), tr("Give one value for each site."))
     labels = x.axes[dim]
     months = {label: month for month in _MONTHS if (label := find_label(month, labels))}
     if odd := [repr(label) for label in labels if label not in months]:
-        raise Refusal(f"The months of {name} include {listed(odd)}.", "Label them 1 to 12, each once.")
+        raise Refusal(
+            tr("The months of {name} include {odd}.", name=name, odd=listed(odd)),
+            tr("Label them 1 to 12, each once."),
+        )
     if lacks := [month for month in _MONTHS if month not in months.values()]:
-        raise Refusal(f"{name} lacks month {listed(lacks, 12)}.", "Give all twelve, with 0 for none.")
+        raise Refusal(
+            tr("{name} lacks month {lacks}.", name=name, lacks=listed(lacks, 12)),
+            tr("Give all twelve, with 0 for none."),
+        )
     axes = {_MONTH if other == dim else other: own for other, own in x.axes.items()}
     return replace(x, axes=axes | {_MONTH: tuple(months[label] for label in labels)})
 
@@ -161,12 +180,18 @@ def _check_range(name: str, values: Values, axes: Axes, years: range) -> None:
     varying = zip([*axes.items(), ("year", years)], at, values.shape, strict=True)
     place = ", ".join(f"{dim} {labels[n]}" for (dim, labels), n, size in varying if size > 1)
     unit = "" if rule.unit == "1" else f" {rule.unit}"
-    remedy = f"It must be from {rule.least:g} to {rule.most:g}{unit}."
+    remedy = tr("It must be from {least:g} to {most:g}{unit}.", least=rule.least, most=rule.most, unit=unit)
     if name == "cover":
-        remedy = "It is 1 under plants and 0 on bare soil."
+        remedy = tr("It is 1 under plants and 0 on bare soil.")
     elif rule.most == inf:
-        remedy = "It cannot be negative."
-    raise Refusal(f"{name} is {values[at]:g}{unit}{f' for {place}' if place else ''}.", remedy)
+        remedy = tr("It cannot be negative.")
+    value = f"{values[at]:g}{unit}"
+    raise Refusal(
+        tr("{name} is {value} for {place}.", name=name, value=value, place=place)
+        if place
+        else tr("{name} is {value}.", name=name, value=value),
+        remedy,
+    )
 
 
 def _shortfall(name: str, values: Values, gaps: Gaps) -> tuple[Values, Gaps]:

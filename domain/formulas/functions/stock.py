@@ -4,7 +4,7 @@ import numpy as np
 
 from asfiled.domain.cells import Cell, lacking
 from asfiled.domain.errors import Refusal
-from asfiled.domain.formulas.arithmetic import add_cells, in_one_unit, multiply_cells
+from asfiled.domain.formulas.arithmetic import ADDED, add_cells, in_one_unit, multiply_cells
 from asfiled.domain.formulas.blocks import ALL_YEARS, Block
 from asfiled.domain.formulas.functions.arguments import as_pure_number
 from asfiled.domain.formulas.functions.function import Function, Reads
@@ -18,7 +18,7 @@ _NOTHING = Quantity.number(0.0)
 def stock(inflow: Quantity, kept: Quantity, initial: Quantity = _NOTHING) -> Quantity:
     """Return s(t) = inflow(t) + kept(t) × s(t − 1), which is `initial` before each row's first inflow."""
     kept = as_pure_number(kept, "kept")
-    inflow, initial = in_one_unit(inflow, initial, "added")
+    inflow, initial = in_one_unit(inflow, initial, ADDED)
     axes, years = common_axes([inflow, kept, initial])
     if years and (~np.isnan(inflow.values) | inflow.notation_keys())[..., -1].any():
         # The inflow never ends, so the stock is written out for every year that a submission can have.

@@ -21,7 +21,7 @@ from asfiled.domain.formulas.functions.operands import Operand
 from asfiled.domain.formulas.quantity import Quantity, check_size, combine, common_axes, filled
 from asfiled.domain.limits import FIRST_YEAR, LAST_YEAR
 from asfiled.domain.units import ONE
-from asfiled.language import tr
+from asfiled.language import Message, tr
 
 _NOT_PICKED = Unknown(frozenset(["a year that pick() left out"]), absent=True)
 _OUT_OF_RANGE = Unknown(frozenset([f"a year from {FIRST_YEAR} to {LAST_YEAR}"]), absent=True)
@@ -90,9 +90,12 @@ def _window_sums(x: Quantity, width: int) -> Quantity:
 
 def mean_over(x: Quantity, first: Argument, last: Argument) -> Quantity:
     """Give every year the mean of a period. A year with a key adds nothing, and counts as a year."""
-    start, end = as_year(first, "The first year"), as_year(last, "The last year")
+    start, end = as_year(first, tr("The first year")), as_year(last, tr("The last year"))
     if start > end:
-        raise Refusal(f"The period runs backwards, from {start} to {end}.", "Give the earlier year first.")
+        raise Refusal(
+            tr("The period runs backwards, from {start} to {end}.", start=start, end=end),
+            tr("Give the earlier year first."),
+        )
     period = x.over(range(start, end + 1))
     values, gaps = added(period.values, period.gaps, lambda array: array.sum(-1, keepdims=True))
     return replace(x, first=0, values=values / (end - start + 1), gaps=gaps)
@@ -100,8 +103,8 @@ def mean_over(x: Quantity, first: Argument, last: Argument) -> Quantity:
 
 def splice(a: Quantity, year: Argument, b: Quantity) -> Quantity:
     """Take `a` before the year and `b` from it, in the unit of `a`."""
-    joint = as_year(year, "The year")
-    a, b = in_one_unit(a, b, "spliced")
+    joint = as_year(year, tr("The year"))
+    a, b = in_one_unit(a, b, Message("Amounts in {unit} and in {other} cannot be spliced."))
     axes, _ = common_axes([a, b])
     start = min(a.years.start, joint - 1) if a.years else joint - 1
     years = range(start, max(b.years.stop, joint + 1))
@@ -154,7 +157,7 @@ def _mean_reads(cells: Block, x: Operand, first: Operand, last: Operand) -> Read
 
 
 def _splice_reads(cells: Block, a: Operand, year: Operand, b: Operand) -> Reads:
-    joint = as_year(year.value, "The year")
+    joint = as_year(year.value, tr("The year"))
     early = {each for each in cells.years if each < joint}
     parts = {"a": early, "b": cells.years - early}
     return {name: [cells.in_years(years)] if years else [] for name, years in parts.items()}

@@ -17,6 +17,7 @@ from asfiled.formats.filings.unfccc_codes import (
     split_label,
     standard_code,
 )
+from asfiled.language import tr
 
 SECTORS = {
     "1": "energy$",
@@ -35,8 +36,8 @@ _PARTY_S_OWN = re.compile(r"(2\.H\.3|3\.C\.4|3\.F\.5|3\.J|4\.H|5\.E|6|4\.[A-F]\.
 
 def refuse_older_guidelines() -> Refusal:
     return Refusal(
-        "The workbook follows the 1996 guidelines, in which 3 is solvents, 4 agriculture and 5 LULUCF.",
-        "Copy its figures into a plain table under today's codes.",
+        tr("The workbook follows the 1996 guidelines, in which 3 is solvents, 4 agriculture and 5 LULUCF."),
+        tr("Copy its figures into a plain table under today's codes."),
     )
 
 

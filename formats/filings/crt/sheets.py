@@ -14,6 +14,7 @@ from asfiled.formats.filings.unfccc_codes import folded
 from asfiled.formats.filings.year_columns import HEADING_ROWS, at_cell
 from asfiled.formats.tables.cells import read_year, refuse_errors, tidy
 from asfiled.formats.tables.grid import Grid, Raw
+from asfiled.language import tr
 
 _FOOTNOTES = re.compile(
     r"(?:[ ,]*\([0-9]{1,2}(?:[,.] ?[0-9]{1,2})*\))+|\((?:please |as )?specif.*|[ .:*]+$", re.I
@@ -79,13 +80,13 @@ def stamp_of(grid: Grid, title_row: int) -> SheetHeader:
     filled = [column for column, raw in enumerate(top) if tidy(raw)]
     column = next((c for c in filled[1:] if re.search(r"(?i)[0-9]{4}|base ?year", tidy(top[c]))), None)
     if column is None:
-        cause = "The sheet does not say which inventory year it is for."
-        raise Refusal(cause, "Restore the heading at its top right.", place=grid.place(title_row))
+        cause = tr("The sheet does not say which inventory year it is for.")
+        raise Refusal(cause, tr("Restore the heading at its top right."), place=grid.place(title_row))
     when, filed, party = ([tidy(row[column]) for row in grid.rows[title_row : title_row + 3]] + ["", ""])[:3]
     if (year := read_year(re.sub(r"(?i)^inventory ", "", when))) is None:
-        cause = f"The workbook is for '{when}', which is not a single year."
+        cause = tr("The workbook is for '{when}', which is not a single year.", when=when)
         raise Stray(
-            cause, "Import the workbooks of the years themselves.", place=grid.place(title_row, column)
+            cause, tr("Import the workbooks of the years themselves."), place=grid.place(title_row, column)
         )
     submission = re.search(r"(?i)(?:submission |CR[TF]-)([0-9]{4})", filed)
     coded = re.match(r"([A-Z]{3})-CR[TF]-", filed)
@@ -103,16 +104,16 @@ class SheetFigures:
         self._units = next((row for row in rows if any(_unit(raw) for raw in grid.rows[row])), top)
         self.columns = list(self._columns(top))
         if not self.columns:
-            cause = "The table has no column headed by a gas and a unit such as (kt)."
-            raise Refusal(cause, "Restore its headings.", place=grid.place(top))
+            cause = tr("The table has no column headed by a gas and a unit such as (kt).")
+            raise Refusal(cause, tr("Restore its headings."), place=grid.place(top))
 
     def _corner(self, title_row: int) -> tuple[int, int]:
         for number, row in enumerate(self.grid.rows[title_row : title_row + HEADING_ROWS], title_row):
             for column, raw in enumerate(row):
                 if tidy(raw).casefold().startswith("greenhouse gas source"):
                     return number, column
-        cause = "The table has no heading 'Greenhouse gas source and sink categories'."
-        raise Refusal(cause, "Restore its headings.", place=self.grid.place())
+        cause = tr("The table has no heading 'Greenhouse gas source and sink categories'.")
+        raise Refusal(cause, tr("Restore its headings."), place=self.grid.place())
 
     def _columns(self, top: int) -> Iterator[Column]:
         """A unit holds for the columns to its right. Gases also head implied factors, in other units."""
@@ -125,8 +126,10 @@ class SheetFigures:
             if not gas or "/" in tidy(written):
                 continue
             if not (unit := _unit(written)) or (in_co2e_only(gas) and "CO2e" not in unit):
-                cause = f"'{tidy(written)}' is not a unit that the tables use for {gas}."
-                raise Refusal(cause, "Restore the heading.", place=self.grid.place(self._units, index))
+                cause = tr(
+                    "'{written}' is not a unit that the tables use for {gas}.", written=tidy(written), gas=gas
+                )
+                raise Refusal(cause, tr("Restore the heading."), place=self.grid.place(self._units, index))
             yield Column(index, gas, unit)
 
     def rows(self) -> Iterator[tuple[int, str]]:

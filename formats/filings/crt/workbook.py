@@ -20,6 +20,7 @@ from asfiled.formats.filings.unfccc_codes import filed_category, folded
 from asfiled.formats.filings.year_columns import at_cell, filed_name
 from asfiled.formats.tables.cells import CellReader
 from asfiled.formats.tables.grid import Grid, address
+from asfiled.language import Message, tr
 
 _MASSES, _EQUIVALENTS = "Summary 1", "Summary 2"
 _REPORTS = (_MASSES, *(f"Table {sector}" for sector in "12345"), _EQUIVALENTS)
@@ -35,9 +36,9 @@ _NAMES = {
     WITHOUT_LULUCF: "Total GHG emissions without LULUCF",
     "3.C.1.b": "Intermittently flooded",
 }
-_UNREAD = (
-    "Precursors, the reference approach's tables, additional information, and Tables 4.1, 6 to 8 and 10 "
-    "were not read."
+_UNREAD = Message(
+    "Precursors, the reference approach's tables, additional information, and Tables 4.1, "
+    "6 to 8 and 10 were not read."
 )
 
 
@@ -58,11 +59,13 @@ def read_workbook(source: Source, grids: Sequence[Grid]) -> Filing | None:
     for table in _TABLES:
         book.read(table, [sheet for sheet in sheets if sheet.table == table])
     if not book.series:
-        raise Refusal("The workbook's tables hold no figures.", "Give a completed one.", place=source.name)
+        raise Refusal(
+            tr("The workbook's tables hold no figures."), tr("Give a completed one."), place=source.name
+        )
     gwp = implied_gwp(book.ratios())
-    notes = [_UNREAD, *book.disagreements(gwp)]
+    notes = [str(_UNREAD), *book.disagreements(gwp)]
     if lacking := [table for table in _REPORTS if all(sheet.table != table for sheet in sheets)]:
-        notes.append(f"The workbook lacks {listed(lacking, 7)}.")
+        notes.append(tr("The workbook lacks {lacking}.", lacking=listed(lacking, 7)))
     names = dict(book.categories())
     background, unplaced = read_background(grids, book.series, names, stamp.year, gwp)
     return Filing(
@@ -109,8 +112,13 @@ def _one_stamp(sheets: list[_Sheet]) -> SheetHeader:
     for sheet in sheets[1:]:
         if (other := stamp_of(sheet.grid, sheet.title_row))[:3] != first[:3]:
             raise Refusal(
-                f"It is for {_described(other)}, but {sheets[0].grid.name} for {_described(first)}.",
-                "Keep one Party, submission and year in a workbook.",
+                tr(
+                    "It is for {other}, but {grid} for {first}.",
+                    other=_described(other),
+                    grid=sheets[0].grid.name,
+                    first=_described(first),
+                ),
+                tr("Keep one Party, submission and year in a workbook."),
                 place=sheet.grid.place(sheet.title_row),
             )
     return first
@@ -134,8 +142,12 @@ class _ReportingWorkbook:
         coder = RowCoder("3" if code == "3.G" else code)  # Table 3.G runs on to 3.J.
         parts = [sheet.part for sheet in sheets]
         if parts != list(range(1, len(parts) + 1)):
-            cause = f"{table} has the sheets {listed(parts)}, and its codes follow from their order."
-            raise Refusal(cause, "Keep each of its sheets once.", place=sheets[-1].grid.place())
+            cause = tr(
+                "{table} has the sheets {parts}, and its codes follow from their order.",
+                table=table,
+                parts=listed(parts),
+            )
+            raise Refusal(cause, tr("Keep each of its sheets once."), place=sheets[-1].grid.place())
         for sheet in sheets:
             figures = SheetFigures(sheet.grid, sheet.title_row)
             rows = []
@@ -183,9 +195,14 @@ class _ReportingWorkbook:
     def disagreements(self, gwp: str | None) -> Iterator[str]:
         """Say where the workbook contradicts itself."""
         if self._differing:
-            yield f"These figures differ from the summary's, which were kept: {listed(self._differing)}."
+            yield tr(
+                "These figures differ from the summary's, which were kept: {differing}.",
+                differing=listed(self._differing),
+            )
         if gwp and (codes := list(self._not_adding_up(potentials_of(gwp)))):
-            yield f"GHG is not the sum of the gases in {listed(codes)}; both were kept as filed."
+            yield tr(
+                "GHG is not the sum of the gases in {codes}; both were kept as filed.", codes=listed(codes)
+            )
 
     def _not_adding_up(self, potentials: Potentials) -> Iterator[str]:
         parts: dict[str, list[float]] = {}
