@@ -29,6 +29,7 @@ def verify(
     db: o.Db = o.DEFAULT_DB,
     format: o.Format = None,
     output: o.Output = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Check the log, every seal and the read tables. It changes nothing."""
     from asfiled.ledger.archive import verify as verifying
@@ -40,10 +41,13 @@ def verify(
 
 
 @app.command()
-def rebuild(db: o.Db = o.DEFAULT_DB) -> None:
+def rebuild(
+    db: o.Db = o.DEFAULT_DB,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
+) -> None:
     """Make the read tables again from the log."""
     with progress() as report:
-        outcome = ledger(db, None).rebuild(progress=report)
+        outcome = ledger(db, None, lang).rebuild(progress=report)
     tell(outcome)
 
 
@@ -54,16 +58,19 @@ def dump(
         bool, Option("--salvage", help="From a damaged store, save what comes before the damage.")
     ] = False,
     db: o.Db = o.DEFAULT_DB,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Back up the log as JSON Lines, and print its head hash."""
-    _tell_head(ledger(db, None).dump(output, salvage=salvage))
+    _tell_head(ledger(db, None, lang).dump(output, salvage=salvage))
 
 
 @app.command()
 def restore(
-    file: Annotated[Path, Argument(metavar="FILE", help="What `dump` wrote.")], db: o.Db = o.DEFAULT_DB
+    file: Annotated[Path, Argument(metavar="FILE", help="What `dump` wrote.")],
+    db: o.Db = o.DEFAULT_DB,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Fill a new store from a dump, and print its head hash."""
     with progress() as report:
-        outcome = ledger(db, None).restore(file, progress=report)
+        outcome = ledger(db, None, lang).restore(file, progress=report)
     _tell_head(outcome)

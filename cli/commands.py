@@ -169,9 +169,10 @@ def annotate(
     reason_ja: o.ReasonJa = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Add to a revision's reason, or put a note on an import."""
-    tell(ledger(db, inventory).annotate(name, reason=_reasons(reason, reason_ja)))
+    tell(ledger(db, inventory, lang).annotate(name, reason=_reasons(reason, reason_ja)))
 
 
 @app.command("import")
@@ -219,9 +220,10 @@ def open_(
     ] = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Open the next draft, or a resubmission such as 2019v2."""
-    tell(ledger(db, inventory).open(submission, gwp=gwp, years=years))
+    tell(ledger(db, inventory, lang).open(submission, gwp=gwp, years=years))
 
 
 @app.command()
@@ -231,9 +233,10 @@ def discard(
     reason_ja: o.ReasonJa = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Give up a draft that has nothing in force. Its id can be used again."""
-    tell(ledger(db, inventory).discard(submission, reason=_reasons(reason, reason_ja)))
+    tell(ledger(db, inventory, lang).discard(submission, reason=_reasons(reason, reason_ja)))
 
 
 @app.command()
@@ -261,9 +264,10 @@ def approve(
     ] = None,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Sign a draft as it stands, until it changes."""
-    tell(ledger(db, inventory).approve(submission, by=by))
+    tell(ledger(db, inventory, lang).approve(submission, by=by))
 
 
 @app.command()
@@ -272,8 +276,9 @@ def seal(
     allow_unknown: o.AllowUnknown = False,
     db: o.Db = o.DEFAULT_DB,
     inventory: o.Inventory = None,
+    lang: o.Lang = o.DEFAULT_LANGUAGE,
 ) -> None:
     """Freeze a draft, and print its digest."""
-    outcome = ledger(db, inventory).seal(submission, allow_unknown=allow_unknown)
+    outcome = ledger(db, inventory, lang).seal(submission, allow_unknown=allow_unknown)
     tell(outcome)
     emit(f"{outcome.digest}\n".encode(), None)

@@ -31,7 +31,7 @@ Format = Annotated[
     OutputFormat | None, Option("--format", help="By default a table, or what -o's name implies.")
 ]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file.")]
-Lang = Annotated[Language, Option(help="The language of headings and reasons.", callback=_use_language)]
+Lang = Annotated[Language, Option(help="The language of names and messages.", callback=_use_language)]
 KnownAt = Annotated[
     str | None, Option(metavar="TIME", help="Answer as the ledger stood then, as 2021-04-15.")
 ]

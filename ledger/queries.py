@@ -42,15 +42,16 @@ class Queries:
 
     def run(self, options: Options) -> Any:
         """Return the answer of the query that the options belong to, which is a kind of `Answer`."""
-        return self.run_on(self.views(), options)
+        with using_language(self.lang):
+            return self.run_on(self.views(), options)
 
     def run_on(self, views: list[InventoryView], options: Options) -> Answer:
         query = import_module(f"asfiled.projections.queries.{options.query.replace('-', '_')}")
         submissions, categories = options.named_submissions, options.named_categories
         is_listing = isinstance(options, ListingOptions)
-        if not is_listing or submissions or categories:
-            views = [choose(views, submissions, categories)]
         with using_language(self.lang):
+            if not is_listing or submissions or categories:
+                views = [choose(views, submissions, categories)]
             answer: Answer = query.run(views if is_listing else views[0], replace(options, lang=self.lang))
         return answer
 

@@ -179,7 +179,12 @@ def withdraw(work: UnitOfWork, name: str, reason: Text) -> Outcome:
         _check_reach(work, [revision], [])
     except MethodError as error:
         raise Conflict(
-            f"Other revisions build on {name}. Without it, {error.place}: {error.cause}",
+            tr(
+                "Other revisions build on {name}. Without it, {place}: {cause}",
+                name=name,
+                place=error.place,
+                cause=error.cause,
+            ),
             tr("Withdraw those first, or record a revision with `replaces: {name}`.", name=name),
         ) from None
     return Outcome(messages=[tr("Withdrew {name}.", name=name)], submissions=[revision.submission])

@@ -58,7 +58,8 @@ class Ledger(LedgerCommands):
             store=self._store, inventory=inventory, known_at=keywords.get("known_at"), lang=lang
         )
         filters = {name: value for name, value in keywords.items() if name not in Scope.__annotations__}
-        return queries.run(struct.of(**given, **filters))
+        with using_language(lang):
+            return queries.run(struct.of(**given, **filters))
 
     def inventories(self, **scope: Unpack[Scope]) -> "DataFrame":
         return frame(self._run(q.InventoriesOptions, scope, Scope))
