@@ -89,19 +89,24 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert names["outcome"].stored
 
 
+def commands_in(text):
+    return [name for name in COMMANDS if re.search(f"`{name}[ `]", text)]
+
+
 def options_in_the_reference():
     """Return the options that docs/commands.md gives for each command, and under "" the shared ones.
 
-    A table's row is about the commands in its first cell, or else those of the row above or of its heading.
+    A table's row is about the commands in its first cell, or else in its heading. An empty cell
+    repeats the one above.
     """
     options, subjects = defaultdict(set), []
-    for line in page("docs/commands.md").splitlines():
-        start = line.split("|")[1] if line.startswith("|") else line if line.startswith("#") else ""
-        named = [name for name in COMMANDS if re.search(f"`{name}[ `]", start)]
-        if named or line.startswith("#"):
-            subjects = named or [""] * ("commands share" in line)
-        for name in subjects if line.startswith("|") else ():
-            options[name].update(re.findall(r"(?<![\w-])--\w[\w-]*", line))
+    for section in page("docs/commands.md").split("\n#"):
+        heading = section.partition("\n")[0]
+        for first, rest in re.findall(r"(?m)^\|(.*?)\|(.*)", section):
+            if first.strip():
+                subjects = commands_in(first) or commands_in(heading) or [""] * ("commands share" in heading)
+            for name in subjects:
+                options[name].update(re.findall(r"(?<![\w-])--\w[\w-]*", first + rest))
     return options
 
 
