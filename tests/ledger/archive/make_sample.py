@@ -14,6 +14,7 @@ from pathlib import Path
 
 import asfiled
 from asfiled.domain.imports import FiledCategory, FiledSeries, Filing
+from asfiled.domain.lines import Background, FiledNote, LineRow, Measure, Tier
 from asfiled.domain.payloads import FORMAT
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.storage.store import Store
@@ -33,7 +34,18 @@ QUESTIONS = [
     ("categories", ["2020"], {"inventory": "FILED"}),
     *(("results", [name], {"inventory": "FILED"}) for name in ("2020", "2020v2")),
     ("explain", ["2020", "2020v2"], {"inventory": "FILED"}),
+    ("submissions", [], {"inventory": "SLIPS"}),
+    ("categories", ["2021"], {"inventory": "SLIPS"}),
+    ("check", ["2021"], {"inventory": "SLIPS", "rule": "negative-emission"}),
+    ("categories", ["2021"], {"inventory": "REASONS", "category": "1.A.1"}),
+    *(("lines", [name], {"inventory": "REASONS"}) for name in ("2020", "2021")),
+    ("diagnose", ["2020", "2021"], {"inventory": "REASONS"}),
+    ("explain", ["2020", "2021"], {"inventory": "REASONS"}),
+    ("uncertainty", ["2021"], {"inventory": "REASONS"}),
+    ("review_list", [], {"inventory": "REASONS"}),
 ]
+WORDING = ["explanation", "message"]
+"""Columns whose words may improve. The reasons in them are held by `explain` and `history`."""
 
 
 def compute(ledger, scratch):
@@ -55,8 +67,6 @@ def compute(ledger, scratch):
     ledger.annotate("first-estimates", reason="Added after the seal.")
     ledger.record("3.A", submission=2020, kind="method", reason="A late reason.", id="late")
     ledger.record("3.A", submission=2021, kind="correction", reason="A mistake.", set={"ef": 3}, id="mistake")
-    amounts = {"driver": "factor", "line": "hives", "effect": "CH4[1990]=0.5", "beneath": False}
-    ledger.record("3.A", submission=2021, kind="correction", reason="With amounts.", id="amounts", **amounts)
     ledger.withdraw("mistake", reason="It was meant for another category.")
 
 
@@ -107,19 +117,69 @@ def undo_slips(ledger, scratch):
     ledger.import_(table, submission=2021, gwp="AR5")
     ledger.withdraw("import-2021-1", reason="Another country's file.")
     ledger.discard(2021, reason="Opened by that file.")
-    table.write_text("category,gas,unit,1990\n1.A,CO2,kt,30")
+    table.write_text("category,name,gas,unit,1990\n1.A,Fuel burnt,CO2,kt,30")
     ledger.import_(table, submission=2021, gwp="AR4", complete=True)
-    table.write_text("category,gas,unit,1990\n1.B,CH4,kt,-1")
+    table.write_text("category,name,gas,unit,1990\n1.B,Leaks,CH4,kt,-1")
     ledger.import_(table, submission=2021)
     ledger.accept("negative-emission", "1.B", submission=2021, note="More was recovered than arose.")
-    (scratch / "owner.yaml").write_text("categories: [{code: 1.B, owner: Fuels}]")
-    ledger.apply(scratch / "owner.yaml")
 
 
-def answers(ledger):
-    for query, arguments, options in QUESTIONS:
-        # An explanation's wording may improve; its reasons are held by `explain` and `history`.
-        table = getattr(ledger, query)(*arguments, **options).drop(columns="explanation", errors="ignore")
+def workbook(fuel, factor, *, lines=True):
+    """A filing with all that a workbook can say beside its figures."""
+    coal = (Measure("activity", fuel, "TJ", cell="B3"), Measure("emission", fuel * factor, "t", "CO2", "C3"))
+    leak = (Measure("emission", "NE", "t", "HFCs", "B5"),)
+    background = Background(
+        rows=(
+            LineRow("1.A.1", 1990, ("Coal",), coal, ("CO2",), "Fuels", "Solid fuels", "Fuel burnt"),
+            LineRow(
+                "2.F", 1990, ("HFC-23",), leak, ("HFCs",), "Banks", "HFC-23", substance=True, lagged=True
+            ),
+        ),
+        tiers=(Tier("1.A.1", "CO2", 1990, "T1,T2", "CS,D"),),
+        notes=(FiledNote("2.F", "HFCs", 1990, "NE", "Nobody has counted.", "Chillers", "Table 9", "D4"),),
+    )
+    return Filing(
+        file="workbook.xlsx",
+        sha256="0" * 64,
+        layout="made-up layout",
+        years=(1990,),
+        categories=(),
+        series=(
+            FiledSeries(category="1.A.1", gas="CO2", unit="t", cells={1990: fuel * factor}, row=2),
+            FiledSeries(category="2.F", gas="HFCs", unit="kt CO2e", cells={1990: "NE"}, row=3),
+            FiledSeries(category="5.A", gas="CH4", unit="kt", cells={1990: fuel / 100}, row=4),
+        ),
+        background=background if lines else Background(),
+    )
+
+
+def give_reasons(ledger, commands):
+    """An inventory with lines, reasons with amounts, and a review item, whose id is returned."""
+    commands.import_filings([workbook(1000.0, 90.0, lines=False)], 2020, gwp="AR5", seal=True)
+    commands.import_filings([workbook(1000.0, 90.0)], 2020)
+    commands.import_filings([workbook(1200.0, 100.0)], 2021)
+    ledger.apply(HERE / "sample-reasons.yaml")
+    about = {"submission": 2020, "category": "1.A.1", "gas": "CO2", "year": 1990}
+    item = ledger.review_add(
+        "recommendation",
+        "Survey the plants.",
+        reference="Made-up review, E.1",
+        owner="Fuels",
+        due=2021,
+        **about,
+    )
+    ledger.review_reply(item, {"en": "The survey is under way.", "ja": "調査中です。"})
+    ledger.review_reply(item, "One plant has not answered.", internal=True)
+    ledger.review_assign(item, owner="", due=2022)
+    survey = {"kind": "activity-data", "reason": "The plants were surveyed.", "driver": "activity"}
+    ledger.record("1.A.1", submission=2021, id="survey", prompted_by=item, **survey)
+    ledger.review_status(item, "resolved", reason="The survey is in use.")
+    return item
+
+
+def answers(ledger, questions):
+    for query, arguments, options in questions:
+        table = getattr(ledger, query)(*arguments, **options).drop(columns=WORDING, errors="ignore")
         rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         yield {"ask": [query, arguments, options], "columns": list(table.columns), "rows": rows}
 
@@ -130,13 +190,16 @@ def make(folder, scratch):
         compute(ledger, scratch)
     with asfiled.open(db, inventory="SLIPS", actor="sample") as ledger:
         undo_slips(ledger, scratch)
+    with asfiled.open(db, inventory="REASONS", actor="sample") as ledger, closing(Store(db)) as store:
+        item = give_reasons(ledger, Commands(store=store, inventory="REASONS", actor="sample"))
+    questions = [*QUESTIONS, ("review_show", [item], {"inventory": "REASONS"})]
     with asfiled.open(db, inventory="FILED", actor="sample") as ledger, closing(Store(db)) as store:
         report(ledger, Commands(store=store, inventory="FILED", actor="sample"))
         (scratch / "partial.yaml").write_text("inventory: {id: PART, partial: true}")
         ledger.apply(scratch / "partial.yaml", inventory="PART")
         folder.mkdir(exist_ok=True)
         ledger.dump(folder / "dump.jsonl")
-        lines = (json.dumps(answer, ensure_ascii=False) + "\n" for answer in answers(ledger))
+        lines = (json.dumps(answer, ensure_ascii=False) + "\n" for answer in answers(ledger, questions))
         (folder / "answers.jsonl").write_text("".join(lines), encoding="utf-8")
     with closing(sqlite3.connect(db)) as connection:
         connection.execute("VACUUM")

@@ -1,4 +1,4 @@
-# Made-up data that uses every key of a revision file.
+# Made-up data that uses every key of a revision file that format 1 has.
 inventory: {id: SAMPLE, name: {en: Made-up country, ja: 架空の国}}
 units: [hive]
 submissions:

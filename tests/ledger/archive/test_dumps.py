@@ -37,9 +37,10 @@ def test_a_dump_ends_in_its_count_and_head_hash_and_has_no_tokens(cli, sample):
     assert json.loads(LINES[-1]) == {"events": len(LINES) - 2, "head": run.out.strip()}
 
 
-def test_the_documented_reader_checks_a_dump(capsys, monkeypatch):
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+def test_the_documented_reader_checks_a_dump(folder, capsys, monkeypatch):
     page = (Path(__file__).parents[3] / "docs/stored-format.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(SAMPLE)
+    monkeypatch.chdir(SAMPLE.with_name(folder))
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
     assert "SAMPLE 2020 3.C CH4 {1990: 20.0, 1991: 22.0}" in capsys.readouterr().out
 

@@ -62,6 +62,14 @@ def test_the_kept_answers_agree_with_plain_arithmetic(sample_file):
     assert total == pytest.approx(rice + bees + waste + cropland + peat)
 
 
+def test_the_kept_reasons_agree_with_plain_arithmetic(tmp_path):
+    with asfiled.open(shutil.copy(HERE / "format-2/store.sqlite", tmp_path), inventory="REASONS") as ledger:
+        rows = ledger.explain(2020, 2021, category="1.A.1")
+    activity, factor = (1200 - 1000) * (90 + 100) / 2e3, (100 - 90) * (1000 + 1200) / 2e3
+    expected = {"late-return": 4, "survey": activity - 4, "coal-analyses": factor}
+    assert dict(zip(rows.cause, rows.effect, strict=True)) == pytest.approx(expected)
+
+
 def fields_in_use(value):
     """Yield each payload within a value: its type, and the names of the fields that it stores."""
     if isinstance(value, Payload):
@@ -98,9 +106,18 @@ def test_the_stored_format_page_names_every_topic_and_field():
         """Yield the keys that are the format's own, not those that are a user's names, gases or years."""
         for key, value in data.items() if isinstance(data, dict) else ():
             yield key
-            if key in ("quantities", "emissions", "placements"):
+            if key in ("quantities", "emissions", "placements", "effects", "uncertainties", "dimensions"):
                 value = list(value.values())
-            if key not in ("potentials", "columns", "rows"):
+            if key not in (
+                "potentials",
+                "columns",
+                "rows",
+                "values",
+                "drivers",
+                "symbols",
+                "labels",
+                "facts",
+            ):
                 for item in value if isinstance(value, list) else [value]:
                     yield from names(item)
 
