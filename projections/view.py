@@ -11,6 +11,7 @@ from cachetools import LRUCache, cachedmethod
 from asfiled.domain.cells import Unknown
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, submission_order
 from asfiled.domain.seals import VANISHED
+from asfiled.domain.standard_names import standard_category_name
 from asfiled.domain.text import in_language
 from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
@@ -82,9 +83,12 @@ class InventoryView:
                 cache.clear()
 
     def name(self, code: str, lang: str = "en") -> str:
-        """Return a category's name, or an empty text if it has none."""
+        """Return a category's name, or an empty text. A standard one is translated unless the team has."""
         category_id = self.index.find(code)
-        return in_language(_TOTAL_NAMES.get(category_id) or self.state.categories[category_id].name, lang)
+        name = _TOTAL_NAMES.get(category_id) or self.state.categories[category_id].name
+        if name.get(lang) or self.state.inventory.scheme:
+            return in_language(name, lang)
+        return standard_category_name(category_id, in_language(name), lang)
 
     def owner(self, tree: Tree, category_id: str) -> str | None:
         """Return who answers for a category: its own owner, or else that of the nearest above it."""

@@ -1,6 +1,7 @@
 """The layout of `lines`: each category's lines, with their measures down and the years across."""
 
 from asfiled.domain.lines import ACTIVITY, EMISSION, NOTHING_THERE, RECOVERY
+from asfiled.domain.standard_names import standard_line_name
 from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name
@@ -34,7 +35,7 @@ def lay_out(answer: LinesAnswer, size: PageSize) -> Document:
             rows.append(TableRow([category_name(answer.labels, tree, answer.labels.find(code))], "group"))
         for name, measures in lines.items():
             if name and measures:
-                rows.append(TableRow([name], indent=1))
+                rows.append(TableRow([standard_line_name(name)], indent=1))
             for (measure, gas, unit), cells in measures.items():
                 decimals = decimals_for((row["value"] for row in cells.values()), _DIGITS)
                 values = (

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from math import floor, log10
 
 from asfiled.domain.lines import SEPARATOR, Value
+from asfiled.domain.standard_names import standard_line_name
 from asfiled.formats.document import Picture
 from asfiled.formats.layouts.common.numbers import figure, percent
 from asfiled.formats.layouts.common.terms import submission_name
@@ -83,7 +84,7 @@ def plot_caption(diagnosis: Diagnosis, effect: DriverEffect) -> str:
 
 def line_name(effect: DriverEffect, code: str = "") -> str:
     """Return an effect's line, after the code of its category if that is given."""
-    return SEPARATOR.join(filter(None, (code, effect.line)))
+    return SEPARATOR.join(filter(None, (code, standard_line_name(effect.line or ""))))
 
 
 def what_moved(effect: DriverEffect) -> str:

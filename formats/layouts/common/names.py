@@ -3,7 +3,7 @@
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
 from asfiled.domain.memo_items import NATIONAL_TOTALS, TOTALS_WITH_INDIRECT_CO2
-from asfiled.language import Message, tr
+from asfiled.language import ENGLISH, Message, tr, using_language
 from asfiled.projections.labels import Labels
 from asfiled.projections.results.tree import Tree
 
@@ -18,12 +18,21 @@ def category_name(labels: Labels, tree: Tree, category_id: str, *, alone: bool =
     if category_id in TOTALS:
         return name
     vague = (_OTHER["en"], str(_OTHER))
-    is_short = node.code.count(".") >= 3 and " " not in name and "/" not in name and name.isascii()
-    if alone and name and (is_short or name in vague):
+    if (
+        alone
+        and name
+        and (name in vague or (node.code.count(".") >= 3 and _is_one_word(labels, category_id)))
+    ):
         parents = (labels.name(each) for each in tree.ancestors(category_id) if each not in TOTALS)
         if parent := next((each for each in parents if each and each not in vague), None):
             name = tr("{parent}: {name}", parent=parent, name=name)
     return f"{node.code} {name}" if name and name != node.code else node.code
+
+
+def _is_one_word(labels: Labels, category_id: str) -> bool:
+    with using_language(ENGLISH):
+        name = labels.name(category_id)
+    return " " not in name and "/" not in name and name.isascii()
 
 
 def gas_name(gas: str) -> str:
