@@ -47,7 +47,9 @@ def to_xlsx(
 
 
 def _write_document(book: OutputWorkbook, document: Document, name: str) -> None:
-    widths = _widths([block for block in document.blocks if isinstance(block, DocumentTable)])
+    grids = [block for block in document.blocks if isinstance(block, DocumentTable)]
+    wanted = {id(grid): _wanted(grid) for grid in grids}
+    widths = _widths(grids, wanted)
     sheet = book.sheet(name, widths)
     across = next((n for n, reach in enumerate(accumulate(widths), 1) if reach >= _PROSE), len(widths))
     sheet.paragraph(document.title, "title", across)
@@ -68,7 +70,7 @@ def _write_document(book: OutputWorkbook, document: Document, name: str) -> None
         elif block.headings:
             if block.caption:
                 sheet.paragraph(block.caption, "caption", across)
-            _write_grid(sheet, block)
+            _write_grid(sheet, block, _places(wanted[id(block)], widths))
 
 
 def _wanted(grid: DocumentTable) -> list[float]:
@@ -82,7 +84,8 @@ def _wanted(grid: DocumentTable) -> list[float]:
         range(len(widths)), zip_longest(*(line.entries for line in lines)), strict=False
     ):
         if place:
-            longest: float = 1.05 * max(map(cell_len, set(map(text_of, column))))
+            texts = set(map(text_of, column))
+            longest: float = 1.05 * max(map(len if all(map(str.isascii, texts)) else cell_len, texts))
         else:
             longest = max(
                 1.05 * cell_len(text_of(line.entries[0])) + 1.5 * line.indent
@@ -93,22 +96,22 @@ def _wanted(grid: DocumentTable) -> list[float]:
     return widths
 
 
-def _widths(grids: list[DocumentTable]) -> list[float]:
+def _widths(grids: list[DocumentTable], wanted: dict[int, list[float]]) -> list[float]:
     """The tables lie under one another. A column with figures in any of them is as wide as those need."""
     texts: dict[int, float] = {}
     figures: dict[int, float] = {}
     for grid in grids:
-        for place, width in enumerate(_wanted(grid)):
+        for place, width in enumerate(wanted[id(grid)]):
             widest = figures if place and grid.is_numeric(place) else texts
             widest[place] = max(widest.get(place, 0), width)
     widths = [width for _, width in sorted((texts | figures).items())]
     return [*widths, _PROSE - sum(widths)] if sum(widths) < _PROSE - 1 else widths
 
 
-def _places(grid: DocumentTable, widths: list[float]) -> list[range]:
+def _places(columns: list[float], widths: list[float]) -> list[range]:
     """Return the sheet's columns under each of a table's: several, where its text would be cramped in one."""
     places, start = [], 0
-    for wanted in _wanted(grid):
+    for wanted in columns:
         end = start + 1
         while sum([*widths, *[_NARROWEST] * end][start:end]) < 0.8 * wanted:
             end += 1
@@ -128,8 +131,8 @@ def _write_picture(sheet: OutputSheet, picture: Picture, across: int) -> None:
         sheet.row += 1
 
 
-def _write_grid(sheet: OutputSheet, grid: DocumentTable) -> None:
-    numeric, places = numeric_columns(grid), _places(grid, sheet.widths)
+def _write_grid(sheet: OutputSheet, grid: DocumentTable, places: list[range]) -> None:
+    numeric = numeric_columns(grid)
     if len(grid.lines) > 40 and sheet.row < 8:
         stubs = sum(map(len, places[: grid.stubs]))
         sheet.worksheet.freeze_panes(sheet.row + 1, stubs if sum(sheet.widths[:stubs]) < 70 else 0)
@@ -164,7 +167,7 @@ def _write_line(
                 style(look, align="right" if place in numeric else "left", indent=steps, text_wrap=True)
             )
         if len(columns) > 1:
-            sheet.worksheet.merge_range(sheet.row, columns[0], sheet.row, columns[-1], "")
+            sheet.merge(columns[0], columns[-1])
             values += [None] * (len(columns) - 1)
             styles += styles[-1:] * (len(columns) - 1)
     sheet.put_row(values, styles)

@@ -9,7 +9,6 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
-from xlsxwriter.utility import xl_col_to_name
 
 from asfiled.domain.errors import Refusal
 from asfiled.formats.writers.office_text import printable
@@ -46,14 +45,12 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 Value = str | float | int | bool | None
 
-_COLUMNS = cache(lambda count: [xl_col_to_name(place) for place in range(count)])
-
 
 class CellStyle(NamedTuple):
-    """A cell's format, as its places in the workbook's list of formats."""
+    """The start of a cell's XML, which names its format. In a full row a cell needs no address."""
 
-    usual: int
-    quoted: int
+    start: str
+    quoted: str
     """For text that starts as a formula does."""
 
 
@@ -91,7 +88,7 @@ class OutputWorkbook:
 
     def _style(self, look: str = "", **settings: object) -> CellStyle:
         formats = self.format(look, **settings), self.format(look, **settings, quote_prefix=True)
-        return CellStyle(*(each._get_xf_index() for each in formats))
+        return CellStyle(*(f'<c s="{each._get_xf_index()}"' for each in formats))
 
     def finish(self) -> bytes:
         self.workbook.close()
@@ -122,26 +119,25 @@ class OutputSheet:
     def put_row(self, values: Sequence[Value], styles: Sequence[CellStyle]) -> None:
         """Write a whole row and go on to the next.
 
-        Its XML goes straight into XlsxWriter's stream, which is six times as fast as a call for each cell.
+        Its XML goes straight into XlsxWriter's stream, which is far faster than a call for each cell.
         """
         self._require_room(len(values) - 1)
-        sheet, row, cells = self.worksheet, str(self.row + 1), []
-        for column, value, (style, quoted) in zip(_COLUMNS(len(values)), values, styles, strict=True):
+        sheet, cells = self.worksheet, []
+        for value, style in zip(values, styles, strict=True):
             if type(value) is float:
-                cells.append(f'<c r="{column}{row}" s="{style}"><v>{value:.16G}</v></c>')
+                cells.append(f"{style.start}><v>{value:.16G}</v></c>")
             elif value is None or value == "":
-                cells.append(f'<c r="{column}{row}" s="{style}"/>')
+                cells.append(style.start + "/>")
             elif isinstance(value, str):
                 text, is_quoted = self.book.text_xml(value)
-                cells.append(f'<c r="{column}{row}" s="{quoted if is_quoted else style}"{text}</c>')
+                cells.append((style.quoted if is_quoted else style.start) + text)
             else:
                 kind = ' t="b"' if isinstance(value, bool) else ""
-                cells.append(f'<c r="{column}{row}" s="{style}"{kind}><v>{float(value):.16G}</v></c>')
+                cells.append(f"{style.start}{kind}><v>{float(value):.16G}</v></c>")
         if self.row > sheet.previous_row:
             sheet._write_single_row(self.row)
         sheet._write_row(self.row, None, sheet.row_info.get(self.row))
         sheet.fh.write("".join(cells) + "</row>")
-        sheet.table.clear()  # Of the blanks with which a merged range was filled.
         sheet._check_dimensions(self.row, 0)
         sheet._check_dimensions(self.row, len(values) - 1)
         self.row = sheet.previous_row = self.row + 1
@@ -151,6 +147,11 @@ class OutputSheet:
             raise Refusal(
                 tr("There is more than a sheet of Excel holds."), tr("Add filters, or use `--format csv`.")
             )
+
+    def merge(self, first: int, last: int) -> None:
+        """Join some cells of the row that `put_row` writes next."""
+        if last > first:
+            self.worksheet.merge.append([self.row, first, self.row, last])
 
     def span(self, first: int, last: int, value: Value, look: str, **settings: object) -> None:
         if last > first:
@@ -172,8 +173,8 @@ class OutputSheet:
     def paragraph(self, text: str, look: str, columns: int) -> None:
         """Fill a row with text across so many columns."""
         self.fit_height([(text, range(columns))], look)
-        self.span(0, columns - 1, text, look, text_wrap=True)
-        self.row += 1
+        self.merge(0, columns - 1)
+        self.put_row([text, *[None] * (columns - 1)], [self.book.style(look, text_wrap=True)] * columns)
 
 
 @lru_cache(maxsize=4096)
@@ -194,4 +195,4 @@ def _cell_text(text: str) -> str:
 def _text_xml(text: str) -> tuple[str, bool]:
     """Return the end of a text cell's XML, and whether the cell needs a quote prefix."""
     literal = _CHARACTER_CODE.sub("_x005F_", escape(_cell_text(text), quote=False))
-    return f' t="inlineStr"><is><t xml:space="preserve">{literal}</t></is>', _looks_like_formula(text)
+    return f' t="inlineStr"><is><t xml:space="preserve">{literal}</t></is></c>', _looks_like_formula(text)

@@ -1,6 +1,7 @@
 """Numbers as readers see them. Rounding never makes something look like nothing."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import floor, isclose, log10
 
 from asfiled.formats.document import Figure
@@ -38,16 +39,22 @@ def figure(
     size = abs(value)
     if size < 0.95 * 10**-decimals:
         decimals = -floor(log10(size / 0.95))
-    if decimals > _MOST_DECIMALS or size >= 1e15:
-        digits, pattern = f"{size:.2e}", "0.00E+00"
+    digits, number_format = _formats(decimals if size < 1e15 else _MOST_DECIMALS + 1, signed, before, after)
+    sign = "-" if value < 0 else "+" if signed else ""
+    return Figure(value, f"{before}{sign}{size:{digits}}{after}", number_format)
+
+
+@lru_cache(maxsize=1024)
+def _formats(decimals: int, signed: bool, before: str, after: str) -> tuple[str, str]:
+    """Return how Python shows a figure's digits, and how a spreadsheet shows all of it."""
+    if decimals > _MOST_DECIMALS:
+        digits, pattern = ".2e", "0.00E+00"
     else:
-        digits, pattern = f"{size:,.{decimals}f}", "#,##0" + ("." + "0" * decimals if decimals else "")
-    plus = "+" if signed else ""
-    start, end = _quoted(before), _quoted(after)
-    number_format = (
-        f"{start}{plus}{pattern}{end};{start}-{pattern}{end}" if signed or before else pattern + end
-    )
-    return Figure(value, f"{before}{'-' if value < 0 else plus}{digits}{after}", number_format)
+        digits, pattern = f",.{decimals}f", "#,##0" + ("." + "0" * decimals if decimals else "")
+    start, plus, end = _quoted(before), "+" if signed else "", _quoted(after)
+    if signed or before:
+        return digits, f"{start}{plus}{pattern}{end};{start}-{pattern}{end}"
+    return digits, pattern + end
 
 
 def percent(value: float, *, signed: bool = True) -> Figure:
