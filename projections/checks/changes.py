@@ -1,8 +1,8 @@
 """`unexplained-recalculation`: a change since the preceding submission that no revision accounts for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from asfiled.domain.cells import amount
+from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
 from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
@@ -11,6 +11,8 @@ from asfiled.language import Message
 from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure, percent
 from asfiled.projections.recalculation.attribution import UNEXPLAINED, Attribution
 from asfiled.projections.recalculation.comparison import Comparison
+
+YearsBySeries = dict[tuple[str, str], list[int]]
 
 _RECORD_THE_CAUSE = Message("Record the revision that caused it, or correct the figure.")
 _UNEXPLAINED = Wording(
@@ -37,15 +39,48 @@ _BEYOND_TOTAL = Wording(
 
 
 def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
+    """Yield the changes with no cause. A cell that the previous submission lacks is held to an earlier one."""
     if (attribution := context.attribution) is None:
         return
-    comparison = attribution.comparison
+    view, comparison = context.view, attribution.comparison
+    gaps: YearsBySeries = {}
     for category_id in context.category_ids:
         for gas in filter(context.wants, comparison.gases(category_id)):
-            own = _arising(attribution, category_id, gas)
-            if years := context.selection.among_years(own):
-                year = max(reversed(years), key=lambda year: abs(own[year]))
-                yield _finding(context, comparison, category_id, gas, year, own[year], years)
+            yield from _unexplained(context, attribution, category_id, gas, context.years)
+            if years := _uncompared(comparison, category_id, gas, context.years):
+                gaps[category_id, gas] = years
+    earlier = comparison.previous.record
+    while gaps and (before := view.compared_with(earlier.id)):
+        earlier, left = before, YearsBySeries()
+        for (category_id, gas), years in gaps.items():
+            is_held = not set(years).isdisjoint(earlier.all_years)
+            cells = view.official(earlier.id).series(category_id, gas).cells if is_held else {}
+            if known := [year for year in years if isinstance(cells.get(year), float | str)]:
+                since = view.attribution(earlier.id, context.record.id)
+                yield from _unexplained(context, since, category_id, gas, known)
+            if unknown := [year for year in years if year not in known]:
+                left[category_id, gas] = unknown
+        gaps = left
+
+
+def _uncompared(comparison: Comparison, category_id: str, gas: str, years: Sequence[int]) -> list[int]:
+    """Return the years that are known now, and of which the previous submission says nothing."""
+    previous, latest, _ = comparison.pair(category_id, gas)
+    return [
+        year
+        for year in years
+        if (year not in comparison.compared_years or isinstance(previous.get(year), Unknown))
+        and isinstance(latest.get(year), float | str)
+    ]
+
+
+def _unexplained(
+    context: CheckContext, attribution: Attribution, category_id: str, gas: str, among: Sequence[int]
+) -> Iterator[Finding]:
+    own = _arising(attribution, category_id, gas)
+    if years := [year for year in own if year in among]:
+        year = max(reversed(years), key=lambda year: abs(own[year]))
+        yield _finding(context, attribution.comparison, category_id, gas, year, own[year], years)
 
 
 def _arising(attribution: Attribution, category_id: str, gas: str) -> dict[int, float]:

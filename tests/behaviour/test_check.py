@@ -280,3 +280,25 @@ def test_no_message_gives_a_reviewer_a_confidential_value(record, file, as_team,
     telling = ["111", "777", "Northworks", "1,554", "+600%"]
     assert [word for word in telling if word in json.dumps(whole)] == telling
     assert [word for word in [*telling, "1549"] if word in json.dumps(public)] == []
+
+
+@pytest.mark.parametrize("sealed_with_gaps", [False, True])
+def test_a_figure_that_the_previous_submission_lacks_is_held_to_an_earlier_one(books, file, sealed_with_gaps):
+    file(2021, "1.A,CO2,100", "2.A,CO2,100")
+    file(2022, "1.A,CO2,110", seal=False)
+    if sealed_with_gaps:
+        books.seal(2022, allow_unknown=True)
+    file(2023, "1.A,CO2,110", "2.A,CO2,500", seal=False)
+    (row,) = books.check(2023).itertuples()
+    assert (row.rule, row.category, row.gas) == ("unexplained-recalculation", "2.A", "CO2")
+    assert row.message.startswith("Changed from 100 to 500 kt CO2 (+400%) since 2021")
+    books.record("2.A", submission=2023, kind="correction", reason="A plant had been left out.")
+    assert books.check(2023).empty
+
+
+def test_a_year_that_comes_back_is_held_to_the_last_submission_that_had_it(books, file):
+    file(2021, "1.A,CO2,100,100")
+    file(2022, "1.A,CO2,100,")
+    file(2023, "1.A,CO2,100,110", seal=False)
+    (row,) = books.check(2023).itertuples()
+    assert (row.rule, row.category, row.year) == ("unexplained-recalculation", "1.A", 2001)
