@@ -6,7 +6,7 @@ from math import fsum, isclose
 from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, Unknown, amount
-from asfiled.domain.gases import GHG, in_co2e_only, potential
+from asfiled.domain.gases import BASKETS, GHG, basket_of, in_co2e_only, potential
 from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.seals import REPORTED, SUM, SUM_WITH_REMAINDER
 from asfiled.domain.tolerances import AGREEMENT, UNIT_CONVERSION
@@ -71,7 +71,8 @@ class Copies:
                 continue  # Filed only as `GHG`, and now given by gas.
             value = fsum((cell, amount(parts), -amount(parts_before), self._beneath_keys(terms, gas, year)))
             tolerance = UNIT_CONVERSION if isinstance(parts, float) else AGREEMENT
-            if not isclose(value, amount(plain), rel_tol=0, abs_tol=tolerance * abs(cell)):
+            is_of_gases = plain is None and parts is not None
+            if is_of_gases or not isclose(value, amount(plain), rel_tol=0, abs_tol=tolerance * abs(cell)):
                 numbers[year] = value
         return EMPTY.filled(keys, REPORTED).filled(numbers, SUM_WITH_REMAINDER)
 
@@ -99,7 +100,28 @@ class Copies:
             has_method = bool(self.methods.emitted(category_id, self.point))
             if is_given or has_method or not has_parts or figures.has_memo_gases(category_id):
                 return figures.gas_terms(category_id), source.gas_terms(category_id)
-        return figures.part_terms(category_id, gas), source.part_terms(category_id, gas)
+        terms = figures.part_terms(category_id, gas), source.part_terms(category_id, gas)
+        if gas in BASKETS:
+            gases = self._gases_in_basket(category_id, gas)
+            return terms[0] | gases, terms[1] | gases
+        return terms
+
+    def _gases_in_basket(self, category_id: str, basket: str) -> Terms:
+        """Return the single gases that were filed as parts of a basket, and are in no basket beneath it."""
+        source, found = self.source, Terms()
+        for gas in source.gases(category_id):
+            if gas != basket == basket_of(gas):
+                parts = [part for part in source.tree.summed(category_id, gas) if gas in source.gases(part)]
+                for part in parts:
+                    found |= source.outside_basket(part, gas, self._filed_years(part, gas))
+                if not parts and not any(
+                    basket in source.gases(part) for part in source.tree.summed(category_id, basket)
+                ):
+                    found[category_id, gas] = self._filed_years(category_id, gas)
+        return found
+
+    def _filed_years(self, category_id: str, gas: str) -> set[int]:
+        return set(self.source.series(category_id, gas).cells)
 
     def _beneath_keys(self, terms: Terms, gas: str, year: int) -> float:
         """Return the change in the numbers that lie beneath filed keys, which a filed sum above includes."""
@@ -138,8 +160,13 @@ class Copies:
         """The copies that the resubmission has overtaken: what it gives anew, and all that lies above."""
         dropped: YearsBySeries = {}
         for (category_id, gas), years in self._given.items():
+            basket = basket_of(gas)
+            in_basket = years & self._filed_years(category_id, gas) if basket != gas else set()
             for each in (category_id, *self.tree.sums_above(category_id, gas)):
                 dropped.setdefault((each, gas), set()).update(years)
+                if in_basket:
+                    filed = self.source.series(each, basket).own_numbers()
+                    dropped.setdefault((each, basket), set()).update(in_basket & filed)
                 if self.tree.nodes[each].weighs(gas):
                     dropped.setdefault((each, GHG), set()).update(years)
         for each, gas, years in self._regrouped():

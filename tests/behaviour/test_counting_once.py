@@ -317,3 +317,29 @@ def test_a_filed_total_with_indirect_co2_takes_the_reasons_of_the_total(books, f
     record(2021, "{id: fuel, category: '1'}", years=None)
     rows = books.explain(2020, 2021, category=WITH_INDIRECT, gas="CO2")
     assert dict(zip(rows.cause, rows.effect, strict=True)) == {"fuel": 20, "unexplained": 1}
+
+
+@pytest.mark.parametrize(
+    ("filed", "given", "expected"),
+    [
+        (["2.F,HFCs,1500", "2.F,HFC-134a,1"], ["2.F,HFC-134a,0.5"], 1500 - 715),
+        (["2.F,HFCs,1500", "2.F.1,HFC-134a,1"], ["2.F.1,HFC-134a,2"], 1500 + 1430),
+        (["2.F,HFCs,1600", "2.F.1,HFCs,1500", "2.F.1,HFC-134a,1"], ["2.F.1,HFC-134a,2"], 1600 + 1430),
+        (
+            ["2.F,HFCs,1600", "2.F.1,HFCs,1500", "2.F.1,HFC-134a,1"],
+            ["2.F.1,HFC-134a,2", "2.F.1,HFCs,2900"],
+            3000,
+        ),
+        (["2.F,HFCs,1430", "2.F,HFC-134a,1"], ["2.F,HFC-134a,0"], 0),
+        (["2.F,HFCs,NO", "2.F,HFC-134a,NO"], ["2.F,HFC-134a,1"], 1430),
+        (["2.F,HFCs,1500"], ["2.F,HFC-134a,1"], 1500),
+    ],
+)
+def test_a_resubmission_moves_a_filed_basket_with_the_gases_that_were_filed_in_it(
+    books, file, filed, given, expected
+):
+    file(2021, *filed)
+    books.open("2021v2")
+    file("2021v2", *given, seal=False)
+    total = books.results("2021v2", category="total-with-lulucf", gas="GHG")
+    assert list(total.value) == [pytest.approx(expected)]
