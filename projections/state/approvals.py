@@ -31,8 +31,10 @@ def _changes(state: InventoryState, record: SubmissionRecord) -> Iterator[Record
     earlier = [each for each in state.in_order() if submission_order(each.id) < own]
     filed = (submission_order(each.id) for each in earlier if each.seal or each.live_imports)
     compared_with = max(filed, default=(0, 0))
+    derives = False
     for revision in state.revisions.values():
         if compared_with < submission_order(revision.submission) <= own:
+            derives |= any(each.drivers for each in revision.changes.values())
             yield from revision.acts
         elif revision.order[:2] < own and any(each.carries_forward for each in revision.changes.values()):
             yield from (act for act in revision.acts if act not in revision.notes)
@@ -40,3 +42,4 @@ def _changes(state: InventoryState, record: SubmissionRecord) -> Iterator[Record
     for other in earlier:
         if submission_order(other.id) >= compared_with:
             yield from (act for each in other.imports for act in each.acts if act not in each.notes)
+            yield from (each.recorded for each in other.lines if derives)

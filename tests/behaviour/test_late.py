@@ -129,3 +129,28 @@ def test_an_approval_stands_through_what_it_did_not_sign(books, approved):
     books.annotate("old", reason="More on an earlier year.")
     books.record("1.A", submission=2020, kind="method", reason="Another old reason.")
     assert is_approved(books)
+
+
+def lines(books, write, submission, activity, emission):
+    rows = (f",,CO2,kt,{emission}", f"coal,activity,,TJ,{activity}", f"coal,emission,CO2,kt,{emission}")
+    table = ["category,line,measure,gas,unit,2000", *(f"1.A,{row}" for row in rows)]
+    books.import_(write("\n".join(table)), submission=submission)
+
+
+def test_an_effect_that_is_derived_from_late_lines_is_late(books, record, file, write):
+    file(2020, "1.A,CO2,10")
+    record(2021, "{id: balance, category: 1.A, drivers: activity}", years="2000")
+    file(2021, "1.A,CO2,12")
+    lines(books, write, 2020, 100, 10)
+    lines(books, write, 2021, 120, 12)
+    assert effects(books, 2020, 2021) == {"balance": (pytest.approx(2), True, today())}
+
+
+def test_an_approval_lapses_when_late_lines_change_what_its_reasons_explain(books, record, file, write):
+    file(2020, "1.A,CO2,10")
+    record(2021, "{id: balance, category: 1.A, drivers: activity}", years="2000")
+    lines(books, write, 2021, 120, 12)
+    books.approve(2021)
+    assert list(books.submissions().approved_by.dropna()) == ["tester"]
+    lines(books, write, 2020, 100, 10)
+    assert books.submissions().approved_by.isna().all()
