@@ -131,8 +131,10 @@ def _gases(comparison: Comparison, category_id: str) -> list[str]:
 
 def _is_idle(context: CheckContext, impact: RevisionImpact) -> bool:
     """Tell whether a revision is known to have changed nothing. Unknown figures leave that open."""
+    # The amounts are empty after `effects: none`, and where a reviewer may not see them.
+    amounts = [each.change.effects for each in impact.changes]
     if any(each.moves for each in impact.changes) or all(
-        each.change.effects == {} for each in impact.changes
+        given is not None and not any(each.values for each in given.values()) for given in amounts
     ):
         return False
     if any(not step.is_known or any(map(step.moved, context.results.years)) for step in impact.steps):

@@ -236,3 +236,18 @@ def test_a_reviewer_sees_no_declared_amount_of_a_confidential_cell(books, file, 
     assert effects(books, "2", 2000)["a", "declared"] == 4.321
     rows = as_reviewer("explanations", previous=2021, latest=2022)
     assert {(row["year"], row["effect"]) for row in rows if row["cause"] == "a"} == {(2001, 3)}
+
+
+def test_an_amount_declared_for_a_confidential_figure_explains_the_sum_that_holds_it(
+    books, file, as_reviewer
+):
+    file(2021, "1.A,CO2,1000", "1.A.1,CO2,C", "1.A.2,CO2,10")
+    file(2022, "1.A,CO2,1200", "1.A.1,CO2,C", "1.A.2,CO2,10", seal=False)
+    books.record(
+        "1.A.1", submission=2022, kind="correction", reason="Why.", effect={"CO2[2000]": 200}, id="r"
+    )
+    rows = books.explain(2021, 2022, category="1.A.*")
+    assert set(zip(rows.cause, rows.how, rows.effect, strict=True)) == {("r", "declared", 200)}
+    assert "error" not in set(books.check(2022).severity)
+    books.seal(2022)
+    assert "no-figure-moved" not in {row["rule"] for row in as_reviewer("submissions/2022/check")}
