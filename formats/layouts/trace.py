@@ -132,7 +132,8 @@ class _Tree:
     def files(self) -> Iterator[Block]:
         for (name, digest, imported), number in self._files.items():
             yield Paragraph(f"{name} {imported}", lead=f"F{number}")
-            yield Paragraph(f"SHA-256 {digest}", "note")
+            if digest:
+                yield Paragraph(f"SHA-256 {digest}", "note")
 
     def sources(self) -> Iterator[Block]:
         for (source, remark), number in self._sources.items():

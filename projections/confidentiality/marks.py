@@ -6,12 +6,13 @@ from msgspec.structs import replace
 
 from asfiled.domain.cells import is_confidential
 from asfiled.domain.gases import includes
+from asfiled.domain.imports import PLAIN_TABLE, ImportedFile
 from asfiled.domain.revisions import CategoryChange, DeclaredEffects, Definition
 from asfiled.domain.seals import REPORTED, SealContent
 from asfiled.projections.results.official import sealed_nodes
 from asfiled.projections.results.tree import build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
-from asfiled.projections.state.records import RevisionRecord
+from asfiled.projections.state.records import RevisionRecord, SubmissionRecord
 
 
 def with_marks(revisions: list[RevisionRecord], current: InventoryState) -> list[RevisionRecord]:
@@ -88,6 +89,33 @@ def _secret_years(content: SealContent, index: CategoryIndex, category_id: str, 
             if (index.ids[series.code], series.gas) == (category_id, gas):
                 public.update(year for year, cell in cells if isinstance(cell, float))
     return secret - public
+
+
+def without_secret_digests(copy: InventoryState) -> dict[str, SubmissionRecord]:
+    """Return the submissions without the SHA-256 of any plain table whose lines may be those of a `C`.
+
+    The rest of such a file is public, so guesses at its secret figures could be tried against the digest.
+    """
+    secret: set[str] = set()
+    for record in copy.submissions.values():
+        tables = {each.file.sha256 for each in record.lines if each.file.layout == PLAIN_TABLE}
+        series = copy.seal_content(record.id).series if tables and record.seal else ()
+        if any(is_confidential(cell) for each in series for cell in each.cells):
+            secret |= tables
+
+    def public(file: ImportedFile) -> ImportedFile:
+        return replace(file, sha256="") if file.sha256 in secret else file
+
+    return {
+        name: replace(
+            record,
+            imports=[replace(each, files=[*map(public, each.files)]) for each in record.imports],
+            lines=[replace(each, file=public(each.file)) for each in record.lines],
+        )
+        if secret
+        else record
+        for name, record in copy.submissions.items()
+    }
 
 
 def confidential_figures(current: InventoryState) -> dict[tuple[str, str], set[int]]:

@@ -17,7 +17,12 @@ from asfiled.domain.revisions import BASELINE, RevisionHeader
 from asfiled.domain.seals import METHOD
 from asfiled.language import Message
 from asfiled.projections.confidentiality.draft_inputs import revisions_in_use
-from asfiled.projections.confidentiality.marks import confidential_figures, with_marks, without_secret_effects
+from asfiled.projections.confidentiality.marks import (
+    confidential_figures,
+    with_marks,
+    without_secret_digests,
+    without_secret_effects,
+)
 from asfiled.projections.results.methods import Methods
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.kinds import KINDS
@@ -44,6 +49,7 @@ def reviewer_copy(state: InventoryState, current: InventoryState) -> InventorySt
                 kind.of(copy)[name] = shown
     if not copy.submissions:
         return None
+    copy.submissions = without_secret_digests(copy)
     index = CategoryIndex(state)
     revisions = with_marks(_revisions(state, index, copy), current)
     copy.revisions = {revision.id: without_secret_effects(revision, copy, index) for revision in revisions}

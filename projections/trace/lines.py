@@ -37,7 +37,7 @@ def _line(line: Line, shared: Row) -> Branch:
             "key": value if isinstance(value, str) else None,
             "unit": unit or None,
             "file": printed and line.file,
-            "sha256": printed and line.sha256,
+            "sha256": (printed and line.sha256) or None,
             "cell": printed and "!".join(filter(None, (line.row.sheet, printed.cell))),
             "late": bool(line.late_at) or None,
             "late_at": line.late_at,

@@ -121,7 +121,7 @@ class Tracer:
             "late": bool(late) or None,
             "late_at": max(late, default=None),
             "file": found.file,
-            "sha256": found.sha256,
+            "sha256": found.sha256 or None,
             "cell": "!".join(filter(None, (found.sheet, found.cell))) or None,
             "note": tr("Copied from submission {submission}.", submission=copied) if copied else None,
         }

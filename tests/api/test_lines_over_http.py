@@ -1,5 +1,7 @@
 """Lines over HTTP, on each database. All are made up."""
 
+from hashlib import sha256
+
 from served import API, rows, serving
 
 TABLE = """
@@ -22,3 +24,13 @@ def test_a_reviewer_sees_no_lines_of_a_confidential_cell_or_of_a_draft(ledger, d
         for gas, kinds in (("CO2", ["reported"]), ("CH4", ["reported", "line"])):
             trace = served.reviewer.get(f"{API}/categories/2.B.1/trace?submission=2020&gas={gas}&year=2000")
             assert [row["kind"] for row in rows(trace)] == kinds
+
+
+def test_a_reviewer_gets_no_digest_against_which_to_try_guesses_at_confidential_lines(
+    books, write, as_reviewer, as_team
+):
+    books.import_(path := write(TABLE), inventory="XYZ", submission=2020, gwp="AR5", seal=True)
+    digest, asked = sha256(path.read_bytes()).hexdigest(), {"submission": 2020, "gas": "CH4", "year": 2000}
+    for format in ("csv", "md"):
+        assert digest in as_team("categories/2.B.1/trace", format=format, **asked)
+        assert digest not in as_reviewer("categories/2.B.1/trace", format=format, **asked)
