@@ -39,7 +39,7 @@ _BEYOND_TOTAL = Wording(
 
 
 def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
-    """Yield the changes with no cause. A cell that the previous submission lacks is held to an earlier one."""
+    """Yield the changes with no cause. What the previous submission lacks is held to an earlier one."""
     if (attribution := context.attribution) is None:
         return
     view, comparison = context.view, attribution.comparison

@@ -163,7 +163,7 @@ class Attribution:
         return settled
 
     def _declares_a_secret(self, category_id: str, gas: str, year: int, causes: Iterable[Cause]) -> bool:
-        """Tell whether an expert has said how a figure moved that is `C` on both sides, within a filed sum."""
+        """Tell whether a cell is `C` on both sides, within a filed sum, and has a declared amount."""
         pair, latest = self.comparison.pair(category_id, gas), self.comparison.latest
         if not (is_confidential(pair.previous.get(year)) and is_confidential(pair.latest.get(year))):
             return False
