@@ -96,7 +96,8 @@ def _named(context: Context, text: str, from_file: bool) -> Markup:
         return _field(_KEYS[text], "") if text in _KEYS else _field(_KEYS[key], value)
     if not from_file and key in _KEY_PAGES:
         label, path = _KEY_PAGES[key]
-        return _link(str(label), page.url(path) if page.inventory else "")
+        typed = context["entries"].text("category") if key == "categories" and "entries" in context else ""
+        return _link(str(label), page.url(path, code=typed) if page.inventory else "")
     return Markup("<code>{}</code>").format(text)
 
 

@@ -104,7 +104,7 @@ def test_an_import_takes_an_encoding_and_can_be_declared_complete(site, coordina
 def test_a_missing_category_leads_to_the_form_that_adds_it(site, coordinator):
     refused = coordinator.get("record").send("Preview", category="3.F", kind="new-source", reason_en="New.")
     form = refused.follow("Add a category")
-    assert "needs a name" in form.send("Preview", code="3.F").alert
+    assert "needs a name" in form.send("Preview").alert and form.value("code") == "3.F"
     form.send("Preview", code="3.F", name_en="Field burning", owner="Kim").send("Save")
     row = site.ledger.categories(category="3.F").iloc[0]
     assert (row["name"], row.parent, row.owner) == ("Field burning", "3", "Kim")
