@@ -28,7 +28,7 @@ from asfiled.projections.state.records import InventoryRecord
 if TYPE_CHECKING:
     from asfiled.projections.state.fold import Replay
 
-VERSION = 9
+VERSION = 10
 """Raise it whenever a record changes its shape: tables of another version are made again."""
 
 REBUILD_COUNT = select(func.count()).select_from(REBUILDS)
@@ -39,6 +39,11 @@ Parts = Collection[tuple[str, str]]
 
 _KINDS = {kind.name: kind for kind in KINDS}
 _CONTENT = ENTRIES.c.inventory, ENTRIES.c.key, ENTRIES.c.body, ENTRIES.c.checksum
+_DOCUMENT = select(*_CONTENT).where(
+    ENTRIES.c.kind == DOCUMENTS,
+    ENTRIES.c.inventory == bindparam("inventory"),
+    ENTRIES.c.key == bindparam("name"),
+)
 _TALLY = "tally"
 """The kind of the row that counts an inventory's records, so that a lost one is noticed."""
 
@@ -84,8 +89,7 @@ def load(connection: Connection, inventory: InventoryRecord, fetch: FetchDocumen
 
 
 def document(connection: Connection, inventory: str, name: str, kind: type[P]) -> P:
-    chosen = (ENTRIES.c.kind == DOCUMENTS) & (ENTRIES.c.inventory == inventory) & (ENTRIES.c.key == name)
-    if (row := connection.execute(select(*_CONTENT).where(chosen)).first()) is None:
+    if (row := connection.execute(_DOCUMENT, {"inventory": inventory, "name": name}).first()) is None:
         raise _damaged()
     return _parsed(kind, *row)
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from asfiled.domain.cells import is_confidential
+from asfiled.domain.gases import BASKETS
 from asfiled.domain.lines import EVERY_GAS, Background, FiledNote, Line, LineRow, Tier, line_of
 from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
@@ -14,14 +15,17 @@ from asfiled.language import Message
 from asfiled.projections.results.reported import Reported
 from asfiled.projections.results.sums import Figures
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
-from asfiled.projections.state.records import LinesRecord, SubmissionRecord
+from asfiled.projections.state.records import LinesPart, LinesRecord, SubmissionRecord
 
 
-class _Given(NamedTuple):
+class _Given(Struct, gc=False):
     """One file's rows for one category, gas and year."""
 
     record: LinesRecord
     rows: list[LineRow]
+
+
+_Cells = dict[tuple[str, str], _Given]
 
 
 class SubmissionLines:
@@ -40,7 +44,7 @@ class SubmissionLines:
         self.records = submission.live_lines
         """The files that gave lines or notes, oldest first."""
         self._last_import = max((each.recorded.position for each in submission.live_imports), default=0)
-        self._rows: dict[int, dict[tuple[str, str], _Given]] = {}
+        self._rows: dict[LinesPart, dict[int, _Cells]] = {"rows": {}, "baskets": {}}
         self._notes: dict[int, dict[str, list[FiledNote]]] = {}
         self._tiers: dict[int, dict[tuple[str, str], Tier]] = {}
 
@@ -51,7 +55,7 @@ class SubmissionLines:
 
     def cells(self, year: int) -> list[tuple[str, str]]:
         """Return the categories and gases that may have lines in a year."""
-        given = self._given(year)
+        given = self._given(year, "rows")
         every = [category_id for category_id, gas in given if gas == EVERY_GAS]
         more = [(each, gas) for each in every for gas in self._reported.parts.get(each, ())]
         return [cell for cell in dict.fromkeys([*given, *more]) if cell[1] != EVERY_GAS]
@@ -107,7 +111,7 @@ class SubmissionLines:
     def tier(self, category_id: str, gas: str, year: int) -> Tier | None:
         """Return what Summary 3 says of this very category. It goes no deeper than 1.A.1 or 4.A."""
         if year not in self._tiers:
-            tiers = self._newest_texts(year).tiers
+            tiers = self._newest(year, "tiers").tiers
             self._tiers[year] = {(self._id(each.category), each.gas): each for each in tiers}
         return self._tiers[year].get((category_id, gas))
 
@@ -115,7 +119,7 @@ class SubmissionLines:
         """Return Table 9's notes on a category's gas or its parts, and its documentation boxes."""
         if year not in self._notes:
             by_category: dict[str, list[FiledNote]] = {}
-            for note in self._newest_texts(year).notes:
+            for note in self._newest(year, "notes").notes:
                 by_category.setdefault(self._id(note.category), []).append(note)
             self._notes[year] = by_category
         return [note for note in self._notes[year].get(category_id, ()) if note.gas in ("", gas)]
@@ -133,8 +137,8 @@ class SubmissionLines:
                 )
                 if gases or row.is_fuel_total:
                     rows.append(replace(row, line_of=gases))
-            texts = self._state.filed_notes(record) if record.has_notes else Background()
-            yield record, Background(tuple(rows), texts.tiers, texts.notes)
+            tiers, notes = self._state.filed_lines(record, "tiers"), self._state.filed_lines(record, "notes")
+            yield record, Background(tuple(rows), tiers.tiers, notes.notes)
 
     def has(self, background: Background) -> bool:
         """Tell whether recording these lines and notes would change nothing."""
@@ -142,34 +146,36 @@ class SubmissionLines:
         for row in background.rows:
             for gas in row.line_of:
                 wanted.setdefault((self._id(row.category), gas, row.year), []).append(row)
-        texts = replace(background, rows=())
+        texts = background.tiers, background.notes
+        newest = ((self._newest(y, "tiers").tiers, self._newest(y, "notes").notes) for y in background.years)
         return all(
             (given := self._standing(*cell)) and given.rows == rows for cell, rows in wanted.items()
-        ) and (not texts or all(self._newest_texts(year) == texts for year in background.years))
+        ) and (not any(texts) or all(each == texts for each in newest))
 
     def _id(self, code: str) -> str:
         return self._ids.get(code, code)
 
-    def _newest_texts(self, year: int) -> Background:
+    def _newest(self, year: int, part: LinesPart) -> Background:
+        """Return the tiers or the notes of the newest file that has either for a year."""
         records = [record for record in self.records if record.has_notes and year in record.years]
-        return self._state.filed_notes(records[-1]) if records else Background()
+        return self._state.filed_lines(records[-1], part) if records else Background()
 
-    def _given(self, year: int) -> dict[tuple[str, str], _Given]:
-        if year not in self._rows:
+    def _given(self, year: int, part: LinesPart) -> _Cells:
+        if year not in (known := self._rows[part]):
             records = [record for record in self.records if year in record.years]
             # A file of many years is gone through once for them all.
-            years = {each for record in records for each in record.years} - self._rows.keys() | {year}
-            found: dict[int, dict[tuple[str, str], _Given]] = {each: {} for each in years}
+            years = {each for record in records for each in record.years} - known.keys() | {year}
+            found: dict[int, _Cells] = {each: {} for each in years}
             for record in self.records:
                 if not years.isdisjoint(record.years):
-                    self._lay_over(found, record)
-            self._rows |= found
-        return self._rows[year]
+                    self._lay_over(found, record, part)
+            known |= found
+        return known[year]
 
-    def _lay_over(self, found: dict[int, dict[tuple[str, str], _Given]], record: LinesRecord) -> None:
-        for row in self._state.filed_lines(record).rows:
+    def _lay_over(self, found: dict[int, _Cells], record: LinesRecord, part: LinesPart) -> None:
+        for row in self._state.filed_lines(record, part).rows:
             if (cells := found.get(row.year)) is not None:
-                category_id = self._id(row.category)
+                category_id = self._ids.get(row.category, row.category)
                 for gas in row.line_of:
                     if (given := cells.get((category_id, gas))) and given.record is record:
                         given.rows.append(row)
@@ -177,7 +183,7 @@ class SubmissionLines:
                         cells[category_id, gas] = _Given(record, [row])
 
     def _standing(self, category_id: str, gas: str, year: int) -> _Given | None:
-        cells = self._given(year)
+        cells = self._given(year, "baskets" if gas in BASKETS else "rows")
         given, general = cells.get((category_id, gas)), cells.get((category_id, EVERY_GAS))
         if general and (not given or general.record.recorded.position > given.record.recorded.position):
             given = general

@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 from msgspec.structs import asdict, replace
 
 from asfiled.domain.aggregates import Category, Inventory, LedgerEvent, ReviewItem, Submission
-from asfiled.domain.lines import Background
+from asfiled.domain.gases import BASKETS
+from asfiled.domain.lines import EVERY_GAS, Background
 from asfiled.domain.seals import METHOD
 from asfiled.domain.text import Text
-from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, notes_document, seal_document
+from asfiled.projections.state.inventory import DOCUMENTS, InventoryState, seal_document
 from asfiled.projections.state.kinds import CATEGORIES, REVIEW_ITEMS, REVISIONS, SUBMISSIONS
 from asfiled.projections.state.records import (
     AcceptanceRecord,
@@ -117,13 +118,20 @@ def _reported(state: InventoryState, event: Submission.FiguresReported, recorded
 @handles(Submission.LinesReported)
 def _lines_reported(state: InventoryState, event: Submission.LinesReported, recorded: Recorded) -> Changed:
     lines, given = state.submissions[event.submission].lines, event.background
-    name, texts = f"lines/{recorded.position}", replace(given, rows=())
-    lines.append(record := LinesRecord(name, event.import_id, event.file, given.years, bool(texts), recorded))
-    state.documents[name] = Background(
-        rows=tuple(row for row in given.rows if row.line_of or row.is_fuel_total)
-    )
-    state.documents[notes_document(record)] = texts
-    return [(SUBMISSIONS.name, event.submission), (DOCUMENTS, name), (DOCUMENTS, notes_document(record))]
+    name, has_notes = f"lines/{recorded.position}", bool(given.tiers or given.notes)
+    lines.append(record := LinesRecord(name, event.import_id, event.file, given.years, has_notes, recorded))
+    rows = tuple(row for row in given.rows if row.line_of or row.is_fuel_total)
+    of_baskets = {*BASKETS, EVERY_GAS}
+    documents = {
+        record.document("rows"): Background(rows),
+        record.document("baskets"): Background(
+            tuple(r for r in rows if not of_baskets.isdisjoint(r.line_of))
+        ),
+        record.document("tiers"): Background(tiers=given.tiers),
+        record.document("notes"): Background(notes=given.notes),
+    }
+    state.documents.update(documents)
+    return [(SUBMISSIONS.name, event.submission), *((DOCUMENTS, each) for each in documents)]
 
 
 @handles(Submission.FiguresWithdrawn, Submission.FiguresAnnotated)

@@ -22,6 +22,7 @@ from asfiled.projections.state.records import (
     CategoryRecord,
     ImportRecord,
     InventoryRecord,
+    LinesPart,
     LinesRecord,
     Recorded,
     ReviewItemRecord,
@@ -94,13 +95,9 @@ class InventoryState:
     def imported_figures(self, import_id: str) -> ImportedFigures:
         return self.document(import_id, ImportedFigures)
 
-    def filed_lines(self, record: LinesRecord) -> Background:
-        """Return a file's lines, and those of its subtotals that are of one fuel."""
-        return self.document(record.id, Background)
-
-    def filed_notes(self, record: LinesRecord) -> Background:
-        """Return a file's tiers and notes."""
-        return self.document(notes_document(record), Background)
+    def filed_lines(self, record: LinesRecord, part: LinesPart = "rows") -> Background:
+        """Return a part of what a file says beside its figures."""
+        return self.document(record.document(part), Background)
 
     def seal_content(self, submission: str) -> SealContent:
         return self.document(seal_document(submission), SealContent)
@@ -196,11 +193,6 @@ class InventoryState:
             and not (is_past and methods.isdisjoint(record.seal.computed))
             for record in self.submissions.values()
         )
-
-
-def notes_document(record: LinesRecord) -> str:
-    """Return the name of the document with a file's tiers and notes. That of its lines is the record's id."""
-    return f"{record.id}/notes"
 
 
 def seal_document(submission: str) -> str:

@@ -1,5 +1,7 @@
 """What the state holds of each inventory, submission, category, revision and review item."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from asfiled.domain.acceptances import AcceptedWarning
@@ -58,6 +60,11 @@ class ImportRecord(ImportDetails, frozen=True, kw_only=True):
         return [self.recorded, *self.notes, *filter(None, [self.withdrawn])]
 
 
+LinesPart = Literal["rows", "baskets", "tiers", "notes"]
+"""`rows` are a file's lines and its subtotals of one fuel. `baskets` repeats the lines that can be of a
+basket of gases: they are few, and all that a change of GWPs needs."""
+
+
 class LinesRecord(Struct, frozen=True):
     """One file's lines and notes, which themselves are documents."""
 
@@ -68,6 +75,10 @@ class LinesRecord(Struct, frozen=True):
     has_notes: bool
     """True if the file has tiers or notes."""
     recorded: Recorded
+
+    def document(self, part: LinesPart) -> str:
+        """Return the name of the document that holds a part of it."""
+        return f"{self.id}/{part}"
 
 
 class InventoryRecord(InventoryDetails, frozen=True, kw_only=True):
