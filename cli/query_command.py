@@ -1,6 +1,7 @@
 """Makes a query's command from its options struct, and what such commands share."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -61,20 +62,35 @@ def query_command(app: typer.Typer, *, without: str = "") -> Callable[[Command],
     """
 
     def register(function: Command) -> None:
-        own = signature(function).parameters
-        spread = {name: [p for p in _spread(each) if p.name != without] for name, each in own.items()}
-
-        def command(**given: Any) -> None:
-            values = {name: {p.name: given[p.name] for p in fields} for name, fields in spread.items()}
-            function(**{name: _gather(own[name], values[name]) for name in own})
-
-        every = [each.replace(kind=each.KEYWORD_ONLY) for fields in spread.values() for each in fields]
-        every.sort(key=lambda each: (each.default is not each.empty, each.name == "lang"))
-        command.__signature__ = Signature(every)  # type: ignore[attr-defined]
-        command.__annotations__ = {each.name: each.annotation for each in every}
-        app.command(function.__name__.strip("_").replace("_", "-"), help=function.__doc__)(command)
+        name = function.__name__.strip("_").replace("_", "-")
+        app.command(name, help=function.__doc__)(_QueryCommand(function, without))
 
     return register
+
+
+class _QueryCommand:
+    """What Typer calls for a query. Its parameters are made by need, as only one command will run."""
+
+    def __init__(self, function: Command, without: str) -> None:
+        self._function, self._without = function, without
+
+    @cached_property
+    def _fields(self) -> list[tuple[Parameter, list[Parameter]]]:
+        own = signature(self._function).parameters.values()
+        return [(each, [p for p in _spread(each) if p.name != self._without]) for each in own]
+
+    @property
+    def __signature__(self) -> Signature:
+        every = [each.replace(kind=each.KEYWORD_ONLY) for _, fields in self._fields for each in fields]
+        return Signature(sorted(every, key=lambda p: (p.default is not p.empty, p.name == "lang")))
+
+    @property
+    def __annotations__(self) -> dict[str, Any]:  # type: ignore[override]
+        return {each.name: each.annotation for _, fields in self._fields for each in fields}
+
+    def __call__(self, **given: Any) -> None:
+        values = ((own, {each.name: given[each.name] for each in fields}) for own, fields in self._fields)
+        self._function(**{own.name: _gather(own, each) for own, each in values})
 
 
 def _spread(parameter: Parameter) -> Iterator[Parameter]:
