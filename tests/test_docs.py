@@ -167,7 +167,8 @@ def test_each_promise_names_tests_that_exist():
     assert [(file, test) for file, test in named if f"def {test or 'test_'}" not in page(file)] == []
 
 
-def test_the_page_on_diagnosing_shows_what_the_demo_gives(cli, demo_db):
-    ((_, _, text),) = blocks(page("docs/diagnosing.md"))
-    ((command, shown),) = steps(text)
-    assert cli(command, "--db", demo_db).out.startswith(shown)
+@pytest.mark.parametrize("name", ["diagnosing", "trace", "key-categories"])
+def test_a_page_shows_what_the_demo_gives(name, cli, demo_db):
+    examples = [step for _, _, text in blocks(page(f"docs/{name}.md")) for step in steps(text)]
+    ((command, shown),) = ((command, shown) for command, shown in examples if shown)
+    assert shows(shown, printed := cli(command, "--db", demo_db).out), printed
