@@ -36,7 +36,7 @@ def open_draft(work: UnitOfWork, name: str, gwp: str | None, years: tuple[int, .
                 submission=name,
             ),
         }.get(record.state, tr("Go on working in it."))
-        raise Conflict(tr("Submission {submission} already exists.", submission=summary(record)), remedy)
+        raise Conflict(tr("Submission {summary} already exists.", summary=summary(record)), remedy)
     work.create_inventory()
     preceding = work.state.preceding(name)
     between = submission_order(name)[0] - submission_order(preceding.id)[0] if preceding else 0

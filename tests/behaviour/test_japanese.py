@@ -51,11 +51,11 @@ def test_the_teams_own_japanese_comes_first(books, write):
     assert names(books, "ja")["5"] == "ごみ"
 
 
-def test_a_workbook_has_no_english_category_or_fuel_left(japanese, shared):
-    japanese.import_(next((shared / "data/crt").glob("NZL*.xlsx")))
+def test_a_workbooks_categories_are_japanese_and_its_rows_keep_their_labels(books, shared):
+    books.import_(next((shared / "data/crt").glob("NZL*.xlsx")))
 
-    assert [name for name in names(japanese, "ja").values() if name.isascii()] == []
-    assert "Liquid fuels" in set(japanese.lines(2024, category="1.A.2.a")["line"])
+    assert [name for name in names(books, "ja").values() if name.isascii()] == []
+    assert "Liquid fuels" in set(books.lines(2024, category="1.A.2.a", lang="ja")["line"])
 
 
 def test_accounts_and_refusals_are_japanese(japanese, write):
