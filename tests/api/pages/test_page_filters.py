@@ -168,7 +168,8 @@ def test_the_word_files_of_a_comparison_list_the_series_of_its_page_and_no_other
     hidden = (
         {code for code, *_ in listed(team)} - {code for code, *_ in rows} - {"5"}
     )  # A sector stands under the total.
-    told = [line for line in text.splitlines() if line.partition(" ")[0].rstrip(",") in hidden]
+    lines = [line for line in text.splitlines() if " Reason " not in line]  # Those say where a reason lies.
+    told = [line for line in lines if line.partition(" ")[0].rstrip(",") in hidden]
     assert [line for line in told if re.search(r" [-+]\d", line) or link == "Word: these"] == []
 
 
