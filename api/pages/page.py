@@ -13,7 +13,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from asfiled.api.auth import Posting, Visit, Visiting
 from asfiled.api.pages.templating import TEMPLATES
 from asfiled.api.service import require, service_of
-from asfiled.domain.errors import NotFound, Refusal
+from asfiled.domain.errors import NotFound, Refusal, suggest
 from asfiled.domain.text import Text, in_language
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.writers.office_text import printable
@@ -202,12 +202,10 @@ class Page(PageRequest):
 
     def find(self, code: str) -> str:
         """Return the id of a category, under any of its codes."""
-        try:
-            return self.view.index.find(code.removesuffix(".*"))
-        except NotFound as error:
-            hint = error.remedy.partition("`")[0].strip()
-            cause = tr("Inventory {inventory} has no category {code}.", inventory=self.inventory, code=code)
-            raise NotFound(cause, hint) from None
+        if category_id := self.view.index.get(code.removesuffix(".*")):
+            return category_id
+        cause = tr("Inventory {inventory} has no category {code}.", inventory=self.inventory, code=code)
+        raise NotFound(cause, suggest(code, self.view.index.ids, ""))
 
     def render(
         self, template: str, status: int = 200, /, *, notes: Iterable[Text] = (), **context: object

@@ -30,7 +30,7 @@ def category_names(page: Page, category_id: str) -> list[str]:
 def asked_category(page: Page) -> str | None:
     """Return the id of the category in the `category` argument: by a code, its name or words of its name.
 
-    Words that fit a category and some beneath it mean that one. Words that fit several others are refused.
+    Of categories with just that name the highest is meant. Words that still fit several are refused.
     """
     view, typed = page.view, normalize("NFKC", page.asked("category")).removesuffix(".*")
     if not typed:
@@ -40,6 +40,9 @@ def asked_category(page: Page) -> str | None:
     tree = view.tree(submissions[-1].id)
     names = {each: category_names(page, each) for each in tree.order}
     found = [each for each in names if _folded(typed) in map(_folded, names[each])]
+    if found:
+        highest = min(tree.nodes[each].code.count(".") for each in found)
+        found = [each for each in found if tree.nodes[each].code.count(".") == highest]
     found = found or [each for each in names if _is_described(typed, tree.nodes[each].code, names[each])]
     found = [each for each in found if set(found).isdisjoint(tree.ancestors(each))]
     if len(found) > 1:

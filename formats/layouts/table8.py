@@ -185,6 +185,7 @@ def _footnotes() -> list[str]:
             "excluding LULUCF is empty for LULUCF categories."
         ),
         tr("(3) A reason stands on the lowest rows that it explains, and not again on their sums."),
+        tr("Like the real table, it is in CO2e and has all figures of the chosen categories and years."),
         tr("≈0 is a number under 0.000001. Every cell keeps its full value."),
         tr(
             "{mark} marks a figure reconstructed from the methods: no proof of what was filed.",

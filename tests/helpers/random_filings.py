@@ -12,6 +12,7 @@ NAMES = {
     "1.A": {"en": "Fuel combustion"},
     "4.A.2": {"en": "Land converted to forest land"},
     "1.A.2": {"en": "Manufacturing industries", "ja": "製造業"},
+    "1.A.1.a": {"en": "Cropland"},
     "1.A.1.b": {"en": "Kilns"},
     "1.A.2.c": {"en": "Kilns"},
     "4.B": {"en": "Cropland", "ja": "農地"},

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import shutil
 from datetime import UTC, datetime
 from io import BytesIO, StringIO
 from itertools import product
@@ -118,6 +119,21 @@ def test_a_filter_hides_series_of_the_printed_table_and_changes_none(cli, random
             # A series that passes only as a sum stands among the sums, which do not name their causes.
             end = None if lines[0] == every[title][0] else 5
             assert lines[1:end] == every[title][1:end], (options, title)
+
+
+def test_japans_significant_changes_have_no_sum_beside_its_part_and_its_word_file_goes_as_deep(
+    japan_db, tmp_path
+):
+    with serving(shutil.copy(japan_db, tmp_path)) as served:
+        reviewer, address = Visitor(served, "reviewer"), "/inventories/JPN/comparison"
+        sides = {"previous": 2020, "latest": 2021}
+        significant = reviewer.get(address, **sides, significant="true")
+        page = reviewer.get(address, **sides, category="4.A.2", gas="CO2", year=1990)
+        chapter = word_text(reviewer.client.get(page.link("Word: the recalc")).content)
+    codes = [code_of(row[0]) for row in significant.rows("Changes")]
+    assert "1.A.2" not in codes and any(code.startswith("1.A.2.") for code in codes)
+    assert "not in its parts" not in significant.text
+    assert page.rows("Changes")[0][5].startswith("+3,591") and "+3,591" in chapter
 
 
 def sheet_rows(data, name):
