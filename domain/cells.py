@@ -15,6 +15,8 @@ class Unknown(NamedTuple):
     missing: frozenset[str] = frozenset()
     absent: bool = False
     """True where a table merely lacks the cell, false where somebody declared it unknown."""
+    lacks_factor: bool = False
+    """True where an amount is there, and only a factor that multiplies it is not."""
 
 
 Cell = float | str | Unknown
@@ -36,7 +38,8 @@ def join_keys(keys: Iterable[str]) -> str:
 def join_unknown(cells: Iterable[Unknown]) -> Unknown:
     """Return one unknown cell that lacks all that these lack."""
     parts = set(cells)
-    return Unknown(frozenset().union(*(p.missing for p in parts)), all(p.absent for p in parts))
+    missing = frozenset[str]().union(*(p.missing for p in parts))
+    return Unknown(missing, all(p.absent for p in parts), any(p.lacks_factor for p in parts))
 
 
 def add(cells: Iterable[Cell]) -> Cell:

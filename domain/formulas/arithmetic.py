@@ -31,8 +31,27 @@ def operate(sign: str, left: Quantity, right: Quantity) -> Quantity:
         return _power(left, right)
     unit, factor = left.unit.times(right.unit, 1 if sign == "*" else -1)
     if sign == "*":
-        return combine(left, right, lambda a, b: a * b * factor, multiply_cells, unit)
-    return combine(left, right, lambda a, b: a / b * factor, _divide, unit)
+        product = combine(left, right, lambda a, b: a * b * factor, multiply_cells, unit)
+        return _marked(product, right, left) if _is_factor(left.unit) else _marked(product, left, right)
+    return _marked(combine(left, right, lambda a, b: a / b * factor, _divide, unit), left, right)
+
+
+@lru_cache(maxsize=1024)
+def _is_factor(unit: Unit) -> bool:
+    """Tell whether a unit is that of a share or a rate, as `%` and `t C/t` are, and not of an amount."""
+    return not unit.dimensions or any(power < 0 and term.dimensions for term, power in unit.terms)
+
+
+def _marked(product: Quantity, amount: Quantity, factor: Quantity) -> Quantity:
+    """Mark the years in which an amount has begun and its factor has not, which `stock` must not skip."""
+    if not (amount.years and factor.years and _is_factor(factor.unit)) or _is_factor(amount.unit):
+        return product
+    if amount.first < factor.first or np.isnan(factor.values[..., 1]).any():
+        is_there = np.abs(amount.spread(product.axes, product.years).values) > 0
+        lacks = is_there & ~is_there[..., :1] & product.absent()
+        marks = (gap._replace(lacks_factor=True) for gap in product.gaps[lacks].tolist())
+        product.gaps[lacks] = np.fromiter(marks, object)
+    return product
 
 
 def converted(quantity: Quantity, unit: Unit, cause: Message = ADDED) -> Quantity:

@@ -143,3 +143,12 @@ def test_a_wrong_call_is_refused_with_a_remedy(formula, message):
     with pytest.raises(Refusal, match=message) as refused:
         work(formula, x=INFLOW, halves=table({"a": 1, "b": 1.5}, by="kind"))
     assert refused.value.remedy
+
+
+@pytest.mark.parametrize("inflow", ["x * doc * 2", "2 * doc * x", "x / (1 / doc) * 2"])
+@pytest.mark.parametrize("unit", ["1", "t C/t"])
+def test_a_stock_starts_with_its_deposits_whenever_their_factor_starts(inflow, unit):
+    deposits = table({2000: 8, 2001: 4, 2002: 2}, "t")
+    later, earlier = (table(dict.fromkeys(range(y, 2003), 0.5), unit, name="doc") for y in (2001, 1998))
+    assert row(work(f"stock({inflow}, 0.5)", x=deposits, doc=later), 1999, 2002) == [0, *["?doc"] * 3]
+    assert row(work(f"stock({inflow}, 0.5)", x=deposits, doc=earlier), 1999, 2002) == [0, 8, 8, 6]

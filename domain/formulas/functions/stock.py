@@ -1,8 +1,9 @@
 """`stock`: an amount that gains an inflow each year, and keeps a share of what it held."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from asfiled.domain.cells import Cell, lacking
+from asfiled.domain.cells import Cell, Unknown, lacking
 from asfiled.domain.errors import Refusal
 from asfiled.domain.formulas.arithmetic import ADDED, add_cells, in_one_unit, multiply_cells
 from asfiled.domain.formulas.blocks import ALL_YEARS, Block
@@ -25,7 +26,10 @@ def stock(inflow: Quantity, kept: Quantity, initial: Quantity = _NOTHING) -> Qua
         years = range(years.start, max(years.stop, ALL_YEARS.stop))
     shape = check_size((*map(len, axes.values()), len(years) or 1))
     inflow, kept, initial = (each.spread(axes, years) for each in (inflow, kept, initial))
-    gains, absent = np.where(inflow.notation_keys(), 0.0, inflow.values), inflow.absent()
+    gains, absent = (
+        np.where(inflow.notation_keys(), 0.0, inflow.values),
+        inflow.absent() & ~_lacks_factor(inflow),
+    )
     endless = ~np.isnan(gains[..., :1])
     if (endless & ((gains[..., :1] != 0) | (np.abs(initial.values[..., :1]) > 0))).any():
         raise Refusal(
@@ -52,6 +56,14 @@ def stock(inflow: Quantity, kept: Quantity, initial: Quantity = _NOTHING) -> Qua
     return Quantity(axes, years.start, values, gaps, inflow.unit, fits_any)
 
 
+def _lacks_factor(inflow: Quantity) -> NDArray[np.bool_]:
+    """Mark the years in which something flowed in, but a factor that it is multiplied by has no value."""
+    holes = np.isnan(inflow.values)
+    marks = np.zeros(holes.shape, bool)
+    marks[holes] = [isinstance(gap, Unknown) and gap.lacks_factor for gap in inflow.gaps[holes].tolist()]
+    return marks
+
+
 def _next_cell(inflow: Cell, kept: Cell, last: Cell) -> Cell:
     """Return a year's stock where a key, an unknown or an overflow keeps it from plain arithmetic."""
     if isinstance(kept, float) and isinstance(last, float):
@@ -63,8 +75,9 @@ def _reads(cells: Block, inflow: Operand, kept: Operand, initial: Operand) -> Re
     """A year's stock reads every year from its row's first, and the initial stock of the year before."""
     x, last = inflow.quantity, max(cells.years)
     reads: dict[str, list[Block]] = {"inflow": [], "kept": [], "initial": []}
+    has_start = x and not _lacks_factor(x).any()
     for row, has in inflow.rows(cells):
-        first = next(filter(has, ALL_YEARS), None) if x else None
+        first = next(filter(has, ALL_YEARS), None) if has_start else None
         if first and first > ALL_YEARS.start:
             run, before = range(first, last + 1), [min(year, first - 1) for year in cells.years]
         else:
