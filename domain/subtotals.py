@@ -1,14 +1,23 @@
 """Which rows of a plain table are lines, and which are subtotals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from asfiled.domain.cells import Cell, amount, is_confidential
 from asfiled.domain.errors import Refusal
-from asfiled.domain.gases import Potentials
-from asfiled.domain.lines import EVERY_GAS, LineRow, Value, adds_up, folded_label, is_lagged, line_of
+from asfiled.domain.gases import Potentials, basket_of, find_gas
+from asfiled.domain.lines import (
+    EMISSION,
+    EVERY_GAS,
+    LineRow,
+    Value,
+    adds_up,
+    folded_label,
+    is_lagged,
+    line_of,
+)
 from asfiled.language import tr
 
 Path = tuple[str, ...]
@@ -22,6 +31,28 @@ class MarkedRows(NamedTuple):
     rows: tuple[LineRow, ...]
     not_adding_up: list[str]
     """The rows and categories that are themselves the line, because their parts do not add up to them."""
+
+
+def under_baskets(rows: Sequence[LineRow], figures_of: FiguresOf) -> Iterator[LineRow]:
+    """Make a single gas's emission a substance's line of its basket, where only the basket has a figure."""
+    for row in rows:
+        figures = figures_of(row.category, row.year)
+        substances = [
+            each
+            for each in row.measures
+            if each.name == EMISSION and each.gas not in figures and basket_of(each.gas) in figures
+        ]
+        if others := tuple(each for each in row.measures if each not in substances):
+            yield replace(row, measures=others)
+        for each in substances:
+            is_named = row.path and not others and find_gas(row.path[-1]) == each.gas
+            yield replace(
+                row,
+                path=row.path if is_named else (*row.path, each.gas),
+                measures=(replace(each, gas=basket_of(each.gas)),),
+                group=each.gas,
+                substance=True,
+            )
 
 
 def mark_lines(

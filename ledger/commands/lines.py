@@ -10,7 +10,7 @@ from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.gases import in_co2e_only
 from asfiled.domain.imports import PLAIN_TABLE, Filing, ImportedFile
 from asfiled.domain.lines import EMISSION, SEPARATOR, Background
-from asfiled.domain.subtotals import mark_lines
+from asfiled.domain.subtotals import mark_lines, under_baskets
 from asfiled.language import ngettext, tr
 from asfiled.ledger.commands.imported_figures import Cells
 from asfiled.ledger.unit_of_work import UnitOfWork
@@ -59,7 +59,8 @@ def _with_lines_marked(
             held += in_parts(part, gas, year) if figure is None else amount(figure)
         return held
 
-    rows, not_adding_up = mark_lines(background.rows, figures_of, in_parts, record.potentials)
+    given_rows = [*under_baskets(background.rows, figures_of)]
+    rows, not_adding_up = mark_lines(given_rows, figures_of, in_parts, record.potentials)
     if not_adding_up:
         messages.append(
             tr(

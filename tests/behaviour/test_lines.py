@@ -156,3 +156,12 @@ def test_lines_survive_a_dump(books, give, tmp_path):
     with asfiled.open(tmp_path / "restored.db") as restored:
         restored.restore(tmp_path / "dump.jsonl")
         assert emissions(restored) == {"coal": 95, "gas": 55}
+
+
+def test_a_single_gas_is_a_line_of_the_basket_that_has_the_figure(books, give):
+    give(
+        "2.F.1,,,HFCs,kt CO2e,1977",
+        "2.F.1,HFC-134a,emission,HFC-134a,kt,1",
+        "2.F.1,Shops,emission,HFC-32,t,1000",
+    )
+    assert emissions(books, gas="HFCs") == {"HFC-134a": 1300, "Shops / HFC-32": pytest.approx(677)}
