@@ -109,7 +109,10 @@ def discard(work: UnitOfWork, name: str, reason: Text) -> Outcome:
     with work.change(Submission, name) as submission:
         submission.discard(reason, work.by)
     discarded = tr("Discarded submission {submission}. Its id can be used again.", submission=name)
-    return Outcome(messages=[discarded, *drop_unused_categories(work)])
+    messages = [discarded, *drop_unused_categories(work)]
+    if items := [each.id for each in state.review_items.values() if name in (each.submission, each.due)]:
+        messages.append(tr("These review items name it, and stay as they are: {items}.", items=listed(items)))
+    return Outcome(messages=messages)
 
 
 class DraftAsRead(NamedTuple):

@@ -110,3 +110,10 @@ def test_the_totals_with_indirect_co2_stay_as_long_as_it_does(books, file):
     before = list(books.categories().category)
     books.withdraw("import-2021-1", reason="An earlier version.")
     assert list(books.categories().category) == before
+
+
+def test_discard_names_the_review_items_that_it_leaves_behind(books, file):
+    file(2021, "1.A,CO2,100")
+    books.open(2062)
+    promised = books.review_add("improvement", "Survey the plants.", due=2062)
+    assert promised in books.discard(2062, reason="Mistyped.").messages[-1]
