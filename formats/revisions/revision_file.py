@@ -228,7 +228,7 @@ def _code(node: FileNode) -> str:
         raise node.refusal(
             tr("The code {value} is a number, so 4.1 and 4.10 look alike.", value=node.value), tr("Quote it.")
         )
-    return node.read(parse_code)
+    return node.read(lambda text: parse_code(standard_spelling(text) if " " in text else text))
 
 
 def _memo(node: FileNode) -> Memo:

@@ -343,3 +343,10 @@ def test_a_resubmission_moves_a_filed_basket_with_the_gases_that_were_filed_in_i
     file("2021v2", *given, seal=False)
     total = books.results("2021v2", category="total-with-lulucf", gas="GHG")
     assert list(total.value) == [pytest.approx(expected)]
+
+
+def test_a_revision_may_write_a_code_with_spaces(books, file):
+    file(2021, "1.A.3.b.i,CO2,10")
+    file(2022, "1.A.3.b.i,CO2,12", seal=False)
+    books.record("1.A.3.b i", submission=2022, kind="correction", reason="Why.", id="cars")
+    assert list(books.explain(2021, 2022, category="1 A 3 b i").cause) == ["cars"]
