@@ -141,11 +141,13 @@ class LateEffects:
 
 def changed_effect_notes(cells: Iterable[ComparedCell]) -> list[Text]:
     """Return a note for each day on which something recorded late changed effects in these cells."""
-    by_day: dict[str, dict[str, None]] = {}
+    by_day: dict[tuple[str, bool], dict[str, None]] = {}
     for cell in cells:
         for cause, at in cell.late.items():
-            by_day.setdefault(at[:10], {}).update(dict.fromkeys(cause.cause))
+            by_day.setdefault((at[:10], cause == UNEXPLAINED), {}).update(dict.fromkeys(cause.cause))
     return [
-        Message("The effects of {causes} were changed late, on {date}.", causes=listed(causes), date=day)
-        for day, causes in sorted(by_day.items())
+        Message("What is unexplained was changed late, on {date}.", date=day)
+        if is_unexplained
+        else Message("The effects of {causes} were changed late, on {date}.", causes=listed(causes), date=day)
+        for (day, is_unexplained), causes in sorted(by_day.items())
     ]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from asfiled.domain.cells import Cell, amount
 from asfiled.domain.errors import listed
-from asfiled.domain.gases import potential, unit_of
+from asfiled.domain.gases import BASKETS, basket_of, potential, unit_of
 from asfiled.domain.seals import REPORTED, SUM, SUM_WITH_REMAINDER, VANISHED
 from asfiled.domain.text import in_language
 from asfiled.language import join_sentences, tr
@@ -89,6 +89,10 @@ class Tracer:
         """Return a filed parent that a resubmission has summed again."""
         official = self.results.official
         branch = self._sum(official, category_id, gas, row)
+        if gas in BASKETS and any(each != gas == basket_of(each) for each in official.gases(category_id)):
+            branch.row["formula"] = None
+            branch.row["note"] = tr("It is the filed figure, moved by as much as its parts and gases have.")
+            return branch
         parts = official.add_terms(category_id, gas, official.terms(category_id, gas), [self.year])
         remainder = f"{amount(cell) - amount(parts.get(self.year)):.10g}"
         said = tr("It keeps the {remainder} that was filed for it beyond its parts.", remainder=remainder)
