@@ -5,6 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from asfiled.domain.errors import Refusal
+from asfiled.domain.text import in_language
 from asfiled.formats.files import ZIP, Source, make_folder, save, write_whole
 from asfiled.formats.layouts.worksheet import findings_and_answers
 from asfiled.formats.layouts.worksheet_workbook import worksheet_files
@@ -37,7 +38,12 @@ def save_worksheets(answer: WorksheetAnswer, output: str | os.PathLike[str]) -> 
                 )
             save(data, file)
             account.append(tr("Wrote {file}. {summary}", file=file, summary=findings_and_answers(worksheet)))
-        return list(files), account if answer.rows else [*account, tr("Every change has its reason.")]
+        if not answer.rows:
+            account += [
+                tr("Every change has its reason."),
+                *(in_language(n, answer.lang) for n in answer.notes),
+            ]
+        return list(files), account
 
 
 def _keep_answers(answer: WorksheetAnswer, file: Path) -> Path | None:

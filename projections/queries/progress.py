@@ -54,11 +54,12 @@ def run(view: InventoryView, options: ProgressOptions) -> ProgressAnswer:
     tallies: dict[tuple[str, str | None], Counter[str]] = {}
     for category_id in tree.order:
         for gas in comparison.gases(category_id):
-            years, outdated = drivers.changes(category_id, gas), stale.get((category_id, gas), set())
+            # What a move takes from one sum to another is no finding.
+            years, outdated = attribution.arising(category_id, gas), stale.get((category_id, gas), set())
             still_open = unexplained_amounts(attribution, category_id, gas).keys()
             changed = (each.driver for year in years for each in drivers.own(category_id, gas, year))
             found = set(DRIVERS).intersection(changed).union(still_open)
-            if found or outdated or attribution.arising(category_id, gas):
+            if found or outdated or years:
                 tally = tallies.setdefault(owner_or_sector(view, tree, category_id, options.by), Counter())
                 # A reason is stale too if the change that it was given for has gone.
                 stale_count = len(outdated & found) or min(len(outdated), 1)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict
 
-from asfiled.domain.errors import NotFound, suggest
+from asfiled.domain.errors import NotFound, listed, suggest
 from asfiled.domain.identifiers import show_years
 from asfiled.domain.worksheets import WorksheetOrigin
-from asfiled.language import tr
+from asfiled.language import Message, tr
+from asfiled.projections.checks.stale import stale_reasons
 from asfiled.projections.labels import Labels
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import WorksheetOptions
@@ -74,13 +75,17 @@ def run(view: InventoryView, options: WorksheetOptions) -> WorksheetAnswer:
         if not selection.gases or finding.asked.gas in selection.gases:
             by_file.setdefault(owners[finding.category_id] if options.by else whole, []).append(finding)
     worksheets = [Worksheet(*owner, found, same_as(found)) for owner, found in by_file.items()]
-    inventory = view.state.inventory
+    inventory, notes = view.state.inventory, standing(view, previous, latest)
+    if not any(by_file.values()) and (stale := stale_reasons(view, latest.id)):
+        notes.append(
+            Message("These reasons were given for other figures: {revisions}.", revisions=listed(stale))
+        )
     return WorksheetAnswer(
         "worksheet",
         columns_of(FindingRow),
         [_row(each, sheet, owners[each.category_id][0]) for sheet in worksheets for each in sheet.findings],
         subject=(latest.id, options.owner),
-        notes=standing(view, previous, latest),
+        notes=notes,
         options=options,
         labels=Labels(view),
         origin=WorksheetOrigin(

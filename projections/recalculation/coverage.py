@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from asfiled.domain.cells import is_confidential
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import TOTALS
 from asfiled.projections.recalculation.amounts import Amounts
@@ -86,10 +87,21 @@ class Coverage:
                 ):
                     yield from (t.revision.id for t in self.replay.of(lowest, gas).unvalued.get(year, ()))
                 continue
+            yield from self._withheld(path, gas, year)
             is_its_gas = gas in gases and (gas != GHG or gases == (GHG,))
             with_figures = path[1:] if year in self.replay.withheld_years(lowest, gas) else path
             if is_its_gas and not any(pair(each, gas).has_both(year) for each in with_figures):
                 yield from self._own(lowest, gas, year, every=not pair(lowest, gas).is_known(year))
+
+    def _withheld(self, path: list[str], gas: str, year: int) -> Iterator[str]:
+        """Yield the reasons whose amounts a reviewer lacks, on a `C` with no number along the path above."""
+        if not self.replay.methods.conceals:
+            return
+        sides = [self.comparison.pair(each, gas)[:2] for each in path]
+        is_secret = any(is_confidential(cells.get(year)) for cells in sides[0])
+        if is_secret and not any(all(isinstance(cells.get(year), float) for cells in each) for each in sides):
+            changes = self.replay.changes.get(path[0], ())
+            yield from (each.revision.id for each in changes if gas in (each.change.effects or ()))
 
     @cached_property
     def _reached(self) -> set[str]:

@@ -37,6 +37,7 @@ class Methods:
         self.index = index
         self.units = frozenset(state.inventory.units)
         self.memo = Memo()
+        self.conceals = state.conceals
         self._find_confidential = state.confidential_figures
         self._numeric: dict[str, list[RevisionOnCategory]] = {}
         self._folds: dict[str, dict[int, Method]] = {}

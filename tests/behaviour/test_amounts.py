@@ -235,7 +235,8 @@ def test_a_reviewer_sees_no_declared_amount_of_a_confidential_cell(books, file, 
     reason("a", "category: 2.A, effects: {CO2: {values: {2000: 4.321, 2001: 3}}}")
     assert effects(books, "2", 2000)["a", "declared"] == 4.321
     rows = as_reviewer("explanations", previous=2021, latest=2022)
-    assert {(row["year"], row["effect"]) for row in rows if row["cause"] == "a"} == {(2001, 3)}
+    shown = {(row["year"], row["how"], row["effect"]) for row in rows if row["cause"] == "a"}
+    assert shown == {(2000, "stated", 107 - 100), (2001, "declared", 3)}
 
 
 def test_an_amount_declared_for_a_confidential_figure_explains_the_sum_that_holds_it(
@@ -250,4 +251,23 @@ def test_an_amount_declared_for_a_confidential_figure_explains_the_sum_that_hold
     assert set(zip(rows.cause, rows.how, rows.effect, strict=True)) == {("r", "declared", 200)}
     assert "error" not in set(books.check(2022).severity)
     books.seal(2022)
-    assert "no-figure-moved" not in {row["rule"] for row in as_reviewer("submissions/2022/check")}
+    assert {row["rule"] for row in as_reviewer("submissions/2022/check")} <= {"parent-mismatch"}
+    shown = as_reviewer("explanations", previous=2021, latest=2022, category="1.A.*")
+    assert [(row["category"], row["cause"], row["how"]) for row in shown] == [("1.A", "r", "stated")]
+
+
+def test_a_move_is_no_finding(books, file, record):
+    file(2021, "1,CO2,15", "1.A,CO2,10", "1.B,CO2,5", "2,CO2,1", "2.A,CO2,1")
+    record(2022, "{category: 1.A, kind: reallocation, code: 2.B, parent: '2'}", years="2000")
+    file(2022, "1,CO2,5", "1.B,CO2,5", "2,CO2,13", "2.A,CO2,1", "2.B,CO2,12", seal=False)
+    total = books.progress(2022).iloc[-1]
+    assert (total.findings, total.change) == (1, 2)
+
+
+def test_an_empty_worksheet_tells_of_stale_reasons(cli, books, file):
+    file(2021, "1.A,CO2,100")
+    file(2022, "1.A,CO2,135", seal=False)
+    books.record("1.A", submission=2022, kind="correction", reason="Why.", id="survey")
+    assert "other figures" not in cli("worksheet 2022 --db books.db -o open.xlsx").err
+    file(2022, "1.A,CO2,450", seal=False)
+    assert "were given for other figures: survey." in cli("worksheet 2022 --db books.db -o open.xlsx").err
