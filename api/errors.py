@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from asfiled.domain.errors import Conflict, NotFound, Refusal, StoreError
-from asfiled.language import tr
+from asfiled.language import Message, tr
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -38,6 +38,7 @@ class Problem(BaseModel):
 
 _STATUSES = {NotSignedIn: 401, Forbidden: 403, NotFound: 404, Conflict: 409, TooLarge: 413, TooManyTries: 429}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "60"}, 503: {"Retry-After": "5"}}
+_OF_THE_ROUTER = {each.message: each for each in (Message("Not Found."), Message("Method Not Allowed."))}
 
 
 def problem_of(error: Exception) -> Problem:
@@ -54,7 +55,8 @@ def problem_of(error: Exception) -> Problem:
         faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}." for each in error.errors()[:10])
         status, detail = 422, " ".join(faults)
     elif isinstance(error, HTTPException):
-        status, detail = error.status_code, f"{error.detail.removesuffix('.')}."
+        said = f"{error.detail.removesuffix('.')}."
+        status, detail = error.status_code, str(_OF_THE_ROUTER.get(said, said))
     else:
         status, detail = 500, tr("The request stopped on a fault in asfiled. Tell whoever runs the service.")
     return Problem(

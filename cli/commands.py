@@ -7,6 +7,7 @@ from typer import Argument, BadParameter, Option, Typer
 
 from asfiled.cli import options as o
 from asfiled.cli.output import emit, progress, tell
+from asfiled.language import tr
 
 if TYPE_CHECKING:
     from asfiled.client_commands import LedgerCommands
@@ -113,7 +114,7 @@ def record(
     """Record one revision with no file."""
     tables = dict(text.split("=", 1) for text in files or () if "=" in text)
     if len(tables) != len(files or ()):
-        raise BadParameter("Give each as NAME=PATH, and each name once.", param_hint="--file")
+        raise BadParameter(tr("Give each as NAME=PATH, and each name once."), param_hint="--file")
     outcome = ledger(db, inventory, lang).record(
         category,
         submission=submission,

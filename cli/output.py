@@ -31,7 +31,9 @@ def say(message: str) -> None:
 def chosen_format(format: str | None, output: Path | None) -> str:
     chosen = str(format or (output and format_of(output.name)) or "table")
     if chosen in BINARY_FORMATS and not output and sys.stdout.isatty():
-        raise typer.BadParameter(f"{chosen} needs a file: add -o FILE.{chosen}", param_hint="--format")
+        raise typer.BadParameter(
+            tr("{format} needs a file: add -o FILE.{format}", format=chosen), param_hint="--format"
+        )
     return chosen
 
 

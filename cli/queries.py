@@ -125,7 +125,7 @@ def worksheet(options: q.WorksheetOptions, scope: Scope, output: Output) -> None
         output.show(scope.run(options))
         return
     if not output.output:
-        raise BadParameter("a worksheet needs a file: add -o FILE.xlsx", param_hint="--format")
+        raise BadParameter(tr("a worksheet needs a file: add -o FILE.xlsx"), param_hint="--format")
     from asfiled.formats.worksheet_files import save_worksheets
 
     for message in save_worksheets(scope.run(options), output.output)[1]:
@@ -173,7 +173,7 @@ def report(
 
     Example: asfiled report 2020 2021 -o chapter.docx
     """
-    output.show_document(scope, options, rows_from="`recalc` or `explain`", template=template)
+    output.show_document(scope, options, rows_from=tr("`recalc` or `explain`"), template=template)
 
 
 @query_command(app)
@@ -182,7 +182,7 @@ def sheet(options: q.SheetOptions, scope: Scope, output: Output) -> None:
 
     Example: asfiled sheet 3.F.3 --submission 2024 -o sheet.docx
     """
-    output.show_document(scope, options, rows_from="`results --quantity` or `history`")
+    output.show_document(scope, options, rows_from=tr("`results --quantity` or `history`"))
 
 
 @query_command(app)

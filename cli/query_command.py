@@ -12,6 +12,7 @@ from asfiled.cli import options as o
 from asfiled.cli.output import chosen_format, emit, show, terminal
 from asfiled.formats.files import Source
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
+from asfiled.language import join_list, tr
 from asfiled.projections.queries.answer import Answer
 from asfiled.projections.queries.options import Option, Options, public_options
 
@@ -49,7 +50,12 @@ class Output(NamedTuple):
         """Run a query whose answer is a document. `rows_from` names the commands that give it as rows."""
         chosen, (width, colour) = chosen_format(self.format, self.output), terminal(self.output)
         if chosen not in DOCUMENT_FORMATS:
-            message = f"a document comes as {', '.join(DOCUMENT_FORMATS)}. For {chosen}, use {rows_from}."
+            message = tr(
+                "a document comes as {formats}. For {format}, use {commands}.",
+                formats=join_list(DOCUMENT_FORMATS),
+                format=chosen,
+                commands=rows_from,
+            )
             raise typer.BadParameter(message, param_hint="--format")
         source = Source.from_path(template) if template else None
         emit(render(scope.run(options), chosen, width=width, colour=colour, template=source), self.output)

@@ -12,6 +12,7 @@ from rich.cells import cell_len
 from asfiled.api.pages.messages import message
 from asfiled.domain.gases import GWP_SETS
 from asfiled.domain.identifiers import show_years
+from asfiled.domain.missing import join_missing
 from asfiled.domain.text import in_language
 from asfiled.formats.layouts.common import numbers
 from asfiled.formats.layouts.common.terms import heading_for, submission_label, submission_name, term_for
@@ -80,6 +81,7 @@ TEMPLATES.globals.update(
     language_name=language_name,
     heading_for=heading_for,
     join_list=join_list,
+    join_missing=join_missing,
     submission_label=submission_label,
     submission_name=submission_name,
     term_for=term_for,

@@ -14,6 +14,7 @@ from asfiled.domain.gases import GHG, parse_gwp_set, potentials_of, with_declare
 from asfiled.domain.identifiers import TOTALS, parse_submission, show_years
 from asfiled.domain.imports import ImportDetails, ImportedFigures, ImportedFile
 from asfiled.domain.lines import Background
+from asfiled.domain.missing import join_missing
 from asfiled.domain.payloads import Since
 from asfiled.domain.seals import RULES, SealContent, UnknownFigures
 from asfiled.domain.text import Text
@@ -347,7 +348,7 @@ def _unknown_figures(submission: str, unknown: list[UnknownFigures]) -> Refusal:
         why = (
             tr("not reported")
             if missing in ([], [code])
-            else tr("lacks {missing}", missing=listed(missing, 3))
+            else tr("lacks {missing}", missing=join_missing(missing, 3))
         )
         gaps.append(with_remark(f"{code} {gas} {show_years(years)}", why))
     return Conflict(

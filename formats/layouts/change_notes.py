@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from asfiled.domain.identifiers import WITH_LULUCF, code_order, show_years
+from asfiled.domain.missing import join_missing
 from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.change_tables import ChangeTables
 from asfiled.formats.layouts.common.causes import meanings
@@ -155,7 +156,7 @@ def series_left_out(
 def no_total(tables: ChangeTables, gas: str) -> str:
     if tables.labels.inventory.partial:
         return ""
-    missing = join_list(sorted(tables.table.missing(WITH_LULUCF, gas), key=code_order), 8)
+    missing = join_missing(sorted(tables.table.missing(WITH_LULUCF, gas), key=code_order), 8)
     return join_sentences(
         tr("The national total with LULUCF, {gas}, which cannot be compared.", gas=gas_name(gas)),
         missing and tr("Missing: {missing}.", missing=missing),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from asfiled.domain.identifiers import TOTALS, show_years
+from asfiled.domain.standard_names import standard_line_name
 from asfiled.formats.document import Block, Document, DocumentTable, Entry, PageSize, Paragraph, TableRow
 from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name
@@ -143,7 +144,7 @@ class _Tree:
 def line_name(row: TraceRow) -> str:
     """Name a line, or one of its measures."""
     if row["kind"] == "line":
-        return row["name"] or tr("The category as one line")
+        return standard_line_name(row["name"] or "") or tr("The category as one line")
     return with_remark(measure_name(str(row["name"])), row["title"] or "")
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from asfiled.domain.cells import Cell, Unknown, amount, join_unknown
 from asfiled.domain.gases import GHG
 from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.missing import join_missing
 from asfiled.domain.seals import METHOD
-from asfiled.language import Message, join_list
+from asfiled.language import Message
 from asfiled.projections.checks.context import MOST_NAMED, CheckContext, Finding, Wording
 from asfiled.projections.results.methods import dependencies
 from asfiled.projections.results.sums import LATE_METHOD, SUMS, Figures
@@ -80,7 +81,7 @@ def _unknown(
     before = context.comparison.previous.series(category_id, gas).cells if context.comparison else {}
     year = max(gaps, key=lambda year: (abs(amount(before.get(year))), year))
     size = abs(amount(before.get(year))) or max(abs(amount(c)) for c in (*cells.values(), *before.values()))
-    missing = join_list(sorted(join_unknown(gaps.values()).missing), MOST_NAMED)
+    missing = join_missing(sorted(join_unknown(gaps.values()).missing), MOST_NAMED)
     origin = origins[year]
     wording = (
         _UNSUMMED if origin in SUMS else _INPUTS_MISSING if origin in (METHOD, LATE_METHOD) else _UNREPORTED

@@ -68,3 +68,12 @@ def test_accounts_and_refusals_are_japanese(japanese, write):
         japanese.results(submission=2003)
     with pytest.raises(Refusal, match="提出 2002（確定済み、AR4、2000）"):
         japanese.open(2002)
+
+
+def test_what_a_figure_lacks_is_told_in_japanese_and_kept_in_english(books, record):
+    record(2004, "{category: 1.A, inputs: {x: {unit: kt CO2, value: 1}}, emissions: {CO2: x / 0}}")
+
+    assert set(books.results(submission=2004, category="1.A", lang="ja")["missing"]) == {
+        "a divisor other than zero"
+    }
+    assert any("0 以外の除数" in text for text in books.check(2004, lang="ja")["message"])

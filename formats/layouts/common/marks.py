@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from asfiled.domain.identifiers import code_order
+from asfiled.domain.missing import join_missing
 from asfiled.formats.document import Entry
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED, figure
 from asfiled.formats.layouts.common.terms import submission_label, term_for
@@ -74,7 +75,7 @@ class Marks:
             yield tr("Notation keys: {keys}.", keys=join_list(keys))
 
     def _lacking(self, submission: str) -> str:
-        names = join_list(sorted(self.missing[submission], key=code_order), _MISSING_NAMED)
+        names = join_missing(sorted(self.missing[submission], key=code_order), _MISSING_NAMED)
         if not names:
             return ""
         if not submission:
