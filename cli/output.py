@@ -50,8 +50,9 @@ def terminal(output: Path | None) -> tuple[int, bool]:
 def show(answer: "Answer", format: str | None, output: Path | None) -> None:
     chosen, (width, colour) = chosen_format(format, output), terminal(output)
     emit(render(answer, chosen, width=width, colour=colour), output)
-    for note in answer.notes if chosen in RECORD_FORMATS else ():
-        say(tr("Note: {note}", note=in_language(note, answer.lang)))
+    if chosen in RECORD_FORMATS:
+        for note in answer.notes:
+            say(tr("Note: {note}", note=in_language(note, answer.lang)))
     if answer.failed:
         raise typer.Exit(1)
 

@@ -88,9 +88,10 @@ class Attribution:
             return {}
         weighed = {year: {s: effect * before for s, effect in each.items()} for year, each in shares.items()}
         pair = self.comparison.pair(category_id, gas)
-        for year in self.replay.years if before != after else ():
-            if pair.is_known(year) and (mass := amount(pair.latest.get(year))):
-                weighed.setdefault(year, {})[CHANGE_OF_GWP] = mass * (after - before)
+        if before != after:
+            for year in self.replay.years:
+                if pair.is_known(year) and (mass := amount(pair.latest.get(year))):
+                    weighed.setdefault(year, {})[CHANGE_OF_GWP] = mass * (after - before)
         return weighed
 
     def arising(self, category_id: str, gas: str) -> ByYear:

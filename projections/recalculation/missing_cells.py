@@ -62,10 +62,11 @@ class MissingCells:
             or (self.is_silent_on(gas) and not self._ended(removed, gas))
         ):
             return lacking(node.code)
-        for ancestor in self.tree.ancestors(category_id) if node.counts(gas) else ():
-            if origin := self.official.series(ancestor, gas).origins.get(year):
-                in_less_detail = origin == REPORTED and year not in self._years_beneath(ancestor, gas)
-                return lacking(node.code) if in_less_detail else None
+        if node.counts(gas):
+            for ancestor in self.tree.ancestors(category_id):
+                if origin := self.official.series(ancestor, gas).origins.get(year):
+                    in_less_detail = origin == REPORTED and year not in self._years_beneath(ancestor, gas)
+                    return lacking(node.code) if in_less_detail else None
         return None
 
     def gap_against(self, other: "MissingCells", category_id: str, gas: str, year: int) -> Unknown | None:
@@ -134,8 +135,9 @@ class MissingCells:
             reported = self.results.reported.parts
             parts = [part for gases in reported.values() for part in gases.get(gas, ())]
             years = self.years.difference(*(part.file.years for part in parts)) if parts else set()
-            for category_id in self.tree.nodes if years else ():
-                years.difference_update(self.official.series(category_id, gas).cells)
+            if years:
+                for category_id in self.tree.nodes:
+                    years.difference_update(self.official.series(category_id, gas).cells)
             self._unfiled[gas] = years
         return self._unfiled.get(gas, set())
 

@@ -255,10 +255,11 @@ class MethodSheet:
         found = {_ASPECT_OF_KIND[kind] for kind in revision.heading.kinds if kind in _ASPECT_OF_KIND}
         for change in [] if found else [change for change in self.changes if change.revision is revision]:
             category_id = self.view.index.ids[change.category_id]
-            for term in self.terms(category_id, revision.submission) if change.has_numbers else ():
-                if any(layer.revision == revision.id for layer in term.setting.layers()):
-                    is_formula = term.setting.definition.formula is not None
-                    found.update(filter(None, [FORMULA if is_formula else self.role(term)]))
+            if change.has_numbers:
+                for term in self.terms(category_id, revision.submission):
+                    if any(layer.revision == revision.id for layer in term.setting.layers()):
+                        is_formula = term.setting.definition.formula is not None
+                        found.update(filter(None, [FORMULA if is_formula else self.role(term)]))
         return [aspect for aspect in ASPECTS if aspect in found] or [OTHER]
 
     @cached_property

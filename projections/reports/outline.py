@@ -52,13 +52,14 @@ def listed_series(
         has_method = gas in view.methods.emitted(category_id, comparison.latest.point)
         opened = not compared or (not has_method and (level < depth or _hides(attribution, category_id, gas)))
         before, beneath = len(found), ByYear()
-        for part in tree.parts(category_id) if category_id != WITHOUT_LULUCF else ():
-            wanted = not named.isdisjoint([part, *tree.descendants(part)])
-            if gas in comparison.gases(part) and (
-                wanted or (part in chosen and opened) or category_id not in chosen
-            ):
-                effects = walk(part, gas, level + 1)
-                add_effects(beneath, effects if tree.nodes[part].counts(gas) else {})
+        if category_id != WITHOUT_LULUCF:
+            for part in tree.parts(category_id):
+                wanted = not named.isdisjoint([part, *tree.descendants(part)])
+                if gas in comparison.gases(part) and (
+                    wanted or (part in chosen and opened) or category_id not in chosen
+                ):
+                    effects = walk(part, gas, level + 1)
+                    add_effects(beneath, effects if tree.nodes[part].counts(gas) else {})
         if category_id not in chosen or (category_id in NATIONAL_TOTALS and category_id not in named):
             return beneath
         divided, own = len(found) > before, _rest(comparison, category_id, gas, whole, beneath)

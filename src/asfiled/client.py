@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from asfiled.client_commands import File, LedgerCommands
+from asfiled.client_outputs import document_format, frame, write
 from asfiled.domain.text import in_language
 from asfiled.formats.files import Source, save
 from asfiled.formats.outputs import format_of, render, require_document_format
@@ -19,10 +20,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Id = int | str
-
-_NUMBERS = {"value", "difference", "percent", "effect", "unexplained", "uncertainty"}
-_NUMBERS |= {"activity", "factor", "variance", "base_uncertainty", "sensitivity_a", "sensitivity_b"}
-_NUMBERS |= {"trend_by_factor", "trend_by_activity", "trend_uncertainty"}
 
 
 class Scope(TypedDict, total=False):
@@ -334,7 +331,7 @@ class Ledger(LedgerCommands):
         **filters: Unpack[Filters],
     ) -> bytes:
         """Return the recalculation chapter, and write it to `output`, whose name implies the format."""
-        format = _document_format(
+        format = document_format(
             format or ("docx" if template and not output else None),
             output,
             "`recalc` and `explain` give the chapter's figures as rows.",
@@ -356,7 +353,7 @@ class Ledger(LedgerCommands):
             significant=significant,
             cause=cause,
         )
-        return _write(answer, format, output, Source.from_path(Path(template)) if template else None)
+        return write(answer, format, output, Source.from_path(Path(template)) if template else None)
 
     def sheet(
         self,
@@ -369,9 +366,9 @@ class Ledger(LedgerCommands):
     ) -> bytes:
         """Return a category's method document, and write it to `output`, whose name implies the format."""
         rows = "`results --quantity` and `history` give the sheet's contents as rows."
-        format = _document_format(format, output, rows)
+        format = document_format(format, output, rows)
         answer = self._run(q.SheetOptions, filters, Cells, category=category, submission=submission)
-        return _write(answer, format, output)
+        return write(answer, format, output)
 
     def export(
         self, submission: Id, output: File, *, layout: str = "primap2", **filters: Unpack[Filters]
@@ -401,27 +398,3 @@ class Ledger(LedgerCommands):
         from asfiled.ledger.access import Access
 
         return frame(Access(self._store).listing())
-
-
-def frame(answer: Answer) -> "DataFrame":
-    import pandas as pd
-
-    table = pd.DataFrame(answer.records(), columns=list(answer.columns))
-    numbers = [column for column in answer.columns if column in _NUMBERS or column.startswith("impact_")]
-    table = table.astype(dict.fromkeys(numbers, float))
-    table.attrs["notes"] = [in_language(note, answer.lang) for note in answer.notes]
-    return table
-
-
-def _document_format(format: str | None, output: File | None, remedy: str) -> str:
-    """Return the format given, or implied by the file's name, or else Markdown."""
-    chosen = format or (output and format_of(os.fspath(output))) or "md"
-    require_document_format(chosen, remedy)
-    return chosen
-
-
-def _write(answer: Answer, format: str, output: File | None, template: Source | None = None) -> bytes:
-    data = render(answer, format, template=template)
-    if output:
-        save(data, Path(output))
-    return data

@@ -60,7 +60,7 @@ def _load_spreadsheet_country(commands: Commands) -> list[Outcome]:
 
 
 def _check_room(store: Store) -> None:
-    """Keep the demo's excerpts out of books that somebody else has begun under the same id."""
+    """Keep the demo's excerpts out of an inventory that somebody else has begun under the same id."""
     try:
         views = store.views()
     except NotFound:

@@ -27,31 +27,40 @@ def addresses(app, subjects, *, files=True):
         taken = {each["name"]: each for each in parameters if each["in"] == "query"}
         is_page = route.path not in described
         is_file = "limit" not in taken and not is_page
-        for subject in subjects if files or not (is_page or is_file) else ():
-            in_path = re.findall(r"{(\w+)", route.path)
-            path = route.path_format.format(**{name: subject.get(name, subject["name"]) for name in in_path})
-            given = {name: subject[name] for name in subject if name not in ("name", "code", "every_option")}
-            if is_page:
-                yield path, {}
-                if "name" not in in_path and not path.endswith("/sheet"):
-                    yield path, given
-                continue
-            least = {name: given.get(name, subject["name"]) for name in taken if taken[name].get("required")}
-            least |= {"format": "md"} if is_file and "md" in _choices(taken.get("format")) else {}
-            yield path, least
-            if not is_file:
-                yield (
-                    path,
-                    least | {name: given[name] for name in ("category", "gas", "year") if name in taken},
+        if files or not (is_page or is_file):
+            for subject in subjects:
+                in_path = re.findall(r"{(\w+)", route.path)
+                path = route.path_format.format(
+                    **{name: subject.get(name, subject["name"]) for name in in_path}
                 )
-            if "quantity" in taken:
-                yield path, least | {"category": given["category"], "quantity": subject["name"]}
-            if subject.get("every_option"):
-                options = [(name, choice) for name in taken for choice in _choices(taken[name])]
-                formats = ("md", "xlsx", "docx" if is_file else "csv") if files else ()
-                yield from (
-                    (path, least | {n: choice}) for n, choice in options if n != "format" or choice in formats
-                )
+                given = {
+                    name: subject[name] for name in subject if name not in ("name", "code", "every_option")
+                }
+                if is_page:
+                    yield path, {}
+                    if "name" not in in_path and not path.endswith("/sheet"):
+                        yield path, given
+                    continue
+                least = {
+                    name: given.get(name, subject["name"]) for name in taken if taken[name].get("required")
+                }
+                least |= {"format": "md"} if is_file and "md" in _choices(taken.get("format")) else {}
+                yield path, least
+                if not is_file:
+                    yield (
+                        path,
+                        least | {name: given[name] for name in ("category", "gas", "year") if name in taken},
+                    )
+                if "quantity" in taken:
+                    yield path, least | {"category": given["category"], "quantity": subject["name"]}
+                if subject.get("every_option"):
+                    options = [(name, choice) for name in taken for choice in _choices(taken[name])]
+                    formats = ("md", "xlsx", "docx" if is_file else "csv") if files else ()
+                    yield from (
+                        (path, least | {n: choice})
+                        for n, choice in options
+                        if n != "format" or choice in formats
+                    )
 
 
 def _choices(parameter):

@@ -29,8 +29,9 @@ def trend(tables: MethodTables, plots: bool) -> Iterator[Block]:
     yield from (block for gas in gases if _is_unknown(sheet, gas) for block in _why_unknown(tables, gas))
     stacks = {gas: stack for gas in gases if (stack := stack_of(tables, gas))}
     plotted = gases if len(gases) <= _GASES_PLOTTED or sheet.selection.gases else [GHG]
-    for gas in plotted if plots else ():
-        yield from _plot(tables, gas, stacks.get(gas))
+    if plots:
+        for gas in plotted:
+            yield from _plot(tables, gas, stacks.get(gas))
     yield from further_plots(tables) if plots else ()
     years, rows, recomputed = sheet.selection.among_years(sheet.results.years), [], False
     for gas in gases:

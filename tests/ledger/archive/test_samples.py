@@ -104,22 +104,23 @@ def test_the_samples_hold_every_kind_of_revision():
 def test_the_stored_format_page_names_every_topic_and_field():
     def names(data):
         """Yield the keys that are the format's own, not those that are a user's names, gases or years."""
-        for key, value in data.items() if isinstance(data, dict) else ():
-            yield key
-            if key in ("quantities", "emissions", "placements", "effects", "uncertainties", "dimensions"):
-                value = list(value.values())
-            if key not in (
-                "potentials",
-                "columns",
-                "rows",
-                "values",
-                "drivers",
-                "symbols",
-                "labels",
-                "facts",
-            ):
-                for item in value if isinstance(value, list) else [value]:
-                    yield from names(item)
+        if isinstance(data, dict):
+            for key, value in data.items():
+                yield key
+                if key in ("quantities", "emissions", "placements", "effects", "uncertainties", "dimensions"):
+                    value = list(value.values())
+                if key not in (
+                    "potentials",
+                    "columns",
+                    "rows",
+                    "values",
+                    "drivers",
+                    "symbols",
+                    "labels",
+                    "facts",
+                ):
+                    for item in value if isinstance(value, list) else [value]:
+                        yield from names(item)
 
     page = (HERE.parents[2] / "docs/stored-format.md").read_text(encoding="utf-8")
     assert not {name for event in LOG for name in (event["topic"], *names(event)) if f"`{name}`" not in page}
