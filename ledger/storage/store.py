@@ -156,6 +156,7 @@ def parse_moment(moment: Moment) -> datetime:
         text = (
             _DAY.sub(lambda day: "{}-{:0>2}-{:0>2} ".format(*day.groups()), text).removesuffix(" Z").strip()
         )
+        text = re.sub(" ([0-9]:)", r" 0\1", text)
         try:
             moment = date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
         except ValueError:

@@ -284,6 +284,7 @@ def test_looking_back_takes_the_time_that_the_site_prints(site, coordinator):
         printed,
         printed.removesuffix(" UTC"),
         f"{today:%Y/%m/%d}",
+        "2199/4/5 9:30",
         f"{today:%Y年%m月%d日 %H:%M:%S}",
     ):
         page = coordinator.get("submissions/2020", known_at=typed)
