@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from asfiled.domain.cells import Unknown, amount
 from asfiled.domain.gases import unit_of
-from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years
+from asfiled.domain.identifiers import WITH_LULUCF, WITHOUT_LULUCF, show_years, submission_order
 from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.tolerances import AGREEMENT, NOISE
 from asfiled.language import Message
@@ -43,13 +43,16 @@ def unexplained_recalculations(context: CheckContext) -> Iterator[Finding]:
     if (attribution := context.attribution) is None:
         return
     view, comparison = context.view, attribution.comparison
-    gaps: YearsBySeries = {}
+    earlier, gaps = comparison.previous.record, YearsBySeries()
+    older = (
+        each for each in view.state.in_order() if submission_order(each.id) < submission_order(earlier.id)
+    )
+    older_years = sorted({year for each in older for year in each.all_years}.intersection(context.years))
     for category_id in context.category_ids:
         for gas in filter(context.wants, comparison.gases(category_id)):
             yield from _unexplained(context, attribution, category_id, gas, context.years)
-            if years := _uncompared(comparison, category_id, gas, context.years):
+            if years := _uncompared(comparison, category_id, gas, older_years):
                 gaps[category_id, gas] = years
-    earlier = comparison.previous.record
     while gaps and (before := view.compared_with(earlier.id)):
         earlier, left = before, YearsBySeries()
         for (category_id, gas), years in gaps.items():
