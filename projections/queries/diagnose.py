@@ -128,9 +128,10 @@ def _rows(diagnosis: Diagnosis, year: int) -> Iterable[DiagnosisRow]:
     for place, effect in enumerate(diagnosis.effects(year)):
         if (found := diagnosis.hints_on(effect)) != hints:
             hints = found
-            names = ",".join(dict.fromkeys(hint.name for hint in hints)) or None
-            codes = (tree.nodes[each].code for hint in hints for each in hint.related)
-            related = ",".join(dict.fromkeys(codes)) or None
+            names = ",".join({hint.name: None for hint in hints}) or None
+            related = (
+                ",".join({tree.nodes[each].code: None for hint in hints for each in hint.related}) or None
+            )
         has_values = effect.previous is not None or effect.latest is not None
         row: DiagnosisRow = {
             "category": code,

@@ -72,12 +72,12 @@ class Drivers:
 
     def own(self, category_id: str, gas: str, year: int) -> list[DriverEffect]:
         """Return the drivers of what arises in a cell itself, line by line."""
-        if year not in self.changes(category_id, gas):
-            return []
-        if (cell := (category_id, gas, year)) not in self._effects:
-            effects = self._divided(*cell)
-            self._effects[cell] = [replace(e, category_id=category_id, gas=gas, year=year) for e in effects]
-        return self._effects[cell]
+        if (effects := self._effects.get(cell := (category_id, gas, year))) is None:
+            if year not in self.changes(category_id, gas):
+                return []
+            effects = [replace(e, category_id=category_id, gas=gas, year=year) for e in self._divided(*cell)]
+            self._effects[cell] = effects
+        return effects
 
     def beneath(self, category_id: str, gas: str, year: int, *, parts: bool = True) -> list[DriverEffect]:
         """Return the drivers of a cell and of all that it adds, in its unit. Each keeps its own gas.
@@ -171,19 +171,20 @@ class Drivers:
 
     def _divided(self, category_id: str, gas: str, year: int) -> list[DriverEffect]:
         cell = category_id, gas, year
-        figures = self._cell(0, *cell), self._cell(1, *cell)
+        pair = self.comparison.pair(category_id, gas)
+        figures = pair.previous.get(year), pair.latest.get(year)
         effects = self._of_lines(*cell) if self.has_lines and gas != GHG else []
         if gas in BASKETS and self.comparison.gwp_changed and all(e.driver != "gwp" for e in effects):
             effects = [*self._of_gases_in_basket(*cell)] or effects
         # What no line accounts for joins what is undivided in the category's own row.
         own_row = next((e for e in effects if e.driver == "undivided" and not e.line), None)
         effects = [effect for effect in effects if effect is not own_row]
-        rest = self.changes(category_id, gas)[year] - sum(effect.amount for effect in effects)
-        if effects and abs(rest) <= NOISE * max(abs(amount(figure)) for figure in figures):
+        rest = self.changes(category_id, gas)[year] - sum([effect.amount for effect in effects])
+        if effects and abs(rest) <= NOISE * max(map(abs, map(amount, figures))):
             return effects
         if own_row:
             return [*effects, replace(own_row, amount=rest)]
-        is_whole = not effects and rest == self.comparison.pair(category_id, gas).differences.get(year)
+        is_whole = not effects and rest == pair.differences.get(year)
         previous, latest = (each if is_whole and isinstance(each, float | str) else None for each in figures)
         return [*effects, DriverEffect("", "undivided", rest, previous, latest, unit_of(gas))]
 
@@ -192,15 +193,18 @@ class Drivers:
         before, after = self.own_lines(0, *cell), self.own_lines(1, *cell)
         if not before and not after:
             return []
-        complete = self._adds_up(0, before, *cell) and self._adds_up(1, after, *cell)
-        if not complete and any(
+
+        def is_complete() -> bool:
+            return self._adds_up(0, before, *cell) and self._adds_up(1, after, *cell)
+
+        has_parts = self.comparison.tree.parts(category_id) and any(
             self.own_figure(side, *cell) != amount(self._cell(side, *cell)) for side in (0, 1)
-        ):
+        )
+        if has_parts and not is_complete():
             return []  # A parent's lines may then be those of its parts again.
-        by_gwp: list[DriverEffect] = []
-        if gas in BASKETS and self.comparison.gwp_changed:
-            before, by_gwp = restated(before, self.comparison.latest.potentials)
-        return [*by_gwp, *line_changes(before, after, complete=complete)]
+        is_restated = gas in BASKETS and self.comparison.gwp_changed
+        weighed, by_gwp = restated(before, self.comparison.latest.potentials) if is_restated else (before, [])
+        return [*by_gwp, *line_changes(weighed, after, is_complete=is_complete)]
 
     def _adds_up(self, side: int, lines: list[Line], category_id: str, gas: str, year: int) -> bool:
         """Tell whether a side's lines are all that its figure holds. Of a `C` nobody can tell."""

@@ -1,6 +1,7 @@
 """Matches the lines of a cell in two submissions, and splits each line's change into its drivers."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from math import isclose
 from operator import attrgetter
 from typing import Literal, NamedTuple
@@ -24,6 +25,8 @@ from asfiled.domain.lines import (
 from asfiled.domain.tolerances import NOISE
 
 Driver = Literal["activity", "factor", "recovery", "added", "removed", "gwp", "undivided"]
+
+_Paths = tuple[tuple[str, ...], ...]
 
 _MOST_NAMED = 3
 _VALUES = attrgetter("emission", "activity", "activity_unit", "recovery")
@@ -51,7 +54,7 @@ class DriverEffect(Struct, frozen=True, gc=False):
     latest: Value | None
     unit: str
     """The unit of `previous` and `latest`."""
-    paths: tuple[tuple[str, ...], ...] = ()
+    paths: _Paths = ()
     """The labels of each line that it stands for, on either side."""
     parameters: tuple[ParameterChange, ...] = ()
     category_id: str = ""
@@ -91,16 +94,28 @@ def restated(lines: Sequence[Line], potentials: Potentials) -> tuple[list[Line],
     return weighed, changes
 
 
-def line_changes(before: Sequence[Line], after: Sequence[Line], *, complete: bool) -> Iterator[DriverEffect]:
+def line_changes(
+    before: Sequence[Line], after: Sequence[Line], *, is_complete: Callable[[], bool]
+) -> Iterator[DriverEffect]:
     """Yield the drivers of a cell's lines.
 
-    `complete` says that each side's lines add up to its figure. Otherwise a line that one side lacks
+    `is_complete` tells whether each side's lines add up to its figure. Otherwise a line that one side lacks
     may only be missing from its tables, so nothing is said of it.
     """
-    for name, previous, latest in _matches(before, after, complete):
+    paths = tuple([line.row.path for line in after])
+    if paths == tuple([line.row.path for line in before]) and _are_distinct(paths):
+        for old, new, path in zip(before, after, paths, strict=True):
+            if _VALUES(old) != _VALUES(new):
+                yield from _split(new.name, old, new, (path, path))
+        return
+    for name, previous, latest in _matches(before, after, is_complete):
         paths = tuple([line.row.path for line in previous + latest])
-        for change in _split(name, _summed(previous), _summed(latest)):
-            yield replace(change, paths=paths)
+        yield from _split(name, _summed(previous), _summed(latest), paths)
+
+
+@lru_cache(maxsize=4096)
+def _are_distinct(paths: _Paths) -> bool:
+    return len({*map(folded_path, paths)}) == len(paths)
 
 
 ByYear = dict[int, float]
@@ -125,14 +140,16 @@ def activity_and_factor(
     return activity, model.activity_unit, factor, unit
 
 
-def _matches(before: Sequence[Line], after: Sequence[Line], complete: bool) -> Iterator[_Match]:
+def _matches(
+    before: Sequence[Line], after: Sequence[Line], is_complete: Callable[[], bool]
+) -> Iterator[_Match]:
     """Pair equal paths; then a row with its parts on the other side; then the rest by fuel or pool."""
     old, new = _grouped(before, lambda line: line.match_key), _grouped(after, lambda line: line.match_key)
     for key in [key for key in new if key in old]:
         previous, latest = old.pop(key), new.pop(key)
         if [*map(_VALUES, previous)] != [*map(_VALUES, latest)]:
             yield _Match(latest[0].name, previous, latest)
-    if not complete or not (old or new):
+    if not (old or new) or not is_complete():
         return
     left = [[line for lines in side.values() for line in lines] for side in (old, new)]
     for side in (0, 1):
@@ -220,27 +237,34 @@ def _summed_activity(lines: Sequence[Line], unit: str) -> float | None:
     return sum(by_cell.values())
 
 
-def _split(name: str, before: Line | None, after: Line | None) -> Iterator[DriverEffect]:
+def _split(name: str, before: Line | None, after: Line | None, paths: _Paths) -> Iterator[DriverEffect]:
     """Yield the drivers of one line. Their amounts add up to the change of its emission."""
     old, new = before.emission if before else None, after.emission if after else None
     either = after or before
     if either is None or not (isinstance(old, float) or isinstance(new, float)):
         return
-    unit, change = unit_of(either.gas), amount(new) - amount(old)
+    unit = unit_of(either.gas)
     if not (before and after and isinstance(old, float) and isinstance(new, float)):
         driver: Driver = "added" if isinstance(new, float) else "removed"
-        if change:
+        if change := amount(new) - amount(old):
             is_withheld = is_confidential(old) or is_confidential(new)
-            yield DriverEffect(name, "undivided" if is_withheld else driver, change, old, new, unit)
+            yield DriverEffect(name, "undivided" if is_withheld else driver, change, old, new, unit, paths)
         return
-    recovered = amount(before.recovery) - amount(after.recovery)
-    noise = NOISE * max(abs(old), abs(new), abs(amount(before.recovery)), abs(amount(after.recovery)))
-    if is_confidential(before.recovery) != is_confidential(after.recovery):
-        changes = [DriverEffect(name, "undivided", change, old, new, unit)]
+    change, was_recovered, is_recovered = new - old, amount(before.recovery), amount(after.recovery)
+    recovered = was_recovered - is_recovered
+    noise = NOISE * max(abs(old), abs(new), abs(was_recovered), abs(is_recovered))
+    if before.recovery != after.recovery and is_confidential(before.recovery) != is_confidential(
+        after.recovery
+    ):
+        changes = [DriverEffect(name, "undivided", change, old, new, unit, paths)]
     else:
-        rest = DriverEffect(name, "undivided", change - recovered, old, new, unit)
-        changes = _by_activity_and_factor(name, before, after) or [rest]
-        changes.append(DriverEffect(name, "recovery", recovered, before.recovery, after.recovery, unit))
+        changes = _by_activity_and_factor(name, before, after, paths) or [
+            DriverEffect(name, "undivided", change - recovered, old, new, unit, paths)
+        ]
+        if recovered:
+            changes.append(
+                DriverEffect(name, "recovery", recovered, before.recovery, after.recovery, unit, paths)
+            )
     for each in changes:
         if abs(each.amount) > noise:
             is_told = each.driver in ("factor", "undivided")
@@ -248,7 +272,7 @@ def _split(name: str, before: Line | None, after: Line | None) -> Iterator[Drive
             yield replace(each, parameters=parameters) if parameters else each
 
 
-def _by_activity_and_factor(name: str, before: Line, after: Line) -> list[DriverEffect]:
+def _by_activity_and_factor(name: str, before: Line, after: Line, paths: _Paths) -> list[DriverEffect]:
     """Split emission and recovery at the midpoint, so that the order of the two drivers does not matter."""
     old_factor, new_factor = before.factor, after.factor
     if old_factor is None or new_factor is None or before.row.lagged or after.row.lagged:
@@ -260,8 +284,10 @@ def _by_activity_and_factor(name: str, before: Line, after: Line) -> list[Driver
     by_activity = (new - old) * (old_factor + new_factor) / 2
     by_factor = (new_factor - old_factor) * (old + new) / 2
     return [
-        DriverEffect(name, "activity", by_activity, old, new, after.activity_unit),
-        DriverEffect(name, "factor", by_factor, old_factor * scale + 0.0, new_factor * scale + 0.0, unit),
+        DriverEffect(name, "activity", by_activity, old, new, after.activity_unit, paths),
+        DriverEffect(
+            name, "factor", by_factor, old_factor * scale + 0.0, new_factor * scale + 0.0, unit, paths
+        ),
     ]
 
 
