@@ -17,9 +17,8 @@ lint: .venv/dev-installed
 	$(BIN)/lint-imports
 
 benchmark: .venv/dev-installed
-	$(BIN)/python benchmarks/run.py $(if $(FILINGS),--filings $(FILINGS)) $(if $(POSTGRES),--postgres $(POSTGRES))
-	$(BIN)/python benchmarks/energy_balance.py
-	$(BIN)/python benchmarks/diagnose.py
+	$(BIN)/python benchmarks/run.py $(if $(PARTS),--only $(PARTS)) $(if $(ROUNDS),--rounds $(ROUNDS)) \
+		$(if $(FILINGS),--filings $(FILINGS)) $(if $(DATA),--data $(DATA)) $(if $(POSTGRES),--postgres $(POSTGRES))
 
 catalogues: .venv/installed
 	$(BIN)/python tests/catalogue.py

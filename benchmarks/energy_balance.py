@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from goals import missed, report
 from processes import Cost, asfiled, compile_package, run
 
 SIZES = ((30, 20), (100, 60), (300, 200))
@@ -85,7 +86,7 @@ def main() -> int:
     compile_package()
     with tempfile.TemporaryDirectory() as scratch:
         costs = [measure(Path(scratch), *size, rounds) for size in SIZES]
-    smallest, largest, met = costs[0], costs[-1], True
+    smallest, largest = costs[0], costs[-1]
     print(f"| Categories / revisions | {' | '.join(f'{c} / {r}' for c, r in SIZES)} | Ratio | Goal |")
     print("|---|--:|--:|--:|--:|---|")
     for name in COMMANDS:
@@ -93,11 +94,10 @@ def main() -> int:
         ratio = largest[name].processor / (largest["results"] if is_dry_run else smallest[name]).processor
         goal = DRY_RUN_GOAL if is_dry_run else GROWTH_GOAL
         within = ratio <= goal and largest[name].megabytes < MEMORY_GOAL
-        met &= within
-        cells = " | ".join(f"{each[name].processor:.2f} s, {each[name].megabytes:.0f} MB" for each in costs)
+        cells = (f"{each[name].processor:.2f} s, {each[name].megabytes:.0f} MB" for each in costs)
         beside = "`results`" if is_dry_run else "the smallest"
-        print(f"| `{name}` | {cells} | {ratio:.1f} × {beside} | {goal} ×, {'met' if within else 'MISSED'} |")
-    return 0 if met else 1
+        report(f"`{name}`", *cells, f"{ratio:.1f} × {beside}", goal=f"{goal} ×, {MEMORY_GOAL} MB", met=within)
+    return bool(missed)
 
 
 if __name__ == "__main__":

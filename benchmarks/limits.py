@@ -1,10 +1,12 @@
 """Times the refusal of input that is past each limit, as a whole process. The goal is 2 s and 500 MB."""
 
+import sys
 import tempfile
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+from goals import missed, report
 from processes import asfiled, compile_package, run
 
 from asfiled.domain import limits
@@ -51,7 +53,7 @@ def products(count: int, formulas: str) -> Callable[[Path], object]:
     return text(_START % f"inputs: {{{inputs}}}, formulas: {{{formulas}}}")
 
 
-def main() -> None:
+def main() -> int:
     aliases = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(25))
     chain = ", ".join(f"x{n}: x{n + 1}" for n in range(limits.DEPENDENCY_DEPTH + 5))
     sheet = ("[Content_Types].xml", "xl/workbook.xml", "xl/worksheets/sheet1.xml")
@@ -72,16 +74,26 @@ def main() -> None:
         "method-cells.yaml": products(170, "x: a * b * c" + "".join(f", x{n}: x * {n}" for n in range(60))),
     }
     compile_package()
+    costs = []
     with tempfile.TemporaryDirectory() as scratch:
         for name, write in cases.items():
             write(path := Path(scratch, name))
             importing = ("import", "--submission", 2021, "--gwp", "AR4", "--inventory", "XYZ")
             command = ("apply",) if path.suffix == ".yaml" else importing
             cost = run(asfiled(*command, path, "--db", Path(scratch, "none.db")), allowed=(1,))
-            missed = "  MISSED" if cost.seconds > 2 or cost.megabytes > 500 else ""
-            print(f"{path.stem:18} {cost.seconds:.2f} s {cost.megabytes:4.0f} MB{missed}")
-            print(f"    {cost.said.strip().replace(scratch, '')}")
+            costs.append(cost)
+            said = cost.said.strip().replace(scratch, "")
+            print(f"{path.stem}: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB. {said}", file=sys.stderr)
+    seconds, megabytes = max(cost.seconds for cost in costs), max(cost.megabytes for cost in costs)
+    report(
+        "`limits`",
+        f"Refusing input past each of {len(cases)} [limits](limits.md), as a whole process",
+        f"At most {seconds:.1f} s and {megabytes:.0f} MB",
+        goal="2 s, 500 MB",
+        met=seconds <= 2 and megabytes <= 500,
+    )
+    return bool(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

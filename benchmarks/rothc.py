@@ -8,6 +8,7 @@ from pathlib import Path
 from time import perf_counter
 
 import numpy as np
+from goals import missed, report
 
 from asfiled.domain.cells import Unknown
 from asfiled.domain.formulas.functions.rothc import ROTHC
@@ -44,10 +45,14 @@ def main() -> int:
     plain = plain_stocks(inputs)
     slow = perf_counter() - started
     apart = np.abs(stocks - plain).max()
-    print(f"rothc(), spin-up included  {fast:7.3f} s")
-    print(f"plain loop                 {slow:7.3f} s  ({slow / fast:.0f} times as long)")
-    print(f"largest difference         {apart:7.0e} t C/ha")
-    return 0 if fast < 1 and slow > 20 * fast and apart < 1e-5 else 1
+    report(
+        "`rothc`",
+        "47 prefectures × 4 land uses × 50 years, spin-up included",
+        f"{fast:.2f} s, {slow / fast:.0f} times as fast as a plain loop, and within {apart:.0e} t C/ha of it",
+        goal="1 s, 20 times",
+        met=fast < 1 and slow > 20 * fast and apart < 1e-5,
+    )
+    return bool(missed)
 
 
 if __name__ == "__main__":

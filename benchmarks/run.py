@@ -1,38 +1,44 @@
-"""Measures asfiled beside the pandas scripts that it replaces, and beside itself at larger sizes.
+"""Runs the benchmarks, and prints their rows as docs/performance.md has them. Exits 1 if a goal is missed.
 
-Each figure is a whole process, from start to exit. Without --filings the filings are made up.
+Without --filings the filings are made up. A part that lacks its --postgres or its --data is left out.
 """
 
 import argparse
 import shutil
+import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property, partial
 from pathlib import Path
 from uuid import uuid4
 
 from generated import write_filing, write_methods, write_reasons
-from processes import Cost, asfiled, compile_package, run, side_by_side
+from goals import COMPARISONS, PIECES, compare, missed
+from lines import Workbooks
+from processes import asfiled, compile_package, run, side_by_side
 
 HERE = Path(__file__).resolve().parent
 YEARS = range(2017, 2022)
-MEMORY_GOAL = 300
-
-
-def compare(work: str, ours: Cost, beside: Cost, goal: float, *, memory: bool = False) -> None:
-    ratio = ours.seconds / beside.seconds
-    grown = ours.megabytes / beside.megabytes if memory else 0
-    ratios = f"{ratio:.2f} ×" + (f", memory {grown:.1f} ×" if memory else "")
-    verdict = "met" if max(ratio, grown) <= goal else "MISSED"
-    costs = [f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in (ours, beside)]
-    print(f"| {work} | {' | '.join(costs)} | {ratios} | {goal:g} ×, {verdict} |", flush=True)
+MEMORY_GOAL, CHECK_GOAL = 300, 3
+COMMANDS = f"| Command on five full filings | Time | Memory, goal {MEMORY_GOAL} MB |\n|---|--:|--:|"
+PARTS = {
+    **dict.fromkeys(
+        ("pandas", "xlsx", "worksheets", "lines", "diagnose", "size", "history", "forty"), COMPARISONS
+    ),
+    "commands": COMMANDS,
+    **dict.fromkeys(("energy-balance", "service"), ""),
+    **dict.fromkeys(("rothc", "shapley", "workbooks", "limits"), PIECES),
+}
+"""Each part, and the heading of the table that it has rows in, unless it prints its own."""
 
 
 class Bench:
     def __init__(self, scratch: Path, filings: Path | None, rounds: int) -> None:
         self.scratch, self.rounds = scratch, rounds
-        self.db, self.fresh = scratch / "five.db", scratch / "fresh.db"
+        self.fresh = scratch / "fresh.db"
         self.category = "4.B.1" if filings else "4.G1.1"
         self.files = {
             year: filings / f"JPN_{year}.csv" if filings else write_filing(scratch / f"{year}.csv", year)
@@ -42,9 +48,15 @@ class Bench:
         self.reasons = (
             HERE.parent / "fixtures/japan/history" if filings else write_reasons(scratch / "why.json", 2021)
         )
+
+    @cached_property
+    def db(self) -> Path:
+        """The store of the five filings, sealed, with their reasons."""
+        db = self.scratch / "five.db"
         for year, file in self.files.items():
-            run(self.importing(file, year, self.db, self.inventory))
-        run(asfiled("apply", self.reasons, "--db", self.db))
+            run(self.importing(file, year, db, self.inventory))
+        run(asfiled("apply", self.reasons, "--db", db))
+        return db
 
     def importing(self, file: Path, year: int, db: object, inventory: str) -> list[object]:
         options = ("--submission", year, "--gwp", "AR4", "--seal", "--inventory", inventory)
@@ -66,10 +78,12 @@ class Bench:
             *commands, rounds=self.rounds, before=self.clear
         )
         compare("`results` for one category, beside pandas filtering the CSV", results, filtered, 1)
-        compare("`recalc` of two filings with reasons, beside pandas merging them", recalc, merged, 1)
+        compare(
+            "`recalc --format csv` of two filings with reasons, beside pandas merging them", recalc, merged, 1
+        )
         compare("`import --seal` of a filing, beside the first script", imported, filtered, 3)
 
-    def workbook(self) -> None:
+    def xlsx(self) -> None:
         rows, book = self.scratch / "rows.csv", self.scratch / "rows.xlsx"
         run(self.recalc(self.db, "-o", rows))
         commands = (
@@ -167,14 +181,15 @@ class Bench:
             "rebuild",
             f"dump -o {out}.jsonl",
         ]
-        print(f"\n| Command on five full filings | Time | Memory, goal {MEMORY_GOAL} MB |\n|---|--:|--:|")
         for command in (*commands, f"restore {out}.jsonl"):
             self.clear()
             store = self.fresh if command.startswith("restore") else db
             cost = run(asfiled(*command.split(), "--db", store), allowed=(0, command.startswith("check")))
-            missed = ", MISSED" if cost.megabytes > MEMORY_GOAL else ""
-            shown = command.replace(str(out), "FILE")
-            print(f"| `{shown}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB{missed} |", flush=True)
+            shown, verdict = command.replace(str(out), "FILE"), ""
+            if cost.megabytes > MEMORY_GOAL or (command.startswith("check") and cost.seconds > CHECK_GOAL):
+                missed.append(shown)
+                verdict = ", MISSED"
+            print(f"| `{shown}` | {cost.seconds:.1f} s | {cost.megabytes:.0f} MB{verdict} |", flush=True)
 
 
 def build_history(folder: Path, submissions: int, revisions: int) -> None:
@@ -213,32 +228,63 @@ def database(server: str) -> Iterator[str]:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-def main() -> None:
+def script(name: str, *arguments: object) -> None:
+    """Run a benchmark in its own process: memory that this one took would count in every later command's."""
+    if subprocess.run([sys.executable, HERE / f"{name}.py", *map(str, arguments)], check=False).returncode:
+        missed.append(name)
+
+
+def possible_parts(given: argparse.Namespace, scratch: Path) -> dict[str, Callable[[], None]]:
+    bench, few = Bench(scratch, given.filings, given.rounds), min(given.rounds, 3)
+    filings = [given.filings] if given.filings else []
+    parts: dict[str, Callable[[], None]] = {
+        "pandas": bench.beside_pandas,
+        "xlsx": bench.xlsx,
+        "worksheets": bench.worksheets,
+        "size": bench.ten_times,
+        "history": bench.long_history,
+        "commands": bench.every_command,
+        "energy-balance": partial(script, "energy_balance", "--rounds", few),
+        "service": partial(script, "service", *filings, "--seconds", given.rounds + 5),
+        **{name: partial(script, name) for name in ("rothc", "shapley", "limits")},
+    }
+    if given.postgres:
+        parts["forty"] = partial(bench.among_forty, given.postgres)
+    if given.data.is_dir():
+        workbooks = Workbooks(given.data, scratch, given.years, few)
+        parts["lines"], parts["diagnose"] = workbooks.importing, workbooks.diagnosing
+        parts["workbooks"] = partial(script, "workbooks", given.data)
+    return parts
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--rounds", type=int, default=15, help="of each command; at most 3 of the slow ones")
     parser.add_argument("--filings", type=Path, help="the folder of JPN_2017.csv to JPN_2021.csv")
     parser.add_argument("--postgres", metavar="URL", help="a server on which databases may be created")
-    parser.add_argument("--rounds", type=int, default=15)
     parser.add_argument(
-        "--only", choices=["pandas", "workbook", "worksheets", "size", "history", "forty", "commands"]
+        "--data",
+        type=Path,
+        default=HERE.parents[1] / "shared/data",
+        help="a folder of real workbooks, with the UK's in crf/GBR_2022 and crf/GBR_2023",
     )
-    given = parser.parse_args()
+    parser.add_argument("--years", type=int, default=36, help="of workbooks, for `lines` and `diagnose`")
+    given, heading = parser.parse_args(), None
     compile_package()
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), given.filings, given.rounds)
-        parts = {
-            "pandas": bench.beside_pandas,
-            "workbook": bench.workbook,
-            "worksheets": bench.worksheets,
-            "size": bench.ten_times,
-            "history": bench.long_history,
-        }
-        if given.postgres:
-            parts["forty"] = lambda: bench.among_forty(given.postgres)
-        print("| Work | asfiled | Beside it | Ratio | Goal |\n|---|--:|--:|--:|---|")
-        for name, part in (parts | {"commands": bench.every_command}).items():
-            if given.only in (None, name):
-                part()
+        parts = possible_parts(given, Path(scratch))
+        for name in given.only or PARTS:
+            if name not in parts:
+                print(f"Left out {name}: it needs --postgres or --data.", file=sys.stderr)
+                continue
+            if not PARTS[name] or PARTS[name] != heading:
+                print(f"\n{(heading := PARTS[name])}".rstrip(), flush=True)
+            started = time.perf_counter()
+            parts[name]()
+            print(f"({name} took {time.perf_counter() - started:.0f} s)", file=sys.stderr)
+    return bool(missed)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -5,14 +5,14 @@ Run as `python benchmarks/shapley.py`. Exits 1 if it takes 5 seconds or 300 MB, 
 
 import csv
 import json
-import os
-import subprocess
 import sys
 from math import isclose
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 from typing import Any
+
+from goals import missed, report
+from processes import asfiled, run
 
 REGIONS = [f"region {n}" for n in range(47)]
 CROPS = ("rice", "wheat", "beet", "grass")
@@ -53,21 +53,21 @@ def main() -> int:
     with TemporaryDirectory() as folder:
         file, answer = Path(folder, "revisions.json"), Path(folder, "effects.csv")
         file.write_text(json.dumps(inventory()))
-        command, store = [sys.executable, "-m", "asfiled"], ["--db", str(Path(folder, "store.db"))]
-        subprocess.run([*command, "apply", file, *store], check=True, capture_output=True)
+        store = Path(folder, "store.db")
+        run(asfiled("apply", file, "--db", store))
         words = ["explain", "2021", "2041", "--category", "1", "--split", "shapley", "--format", "csv"]
-        started = perf_counter()
-        with subprocess.Popen([*command, *words, "-o", answer, *store], stderr=subprocess.DEVNULL) as process:
-            _, _, usage = os.wait4(process.pid, 0)
-        seconds = perf_counter() - started
+        cost = run(asfiled(*words, "-o", answer, "--db", store))
         effects = [float(row["effect"]) for row in csv.DictReader(answer.read_text("utf-8-sig").splitlines())]
-    megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
     share = len(REGIONS) * len(CROPS) * (GROWTH ** len(FACTORS) - 1) / len(FACTORS)
     right = len(effects) == 30 * len(FACTORS) and all(isclose(effect, share) for effect in effects)
-    print(f"ten interacting revisions  {seconds:5.2f} s  {megabytes:4.0f} MB")
-    print(f"processor time             {usage.ru_utime + usage.ru_stime:5.2f} s")
-    print(f"equal shares               {'yes' if right else 'NO'}")
-    return 0 if seconds < 5 and megabytes < 300 and right else 1
+    report(
+        "`shapley`",
+        "Fair shares of ten interacting revisions",
+        f"{cost.seconds:.1f} s, {cost.megabytes:.0f} MB{'' if right else ', WRONG SHARES'}",
+        goal="5 s, 300 MB",
+        met=cost.seconds < 5 and cost.megabytes < 300 and right,
+    )
+    return bool(missed)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter
 
+from goals import missed, report
+
 from asfiled.formats.filings.detect import read_filings
 
 RUNS = 5
@@ -26,13 +28,11 @@ def main() -> int:
     paths = sorted(folder.rglob("*.xlsx"))
     if not paths:
         sys.exit(f"There are no workbooks in {folder}. Name a folder that has some.")
-    slowest = 0.0
-    for path in paths:
-        series = len(read_filings([path]).filings[0].series)
-        took = median(seconds(path) for _ in range(RUNS))
-        slowest = max(slowest, took)
-        print(f"{path.name[:40]:40} {path.stat().st_size / 1e6:4.1f} MB {series:4} figures {took:6.3f} s")
-    return 0 if slowest < LIMIT else 1
+    took = [median(seconds(path) for _ in range(RUNS)) for path in paths]
+    work = f"Reading each of {len(paths)} real CRF and CRT workbooks"
+    measured = f"{min(took):.2f} to {max(took):.2f} s"
+    report("`workbooks`", work, measured, goal=f"{LIMIT} s", met=max(took) < LIMIT)
+    return bool(missed)
 
 
 if __name__ == "__main__":
