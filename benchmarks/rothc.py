@@ -16,7 +16,7 @@ from asfiled.domain.formulas.quantity import Quantity, filled
 from asfiled.domain.formulas.rothc_model import Array
 from asfiled.domain.units import parse_unit
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests/helpers"))
 from plain_rothc import made_up, plain_stocks
 
 UNITS = ("degC", "mm", "mm", "t C/ha", "t C/ha", "1", "%", "cm", "t C/ha", "1", "1", "1")
