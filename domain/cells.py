@@ -1,6 +1,6 @@
 """A cell is a number, notation keys, or unknown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import fsum
 from typing import NamedTuple
 
@@ -91,8 +91,10 @@ def to_row(cells: Mapping[int, Cell], years: Iterable[int]) -> list[StoredCell]:
     ]
 
 
-def by_year(years: Iterable[int], row: Iterable[StoredCell]) -> dict[int, Cell]:
+def by_year(years: Iterable[int], row: Sequence[StoredCell]) -> dict[int, Cell]:
     """Return the series that `to_row` made a list of."""
+    if {*map(type, row)} <= {float, str}:
+        return dict(zip(years, row, strict=True))  # type: ignore[arg-type]
     return {
         year: lacking(*cell.missing) if type(cell) is Gap else cell  # type: ignore[misc]
         for year, cell in zip(years, row, strict=True)

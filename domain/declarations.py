@@ -1,8 +1,8 @@
 """Inventories, submissions and categories: as revision files declare them, and as events describe them."""
 
-from dataclasses import dataclass, field
 from typing import Annotated, Self
 
+from msgspec import Struct, field
 from msgspec.structs import asdict, replace
 
 from asfiled.domain.payloads import Payload, Since
@@ -14,8 +14,7 @@ Memo = bool | tuple[str, ...]
 """True for a memo category, or the gases of a category that are memo items."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class InventoryDeclaration:
+class InventoryDeclaration(Struct, frozen=True, kw_only=True):
     """In every declaration, None stands for a key that was not given."""
 
     id: str
@@ -24,8 +23,7 @@ class InventoryDeclaration:
     place: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class SubmissionDeclaration:
+class SubmissionDeclaration(Struct, frozen=True, kw_only=True):
     id: str
     gwp: str | None = None
     years: tuple[int, ...] | None = None
@@ -37,8 +35,7 @@ class SubmissionDeclaration:
     place: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class CategoryDeclaration:
+class CategoryDeclaration(Struct, frozen=True, kw_only=True):
     code: str
     name: Text = field(default_factory=dict)
     parent: str | None = None
@@ -49,8 +46,7 @@ class CategoryDeclaration:
     place: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class RevisionBatch:
+class RevisionBatch(Struct, frozen=True, kw_only=True):
     """The content of one revision file or worksheet, or of a folder's files one after another."""
 
     inventories: tuple[InventoryDeclaration, ...] = ()

@@ -1,8 +1,9 @@
 """Reported figures as a file gives them (`Filing`), and as an import stores them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Annotated
+
+from msgspec import Struct, field
 
 from asfiled.domain.cells import Cell, StoredCell
 from asfiled.domain.declarations import Memo
@@ -12,8 +13,7 @@ from asfiled.domain.payloads import Payload, Since
 PLAIN_TABLE = "plain table"
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class FiledCategory:
+class FiledCategory(Struct, frozen=True, kw_only=True):
     """What a file says of a category. None stands for nothing said."""
 
     code: str
@@ -27,8 +27,7 @@ class FiledCategory:
     """The source's own ids, as `unfccc-di:10430`. A category that has one of them is this one."""
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class FiledSeries:
+class FiledSeries(Struct, frozen=True, kw_only=True):
     """Figures of one category and gas in one unit. A series may come in several parts."""
 
     category: str
@@ -46,8 +45,7 @@ class FiledSeries:
     """Only in a file saved with fewer digits: half a step of each cell's last digit, in `unit`."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Filing:
+class Filing(Struct, frozen=True, kw_only=True):
     """One file's reported figures. Party, submission and GWP set are given only if the file states them."""
 
     file: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from zlib import crc32
 
 from msgspec import Struct
@@ -48,16 +47,14 @@ class WorksheetFinding(Struct, frozen=True, kw_only=True):
     """True if it is what a category changed beyond its parts."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class ExpertAnswer:
+class ExpertAnswer(Struct, frozen=True, kw_only=True):
     kinds: tuple[str, ...]
     reason: Text
     reference: Text
     author: str | None
 
 
-@dataclass(frozen=True)
-class AnsweredFinding:
+class AnsweredFinding(Struct, frozen=True):
     """A finding, with the revisions that its own rows give: none if another row's answer serves for it.
 
     The revisions have no ids yet, since those depend on what earlier answers have recorded.

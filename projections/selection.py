@@ -1,7 +1,8 @@
 """The categories, gases and years that a query or a check is limited to."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from asfiled.domain.gases import GHG, parse_gas
 from asfiled.domain.identifiers import parse_years
@@ -9,8 +10,7 @@ from asfiled.projections.results.tree import Tree
 from asfiled.projections.view import InventoryView
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(Struct, frozen=True):
     """Which cells a query is about. Nothing chosen means all, except `GHG`, which must be asked for."""
 
     categories: tuple[str, ...] = ()

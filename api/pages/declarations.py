@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
+from msgspec.structs import replace
 
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.page import Page, Sending, Viewing

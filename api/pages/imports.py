@@ -1,11 +1,11 @@
 """The form that imports figures as filed."""
 
 import re
-from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
 from fastapi import APIRouter, Response
+from msgspec.structs import replace
 
 from asfiled.api.pages.forms import Entries, Form, Sent
 from asfiled.api.pages.next_step import diagnosis_address

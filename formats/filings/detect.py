@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 
+from msgspec import structs
+
 from asfiled.domain.errors import Refusal, listed
 from asfiled.domain.imports import Filing
 from asfiled.domain.parties import party_of_inventory
@@ -205,7 +207,7 @@ def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
             for grid in grids
             if found.get(grid) is None and grid.rows
         ]
-        return [replace(chosen[0], passed_over=(*chosen[0].passed_over, *unread)), *chosen[1:]]
+        return [structs.replace(chosen[0], passed_over=(*chosen[0].passed_over, *unread)), *chosen[1:]]
     from asfiled.formats.filings.plain import is_plain, missing_headings, read_plain
 
     if is_plain(grids):
@@ -253,7 +255,7 @@ def _choose(filings: list[Filing], party: str | None, place: str) -> Filing:
     for filing in filings:
         if wanted & ({filing.party, (filing.party or "").casefold(), filing.party_name.casefold()} - {None}):
             others = listed(other.party_name for other in filings if other is not filing)
-            return replace(
+            return structs.replace(
                 filing,
                 passed_over=(
                     *filing.passed_over,

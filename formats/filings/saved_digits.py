@@ -6,8 +6,9 @@ whole file, and count only if many of its numbers run up against them.
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from decimal import Decimal
+
+from msgspec.structs import replace
 
 from asfiled.domain.imports import FiledSeries
 

@@ -6,9 +6,10 @@ number, letter, numeral, number.
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache
 from unicodedata import normalize
+
+from msgspec.structs import replace
 
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, WITHOUT_LULUCF, prefixes
 from asfiled.domain.imports import FiledCategory

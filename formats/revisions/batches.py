@@ -1,9 +1,10 @@
 """What `apply` is given, as one batch: revision files and worksheets, from a disk or from an upload."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from asfiled.domain.declarations import RevisionBatch
 from asfiled.domain.errors import NotFound, Refusal

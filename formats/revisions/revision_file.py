@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from unicodedata import normalize
+
+from msgspec.structs import replace
 
 from asfiled.domain.codes import standard_spelling
 from asfiled.domain.declarations import (

@@ -26,7 +26,7 @@ def apply_with_answers(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
     fresh, known, dropped = _settle(work.state, work.view.index, batch.answers)
     for record in dropped:
         revisions.withdraw(work, record.id, dict(NO_LONGER_GIVEN))
-    outcome = revisions.apply(work, dataclasses.replace(batch, revisions=(*batch.revisions, *fresh)))
+    outcome = revisions.apply(work, replace(batch, revisions=(*batch.revisions, *fresh)))
     if dropped and not outcome.recorded:
         outcome.messages.clear()
     if gone := [*filter(None, (each.heading.replaces for each in fresh)), *(each.id for each in dropped)]:

@@ -1,7 +1,6 @@
 """What each query can be asked. The command line and the HTTP API take their parameters from here."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache, cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -83,7 +82,7 @@ class Options(Struct, frozen=True, kw_only=True, dict=True):
     def selection(self) -> Selection:
         """The cells that `category`, `gas` and `year` choose."""
         chosen = Selection.of(*(getattr(self, name, None) for name in ("category", "gas", "year")))
-        return replace(chosen, undivided=getattr(self, "undivided", False))
+        return structs.replace(chosen, undivided=getattr(self, "undivided", False))
 
     @property
     def named_submissions(self) -> list[str]:

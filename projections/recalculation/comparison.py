@@ -196,6 +196,8 @@ class Comparison:
         self, side: MissingCells, category_id: str, gas: str, own: dict[int, Cell], other: dict[int, Cell]
     ) -> dict[int, Cell]:
         """Fill in as unknown the cells that only the other side has, where they do not count as zero."""
+        if own.keys() >= self.compared_years:
+            return own
         lacks = self.compared_years.intersection(other).difference(own)
         facing = self.missing_cells[side is self.missing_cells[0]]
         gaps = {

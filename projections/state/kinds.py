@@ -4,7 +4,6 @@ The read tables, `verify`, the reviewer's copy and the service's cache all loop 
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from msgspec import Struct
@@ -26,8 +25,7 @@ ALL = (0, 0)
 NONE = (10_000, 0)
 
 
-@dataclass(frozen=True)
-class RecordKind(Generic[R]):
+class RecordKind(Struct, Generic[R], frozen=True):
     name: str
     """The attribute of `InventoryState` that holds these records by id."""
     record_type: type[R]
