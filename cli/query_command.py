@@ -10,7 +10,7 @@ import typer
 
 from asfiled.cli import options as o
 from asfiled.cli.output import chosen_format, emit, show, terminal
-from asfiled.formats.files import Source
+from asfiled.formats.files import read_template
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
 from asfiled.language import join_list, tr
 from asfiled.projections.queries.answer import Answer
@@ -57,7 +57,7 @@ class Output(NamedTuple):
                 commands=rows_from,
             )
             raise typer.BadParameter(message, param_hint="--format")
-        source = Source.from_path(template) if template else None
+        source = read_template(template, self.output) if template else None
         emit(render(scope.run(options), chosen, width=width, colour=colour, template=source), self.output)
 
 

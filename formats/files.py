@@ -147,6 +147,15 @@ def save(data: bytes, output: Path) -> None:
     write_whole({output: codecs.BOM_UTF8 + data if is_marked else data})
 
 
+def read_template(template: Path, output: Path | None) -> Source:
+    """Read a document's template, unless the document would be saved over it and so destroy its text."""
+    source = Source.from_path(template)
+    if output and output.exists() and output.samefile(template):
+        cause = tr("That file is the template, and is not written over.")
+        raise Refusal(cause, tr("Choose another name."), place=str(output))
+    return source
+
+
 def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 from asfiled.client_commands import File, LedgerCommands
 from asfiled.client_outputs import document_format, frame, write
 from asfiled.domain.text import in_language
-from asfiled.formats.files import Source, save
+from asfiled.formats.files import save
 from asfiled.formats.outputs import format_of, render, require_document_format
 from asfiled.language import tr, using_language
 from asfiled.ledger.queries import Queries
@@ -353,7 +353,7 @@ class Ledger(LedgerCommands):
             significant=significant,
             cause=cause,
         )
-        return write(answer, format, output, Source.from_path(Path(template)) if template else None)
+        return write(answer, format, output, template)
 
     def sheet(
         self,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from asfiled.client_commands import File
 from asfiled.domain.text import in_language
-from asfiled.formats.files import Source, save
+from asfiled.formats.files import read_template, save
 from asfiled.formats.outputs import format_of, render, require_document_format
 from asfiled.projections.queries.answer import Answer
 
@@ -36,9 +36,10 @@ def document_format(format: str | None, output: File | None, remedy: str) -> str
     return chosen
 
 
-def write(answer: Answer, format: str, output: File | None, template: Source | None = None) -> bytes:
+def write(answer: Answer, format: str, output: File | None, template: File | None = None) -> bytes:
     """Return an answer as a document, and save it if a file is named."""
-    data = render(answer, format, template=template)
-    if output:
-        save(data, Path(output))
+    path = Path(output) if output else None
+    data = render(answer, format, template=read_template(Path(template), path) if template else None)
+    if path:
+        save(data, path)
     return data

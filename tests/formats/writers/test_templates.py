@@ -10,6 +10,8 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Pt
 from stores import load_two_filings
 
+import asfiled
+
 
 @pytest.fixture
 def template(tmp_path):
@@ -78,6 +80,14 @@ def test_a_file_that_is_no_template_is_refused(cli, two_db, template, tmp_path, 
     run = cli("report 2020 2021 -o out.docx --template team.docx --db", two_db)
     assert (run.code, "team.docx" in run.err, (tmp_path / "out.docx").exists()) == (1, True, False)
     assert ("too large" if fault == "too large" else "not a Word document") in run.err
+
+
+def test_the_chapter_is_not_saved_over_its_template(cli, two_db, template):
+    before = template.read_bytes()
+    assert "is the template" in cli("report 2020 2021 -o team.docx --template", template, "--db", two_db).err
+    with asfiled.open(two_db) as ledger, pytest.raises(asfiled.Refusal, match="is the template"):
+        ledger.report(2020, 2021, template, template=template)
+    assert template.read_bytes() == before
 
 
 def test_a_template_is_refused_for_other_formats(cli, two_db, template):
