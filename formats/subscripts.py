@@ -7,7 +7,8 @@ from asfiled.formats.document import Block, DocumentTable, Heading, Paragraph, T
 
 _FORMULA = re.compile(
     r"(?P<address>(?:https?://|www\.)[!-~]+)"
-    r"|(?<![A-Za-z0-9_])(?:(?:Ca)?CO3|CO2|CH4|N2O|NH3|SF6|NF3|C\d{0,2}F\d{1,2})(?=(?:e|eq)?(?![A-Za-z0-9_]|\.[a-z]))"
+    r"|(?<![A-Za-z0-9_])(?:CaMg\(CO3\)2|(?:Ca)?CO3|CO2|CH4|N2O|NH3|SF6|NF3|C\d{0,2}F\d{1,2})"
+    r"(?=(?:e|eq)?(?![A-Za-z0-9_]|\.[a-z]))"
 )
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 

@@ -74,13 +74,13 @@ def _opening(composer: Composer) -> str:
     if any(chapter.only):
         coverage = ""
     elif all(effect.reasons for effect in causes.effects):
-        coverage = tr("Every change has a recorded reason.")
+        coverage = tr("Every recalculated figure has a recorded reason.")
     elif not any(effect.reasons for effect in causes.effects):
-        coverage = tr("No change has a recorded reason.")
+        coverage = tr("No recalculated figure has a recorded reason.")
     elif share == 0 and not any(effect.reasons for effect in filter(causes.counts, causes.effects)):
-        coverage = tr("Apart from memo items, no change has a recorded reason.")
+        coverage = tr("Apart from memo items, no recalculated figure has a recorded reason.")
     elif all(effect.reasons for effect in filter(causes.counts, causes.effects)):
-        coverage = tr("Apart from memo items, every change has a recorded reason.")
+        coverage = tr("Apart from memo items, every recalculated figure has a recorded reason.")
     elif share is not None:
         coverage = tr(
             "Recorded reasons account for {share} of the changes, added up without regard to sign.",

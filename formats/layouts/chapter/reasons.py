@@ -152,6 +152,7 @@ class _ReasonCells:
         self._usual_how = next((how for how, count in self._hows.most_common(1) if count > 2), "")
         late = {lateness(composer, [r]) for each in effects for r in each.reasons if r.revisions}
         self._all_late = late.pop() if len(late) == 1 else ""
+        self._has_gwps = any(not reason.revisions for each in effects for reason in each.reasons)
 
     def of(self, effect: CategoryEffect) -> str:
         late = tr("amount changed late, on {date}", date=effect.changed_late) if effect.changed_late else ""
@@ -184,7 +185,9 @@ class _ReasonCells:
         if self._usual_how:
             yield tr("Unless a row says otherwise, its effect is {how}.", how=HOW[self._usual_how])
         yield from (str(words) for how, words in _MEANINGS.items() if how in self._hows)
-        if self._all_late:
+        if self._all_late and self._has_gwps:
+            yield tr("Every reason in this table but the change of GWPs was {late}.", late=self._all_late)
+        elif self._all_late:
             yield tr("Every reason in this table was {late}.", late=self._all_late)
 
 

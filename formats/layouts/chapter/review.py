@@ -111,7 +111,7 @@ def _words(text: Text) -> str:
 
 def _status(status: str) -> str:
     return {
-        "open": tr("not yet addressed"),
+        "open": tr("not resolved"),
         "addressing": tr("being addressed"),
         "rejected": tr("not implemented"),
     }.get(status) or term_for(status)

@@ -127,13 +127,19 @@ def _years_reached(composer: Composer) -> Iterator[str]:
     chapter, causes = composer.chapter, composer.causes
     years, whole = causes.years_reached()
     partly = sorted(years.keys() - whole, key=causes.numbers.__getitem__)
-    last = [reason for reason in partly if years[reason] <= {*chapter.years[-_LAST_YEARS:]}]
+    last_years = {*chapter.years[-_LAST_YEARS:]} if len(chapter.years) > _LAST_YEARS else set()
+    last = [reason for reason in partly if years[reason] <= last_years]
     if whole:
         yield tr("The whole series was recalculated for {reasons}.", reasons=cited(composer, whole))
     if last:
         yield tr("No more than the last three years changed for {reasons}.", reasons=cited(composer, last))
     if others := [reason for reason in partly if reason not in last]:
-        yield tr("Other parts of the series changed for {reasons}.", reasons=cited(composer, others))
+        named_others = cited(composer, others)
+        yield (
+            tr("Other parts of the series changed for {reasons}.", reasons=named_others)
+            if last
+            else tr("Only part of the series changed for {reasons}.", reasons=named_others)
+        )
     if breaks := [reason for reason in partly if _OF_THE_METHOD.intersection(reason.kinds)]:
         named = (with_remark(cited(composer, [reason]), span(years[reason])) for reason in breaks)
         yield tr(

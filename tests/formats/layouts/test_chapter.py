@@ -391,3 +391,25 @@ def test_japan_s_rows_add_up_to_the_change_in_its_filed_total(japan_db, shared, 
     counted = [*itertools.takewhile(lambda row: row[0] != "Total with LULUCF", rows)]
     sums = [sum(row[place] for row in counted if len(row) == 4) for place in (2, 3)]
     assert sums == approx([b - a for a, b in zip(filed_total(2020), filed_total(2021), strict=True)], abs=0.2)
+
+
+def test_what_is_said_of_all_reasons_leaves_out_changes_of_keys_and_of_gwps(books, filed):
+    filed(
+        ["3.A,CH4,10", "3.B,CH4,5", "5.A,CH4,NE"], ["3.A,CH4,11", "3.B,CH4,5", "5.A,CH4,NO"], ("AR4", "AR5")
+    )
+    books.record("3.A", submission=2021, kind="activity-data", reason="More cattle.")
+    text = books.report(2020, 2021, gwp="as-filed").decode()
+    assert "| NE | NO | No reason recorded |" in text
+    assert "Every recalculated figure has a recorded reason." in text
+    assert "Every reason in this table but the change of GWPs was recorded late" in text
+
+
+def test_an_open_recommendation_with_a_revision_is_not_resolved(books, write):
+    for name, figures in ((2020, "1,1,1"), (2021, "2,1,2")):
+        table = write(f"category,gas,unit,1990,1991,1992\n3.G,CO2,kt,{figures}")
+        books.import_(table, inventory="XYZ", submission=name, gwp="AR5", seal=True)
+    item = books.review_add("recommendation", "Count CaMg(CO3)2 too.")
+    books.record("3.G", submission=2021, kind="activity-data", reason="Dolomite.", prompted_by=item)
+    text = books.report(2020, 2021).decode()
+    assert "| Count CaMg(CO₃)₂ too. |  | Not resolved. Reason 1: Dolomite." in text
+    assert "Only part of the series changed for reason 1." in text
