@@ -16,7 +16,11 @@ _GROUPS = ("demo", "commands", "queries", "review", "service", "admin")
 def application(command: str = "") -> Typer:
     """Return the program with all its commands or, to start sooner, with only the one that is to run."""
     app = Typer(
-        no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"token_normalize_func": str.lower},
     )
     app.callback(help="The system of record for greenhouse-gas inventories. Start with `asfiled demo`.")(
         lambda: None

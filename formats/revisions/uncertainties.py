@@ -58,7 +58,7 @@ def uncertainties_from_options(texts: Sequence[str]) -> dict[str, dict[str, str]
     for text in texts:
         gas, _, rest = text.partition(":")
         pairs = [each.partition("=") for each in rest.split(",")]
-        given = {name.strip(): value.strip() for name, _, value in pairs}
+        given = {name.strip().lower(): value.strip() for name, _, value in pairs}
         if not all(given.values()) or len(given) < len(pairs) or gas.strip() in found:
             raise Refusal(
                 tr("'{text}' is not an uncertainty.", text=text),

@@ -15,6 +15,7 @@ from asfiled.domain.gases import unit_of
 from asfiled.domain.identifiers import TOTALS, show_years, submission_order
 from asfiled.domain.methods import NO_METHOD, Method, MethodError
 from asfiled.domain.payloads import to_json_values
+from asfiled.domain.review_items import ids_in
 from asfiled.domain.revisions import CategoryChange, Revision, RevisionHeader
 from asfiled.domain.text import Text
 from asfiled.language import Message, ngettext, tr
@@ -79,7 +80,7 @@ def apply(work: UnitOfWork, batch: RevisionBatch) -> Outcome:
                 overruled=listed(overruled, 4),
             )
         )
-    outcome.messages += _marked_emissions(records)
+    outcome.messages += [*_marked_emissions(records), *_unknown_review_items(work, records)]
     outcome.messages += [warning for revision in fresh for warning in check_description(work.view, revision)]
     if emitting := [record for record in records if any(each.emissions for each in record.changes.values())]:
         ids = work.view.index.ids
@@ -108,6 +109,19 @@ def _marked_emissions(revisions: Iterable[RevisionRecord]) -> Iterator[str]:
                     "filed figure. To keep it from them, import it as C.",
                     gas=gas,
                     category=change.category,
+                )
+
+
+def _unknown_review_items(work: UnitOfWork, revisions: Iterable[RevisionRecord]) -> Iterator[str]:
+    """Warn of each word in `prompted_by` that looks like a review item's id, but is none."""
+    for revision in revisions:
+        for name in ids_in(revision.heading.prompted_by):
+            if name not in work.state.review_items:
+                yield tr(
+                    "Warning: there is no review item {item}, so {revision} is not linked to it. "
+                    "`asfiled review list` lists them.",
+                    item=name,
+                    revision=revision.id,
                 )
 
 

@@ -50,6 +50,18 @@ def test_an_item_shows_the_revision_that_it_prompted_and_its_effect(filed):
     assert filed.review_show(item).kind.tolist() == ["question"]
 
 
+def test_a_revision_prompted_by_a_mistyped_id_gets_a_warning(filed):
+    item = filed.review_add("question", "Why?")
+    asked = {"submission": 2022, "kind": "correction", "reason": "A slip."}
+    told = " ".join(filed.record("1.A", **asked, prompted_by=f"{item} and R-111111").messages)
+    assert ("no review item R-111111" in told, item in told) == (True, False)
+
+
+def test_a_choice_is_taken_in_any_letter_case(filed, cli):
+    item = filed.review_add("question", "Why?")
+    assert item in cli("review list --db books.db --type Question --status OPEN --format CSV").out
+
+
 def test_check_warns_of_an_item_from_its_due_submission_until_it_is_closed(filed):
     def due(submission, **filters):
         found = filed.check(submission, **filters)
