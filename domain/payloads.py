@@ -13,6 +13,8 @@ FORMAT = 2
 
 T = TypeVar("T")
 
+_SCALARS = frozenset({float, int, bool, str, type(None)})
+
 
 class Payload(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """A part of an event.
@@ -70,6 +72,6 @@ def format_needed(value: object) -> int:
         return max([format_needed(msgspec.structs.astuple(value)), *own])
     if isinstance(value, Mapping):
         value = list(value.values())
-    if isinstance(value, list | tuple):
-        return max((format_needed(each) for each in value if not isinstance(each, float | str)), default=1)
+    if isinstance(value, list | tuple) and not _SCALARS.issuperset(map(type, value)):
+        return max(format_needed(each) for each in value if type(each) not in _SCALARS)
     return 1
