@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any, TypeVar
 from unicodedata import normalize
 
@@ -178,14 +179,16 @@ def file_nodes(
     documents: Iterable[object], name: str, unwrap: Unwrap = lambda item: (item, None)
 ) -> list[FileNode]:
     """Wrap parsed documents, within the limits. A place is a line, or else a path as `revisions[0].kind`."""
-    values = 0
+    values, place_of = 0, cache(partial(line_place, name))
 
     def wrap(parsed: object, path: str, depth: int) -> FileNode:
         nonlocal values
         item, line = unwrap(parsed)
-        place = line_place(name, line) if line else f"{name}, {path.lstrip('.')}" if path else name
+        place = place_of(line) if line else f"{name}, {path.lstrip('.')}" if path else name
         values += 1 + (len(item) // 100 if isinstance(item, str) else 0)  # An alias repeats a long text.
         check_limits(depth, values, place)
+        if type(item) is str:
+            return FileNode(storable(item, place), place)
         if isinstance(item, Pairs | Mapping):
             return FileNode(entries(item if isinstance(item, Pairs) else item.items(), path, depth), place)
         if isinstance(item, list | tuple | range):
