@@ -12,7 +12,7 @@ from asfiled.formats.layouts.common.marks import Marks
 from asfiled.formats.layouts.common.names import category_name, gas_name, is_memo
 from asfiled.formats.layouts.common.numbers import decimals_for, figure
 from asfiled.formats.layouts.common.terms import heading_for, submission_name
-from asfiled.language import join_list, pgettext, tr, with_remark
+from asfiled.language import Message, join_list, pgettext, tr, with_remark
 from asfiled.projections.queries.report import ReportAnswer
 from asfiled.projections.recalculation.cells import SIDES, ComparedCell
 from asfiled.projections.reports.chapter import Place
@@ -25,6 +25,11 @@ MOST_DECIMALS = 4
 
 _OWN_WORD = re.compile(r"(^|\.)[a-z0-9]*[a-z-]{5,}[a-z0-9-]*$")
 """The end of a code that the reporting tables do not have, as in `1.C.captured` or `indirect-co2`."""
+_INDIRECT = {
+    "indirect-co2": Message("Indirect CO2", context="category"),
+    "indirect-n2o": Message("Indirect N2O", context="category"),
+}
+"""Names for two such codes, where a plain table gave them none."""
 
 
 def capitalised(text: str) -> str:
@@ -88,7 +93,7 @@ class Composer:
         name = category_name(self.answer.labels, self.tree, category_id, alone=True)
         if name.startswith(f"{code} "):
             return (_OWN_WORD.sub("", code) + name.removeprefix(code)).strip()
-        return name
+        return str(_INDIRECT.get(name, name))
 
     def total(self, category_id: str, gas: str) -> str:
         return with_remark(self.category(category_id), "" if gas == GHG else gas_name(gas))

@@ -8,13 +8,14 @@ from asfiled.formats.document import Block, Paragraph
 from asfiled.formats.layouts.chapter.composer import UNIT, Composer, and_list, capitalised, sentence
 from asfiled.formats.layouts.chapter.levels import level_sentence
 from asfiled.formats.layouts.chapter.reasons import HOW, cited, effects_table, kinds_of, lateness, sources
-from asfiled.formats.layouts.common.evidence import drivers_plot, evidence
+from asfiled.formats.layouts.common.evidence import drivers_plot, evidence, is_evidence
 from asfiled.formats.layouts.common.names import gas_name
 from asfiled.formats.layouts.common.numbers import RECONSTRUCTED, percent
 from asfiled.formats.layouts.common.years import span
 from asfiled.formats.writers.plots import WaterfallStep, waterfall
 from asfiled.language import Message, join_list, join_sentences, ngettext, tr, with_remark
 from asfiled.projections.recalculation.attribution import CHANGE_OF_GWP
+from asfiled.projections.recalculation.line_changes import DriverEffect
 from asfiled.projections.reports.chapter_causes import CategoryEffect, CauseTotal, Reason
 
 _CATEGORIES_NAMED, _UNCOMPARED_NAMED, _LINES_TOLD = 3, 30, 2
@@ -203,12 +204,16 @@ def _how(composer: Composer, total: CauseTotal, year: int) -> str:
     return join_sentences(*(str(_HOW_HAD[how]) for how in by_how), shared)
 
 
+def _largest_lines(effects: list[DriverEffect]) -> list[DriverEffect]:
+    largest = sorted(effects, key=lambda each: -abs(each.amount))[:_LINES_TOLD]
+    return [each for each in largest if abs(each.amount) >= _SHARE_NAMED * abs(largest[0].amount)]
+
+
 def _evidence(composer: Composer, total: CauseTotal, year: int, how: str) -> str:
     """Tell `how` a cause's amount was had, and what the lines show of its largest effect that has any."""
     ranked = sorted(_named(total), key=lambda each: -abs(each.amounts.get(year, 0)))
-    found = next(filter(None, (composer.causes.evidence(each, year) for each in ranked)), [])
-    found = sorted(found, key=lambda each: -abs(each.amount))[:_LINES_TOLD]
-    if not (found := [each for each in found if abs(each.amount) >= _SHARE_NAMED * abs(found[0].amount)]):
+    candidates = (_largest_lines(composer.causes.evidence(each, year)) for each in ranked)
+    if not (found := next(filter(is_evidence, candidates), [])):
         return how
     codes = dict.fromkeys(composer.code(each.category_id) for each in found)
     values = {

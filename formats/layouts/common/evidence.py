@@ -60,6 +60,11 @@ def evidence(
     return sentence[:1].upper() + sentence[1:] + tr(".")
 
 
+def is_evidence(effects: Iterable[DriverEffect]) -> bool:
+    """Tell whether effects say more than that their categories' own figures changed."""
+    return any(effect.line or effect.driver != "undivided" or effect.parameters for effect in effects)
+
+
 def drivers_plot(diagnosis: Diagnosis) -> Picture | None:
     """Plot the activity and the factor of the line that moved a series most, before and after."""
     from asfiled.formats.writers.plots import Curve, activity_and_factor
@@ -146,7 +151,7 @@ def evidence_in_year(diagnosis: Diagnosis, year: int | None = None, most: int = 
     year_is_known = year is not None or len(diagnosis.compared_years) == 1
     year = year or diagnosis.peak
     effects = diagnosis.effects(year)
-    if not any(effect.line or effect.driver != "undivided" or effect.parameters for effect in effects):
+    if not is_evidence(effects):
         return ""
     sentence = evidence(effects, most, diagnosis.code_beneath)
     return sentence if year_is_known else tr("In {year}: {evidence}", year=year, evidence=sentence)

@@ -413,3 +413,17 @@ def test_an_open_recommendation_with_a_revision_is_not_resolved(books, write):
     text = books.report(2020, 2021).decode()
     assert "| Count CaMg(CO₃)₂ too. |  | Not resolved. Reason 1: Dolomite." in text
     assert "Only part of the series changed for reason 1." in text
+
+
+def test_a_figure_with_no_lines_is_no_evidence_and_indirect_co2_has_a_name(books, write):
+    for name, more in ((2020, 0), (2021, 10)):
+        rows = (
+            f"1.A.1,coal,activity,,TJ,{1000 + 10 * more}",
+            f"1.A.1,coal,emission,CO2,kt,{100 + more}",
+            *(f"{code},,,CO2,kt,{100 + more}" for code in ("1.A.1", "2.A.1", "indirect-co2")),
+        )
+        table = write("\n".join(["category,line,measure,gas,unit,1990", *rows]))
+        books.import_(table, inventory="XYZ", submission=name, gwp="AR5", seal=True)
+    text = books.report(2020, 2021).decode()
+    assert re.findall(r"background tables for (\S+)", text) == ["1.A.1"]
+    assert ("| Indirect CO₂, CO₂ |" in text, "indirect-co2" in text) == (True, False)
