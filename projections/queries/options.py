@@ -67,6 +67,9 @@ class Options(Struct, frozen=True, kw_only=True, dict=True):
             value = given.get(name)
             several = isinstance(value, Iterable) and not isinstance(value, str)
             given[name] = tuple(value) if several else () if value is None else (value,)  # type: ignore[arg-type]
+        for option in (option for option in public_options(cls) if option.choices):
+            if isinstance(word := given.get(option.name), str) and word.lower() in option.choices:
+                given[option.name] = word.lower()
         return cls(**given)
 
     def __post_init__(self) -> None:

@@ -60,6 +60,7 @@ def test_a_revision_prompted_by_a_mistyped_id_gets_a_warning(filed):
 def test_a_choice_is_taken_in_any_letter_case(filed, cli):
     item = filed.review_add("question", "Why?")
     assert item in cli("review list --db books.db --type Question --status OPEN --format CSV").out
+    assert filed.review_list(type="Question", status="OPEN").id.tolist() == [item]
 
 
 def test_check_warns_of_an_item_from_its_due_submission_until_it_is_closed(filed):
