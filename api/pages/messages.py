@@ -58,7 +58,11 @@ _COMMAND_PAGES = {
 }
 _BUTTONS = {"accept": Message("Accept"), "annotate": Message("Add to the reason")}
 """The commands whose buttons stand beside what they act on."""
-_SUBMISSION_PAGES = {"check": (Message("Checks"), "check"), "results": (Message("Figures"), "")}
+_SUBMISSION_PAGES = {
+    "check": (Message("Checks"), "check"),
+    "results": (Message("Figures"), ""),
+    "worksheet": (Message("Worksheets", context="step"), "worksheets"),
+}
 _IN_A_FILE = (Message(", or `gwp` in a revision file"), Message(" in a revision file"))
 _SUBMISSION = r"\b[0-9]{4}(?:v[0-9]+)?\b"
 _NAMED = re.compile(
@@ -107,6 +111,7 @@ def _command(context: Context, command: str, text: str) -> Markup | None:
         return _field(_BUTTONS[command], "")
     if command in _SUBMISSION_PAGES:
         label, tab = _SUBMISSION_PAGES[command]
+        submission = submission or "".join(re.findall(r"/submissions/([^/]+)", page.request.url.path)[-1:])
         address = page.url("submissions", submission, *filter(None, [tab])) if submission else page.url()
     elif command in _COMMAND_PAGES:
         label, path = _COMMAND_PAGES[command]

@@ -50,8 +50,16 @@ def report(
     for name in outcome.submissions:
         _report(work, _open(work, name, groups[name], gwp, outcome), groups[name], outcome, complete=complete)
         if sealing:
+            was_draft = not work.state.submission(name).seal
             sealed = seal(work, name, allow_unknown=allow_unknown, complete=True)
             outcome.messages += sealed.messages
+            if was_draft:  # Running the checks, as `seal` does, would nearly double an import's time.
+                outcome.messages.append(
+                    tr(
+                        "The checks were not run. `asfiled check {submission}` says what is open.",
+                        submission=name,
+                    )
+                )
             outcome.digest = sealed.digest
     return outcome
 

@@ -14,7 +14,9 @@ from asfiled.projections.recalculation.comparison import Comparison
 
 YearsBySeries = dict[tuple[str, str], list[int]]
 
-_RECORD_THE_CAUSE = Message("Record the revision that caused it, or correct the figure.")
+_RECORD_THE_CAUSE = Message(
+    "Record the revision that caused it, or correct the figure. To ask the experts, use `asfiled worksheet`."
+)
 _UNEXPLAINED = Wording(
     "unexplained-recalculation",
     Message("Changed from {previous} to {latest} {unit}{percent} since {since}; no cause for {years}."),

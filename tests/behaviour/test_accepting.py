@@ -100,6 +100,14 @@ def test_approve_and_seal_say_what_is_still_open(books, file, cli):
     assert books.seal(2021).messages[-1] == "The checks leave nothing open."
 
 
+def test_an_import_that_seals_points_to_check_and_that_to_worksheets(books, write):
+    for name in (2020, 2021):
+        table = write(f"category,gas,unit,1990\n1.A,CO2,kt,{name}")
+        outcome = books.import_(table, inventory="XYZ", submission=name, gwp="AR5", seal=True)
+    assert "The checks were not run. `asfiled check 2021` says what is open." in outcome.messages
+    assert "`asfiled worksheet`" in books.check(2021).message[0]
+
+
 def test_an_owner_is_inherited_and_hidden_from_reviewers(books, file, write, as_reviewer):
     file(2021, "1,CO2,3", "1.A,CO2,1", "1.B,CO2,2", "2,CO2,1")
     books.apply(write("categories: [{code: '1', owner: Aiko}, {code: 1.B, owner: Ben}]"))

@@ -65,6 +65,12 @@ def test_a_command_becomes_a_link_and_other_text_stays_text():
     )
 
 
+def test_a_command_with_no_submission_links_to_that_of_the_page():
+    assert 'href="/submissions/2021/worksheets"' in shown(
+        "Use `asfiled worksheet`.", "/submissions/2021/check"
+    )
+
+
 def test_beside_a_revision_file_its_keys_are_named_as_they_are_written():
     assert shown("Add `replace: true` in a revision file.", "/apply") == (
         "Add <code>replace: true</code> in a revision file."
