@@ -193,12 +193,18 @@ class Bench:
 
 
 def build_history(folder: Path, submissions: int, revisions: int) -> None:
-    """Apply each year's revisions and seal it; the last stays a draft."""
-    *filed, draft = write_methods(folder, submissions=submissions, revisions=revisions)
-    for path in filed:
-        run(asfiled("apply", path, "--db", folder / "books.db"))
-        run(asfiled("seal", path.stem, "--db", folder / "books.db"))
-    run(asfiled("apply", draft, "--db", folder / "books.db"))
+    """Apply each year's revisions and seal it, in one process; the last stays a draft."""
+    script = (
+        "import pathlib, sys, asfiled\n"
+        "*filed, draft = map(pathlib.Path, sys.argv[2:])\n"
+        "with asfiled.open(sys.argv[1]) as ledger:\n"
+        "    for path in filed:\n"
+        "        ledger.apply(path)\n"
+        "        ledger.seal(path.stem)\n"
+        "    ledger.apply(draft)"
+    )
+    files = write_methods(folder, submissions=submissions, revisions=revisions)
+    run([sys.executable, "-c", script, folder / "books.db", *files])
 
 
 def add_neighbours(db: str, files: list[Path], count: int) -> None:
