@@ -1,9 +1,9 @@
 """A category's method: the fold of its revisions' inputs, formulas and emissions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from functools import cache
 
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from asfiled.domain.cells import Cell, scale
@@ -27,8 +27,7 @@ class MethodError(Refusal):
         self.revision = revision
 
 
-@dataclass(frozen=True, eq=False)
-class CurrentDefinition:
+class CurrentDefinition(Struct, frozen=True, eq=False):
     """A name's definition as it stands, and how it came about."""
 
     definition: Definition
@@ -53,8 +52,7 @@ class CurrentDefinition:
         return rows if all(tuple(row[dim] for dim in old.dims) in old.rows for row in rows) else None
 
 
-@dataclass(frozen=True, eq=False)
-class Method:
+class Method(Struct, frozen=True, eq=False):
     quantities: Mapping[str, CurrentDefinition] = field(default_factory=dict)
     emissions: Mapping[str, CurrentDefinition] = field(default_factory=dict)
 

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
 from functools import cache
 from typing import get_args
+
+from msgspec import Struct, field
 
 from asfiled.domain.cells import Cell, Unknown
 from asfiled.domain.gases import GHG, gas_order, unit_of
@@ -28,8 +29,7 @@ from asfiled.projections.state.records import RevisionRecord
 from asfiled.projections.view import InventoryView
 
 
-@dataclass
-class ChosenCells:
+class ChosenCells(Struct):
     selection: Selection
     cells: list[ComparedCell] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
