@@ -7,7 +7,7 @@ from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from asfiled.language import ENGLISH, LANGUAGES
-from asfiled.projections.queries.options import Option, Options, public_options
+from asfiled.projections.queries.base_options import Option, Options, public_options
 
 PAGE_ROWS = 1_000
 MOST_PAGE_ROWS = 10_000

@@ -21,7 +21,8 @@ from asfiled.ledger.access import Access, Caller
 from asfiled.ledger.commands import Commands
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment, Store, parse_moment
-from asfiled.projections.queries.options import FileOptions, InventoriesOptions, Options, SeriesOptions
+from asfiled.projections.queries.base_options import FileOptions, Options
+from asfiled.projections.queries.options import InventoriesOptions, SeriesOptions
 from asfiled.projections.view import InventoryView
 
 

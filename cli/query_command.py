@@ -14,7 +14,7 @@ from asfiled.formats.files import read_template
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
 from asfiled.language import join_list, tr
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.options import Option, Options, public_options
+from asfiled.projections.queries.base_options import Option, Options, public_options
 
 Command = Callable[..., None]
 

@@ -12,7 +12,7 @@ from asfiled.domain.identifiers import parse_submission
 from asfiled.language import LANGUAGES, tr, using_language
 from asfiled.ledger.storage.store import Moment, Store, several_inventories
 from asfiled.projections.queries.answer import Answer
-from asfiled.projections.queries.options import ListingOptions, Options
+from asfiled.projections.queries.base_options import ListingOptions, Options
 from asfiled.projections.view import InventoryView
 
 

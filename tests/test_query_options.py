@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from msgspec import NODEFAULT
 from surface import commands
 
 import asfiled
@@ -12,6 +13,7 @@ from asfiled.api.app import create_app
 from asfiled.client import Ledger
 from asfiled.ledger.storage.store import Store
 from asfiled.projections.queries import options as q
+from asfiled.projections.queries.base_options import public_options
 
 STRUCTS = [each for each in vars(q).values() if inspect.isclass(each) and "query" in vars(each)]
 NOT_OPTIONS = {"self", "inventory", "known_at", "lang", "output", "format", "template"}
@@ -35,10 +37,10 @@ def test_the_python_api_takes_each_option_with_its_default(struct):
         if each.kind is each.VAR_KEYWORD:
             defaults |= dict.fromkeys(each.annotation.__args__[0].__annotations__, ())
         else:
-            defaults[each.name] = q.NODEFAULT if each.default is each.empty else each.default
+            defaults[each.name] = NODEFAULT if each.default is each.empty else each.default
     ignored = NOT_OPTIONS | ({"gas", "year"} if struct is q.CategoriesOptions else set())
     taken = {name: default for name, default in defaults.items() if name not in ignored}
-    assert taken == {option.name: option.default for option in q.public_options(struct)}
+    assert taken == {option.name: option.default for option in public_options(struct)}
 
 
 def test_every_query_has_a_command_and_a_route(demo_db):

@@ -22,6 +22,7 @@ from asfiled.formats.layouts.worksheet_workbook import worksheet_files
 from asfiled.formats.outputs import DOCUMENT_FORMATS, render
 from asfiled.ledger.queries import Queries
 from asfiled.projections.queries import options as q
+from asfiled.projections.queries.base_options import Options, public_options
 from asfiled.projections.queries.categories import CategoryRow
 from asfiled.projections.queries.check import CheckRow
 from asfiled.projections.queries.diagnose import DiagnosisRow
@@ -52,7 +53,7 @@ Responder = Callable[[Request, Queries, Any, Any], Response]
 """Is given the request, the caller's queries, the options and the common parameters."""
 
 
-def _send_rows(request: Request, queries: Queries, options: q.Options, paging: p.Listing) -> Response:
+def _send_rows(request: Request, queries: Queries, options: Options, paging: p.Listing) -> Response:
     with service_of(request).heavy_work_lock if options.is_heavy else nullcontext():
         answer = queries.run(options)
     return respond(request, queries, answer, paging)
@@ -61,7 +62,7 @@ def _send_rows(request: Request, queries: Queries, options: q.Options, paging: p
 def _send_document(
     request: Request,
     queries: Queries,
-    options: q.Options,
+    options: Options,
     file: p.DocumentFile,
     template: Source | None = None,
 ) -> Response:
@@ -122,7 +123,7 @@ def rows(row: type) -> Gives:
 def route(
     router: APIRouter,
     path: str,
-    struct: type[q.Options],
+    struct: type[Options],
     gives: Gives,
     description: str,
     **changes: Mapping[str, Any],
@@ -135,9 +136,7 @@ def route(
     in_path = {name: kind for name, kind in _PATH_PARAMETERS.items() if f"{{{name}}}" in router.prefix + path}
     from_path = {option: name for name, option in _OPTION_IN_PATH.items() if name in in_path}
     model = p.parameter_model(struct, common, from_path, changes)
-    names = {
-        o.name: changes.get(o.name, {}).get("name", o.name) for o in q.public_options(struct)
-    } | from_path
+    names = {o.name: changes.get(o.name, {}).get("name", o.name) for o in public_options(struct)} | from_path
 
     def endpoint(request: Request, asked: p.Reading, **path_values: str) -> Response:
         given = vars(asked) | path_values
@@ -291,9 +290,7 @@ def report_with_template(
     template: Annotated[UploadFile, File(description="A .docx or .dotx file.")],
 ) -> Response:
     """Give the recalculation chapter in a template's styles, headers and page. Nothing is stored."""
-    options = q.ReportOptions.of(
-        **{o.name: getattr(asked, o.name) for o in q.public_options(q.ReportOptions)}
-    )
+    options = q.ReportOptions.of(**{o.name: getattr(asked, o.name) for o in public_options(q.ReportOptions)})
     return _send_document(
         request, queries_for(request, inventory, asked), options, asked, source_of(template)
     )

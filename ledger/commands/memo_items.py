@@ -26,17 +26,26 @@ def add_totals_with_indirect_co2(work: UnitOfWork) -> None:
 
 def memo_item_messages(work: UnitOfWork, submission: str, category_ids: Iterable[str]) -> list[str]:
     """Name those of these categories that are memo items although no declaration says so."""
-    nodes, codes = work.view.tree(submission).nodes, []
+    nodes, codes, messages = work.view.tree(submission).nodes, [], []
     for category_id in set(category_ids).difference(TOTALS_WITH_INDIRECT_CO2):
         node = nodes[category_id]
-        if node.memo and work.state.categories[category_id].memo is None:
+        if not node.memo or work.state.categories[category_id].memo is not None:
+            continue
+        if node.code == INDIRECT_CO2:
+            messages.append(
+                tr(
+                    "{code} is a memo item. It counts only in the two totals with indirect CO2.",
+                    code=node.code,
+                )
+            )
+        else:
             codes.append(node.code if node.memo is True else f"{node.code} (CO2)")
-    if not codes:
-        return []
-    return [
-        tr(
-            "These are memo items in the reporting tables, so they count in no total: {codes}. "
-            "To count one, declare it `memo: false` in a revision file.",
-            codes=listed(sorted(codes, key=code_order)),
+    if codes:
+        messages.append(
+            tr(
+                "These are memo items in the reporting tables, so they count in no total: {codes}. "
+                "To count one, declare it `memo: false` in a revision file.",
+                codes=listed(sorted(codes, key=code_order)),
+            )
         )
-    ]
+    return messages

@@ -9,7 +9,7 @@ from typing_extensions import TypeVar
 from asfiled.domain.text import Text
 from asfiled.language import current_language
 from asfiled.projections.labels import Labels
-from asfiled.projections.queries.options import Options
+from asfiled.projections.queries.base_options import Options
 from asfiled.projections.rows import Row
 from asfiled.projections.state.records import InventoryRecord
 

@@ -14,6 +14,7 @@ from asfiled.language import tr, using_language
 from asfiled.ledger.queries import Queries
 from asfiled.ledger.storage.store import Moment
 from asfiled.projections.queries import options as q
+from asfiled.projections.queries.base_options import Options
 from asfiled.projections.queries.answer import Answer
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Ledger(LedgerCommands):
     """A store. Frames have the columns of the CSV output, and the answer's notes in `attrs["notes"]`."""
 
     def _run(
-        self, struct: type[q.Options], keywords: Mapping[str, Any], allowed: type, /, **given: Any
+        self, struct: type[Options], keywords: Mapping[str, Any], allowed: type, /, **given: Any
     ) -> Any:
         """Run a query with the options `given`, and the `keywords` of the `TypedDict` that it allows."""
         if odd := keywords.keys() - allowed.__annotations__.keys():
