@@ -79,7 +79,18 @@ def fill(db: str, files: dict[str, Path]) -> Setup:
 @contextmanager
 def server(db: str, workers: int, log: Path) -> Iterator[tuple[int, int]]:
     """Run `asfiled serve` on a free port; give its process id and the port."""
-    command = [sys.executable, "-m", "asfiled", "serve", "--db", db, "--port", "0", "--workers", str(workers)]
+    command = [
+        sys.executable,
+        "-Pm",
+        "asfiled",
+        "serve",
+        "--db",
+        db,
+        "--port",
+        "0",
+        "--workers",
+        str(workers),
+    ]
     with log.open("w") as file, subprocess.Popen(command, stderr=file) as process:
         try:
             while not (found := re.search(r"127\.0\.0\.1:([0-9]+) ", log.read_text())):
