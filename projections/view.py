@@ -1,10 +1,12 @@
 """An inventory's state at one moment, with the calculations that are built on it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from copy import copy
 from functools import cached_property, partial
 from threading import Lock
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cachetools import LRUCache, cachedmethod
 
@@ -15,12 +17,6 @@ from asfiled.domain.standard_names import standard_category_name
 from asfiled.domain.text import in_language
 from asfiled.language import Message
 from asfiled.projections.confidentiality.concealed_inputs import concealed_inputs
-from asfiled.projections.recalculation.amounts import Amounts
-from asfiled.projections.recalculation.attribution import Attribution
-from asfiled.projections.recalculation.comparison import Comparison
-from asfiled.projections.recalculation.drivers import Drivers
-from asfiled.projections.recalculation.hints import Hints
-from asfiled.projections.recalculation.stepwise import StepwiseReplay, new_sources
 from asfiled.projections.results.drafts import DraftFigures
 from asfiled.projections.results.lines import SubmissionLines
 from asfiled.projections.results.methods import Methods
@@ -32,6 +28,12 @@ from asfiled.projections.results.sums import Figures
 from asfiled.projections.results.tree import Tree, build_tree
 from asfiled.projections.state.inventory import CategoryIndex, InventoryState
 from asfiled.projections.state.records import SubmissionRecord
+
+if TYPE_CHECKING:  # Loaded by need, since most commands compare nothing.
+    from asfiled.projections.recalculation.attribution import Attribution
+    from asfiled.projections.recalculation.comparison import Comparison
+    from asfiled.projections.recalculation.drivers import Drivers
+    from asfiled.projections.recalculation.hints import Hints
 
 _TOTAL_NAMES = {
     WITH_LULUCF: Message("Total with LULUCF"),
@@ -61,7 +63,7 @@ class InventoryView:
         self._lock = Lock()
         self._attributed_years: frozenset[int] = frozenset()
 
-    def attributing_only(self, years: Iterable[int]) -> "InventoryView":
+    def attributing_only(self, years: Iterable[int]) -> InventoryView:
         """Return a view with the same figures, which finds causes only in these years; if none, in all."""
         view = copy(self)
         view._attributed_years, view._attributions = frozenset(years), LRUCache(_COMPARISONS_KEPT)
@@ -196,16 +198,26 @@ class InventoryView:
 
     @cachedmethod(lambda self: self._hints, lock=lambda self: self._lock)
     def _diagnose(self, comparison: Comparison) -> Hints:
+        from asfiled.projections.recalculation.drivers import Drivers
+        from asfiled.projections.recalculation.hints import Hints
+
         previous, latest = self.lines(comparison.previous.record.id), self.lines(comparison.latest.record.id)
         return Hints(Drivers(comparison, previous, latest, conceals=self.state.conceals))
 
     @cachedmethod(lambda self: self._comparisons, lock=lambda self: self._lock)
     def _compare(self, previous: str, latest: str, as_filed: bool) -> Comparison:
+        from asfiled.projections.recalculation.comparison import Comparison
+        from asfiled.projections.recalculation.stepwise import new_sources
+
         new = new_sources(self.index, previous, latest)
         return Comparison(self.results(previous), self.results(latest), as_filed=as_filed, new_sources=new)
 
     @cachedmethod(lambda self: self._attributions, lock=lambda self: self._lock)
     def _attribute(self, comparison: Comparison, shapley: bool) -> Attribution:
+        from asfiled.projections.recalculation.amounts import Amounts
+        from asfiled.projections.recalculation.attribution import Attribution
+        from asfiled.projections.recalculation.stepwise import StepwiseReplay
+
         replay = StepwiseReplay(self.reach, comparison.previous, comparison.latest, self._attributed_years)
         potentials = {record.id: record.potentials for record in self.state.submissions.values()}
         sides = comparison.previous.record.id, comparison.latest.record.id
