@@ -59,9 +59,9 @@ def shown_evidence(
 
 @router.get("/comparison/drivers.png")
 def plot(page: Viewing) -> Response:
-    picture = None
+    view, picture = page.view, None
     if all(map(page.asked, ("previous", "latest", "category"))):
-        table = RecalculationTable(page.view, page.asked("previous"), page.asked("latest"), mass=True)
+        table = RecalculationTable(view, page.asked("previous"), page.asked("latest"), mass=True)
         gas, years = parse_gas(page.asked("gas") or GHG), Selection.of(year=page.asked("year") or None).years
         diagnosis = Diagnosis(table, page.find(page.asked("category")), gas, years, whole=True)
         picture = drivers_plot(diagnosis) if diagnosis.years else None

@@ -1,8 +1,9 @@
 """An answer's rows at full precision, as CSV or JSON."""
 
+import csv
+import io
 import json
 import re
-from functools import lru_cache
 from operator import itemgetter
 
 from asfiled.projections.queries.answer import Answer
@@ -10,21 +11,20 @@ from asfiled.projections.queries.answer import Answer
 _FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠")
 _STEERING = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 """Characters that steer a terminal or turn text round. CSV loses them, and JSON escapes them."""
-_NEEDS_QUOTES = re.compile('[,"\n]')
 
 
 def to_csv(answer: Answer) -> str:
     """Flags are `true` and `false`. Text that a spreadsheet would take for a formula gets a `'` before it."""
-    # Most text recurs in many rows, so each distinct value is checked and quoted once.
-    field = lru_cache(maxsize=None, typed=True)(_field)
-    columns = ([name, *map(itemgetter(name), answer.rows)] for name in answer.columns)
-    fields = ([repr(each) if type(each) is float else field(each) for each in column] for column in columns)
-    return "\n".join(map(",".join, zip(*fields, strict=True))) + "\n"
-
-
-def _field(value: object) -> str:
-    text = _STEERING.sub("\ufffd", "" if value is None else str(_safe(value)))
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(answer.columns)
+    columns = [list(map(itemgetter(name), answer.rows)) for name in answer.columns]
+    for place, values in enumerate(columns):
+        kinds = set(map(type, values))
+        if bool in kinds or (str in kinds and any(map(_is_risky, set(values)))):
+            columns[place] = list(map(_safe, values))
+    writer.writerows(zip(*columns, strict=True))
+    return _STEERING.sub("\ufffd", text.getvalue())
 
 
 def _is_risky(value: object) -> bool:

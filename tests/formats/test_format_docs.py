@@ -27,13 +27,14 @@ def test_every_measure_is_documented():
 
 
 def test_the_documented_revision_file_is_read():
-    [example] = re.findall(r"```yaml\n(.*?)```", page("revision-files"), re.DOTALL)
+    example, *_ = re.findall(r"```yaml\n(.*?)```", page("revision-files"), re.DOTALL)
     [revision] = batch_from_source(text_file(example, name="example.yaml")).revisions
     assert list(revision.changes[0].emissions) == ["CH4", "N2O"]
 
 
 def test_the_documented_layouts_agree():
     wide, long = (
-        read_table(text_file(x)) for x in re.findall(r"```csv\n(.*?)```", page("input-tables"), re.DOTALL)
+        read_table(text_file(x)).table
+        for x in re.findall(r"```csv\n(.*?)```", page("input-tables"), re.DOTALL)
     )
     assert wide.rows["potato",][1990] == long.rows["potato",][1990]
