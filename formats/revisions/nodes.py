@@ -180,10 +180,23 @@ def file_nodes(
 ) -> list[FileNode]:
     """Wrap parsed documents, within the limits. A place is a line, or else a path as `revisions[0].kind`."""
     values, place_of = 0, cache(partial(line_place, name))
+    # A list or mapping that aliases repeat is wrapped once at each depth, and counted at each use.
+    wrapped: dict[tuple[int, int], tuple[FileNode, int]] = {}
 
     def wrap(parsed: object, path: str, depth: int) -> FileNode:
         nonlocal values
-        item, line = unwrap(parsed)
+        if known := wrapped.get((id(parsed), depth)):
+            values += known[1]
+            check_limits(depth, values, known[0].place)
+            return known[0]
+        before, (item, line) = values, unwrap(parsed)
+        node = wrap_item(item, line, path, depth)
+        if line and isinstance(item, list):
+            wrapped[id(parsed), depth] = node, values - before
+        return node
+
+    def wrap_item(item: object, line: int | None, path: str, depth: int) -> FileNode:
+        nonlocal values
         place = place_of(line) if line else f"{name}, {path.lstrip('.')}" if path else name
         values += 1 + (len(item) // 100 if isinstance(item, str) else 0)  # An alias repeats a long text.
         check_limits(depth, values, place)

@@ -15,6 +15,8 @@ from asfiled.language import tr
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN = "plain"
 """The tag of a scalar that has neither quotes nor a tag."""
+_NUMBER_AS_COMMENT = re.compile(" #[0-9]")
+"""As in `reason: Plant #3 closed`."""
 _TAGS = {_PLAIN} | {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")}
 
 
@@ -113,7 +115,7 @@ def _unwrap(text: str, name: str, node: yaml.Node) -> tuple[object, int]:
         content = None
     elif node.tag == _PLAIN and content[-1].isalpha():
         end = node.end_mark.index
-        if re.match(" #[0-9]", text[end : end + 3]):  # As in `reason: Plant #3 closed`.
+        if _NUMBER_AS_COMMENT.match(text, end):
             cause = tr("'{content}' is cut off by a # that starts a comment.", content=content[-40:])
             raise refusal(node, cause, tr("Put quotes round the text, or a space after the #."))
     return content, node.start_mark.line + 1
