@@ -3,8 +3,8 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from glob import glob
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from asfiled.domain.errors import NotFound, Refusal
 from asfiled.domain.limits import FILE_BYTES
-from asfiled.language import Message, tr
+from asfiled.language import Message, join_sentences, tr
 
 ZIP = b"PK\x03\x04"
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -21,7 +21,7 @@ COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 SHIFT_JIS = "cp932"
 _GUESSED = {SHIFT_JIS: "Shift JIS", "cp1252": "Windows Western"}
-_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", *_GUESSED]
+_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", *_GUESSED]
 _LITTER = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini")
 _AS_UTF8 = Message("Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding.")
 
@@ -61,19 +61,14 @@ class Source:
 
     @cached_property
     def codec(self) -> str | None:
-        """The encoding in which the text is read: the one named, else UTF-8, else the best guess."""
+        """The encoding in which the text is read: the one named, else the best guess."""
+        from chardet import detect
+
         if self.encoding:
             return parse_encoding(self.encoding)
-        is_valid = (
-            b"\0" not in self.data.rstrip(b"\0") and self.data.decode(errors="ignore").encode() == self.data
-        )
-        if is_valid or self.data.startswith(codecs.BOM_UTF8):
-            return "utf-8"
-        from charset_normalizer import from_bytes
-
-        # A table is no prose: its English headings and its digits must not count against an encoding.
-        guess = from_bytes(self.data, cp_isolation=_ENCODINGS, threshold=1, language_threshold=1).best()
-        return guess.encoding if guess else None
+        return detect(self.data, max_bytes=FILE_BYTES, include_encodings=_ENCODINGS, compat_names=False)[
+            "encoding"
+        ]
 
     def text(self) -> str:
         """Return the file as text, or refuse it."""
@@ -85,9 +80,9 @@ class Source:
                 if self.codec
                 else tr("The file's encoding cannot be told.")
             )
-            raise Refusal(cause, str(str(_AS_UTF8)), place=self.name) from None
+            raise Refusal(cause, str(_AS_UTF8), place=self.name) from None
         if "\0" in text:
-            raise Refusal(tr("The file is neither text nor a workbook."), str(str(_AS_UTF8)), place=self.name)
+            raise Refusal(tr("The file is neither text nor a workbook."), str(_AS_UTF8), place=self.name)
         return text
 
     def encoding_account(self) -> list[str]:
@@ -104,6 +99,16 @@ class Source:
                 codec=self.codec,
             )
         ]
+
+    @contextmanager
+    def naming_encoding(self) -> Iterator[None]:
+        """Add a guessed encoding to a refusal of the file's content, since a wrong guess may be its cause."""
+        try:
+            yield
+        except Refusal as refusal:
+            if str(_AS_UTF8) not in refusal.remedy:
+                refusal.remedy = join_sentences(refusal.remedy, *self.encoding_account())
+            raise
 
 
 def parse_encoding(name: str) -> str:

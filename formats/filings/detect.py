@@ -111,7 +111,8 @@ def read_filings(
             source = replace(_with_figures(file, files), encoding=encoding)
             if (source.name, source.sha256) not in read_already:
                 read_already.add((source.name, source.sha256))
-                reading.filings += _read(source, party, gwp)
+                with source.naming_encoding():
+                    reading.filings += _read(source, party, gwp)
                 reading.encodings += source.encoding_account()
         except Stray as stray:
             if file.named:
@@ -119,7 +120,7 @@ def read_filings(
             reading.passed_over.append(f"{file.name}: {stray.cause}")
     if not reading.filings:
         names = listed(item.name if isinstance(item, Source) else item for item in items)
-        raise Refusal(tr("There is no file of reported figures here."), str(str(_LAYOUTS)), place=names)
+        raise Refusal(tr("There is no file of reported figures here."), str(_LAYOUTS), place=names)
     return reading
 
 
@@ -184,7 +185,7 @@ def _with_figures(file: _File, files: list[_File]) -> Source:
 def _unreadable(name: str, refusal: Refusal) -> Refusal:
     if name.lower().endswith(_TABLE_SUFFIXES):
         return refusal
-    return Stray(str(str(_UNKNOWN)), tr("If it is meant to be one: {refusal}", refusal=refusal), place=name)
+    return Stray(str(_UNKNOWN), tr("If it is meant to be one: {refusal}", refusal=refusal), place=name)
 
 
 def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
@@ -212,9 +213,7 @@ def _read(source: Source, party: str | None, gwp: str | None) -> list[Filing]:
 
     if is_plain(grids):
         return [_choose(read_plain(source, grids), party, source.name)]
-    raise Stray(
-        str(str(_UNKNOWN)), join_sentences(missing_headings(grids), str(str(_LAYOUTS))), place=source.name
-    )
+    raise Stray(str(_UNKNOWN), join_sentences(missing_headings(grids), str(_LAYOUTS)), place=source.name)
 
 
 def _read_published(source: Source, grid: Grid, gwp: str | None) -> list[Filing] | None:

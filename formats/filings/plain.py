@@ -89,7 +89,7 @@ def read_plain(source: Source, grids: Sequence[Grid]) -> list[Filing]:
             figures.filing(source, unread) for figures in parties.values() if figures.series or figures.lines
         ]
     ):
-        raise Refusal(tr("The file has no figures."), str(str(_LAYOUT)), place=source.name)
+        raise Refusal(tr("The file has no figures."), str(_LAYOUT), place=source.name)
     return filings
 
 
@@ -151,7 +151,7 @@ class _Table:
         for name in (UNIT,) if layout.years else (UNIT, YEAR, VALUE):
             if name not in at:
                 raise layout.refusal(
-                    layout.top, None, tr("The table has no column '{name}'.", name=name), str(str(_LAYOUT))
+                    layout.top, None, tr("The table has no column '{name}'.", name=name), str(_LAYOUT)
                 )
         self.body = layout.body(self.figures + ([at["basis"]] if "basis" in at else []))
         measures = (self.grid.shown_at(n, at["measure"]) for n in self.body)

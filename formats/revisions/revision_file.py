@@ -94,7 +94,8 @@ def read_revision_file(source: Source, open_file: OpenFile) -> RevisionBatch:
             place=source.name,
         )
     reader = DefinitionReader(open_file)
-    batch = joined(_batch(document, reader) for document in documents)
+    with source.naming_encoding():
+        batch = joined(_batch(document, reader) for document in documents)
     return replace(batch, account=(*source.encoding_account(), *dict.fromkeys(reader.account)))
 
 

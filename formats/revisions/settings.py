@@ -69,7 +69,7 @@ def _name(text: str) -> str:
 
 def _setting(text: str) -> tuple[str, _Setting]:
     if not (match := re.fullmatch(r"([^\[=]+)(?:\[([^\]]+)\]\s*)?=(.*)", text)):
-        raise Refusal(tr("This is not a name with a value."), str(str(_FORMS)))
+        raise Refusal(tr("This is not a name with a value."), str(_FORMS))
     labels: dict[str, str] = {}
     years: list[int] = []
     parts = match[2].split(",") if match[2] else []
@@ -79,7 +79,7 @@ def _setting(text: str) -> tuple[str, _Setting]:
         if dim == "year":
             years += read_years(right if equals else left)
         elif dim in labels or not read_label(right):
-            raise Refusal(tr("'{dimension}' needs one label.", dimension=dim), str(str(_FORMS)))
+            raise Refusal(tr("'{dimension}' needs one label.", dimension=dim), str(_FORMS))
         else:
             labels[dim] = read_label(right)
     return _name(match[1]), _Setting(f"--set {text}", labels, years, match[3])

@@ -54,7 +54,14 @@ def read_table(
 
     What is `known` of the input names labels that have no heading, and `known_unit` says what 30% means.
     """
-    layout = _with_dimensions(_choose(source, sheet, range, known), known)
+    with source.naming_encoding():
+        layout = _with_dimensions(_choose(source, sheet, range, known), known)
+        return _read(layout, unit, decimal, known, known_unit)
+
+
+def _read(
+    layout: TableColumns, unit: str | None, decimal: str | None, known: KnownLabels, known_unit: str | None
+) -> InputTable:
     layout.check_headings()
     _check_titles(layout)
     year, rows = layout.column(YEAR), layout.grid.rows

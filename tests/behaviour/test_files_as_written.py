@@ -221,6 +221,12 @@ def test_a_guessed_encoding_is_named_and_can_be_overruled(books, tmp_path):
     assert "Энергетика" in set(books.categories().name)
 
 
+def test_a_refusal_names_a_guessed_encoding(books, tmp_path):
+    (path := tmp_path / "table.csv").write_bytes("code,gas,unit,1990\n1,CO2,тыс. т,1".encode("cp1251"))
+    with pytest.raises(Refusal, match=r"cell C2: .* table\.csv is not Unicode, .* --encoding\.$"):
+        books.import_(path, submission=2021, gwp="AR4", inventory="XYZ")
+
+
 @pytest.mark.parametrize("party", ["Brazil", "India", "Kenya"])
 def test_the_table_of_non_annex_one_parties_keeps_its_1996_numbering(books, shared, party):
     path = shared / "data" / "more" / "di-non-annex-one.csv"

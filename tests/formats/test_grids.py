@@ -37,10 +37,10 @@ def test_excels_separator_line_is_obeyed_and_not_counted():
     ("label", "encoding"),
     [
         *(("水田", each) for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
-        *((each, "cp932") for each in ("水田", "田", "ばれいしょ", "表ソ", "１９９０年度", "△5")),
+        *((each, "cp932") for each in ("水田", "ばれいしょ", "表ソ", "１９９０年度", "△5")),
         *(
             (each, "cp1252")
-            for each in ("Côte", "Österreich", "féverole", "farmer’s", "–5", "été", "1\xa0000")
+            for each in ("Côte", "Österreich", "féverole", "farmer’s", "–5", "été", "1\xa0000", "m³", "kt éq. CO2")
         ),
     ],
 )
@@ -49,7 +49,7 @@ def test_common_encodings_are_told_apart(label, encoding):
 
 
 @pytest.mark.parametrize(
-    ("label", "encoding"), [("Пашня", "cp1251"), ("耕地面积", "gbk"), ("경작지", "cp949")]
+    ("label", "encoding"), [("田", "cp932"), ("Пашня", "cp1251"), ("耕地面积", "gbk"), ("경작지", "cp949")]
 )
 def test_a_named_encoding_overrules_the_guess(label, encoding):
     source = Source("area.csv", f"use,1990\n{label},1\n".encode(encoding), encoding)

@@ -71,7 +71,7 @@ class _Export:
                 dimension=dimension,
             )
             raise Refusal(
-                cause, join_sentences(tr("Keep that line."), str(str(_AGAIN))), place=self.grid.place(row)
+                cause, join_sentences(tr("Keep that line."), str(_AGAIN)), place=self.grid.place(row)
             )
         return asked or _ONLY[dimension]
 
@@ -111,7 +111,7 @@ class _Export:
             cause = " ".join(
                 [tr("The export has no figures to import."), *(n for n in notes if "Base year" not in n)]
             )
-            raise Stray(cause, str(str(_AGAIN)), place=self.grid.place())
+            raise Stray(cause, str(_AGAIN), place=self.grid.place())
         names = {code: category.name for code, category in categories.items()}
         if scheme := scheme_of(self.grid, names):
             coded = {code: name for code, name in names.items() if code[0].isdigit()}
@@ -174,5 +174,5 @@ def _headings(grid: Grid) -> tuple[int, dict[str, int]]:
                 break
             return number, {name: names.index(name) for name in _DIMENSIONS if name in names}
     raise Refusal(
-        tr("The export does not have categories down and years across."), str(str(_AGAIN)), place=grid.place()
+        tr("The export does not have categories down and years across."), str(_AGAIN), place=grid.place()
     )
