@@ -1,6 +1,8 @@
 """The `sheet` query: the content of a category's method document."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from asfiled.projections.queries.answer import InventoryAnswer
 from asfiled.projections.queries.options import SheetOptions
