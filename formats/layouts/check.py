@@ -28,7 +28,7 @@ _TITLES = {
     "reallocation-imbalance": Message("Reallocations that do not net to zero"),
     "key-without-note": Message("NE or IE with no note"),
     "negative-emission": Message("Negative emissions"),
-    "no-longer-estimated": Message("Numbers that have become NE"),
+    "no-longer-estimated": Message("Numbers that have become NE or blank"),
     "review-item-due": Message("Review items that are due"),
     "old-seal": Message("Sealed under earlier rules"),
 }

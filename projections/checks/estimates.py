@@ -1,10 +1,11 @@
-"""`no-longer-estimated`: a source that had a number in the previous submission, and is now `NE`."""
+"""`no-longer-estimated`: a source that had a number, and is now `NE` or blank in the newest year."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from asfiled.domain.cells import Cell, amount
-from asfiled.domain.gases import GHG, unit_of
-from asfiled.domain.identifiers import TOTALS, show_years
+from asfiled.domain.gases import GHG, basket_of, unit_of
+from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, show_years
 from asfiled.language import Message
 from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure
 
@@ -12,6 +13,11 @@ _NO_LONGER = Wording(
     "no-longer-estimated",
     Message("NE in {years}, where submission {previous} had {value} {unit} in {year}."),
     Message("A source that was once estimated must be reported while it occurs. If it has ended, give NO."),
+)
+_LEFT_BLANK = Wording(
+    "no-longer-estimated",
+    Message("Blank in {year}, after {value} {unit} in {before}. The national total leaves it out."),
+    Message("Import the figures or record a method; if the source has ended, give a notation key."),
 )
 
 
@@ -46,6 +52,26 @@ def lost_estimates(context: CheckContext) -> Iterator[Finding]:
                 "year": own[worst],
             }
             yield Finding(_NO_LONGER, category_id, gas, worst, abs(value) * context.weight(gas), values)
+
+
+def blanks_in_newest_year(context: CheckContext) -> Iterator[Finding]:
+    """Yield a draft's series that stop a year short. Those that an earlier submission holds are `unknown`."""
+    results, years = context.results, context.results.years
+    if context.record.state != "draft" or context.record.complete or len(years) < 2:
+        return
+    before, newest = years[-2:]
+    if newest not in context.years or (context.preceding and newest in context.preceding.all_years):
+        return
+    for category_id, gas in context.series():
+        series = results.series(category_id, gas)
+        if newest in series.cells or series.basis(before) != "reported":
+            continue
+        above, value = context.tree.sums_above(category_id, gas), amount(series.cells[before])
+        holders = product((category_id, *above), {gas, basket_of(gas), GHG})
+        is_held = any(newest in results.series(*each).own_numbers() for each in holders)
+        if value and WITH_LULUCF in above and not is_held:
+            values = {"year": newest, "value": figure(value), "unit": unit_of(gas), "before": before}
+            yield Finding(_LEFT_BLANK, category_id, gas, newest, abs(value) * context.weight(gas), values)
 
 
 def _is_not_estimated(cell: Cell | None) -> bool:

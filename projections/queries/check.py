@@ -23,7 +23,7 @@ from asfiled.projections.checks.completeness import keys_without_notes, unknown_
 from asfiled.projections.checks.context import RULES, CheckContext, Finding
 from asfiled.projections.checks.counted_twice import numbers_counted_twice
 from asfiled.projections.checks.dropped_years import dropped_years
-from asfiled.projections.checks.estimates import lost_estimates
+from asfiled.projections.checks.estimates import blanks_in_newest_year, lost_estimates
 from asfiled.projections.checks.negatives import negative_emissions
 from asfiled.projections.checks.not_in_total import numbers_left_out
 from asfiled.projections.checks.old_seals import outdated_sums
@@ -41,7 +41,7 @@ from asfiled.projections.state.records import AcceptanceRecord, SubmissionRecord
 from asfiled.projections.view import InventoryView
 
 _FAMILIES = (
-    *(lost_estimates, items_due),
+    *(lost_estimates, blanks_in_newest_year, items_due),
     *(outdated_sums, numbers_left_out, numbers_counted_twice, dropped_years),
     *(unexplained_recalculations, unknown_figures, method_gaps, parent_mismatches),
     *(stale_findings, unfitting_reasons),

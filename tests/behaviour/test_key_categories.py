@@ -258,6 +258,17 @@ def test_table_7_finds_the_key_categories_that_japan_filed(shared, books):
     assert books.key_categories("2023v2", level="table7").value.equals(table.value)
 
 
+@pytest.mark.parametrize(
+    ("more_rows", "complete", "named"), [("", False, ["2.A"]), ("", True, []), ("2,CO2,kt,50,60", False, [])]
+)
+def test_check_warns_of_a_first_series_left_blank_in_the_newest_year(
+    books, write, more_rows, complete, named
+):
+    table = write(f"category,gas,unit,1990,1991\n1.A,CO2,kt,100,100\n2.A,CO2,kt,50,\n{more_rows}")
+    books.import_(table, submission=2021, gwp="AR4", inventory="XYZ", complete=complete)
+    assert [*books.check(2021).query("rule == 'no-longer-estimated'").category] == named
+
+
 def test_check_warns_where_a_number_becomes_not_estimated(file, books):
     file(2020, "1,CO2,5,6", "1.A,CO2,5,6", "2,CO2,1,2", "3,CH4,1,1", "5,CH4,NO,NO")
     file(2021, "1,CO2,NE,6,6", "1.A,CO2,NE,6,6", "2,CO2,1,2,NE", "3,CH4,NO,NO,NO", "5,CH4,NE,NE,NE")

@@ -40,7 +40,17 @@ def test_excels_separator_line_is_obeyed_and_not_counted():
         *((each, "cp932") for each in ("水田", "ばれいしょ", "表ソ", "１９９０年度", "△5")),
         *(
             (each, "cp1252")
-            for each in ("Côte", "Österreich", "féverole", "farmer’s", "–5", "été", "1\xa0000", "m³", "kt éq. CO2")
+            for each in (
+                "Côte",
+                "Österreich",
+                "féverole",
+                "farmer’s",
+                "–5",
+                "été",
+                "1\xa0000",
+                "m³",
+                "kt éq. CO2",
+            )
         ),
     ],
 )
