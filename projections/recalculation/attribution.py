@@ -141,7 +141,7 @@ class Attribution:
             noise = _noise(pair, year, effects)
             least = noise + (tolerance.get(year, 0) if effects else 0)
             rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
-            if rest and effects and self._declares_a_secret(category_id, gas, year, (*here, *cell)):
+            if rest and effects and self._moves_a_secret(category_id, gas, year, (*here, *cell)):
                 rest = 0.0
             ignored = self._ignored_in_parts(terms, gas, year) if abs(rest) > least else 0.0
             is_left = min(abs(rest), abs(rest - ignored)) > least
@@ -163,15 +163,15 @@ class Attribution:
         self._arising[category_id, gas], self._by_drivers[category_id, gas] = arising, by_drivers
         return settled
 
-    def _declares_a_secret(self, category_id: str, gas: str, year: int, causes: Iterable[Cause]) -> bool:
-        """Tell whether a cell is `C` on both sides, within a filed sum, and has a declared amount."""
+    def _moves_a_secret(self, category_id: str, gas: str, year: int, causes: Iterable[Cause]) -> bool:
+        """Tell whether a cell is `C` on both sides, within a filed sum, and has an amount all the same."""
         pair, latest = self.comparison.pair(category_id, gas), self.comparison.latest
         if not (is_confidential(pair.previous.get(year)) and is_confidential(pair.latest.get(year))):
             return False
         above = (latest.series(each, gas) for each in self.comparison.tree.sums_above(category_id, gas))
         nearest = next((each for each in above if isinstance(each.cells.get(year), float)), None)
         is_held = nearest is not None and year in nearest.own_numbers()
-        return is_held and any(cause.how == "declared" for cause in causes)
+        return is_held and any(cause.how in ("computed", "declared") for cause in causes)
 
     def _tolerance(self, category_id: str, gas: str) -> dict[int, float]:
         """Return the rounding of the two sides' files, and of those between them that amounts come from."""

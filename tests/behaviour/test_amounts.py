@@ -256,6 +256,21 @@ def test_an_amount_declared_for_a_confidential_figure_explains_the_sum_that_hold
     assert [(row["category"], row["cause"], row["how"]) for row in shown] == [("1.A", "r", "stated")]
 
 
+@pytest.mark.parametrize(("filed_sum", "unexplained"), [(1200, []), (1230, [("1.A", 30)])])
+def test_the_method_of_a_confidential_figure_explains_the_sum_that_holds_it(
+    books, file, record, filed_sum, unexplained
+):
+    record(2021, "{category: 1.A.1, kind: baseline, emissions: {CO2: {unit: kt, value: 990}}}", years="2000")
+    file(2021, "1.A,CO2,1000", "1.A.1,CO2,C", "1.A.2,CO2,10")
+    record(2022, "{id: r, category: 1.A.1, emissions: {CO2: {unit: kt, value: 1190}}}", years="2000")
+    file(2022, f"1.A,CO2,{filed_sum}", "1.A.1,CO2,C", "1.A.2,CO2,10", seal=False)
+    rows = books.explain(2021, 2022, category="1.A.*")
+    assert rows.query("cause == 'r'").effect.tolist() == [200, 200]
+    rest = rows.query("cause == 'unexplained'")
+    assert [*zip(rest.category, rest.effect, strict=True)] == unexplained
+    assert [*books.check(2022).query("severity == 'error'").category] == [code for code, _ in unexplained]
+
+
 def test_a_move_is_no_finding(books, file, record):
     file(2021, "1,CO2,15", "1.A,CO2,10", "1.B,CO2,5", "2,CO2,1", "2.A,CO2,1")
     record(2022, "{category: 1.A, kind: reallocation, code: 2.B, parent: '2'}", years="2000")
