@@ -21,7 +21,7 @@ COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 SHIFT_JIS = "cp932"
 _GUESSED = {SHIFT_JIS: "Shift JIS", "cp1252": "Windows Western"}
-_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", *_GUESSED]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", *_GUESSED]
 _LITTER = re.compile(r"\..*|~\$.*|__MACOSX|Thumbs\.db|desktop\.ini")
 _AS_UTF8 = Message("Save it as UTF-8 (in Excel: CSV UTF-8), or name its encoding with --encoding.")
 
@@ -66,9 +66,8 @@ class Source:
 
         if self.encoding:
             return parse_encoding(self.encoding)
-        return detect(self.data, max_bytes=FILE_BYTES, include_encodings=_ENCODINGS, compat_names=False)[
-            "encoding"
-        ]
+        guess = detect(self.data, max_bytes=FILE_BYTES, include_encodings=_ENCODINGS, compat_names=False)
+        return guess["encoding"]
 
     def text(self) -> str:
         """Return the file as text, or refuse it."""

@@ -67,7 +67,7 @@ def test_a_named_encoding_overrules_the_guess(label, encoding):
     assert source.encoding_account() == []
 
 
-@pytest.mark.parametrize("label", ["CO₂", "−5", "△5", "Пашня"])
+@pytest.mark.parametrize("label", ["paddy", "CO₂", "−5", "△5", "Пашня"])
 def test_utf_8_is_never_taken_for_another_encoding(label):
     source = text_file(f"category,name,gas,unit,1990\r\n1.A,{label},CO2,kt,1.5\r\n")
     assert rows(source)[1][1] == label
