@@ -322,3 +322,20 @@ def test_a_file_that_libreoffice_has_saved_gives_the_same_answers(case, sheet, t
     assert len(case.apply(saved).recorded) == 7
     assert errors(case) == []
     assert not case.apply(sheet).stored
+
+
+def test_without_a_file_the_findings_are_listed(case, sheet, cli):
+    listed = cli("worksheet 2022 --db books.db --format md").out
+    assert f"Findings: {len(rows_of(sheet))};" in listed
+    assert "| 1.A.1 | CO2 | factor | 1990-1991 | -5.5 | In 1990: Coal: factor 95.0 → 90.0 t CO2/TJ." in listed
+    answer_all(sheet)
+    case.apply(sheet)
+    assert "Every change has its reason." in cli("worksheet 2022 --db books.db").out
+
+
+def test_a_long_list_of_errors_is_first_counted_by_subsector(file, cli):
+    codes = [f"1.A.{n}" for n in range(1, 21)] + ["2.B.1", "2.B.2"]
+    file(2021, "1,CO2,200", "1.A,CO2,200", "2,CO2,20", "2.B,CO2,20", *(f"{code},CO2,10" for code in codes))
+    file(2022, "1,CO2,260", "1.A,CO2,260", "2,CO2,26", "2.B,CO2,26", *(f"{code},CO2,13" for code in codes))
+    lines = [line.split() for line in cli("check 2022 --db books.db").out.splitlines()]
+    assert [line[-2:] for line in lines if line[:1] in (["1.A"], ["2.B"])] == [["20", "3"], ["2", "3"]]
