@@ -25,11 +25,11 @@ from asfiled.projections.state.kinds import ALL, NONE
 from asfiled.projections.view import InventoryView
 
 _ANSWER_BYTES = 55 << 20
-_VIEW_BYTES = 60 << 20
+_VIEW_BYTES = 80 << 20
 """What all answers, and all views, may take together. The sizes below are measured on CPython 3.11."""
 _BYTES_OF_A_ROW = 1_200
 _BYTES_OF_A_RECORD = 3_000
-_BYTES_OF_A_CELL = 80
+_BYTES_OF_A_CELL = 60
 _BYTES_FOR_A_PACKED_BYTE = 6
 _DOCUMENTS_OF_A_COMPARISON = 4
 _OLDER_VIEWS_KEPT = 2

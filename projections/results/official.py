@@ -1,6 +1,7 @@
 """A submission's official figures, to and from the content of its seal."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from asfiled.domain.cells import by_year, to_row
 from asfiled.domain.identifiers import TOTALS
@@ -71,8 +72,14 @@ class SealedFigures(Figures):
         _, _, letters, stored = self._stored[category_id][gas]
         cells = by_year(self.years, stored)
         if len(letters) == 1:
-            return Series(cells, dict.fromkeys(cells, letters))
+            return Series(cells, _one_origin(tuple(cells), letters))
         return Series(cells, {y: o for y, o in zip(self.years, letters, strict=True) if y in cells})
+
+
+@lru_cache(maxsize=256)
+def _one_origin(years: tuple[int, ...], origin: str) -> dict[int, str]:
+    """Most series have the same origins, and sharing those halves a submission's memory."""
+    return dict.fromkeys(years, origin)
 
 
 class NoFigures(Figures):
