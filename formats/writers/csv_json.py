@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from asfiled.projections.queries.answer import Answer
 
-_FORMULA_STARTS = frozenset("=+-@\t\r\n＝＋－＠")
+_FORMULA_STARTS = frozenset("=+-@\t\n＝＋－＠")
 _STEERING = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 """Characters that steer a terminal or turn text round. CSV loses them, and JSON escapes them."""
 
@@ -21,25 +21,20 @@ def to_csv(answer: Answer) -> str:
     columns = [list(map(itemgetter(name), answer.rows)) for name in answer.columns]
     for place, values in enumerate(columns):
         kinds = set(map(type, values))
-        if bool in kinds or (str in kinds and any(map(_is_risky, set(values)))):
+        if bool in kinds or (str in kinds and any(_safe(each) != each for each in set(values))):
             columns[place] = list(map(_safe, values))
     writer.writerows(zip(*columns, strict=True))
-    return _STEERING.sub("\ufffd", text.getvalue())
-
-
-def _is_risky(value: object) -> bool:
-    return isinstance(value, str) and (
-        value[:1] in _FORMULA_STARTS or value.lstrip()[:1] in _FORMULA_STARTS or "\r" in value
-    )
+    return text.getvalue()
 
 
 def _safe(value: object) -> object:
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, str) and _is_risky(value):
-        value = value.replace("\r\n", "\n").replace("\r", "\n")
-        return f"'{value}" if _is_risky(value) else value
-    return value
+    if not isinstance(value, str):
+        return value
+    text = value.replace("\r\n", "\n").replace("\r", "\n")
+    is_formula = text[:1] in _FORMULA_STARTS or text.lstrip()[:1] in _FORMULA_STARTS
+    return _STEERING.sub("\ufffd", f"'{text}" if is_formula else text)
 
 
 def to_json(answer: Answer) -> str:

@@ -141,7 +141,7 @@ class Attribution:
             noise = _noise(pair, year, effects)
             least = noise + (tolerance.get(year, 0) if effects else 0)
             rest = pair.differences.get(year, 0.0) - sum(effects) if pair.is_compared(year) else 0.0
-            if rest and effects and self._moves_a_secret(category_id, gas, year, (*here, *cell)):
+            if abs(rest) > noise and effects and self._moves_a_secret(category_id, gas, year, (*here, *cell)):
                 rest = 0.0
             ignored = self._ignored_in_parts(terms, gas, year) if abs(rest) > least else 0.0
             is_left = min(abs(rest), abs(rest - ignored)) > least

@@ -77,7 +77,8 @@ class LedgerCommands:
         """Record a revision file or a worksheet, or a folder of them as one."""
         from asfiled.formats.revisions.batches import read_batch
 
-        return self._commands(inventory, dry_run=dry_run).apply(read_batch(Path(path), encoding))
+        batch = read_batch(Path(path), encoding)
+        return self._commands(inventory, dry_run=dry_run).apply(batch)
 
     @_in_chosen_language
     def record(
