@@ -84,6 +84,19 @@ def test_what_the_children_do_after_the_removal_is_their_own_effect(books, recor
     assert effects(books, "1.A") == {("split", "computed"): -8, ("after", "computed"): 5}
 
 
+@pytest.mark.parametrize(
+    ("order", "of_parent"), [(1, {"split": -10, "move": -40}), (-1, {"split": -50})], ids=["after", "before"]
+)
+def test_a_child_that_moves_leaves_a_parent_only_once_that_is_a_sum(books, record, order, of_parent):
+    parts = emits("1.A.1", 100, "one"), emits("1.A.2", 40, "two"), emits("1.B.1", 7, "three")
+    record(2021, emits("1.A", 150, "whole"), *parts, categories=TREE)
+    steps = ["{id: split, category: 1.A, remove: [CO2]}", "{id: move, category: 1.A.2, parent: 1.B}"]
+    record(2022, *steps[::order])
+    for gas in ("CO2", "GHG"):
+        assert effects(books, "1.A", gas) == {(name, "computed"): kt for name, kt in of_parent.items()}
+        assert effects(books, "1.B", gas) == {("move", "computed"): 40}
+
+
 def test_a_method_in_place_of_a_key_does_not_start_from_zero(books, record):
     record(2021, "{category: 1.A, emissions: {CO2: NE}}", emits("1.A.1", 140, "part"), categories=TREE)
     record(2022, emits("1.A", 150, "whole"))
