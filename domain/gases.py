@@ -89,9 +89,14 @@ def basket_of(gas: str) -> str:
     return "HFCs" if gas.startswith("HFC-") else "PFCs" if gas in _PFCS else gas
 
 
+def groups_of(gas: str) -> tuple[str, ...]:
+    """Return the names under which a gas is counted, nearest first: its own, its basket's and `GHG`."""
+    return gas, basket_of(gas), GHG
+
+
 def includes(group: str, gas: str) -> bool:
     """Tell whether a gas is the one named or part of it, as HFC-23 is of `HFCs` and every gas of `GHG`."""
-    return group in (gas, basket_of(gas), GHG)
+    return group in groups_of(gas)
 
 
 def unit_of(gas: str) -> str:

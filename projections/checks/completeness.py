@@ -14,11 +14,10 @@ from asfiled.projections.results.sums import LATE_METHOD, SUMS, Figures
 
 _NEED_NOTES = ("NE", "IE")
 
-_UNREPORTED = Wording(
-    "unknown",
-    Message("Not yet reported for {years}."),
-    Message("Import the figures or record a method; if the source has ended, give a notation key."),
+REMEDY_FOR_A_BLANK = Message(
+    "Import the figures or record a method; if the source has ended, give a notation key."
 )
+_UNREPORTED = Wording("unknown", Message("Not yet reported for {years}."), REMEDY_FOR_A_BLANK)
 _INPUTS_MISSING = Wording(
     "unknown",
     Message("Cannot be computed for {years}: it lacks {missing}."),

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from asfiled.domain.cells import Cell, amount
-from asfiled.domain.gases import GHG, basket_of, unit_of
+from asfiled.domain.gases import GHG, groups_of, unit_of
 from asfiled.domain.identifiers import TOTALS, WITH_LULUCF, show_years
 from asfiled.language import Message
+from asfiled.projections.checks.completeness import REMEDY_FOR_A_BLANK
 from asfiled.projections.checks.context import CheckContext, Finding, Wording, figure
 
 _NO_LONGER = Wording(
@@ -17,7 +18,7 @@ _NO_LONGER = Wording(
 _LEFT_BLANK = Wording(
     "no-longer-estimated",
     Message("Blank in {year}, after {value} {unit} in {before}. The national total leaves it out."),
-    Message("Import the figures or record a method; if the source has ended, give a notation key."),
+    REMEDY_FOR_A_BLANK,
 )
 
 
@@ -67,7 +68,7 @@ def blanks_in_newest_year(context: CheckContext) -> Iterator[Finding]:
         if newest in series.cells or series.basis(before) != "reported":
             continue
         above, value = context.tree.sums_above(category_id, gas), amount(series.cells[before])
-        holders = product((category_id, *above), {gas, basket_of(gas), GHG})
+        holders = product((category_id, *above), groups_of(gas))
         is_held = any(newest in results.series(*each).own_numbers() for each in holders)
         if value and WITH_LULUCF in above and not is_held:
             values = {"year": newest, "value": figure(value), "unit": unit_of(gas), "before": before}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from asfiled.domain.gases import GHG, basket_of
+from asfiled.domain.gases import groups_of
 from asfiled.domain.memo_items import TOTALS_WITH_INDIRECT_CO2
 from asfiled.domain.revisions import FigureUncertainty
 from asfiled.projections.results.results import Results
@@ -36,13 +36,9 @@ class StatedUncertainties:
     def covering(self, category_id: str, gas: str) -> Stated | None:
         """Return the nearest statement at or above a series: for its gas, else its basket, else `GHG`."""
         path = (category_id, *self._tree.sums_above(category_id, gas)) if self.every else ()
-        found = (self.every.get((each, group)) for each in path for group in _groups(gas))
+        found = (self.every.get((each, group)) for each in path for group in groups_of(gas))
         return next(filter(None, found), None)
 
     def has_beneath(self, category_id: str, gas: str) -> bool:
         """Tell whether a part of a series has a statement of its own."""
-        return any((category_id, group) in self._above for group in _groups(gas))
-
-
-def _groups(gas: str) -> tuple[str, ...]:
-    return gas, basket_of(gas), GHG
+        return any((category_id, group) in self._above for group in groups_of(gas))

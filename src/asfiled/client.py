@@ -1,4 +1,4 @@
-"""The Python API: the commands as methods, and the queries as pandas frames."""
+"""The Python API: the queries as pandas frames and documents. The commands are in `client_commands`."""
 
 import os
 from collections.abc import Iterable, Mapping
